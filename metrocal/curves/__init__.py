@@ -1,0 +1,1 @@
+"""Calibration curves: fitting them, judging them, using them and storing them."""

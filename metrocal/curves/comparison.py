@@ -1,0 +1,91 @@
+"""How well each model extrapolates the user's own table, in the form of table 4 of Ardekani et al."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from metrocal.curves.curve import fit_points
+from metrocal.curves.least_squares import Method
+from metrocal.curves.points import pair, read_axis
+from metrocal.errors import InputError, located
+from metrocal.units.measure import QuantityLike, series
+from metrocal.units.printing import Report, Reported, show
+
+_MODELS: dict[str, dict[str, Any]] = {
+    "polynomial": {"degree": 5},
+    "king": {},
+    "rbf": {},
+    "rbf-som": {},
+    "hotwire": {},
+}
+
+
+@dataclass(frozen=True)
+class Score:
+    """Mean |1 − calculated/measured| in per cent; None where there are no points. `failure` says why there is no fit."""
+
+    below: float | None = None
+    inside: float | None = None
+    above: float | None = None
+    failure: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Reported):
+    scores: Mapping[str, Score]
+    _title: str
+
+    def _report(self) -> Report:
+        return Report(
+            [self._title],
+            ("Model", "Below", "Inside", "Above"),
+            [
+                [model, *("-" if e is None else f"{e:.2f}" for e in (s.below, s.inside, s.above))]
+                for model, s in self.scores.items()
+            ],
+            [f"{model}: {score.failure}" for model, score in self.scores.items() if score.failure],
+        )
+
+
+def compare(
+    x: QuantityLike,
+    y: QuantityLike,
+    *,
+    train: QuantityLike,
+    models: Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
+) -> Comparison:
+    """Fit each model to the rows whose y lies within `train`, and to any at zero; then test it on all the others.
+
+    `models` is a list of names, or a mapping from each name to its options.
+    """
+    points = pair(read_axis("x", x), read_axis("y", y))
+    with located("train"):
+        ends = series(train, "train").to(points.y.unit)
+        if len(ends) != 2 or not ends[0] < ends[1]:
+            raise InputError("give the lowest and the highest y to train on.")
+    speeds = points.y.values
+    inside = (speeds >= ends[0]) & (speeds <= ends[1])
+    zones = [zone & (speeds != 0) for zone in (speeds < ends[0], inside, speeds > ends[1])]
+    chosen = (
+        models if isinstance(models, Mapping) else {name: _MODELS.get(name, {}) for name in models or _MODELS}
+    )
+    scores = {}
+    for model, options in chosen.items():
+        try:
+            curve = fit_points(model, points.take(inside | (speeds == 0)), Method(), options)
+        except InputError as error:
+            scores[model] = Score(failure=str(error))
+            continue
+        calculated = curve.value(points.x.values)
+        lost = int(np.sum(~np.isfinite(calculated) & (speeds != 0)))
+        means = [
+            100 * float(np.mean(np.abs(1 - calculated[zone] / speeds[zone]))) if zone.any() else np.nan
+            for zone in zones
+        ]
+        below, within, above = (mean if np.isfinite(mean) else None for mean in means)
+        scores[model] = Score(
+            below, within, above, f"the curve has no value at {lost} of the points." if lost else None
+        )
+    return Comparison(scores, f"Mean error in %, trained on {show(ends[0])} to {show(ends[1], points.y.unit)}")

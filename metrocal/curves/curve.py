@@ -1,0 +1,337 @@
+"""`fit`, `load_curve`, and the Curve that they return."""
+
+from __future__ import annotations
+
+import inspect
+import io
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from metrocal import limits
+from metrocal.curves import export, recalibration
+from metrocal.curves.diagnostics import Diagnostics
+from metrocal.curves.fitted import Fitted
+from metrocal.curves.inversion import invert
+from metrocal.curves.least_squares import Method
+from metrocal.curves.models import MODELS
+from metrocal.curves.models.equation import fit_equation
+from metrocal.curves.plot import plot
+from metrocal.curves.points import Points, pair, read_axis
+from metrocal.curves.recording import apply_curve
+from metrocal.errors import InputError, located, nearest, quoted
+from metrocal.gum.specification import size_at
+from metrocal.messages import Notice
+from metrocal.storage import StrPath, parse_json, read_bytes, write_files
+from metrocal.units.measure import Floats, Measure, QuantityLike, measure, scalar, series
+from metrocal.units.numbers import TO_SUPERSCRIPT
+from metrocal.units.printing import Report, Reported, figure, heading, show, show_result
+from metrocal.units.quantity import Quantity, make_quantity
+from metrocal.units.unit import Unit, scale
+
+_MOST_UNCERTAIN_VALUES = 100_000
+
+
+def _each(function: Callable[[Any], Any], given: QuantityLike, name: str, unit: Unit) -> Any:
+    """A function of one number, at a value or at each of a series."""
+    with located(name):
+        taken = measure(given)
+        if not np.ndim(taken.magnitude):
+            return function(scalar(taken, name).to(unit))
+        limits.at_most(
+            len(taken.magnitude), _MOST_UNCERTAIN_VALUES, "the number of values", "Use apply for a recording."
+        )
+        return np.array(
+            [function(number) for number in series(taken, name, uncertain=True).to(unit)], dtype=object
+        )
+
+
+def plain_formula(formula: str) -> str:
+    text = re.sub(r"\^\{(\d+)\}", lambda power: power[1].translate(TO_SUPERSCRIPT), formula)
+    return re.sub(r"_\{(\w+)\}", r"\1", re.sub(r"\^\{(\w+)\}", r"^\1", text)).replace(";", "; ")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Curve(Reported):
+    """A fitted curve from the signal x to the reference y. It never changes: updating it gives a new one."""
+
+    _fit: Fitted
+
+    @property
+    def model(self) -> str:
+        return self._fit.model
+
+    @property
+    def parameters(self) -> dict[str, Quantity]:
+        """Uncertain values, correlated with each other and with every prediction."""
+        pairs = zip(self._fit.statement.parameters, self._fit.parameters, strict=True)
+        return {parameter.name: make_quantity(number, parameter.unit) for parameter, number in pairs}
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the parameters, in their order and in the products of their units."""
+        return self._fit.covariance.copy()
+
+    @property
+    def chi2(self) -> float:
+        """The weighted sum of squared residuals; with no uncertainty stated, the weights are relative only."""
+        return self._fit.chi2
+
+    @property
+    def dof(self) -> float:
+        return self._fit.dof
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return self._fit.warnings
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return self._fit.diagnostics
+
+    @property
+    def range(self) -> tuple[Quantity, Quantity]:
+        """The lowest and the highest calibrated x."""
+        return make_quantity(self._fit.extent.low, self._fit.x_unit), make_quantity(
+            self._fit.extent.high, self._fit.x_unit
+        )
+
+    @property
+    def residuals(self) -> Quantity:
+        """Each fitted point's y less the curve at its x."""
+        return make_quantity(self._fit.residuals, self._fit.y_unit.difference)
+
+    def predict(self, x: QuantityLike, *, extrapolate: bool = False) -> Quantity:
+        """y at a reading or a few, as uncertain values."""
+        fit = self._fit
+        return make_quantity(
+            _each(partial(fit.predict, extrapolate=extrapolate), x, "x", fit.x_unit), fit.y_unit
+        )
+
+    def invert(self, y: QuantityLike, *, extrapolate: bool = False) -> Quantity:
+        """The x that gives `y`. Refused where there is more than one."""
+        fit = self._fit
+        return make_quantity(
+            _each(partial(invert, fit, extrapolate=extrapolate), y, "y", fit.y_unit), fit.x_unit
+        )
+
+    def apply(
+        self, samples: QuantityLike, *, u: QuantityLike = None, extrapolate: bool = False
+    ) -> tuple[Quantity, Quantity]:
+        """y and its standard uncertainty at each sample of a recording, whose own uncertainty is `u`."""
+        values, uncertainties = apply_curve(self._fit, series(samples, "samples"), u, extrapolate)
+        return make_quantity(values, self._fit.y_unit), make_quantity(
+            uncertainties, self._fit.y_unit.difference
+        )
+
+    def plot(self, path: StrPath | None = None) -> Any:
+        """A matplotlib Figure of the points, the curve, its band and the residuals; saved to `path` if given."""
+        drawing = plot(self._fit)
+        if path is not None:
+            kind, picture = Path(path).suffix[1:].lower(), io.BytesIO()
+            if kind not in ("png", "svg", "pdf"):
+                raise InputError(
+                    f"{path}: this is not a known kind of picture. End the name in .png, .svg or .pdf."
+                )
+            drawing.savefig(picture, format=kind, dpi=150)
+            write_files({Path(path): picture.getvalue()}, overwrite=True)
+        return drawing
+
+    def save(self, path: StrPath, *, overwrite: bool = True) -> None:
+        from metrocal.curves.files import to_json
+
+        write_files({Path(path): to_json(self._fit)}, overwrite=overwrite)
+
+    def as_polynomial(
+        self, degree: int = 5, *, range: QuantityLike = None, extrapolate: bool = False
+    ) -> export.Approximation:
+        return export.as_polynomial(self._fit, degree, range, extrapolate)
+
+    def as_table(
+        self, rows: int = 101, *, range: QuantityLike = None, extrapolate: bool = False
+    ) -> export.Approximation:
+        return export.as_table(self._fit, rows, range, extrapolate)
+
+    def _in_own_units(
+        self, x: QuantityLike, y: QuantityLike, u_x: QuantityLike = None, u_y: QuantityLike = None
+    ) -> list[Any]:
+        """x, y, u(x) and u(y) of some points, as arrays in the curve's units."""
+        points = pair(read_axis("x", series(x, "x"), u_x), read_axis("y", series(y, "y"), u_y))
+        values, spreads = [], []
+        for name, axis, unit in (("x", points.x, self._fit.x_unit), ("y", points.y, self._fit.y_unit)):
+            with located(name):
+                values.append(Measure(axis.values, axis.unit).to(unit))
+            spreads.append(np.zeros(len(points)) if axis.u is None else axis.u * scale(axis.unit, unit))
+        return values + spreads
+
+    def add_points(
+        self,
+        x: QuantityLike,
+        y: QuantityLike,
+        *,
+        u_x: QuantityLike = None,
+        u_y: QuantityLike = None,
+        u_common: QuantityLike = None,
+        fade: float = 1.0,
+    ) -> Recalibration:
+        """Update an RBF curve. `u_common` is an uncertainty of y that all the new points share.
+
+        The old points keep the share `fade` of their weight.
+        """
+        at, speeds, *spreads = self._in_own_units(x, y, u_x, u_y)
+        with located("u_common"):
+            common = np.zeros(len(at)) + (
+                0 if u_common is None else size_at(u_common, speeds, self._fit.y_unit)
+            )
+        stated = None if u_x is None and u_y is None else (spreads[0], spreads[1])
+        return Recalibration(
+            Curve(recalibration.add_points(self._fit, at, speeds, stated, common, fade)), self, at, speeds
+        )
+
+    def remove_points(self, x: QuantityLike, y: QuantityLike) -> Recalibration:
+        at, speeds, *_ = self._in_own_units(x, y)
+        return Recalibration(Curve(recalibration.remove_points(self._fit, at, speeds)), self, at, speeds)
+
+    def _variables(self) -> list[Any]:
+        """What Monte Carlo must draw for this curve to be an input of a model function."""
+        return [*self._fit.coefficients, *self._fit.model_errors]
+
+    def _predict_trials(self, x: QuantityLike, draws: Sequence[Any], extrapolate: bool) -> Quantity:
+        fit = self._fit
+        *c, below, above = draws
+        at = np.asarray(measure(x).to(fit.x_unit))
+        middle, values = float(np.median(at)), fit.form.value(at, c)
+        if fit.extent.excludes(middle, 3 * float(np.std(at))) and at.size != 2 and not extrapolate:
+            raise fit.extent.refusal(middle, fit.x_unit)
+        if (error := fit.model_error(at, fit.value(at))) is not None:
+            values = values + error * np.where(at > fit.extent.high, above, below)
+        return make_quantity(values, fit.y_unit)
+
+    def _report(self) -> Report:
+        fit = self._fit
+        statement, checks = fit.statement, fit.diagnostics
+        spreads = np.sqrt(np.diag(fit.covariance))
+        rows = [
+            [name, *show_result(value, u), str(unit)]
+            for (name, value, unit), u in zip(statement.parameters, spreads, strict=True)
+        ]
+        rows += [[name, show(value), "fixed", str(unit)] for name, value, unit in statement.constants]
+        test = f"χ² = {figure(fit.chi2)} on {fit.dof:.4g} degrees of freedom"
+        if checks.residual_sd is not None:
+            test = f"Scatter {figure(checks.residual_sd)}, estimated from the residuals on {fit.dof:.4g} degrees of freedom"
+        elif checks.p_value is not None:
+            test += f" (p = {checks.p_value:.2g})"
+        return Report(
+            [
+                plain_formula(statement.formula),
+                f"{heading('y', fit.y_unit)} from {len(fit.x)} points, for x from {show(fit.extent.low)} to {show(fit.extent.high, fit.x_unit)}",
+            ],
+            ("Parameter", "Value", "u", "Unit"),
+            rows,
+            [test, *(f"Warning, {warning}" for warning in fit.warnings)],
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Recalibration(Reported):
+    """The updated `curve`, and the errors at the points that were added or removed, before and after."""
+
+    curve: Curve
+    previous: Curve
+    _x: Floats
+    _y: Floats
+
+    def _errors(self, curve: Curve) -> Quantity:
+        return make_quantity(curve._fit.value(self._x) - self._y, curve._fit.y_unit.difference)
+
+    @property
+    def before(self) -> Quantity:
+        return self._errors(self.previous)
+
+    @property
+    def after(self) -> Quantity:
+        return self._errors(self.curve)
+
+    def _report(self) -> Report:
+        fit, before, after = self.curve._fit, self.before.magnitude, self.after.magnitude
+        moving = self._y > 0
+        means = [
+            show(100 * float(np.mean(np.abs(e[moving]) / self._y[moving])), "%", 2)
+            for e in (before, after)
+            if moving.any()
+        ]
+        return Report(
+            header=(heading("x", fit.x_unit), heading("y", fit.y_unit), "Error before", "Error after"),
+            rows=[
+                [show(x), show(y), figure(b, 2), figure(a, 2)]
+                for x, y, b, a in zip(self._x, self._y, before, after, strict=True)
+            ],
+            below=[
+                *([f"Mean error at these points: {means[0]} before, {means[1]} after"] if means else []),
+                *(f"Warning, {warning}" for warning in fit.warnings),
+            ],
+        )
+
+
+def fit_points(model: str, points: Points, method: Method, options: Mapping[str, Any]) -> Fitted:
+    if not isinstance(model, str) or (
+        model not in MODELS and re.fullmatch(r"[\w -]*", model) and not re.search(r"\bx\b", model)
+    ):
+        raise InputError(
+            f"{quoted(model)} is neither a known model nor an equation in x. {nearest(str(model), MODELS)}"
+        )
+    fitter = MODELS.get(model) or partial(fit_equation, model)
+    taken = {name: p for name, p in inspect.signature(fitter).parameters.items() if p.kind is p.KEYWORD_ONLY}
+    for name in options:
+        if name not in taken:
+            remedy = nearest(name, taken) if taken else "It takes none."
+            raise InputError(f"{quoted(name)} is not an option of the model {quoted(model)}. {remedy}")
+    for name, parameter in taken.items():
+        if parameter.default is parameter.empty and name not in options:
+            raise InputError(f"the model {quoted(model)} needs its {name}. Give it.")
+    return fitter(points, method, **options)
+
+
+def fit(
+    x: QuantityLike,
+    y: QuantityLike,
+    model: str = "line",
+    *,
+    u_x: QuantityLike = None,
+    u_y: QuantityLike = None,
+    cov_x: QuantityLike = None,
+    cov_y: QuantityLike = None,
+    dof_x: Any = None,
+    dof_y: Any = None,
+    covariance: str = "jacobian",
+    weights: str = "covariance",
+    **options: Any,
+) -> Curve:
+    """Fit the reference `y` as a function of the signal `x`. `options` are the model's own.
+
+    Each variable's uncertainty is given by `u` (with `dof`), by a covariance matrix, by uncertain values, or
+    not at all. Stated uncertainties are never rescaled; with none, the scatter comes from the residuals.
+    """
+    points = pair(read_axis("x", x, u_x, cov_x, dof_x), read_axis("y", y, u_y, cov_y, dof_y))
+    return Curve(fit_points(model, points, Method(covariance, weights), options))
+
+
+def load_curve(path: StrPath, name: str | None = None) -> Curve:
+    """A saved curve, or the curve `name` of a certificate's record. Two loads of one curve are fully correlated."""
+    from metrocal.curves.files import known_or_new
+
+    with located(path):
+        document = parse_json(read_bytes(path, limits.TABLE_BYTES))
+        if isinstance(document, dict) and isinstance(curves := document.get("curves"), list):
+            found = {str(curve.get("name")): curve.get("stored") for curve in curves if isinstance(curve, dict)}
+            if name not in found and (name is not None or len(found) != 1):
+                raise InputError(
+                    f"this record has these curves: {', '.join(found) or 'none'}. Name one of them."
+                )
+            document = found[name or next(iter(found))]
+        return Curve(known_or_new(document))

@@ -1,0 +1,248 @@
+"""A fitted curve as plain numbers, and its evaluation with uncertainty."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from metrocal.curves.diagnostics import Diagnostics, diagnose
+from metrocal.curves.form import Form, Statement, stacked
+from metrocal.curves.least_squares import Solution
+from metrocal.curves.points import Points
+from metrocal.curves.spread import Spread, spread_from
+from metrocal.errors import InputError
+from metrocal.gum.operations import Operation
+from metrocal.gum.tracing import apply, combination, traced
+from metrocal.gum.variables import Input, hidden_variables, marker
+from metrocal.messages import Message, Notice
+from metrocal.units.measure import Floats, nominal
+from metrocal.units.printing import show
+from metrocal.units.unit import Unit
+
+_FOLLOWS_RESULTS = ("lack-of-fit", "ill-conditioned", "unphysical")
+EXTRAPOLATED = Notice("extrapolated", Message("A result lies outside the calibrated range of the curve."))
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A calibrated range, and how far the uncertainty of its end points blurs each end."""
+
+    low: float
+    high: float
+    blur_low: float = 0.0
+    blur_high: float = 0.0
+
+    @classmethod
+    def of(cls, values: Floats, u: Floats) -> Extent:
+        first, last = int(values.argmin()), int(values.argmax())
+        return cls(float(values[first]), float(values[last]), float(u[first]), float(u[last]))
+
+    def excludes(self, value: Any, u: Any = 0.0) -> Any:
+        """Whether a value lies beyond an end by more than twice the uncertainty of the two."""
+        rounding = 1e-12 * max(abs(self.low), abs(self.high))
+        below = value < self.low - rounding - 2 * np.hypot(u, self.blur_low)
+        return below | (value > self.high + rounding + 2 * np.hypot(u, self.blur_high))
+
+    def refusal(self, value: float, unit: Unit) -> InputError:
+        return InputError(
+            f"{show(value, unit)} is outside the calibrated range, {show(self.low)} to {show(self.high, unit)}. "
+            "Calibrate further, or ask to extrapolate (extrapolate=True, --extrapolate)."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """What an RBF curve keeps so that it can take points in and out.
+
+    `triangle` is the R of the QR factorisation of the weighted [H | y]; `count` is the number of points in it,
+    each counted as far as it has not faded. For each of the curve's points, `weights` has its present
+    weight, `presence` how much of it is left, and `common` its part of an uncertainty that all share.
+    """
+
+    triangle: Floats
+    count: float
+    stated: bool
+    weights: Floats
+    presence: Floats
+    common: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    model: str
+    form: Form
+    c: Floats
+    spread: Spread
+    x_unit: Unit
+    y_unit: Unit
+    extent: Extent
+    x: Floats
+    y: Floats
+    u_x: Floats
+    u_y: Floats
+    chi2: float
+    dof: float
+    diagnostics: Diagnostics
+    warnings: tuple[Notice, ...]
+    memory: Memory | None = None
+    identity: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @cached_property
+    def statement(self) -> Statement:
+        return self.form.statement(self.c, self.x_unit, self.y_unit)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        root = self.statement.jacobian @ self.spread.root
+        return root @ root.T
+
+    @cached_property
+    def coefficients(self) -> list[Any]:
+        return [self.spread.number(c, weights) for c, weights in zip(self.c, np.eye(len(self.c)), strict=True)]
+
+    @cached_property
+    def model_errors(self) -> list[Input]:
+        """One variable for each side of the range, so that all extrapolations on a side err together."""
+        return hidden_variables([None, None])
+
+    @cached_property
+    def _notices(self) -> tuple[Notice, ...]:
+        return tuple(notice for notice in self.warnings if notice.code in _FOLLOWS_RESULTS)
+
+    def row(
+        self, weights: Floats, label: str, unit: Unit, value: float = 0.0, notices: Iterable[Notice] = ()
+    ) -> Input:
+        """The budget row of a weighted sum of the coefficients; hidden where the points' own rows say it all."""
+        spread = self.spread
+        return marker(
+            value, (weights @ spread.factor).tolist(), spread.hidden, unit,
+            label=label, hidden=not spread.pools, notices=(*self._notices, *notices),
+        )  # fmt: skip
+
+    @cached_property
+    def parameters(self) -> list[Any]:
+        return [
+            traced(self.spread.number(value, weights, (1.0, self.row(weights, name, unit, value))))
+            for (name, value, unit), weights in zip(
+                self.statement.parameters, self.statement.jacobian, strict=True
+            )
+        ]
+
+    def value(self, x: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return self.form.value(x, self.c)
+
+    @property
+    def residuals(self) -> Floats:
+        return self.y - self.value(self.x)
+
+    def no_value(self, x: float) -> InputError:
+        return InputError(f"the curve has no value at {show(x, self.x_unit)}. {self.form.domain}")
+
+    def model_error(self, x: Any, y: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return self.form.model_error(x, y, self.c, self.extent.low, self.extent.high)
+
+    def _tangent_at(self, x: float) -> tuple[float, float, Floats]:
+        with np.errstate(all="ignore"):
+            value, slope, gradient = self.form.tangent(np.float64(x), self.c)
+        if not np.isfinite([value, *gradient]).all():
+            raise self.no_value(x)
+        return float(value), float(slope), np.array(gradient, dtype=float)
+
+    def own_terms(self, x: float, outside: bool) -> Any:
+        """Zero, carrying the curve's rows at `x`: the fit's, and beyond the range the model's."""
+        y, _, gradient = self._tangent_at(x)
+        unit = self.y_unit.difference
+        terms = [
+            (1.0, self.row(gradient, Message("Calibration curve"), unit, notices=[EXTRAPOLATED] * outside))
+        ]
+        if outside and (size := float(self.model_error(x, y) or 0.0)):
+            side = self.model_errors[x > self.extent.high]
+            terms += [
+                (1.0, marker(0.0, [size], [side], unit, label=Message("Extrapolation (model error)"))),
+                (size, side),
+            ]
+        return combination(0.0, terms)
+
+    def predict(self, x: Any, extrapolate: bool = False) -> Any:
+        """The curve at an exact or uncertain number."""
+        at, u = nominal(x), getattr(x, "std_dev", 0.0)
+        outside = bool(self.extent.excludes(at, u))
+        if not np.isfinite(self.value(np.float64(at))):
+            raise self.no_value(at)
+        if outside and not extrapolate:
+            raise self.extent.refusal(at, self.x_unit)
+
+        def partials(_: Any, x: Any, *c: Any) -> Sequence[Any]:
+            tangent = self.form.tangent(np.asarray(x), c)
+            return tangent.slope, *tangent.gradient
+
+        curve = Operation(lambda x, *c: self.form.value(np.asarray(x), c), partials)
+        result = apply(curve, x, *self.coefficients) + self.own_terms(at, outside)
+        if size := float(self.form.curvature_error(at, u, self.c) or 0.0):
+            result += Input(0.0, size, self.y_unit.difference, label=Message("Curvature"), second_order=True)
+        return result
+
+    def values_and_u(self, x: Floats, u: Any) -> tuple[Floats, Floats]:
+        """The curve and its standard uncertainty at each of some readings, whose own uncertainty is `u`."""
+        with np.errstate(all="ignore"):
+            value, slope, gradient = self.form.tangent(x, self.c)
+            sources = self.spread.root.T @ stacked(gradient, len(x))
+            variance = np.einsum("ij,ij->j", sources, sources)
+            if np.any(u):
+                variance += np.square(slope * u)
+                if (curvature := self.form.curvature_error(x, u, self.c)) is not None:
+                    variance += curvature**2
+            if (x.min() < self.extent.low or x.max() > self.extent.high) and (
+                error := self.model_error(x, value)
+            ) is not None:
+                variance += np.where(self.extent.excludes(x, u), error, 0.0) ** 2
+            return value, np.sqrt(variance, out=variance)
+
+
+def assemble(
+    model: str,
+    solution: Solution,
+    points: Points,
+    *,
+    inverse: Form | None = None,
+    calibrated: Any = slice(None),
+    dof: int | None = None,
+    notices: Iterable[Notice] = (),
+) -> Fitted:
+    """A curve from a solution. With `inverse`, the solution and the points have x and y exchanged."""
+    dof = len(points) - len(solution.c) if dof is None else dof
+    inner = points.x.values[calibrated]
+    diagnostics, found = diagnose(solution, points, dof, inner.min(), inner.max())
+    spread = spread_from(points, solution.by_x, solution.by_y, solution.chi2, dof)
+    noise = points.noise.diagonal()
+    u_x, u_y = (
+        np.sqrt(noise.xx),
+        np.sqrt(noise.yy) * (1.0 if diagnostics.residual_sd is None else diagnostics.residual_sd),
+    )
+    x, y = points.x, points.y
+    if inverse:
+        x, y, u_x, u_y = y, x, u_y, u_x
+    return Fitted(
+        model=model,
+        form=inverse or solution.form,
+        c=solution.c,
+        spread=spread,
+        x_unit=x.unit,
+        y_unit=y.unit,
+        extent=Extent.of(x.values[calibrated], u_x[calibrated]),
+        x=x.values.copy(),
+        y=y.values.copy(),
+        u_x=u_x,
+        u_y=u_y,
+        chi2=solution.chi2,
+        dof=dof,
+        diagnostics=diagnostics,
+        warnings=(*notices, *found),
+    )

@@ -1,0 +1,74 @@
+"""What a curve's model must provide. A form knows the shape; its coefficients come from a fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from metrocal.units.measure import Floats
+from metrocal.units.unit import Unit
+
+Coefficients = Sequence[Any] | Floats  # floats; in Monte Carlo, an array of trials for each
+
+
+class Tangent(NamedTuple):
+    value: Any
+    slope: Any
+    gradient: Sequence[Any]  # by each coefficient
+
+
+class Constant(NamedTuple):
+    name: str
+    value: float
+    unit: Unit
+
+
+class Statement(NamedTuple):
+    """A curve as people read it. The formula marks subscripts as _{0} and superscripts as ^{2}."""
+
+    formula: str
+    parameters: Sequence[Constant]
+    jacobian: Floats  # of the parameters by the coefficients
+    constants: Sequence[Constant] = ()
+
+
+@dataclass(frozen=True)
+class Form:
+    """Subclasses are frozen dataclasses of plain data, which is how a curve file stores them."""
+
+    linear: ClassVar[bool] = False  # in the coefficients
+    domain: ClassVar[str] = "Check the reading and its unit."  # the remedy where the curve has no value
+
+    @property
+    def size(self) -> int:
+        raise NotImplementedError
+
+    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+        raise NotImplementedError
+
+    def statement(self, c: Floats, x_unit: Unit, y_unit: Unit) -> Statement:
+        raise NotImplementedError
+
+    def value(self, x: Any, c: Coefficients) -> Any:
+        return self.tangent(x, c).value
+
+    def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
+        """The standard uncertainty of the model itself beyond the calibrated range, where it has been sized."""
+        return None
+
+    def curvature_error(self, x: Any, u: Any, c: Floats) -> Any:
+        """What first order misses of a reading's uncertainty, for a curve that is flat somewhere."""
+        return None
+
+
+def stacked(gradient: Sequence[Any], size: int) -> Floats:
+    """A gradient as a matrix with a row for each coefficient."""
+    matrix = np.empty((len(gradient), size))
+    for row, derivative in zip(matrix, gradient, strict=True):
+        row[:] = derivative
+    return matrix
+
+
+def weighted_sum(basis: Sequence[Any], c: Coefficients) -> Any:
+    return sum(function * coefficient for function, coefficient in zip(basis, c, strict=True))

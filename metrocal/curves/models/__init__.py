@@ -1,0 +1,30 @@
+"""The curve models. A new one is a file here, and a line in each table below."""
+
+from collections.abc import Callable
+
+from metrocal.curves.fitted import Fitted
+from metrocal.curves.form import Form
+from metrocal.curves.models import equation, hotwire, king, polynomial, rbf, rbf_som, thermal_flow, two_way
+
+# Each takes the points and the method, and its own options as keywords.
+MODELS: dict[str, Callable[..., Fitted]] = {
+    "line": polynomial.fit_line,
+    "polynomial": polynomial.fit_polynomial,
+    "king": king.fit_king,
+    "hotwire": hotwire.fit_hotwire,
+    "rbf": rbf.fit_rbf,
+    "rbf-som": rbf_som.fit_rbf_som,
+    "thermal-flow": thermal_flow.fit_thermal_flow,
+    "two-way-polynomial": two_way.fit_two_way,
+}
+
+# The names under which curve files store the forms.
+FORMS: dict[str, type[Form]] = {
+    "polynomial": polynomial.Polynomial,
+    "equation": equation.Equation,
+    "king": king.King,
+    "hotwire": hotwire.PowerLaw,
+    "rbf": rbf.Networks,
+    "thermal-flow": thermal_flow.ThermalFlow,
+    "two-way-polynomial": two_way.TwoWayPolynomial,
+}

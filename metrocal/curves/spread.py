@@ -1,0 +1,96 @@
+"""The uncertainty of a curve's coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from metrocal.curves.points import Points
+from metrocal.gum.correlation import spread_of
+from metrocal.gum.tracing import combination
+from metrocal.gum.variables import Input, Pool, hidden_variables
+from metrocal.units.measure import Floats
+
+
+def narrowed(columns: Floats) -> Floats:
+    """A matrix with the same product with its own transpose, and no more columns than rows."""
+    return np.linalg.qr(columns.T, mode="r").T if columns.shape[1] > len(columns) else columns
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Each column of `factor` is one independent source, resting on the estimate of variance in `pools`.
+
+    Where the points were uncertain values, `linked` holds each coefficient's dependence on them.
+    """
+
+    factor: Floats
+    pools: tuple[Pool | None, ...]
+    linked: tuple[Any, ...] = ()
+
+    @classmethod
+    def of(cls, factor: Floats, pools: Sequence[Pool | None], linked: tuple[Any, ...] = ()) -> Spread:
+        """Columns that share a pool are merged, so that a fit is as few components as it can be."""
+        if any(pools):
+            places: dict[Pool | None, Any] = {}
+            for place, pool in enumerate(pools):
+                places.setdefault(pool, []).append(place)
+        else:
+            places = {None: slice(None)}
+        blocks = {pool: narrowed(factor[:, columns]) for pool, columns in places.items()}
+        owners = tuple(pool for pool, block in blocks.items() for _ in range(block.shape[1]))
+        return cls(np.hstack(list(blocks.values())), owners, linked)
+
+    @cached_property
+    def hidden(self) -> list[Input]:
+        return hidden_variables(self.pools)
+
+    def detached(self) -> Spread:
+        """The same covariance and degrees of freedom with no tie to the user's values, as a file keeps them."""
+        if not self.linked:
+            return self
+        variables = dict.fromkeys(v for number in self.linked for v in number.derivatives if v.std_dev)
+        pools = [getattr(variable, "pool", None) for variable in variables]
+        return Spread.of(np.hstack([self.factor, spread_of(self.linked)]), [*self.pools, *pools])
+
+    @cached_property
+    def root(self) -> Floats:
+        """Times its transpose, the whole covariance. Sums of its squares cannot cancel as a covariance's terms do."""
+        return narrowed(self.detached().factor)
+
+    def number(self, value: float, weights: Floats, *more: tuple[float, Any]) -> Any:
+        """`value`, uncertain as this weighted sum of the coefficients is."""
+        ties = zip(weights, self.linked, strict=True) if self.linked else ()
+        return combination(value, [*more, *zip(weights @ self.factor, self.hidden, strict=True), *ties])
+
+
+def spread_from(points: Points, by_x: Floats, by_y: Floats, chi2: float, dof: float) -> Spread:
+    """Carry the points' uncertainty to the coefficients. Only an unstated one is scaled by the residuals."""
+    if not points.stated:
+        scatter = np.sqrt(chi2 / dof * points.noise.yy)
+        factor = narrowed(by_y * scatter)
+        return Spread(factor, (Pool(float(dof)),) * factor.shape[1])
+    blocks, pools, ties = [np.empty((len(by_y), 0))], [], []
+    for axis, influence in ((points.x, by_x), (points.y, by_y)):
+        if axis.numbers is not None:
+            ties.append((influence, axis.numbers))
+        elif axis.u is not None or axis.root is not None:
+            blocks.append(influence * axis.u if axis.root is None else influence @ axis.root)
+            pools += [None] * blocks[-1].shape[1] if axis.pools is None else list(axis.pools)
+    linked = tuple(
+        combination(
+            0.0,
+            [
+                (w, n)
+                for by, numbers in ties
+                for w, n in zip(by[row], numbers, strict=True)
+                if hasattr(n, "std_dev")
+            ],
+        )
+        for row in range(len(by_y) if ties else 0)
+    )
+    return Spread.of(np.hstack(blocks), pools, linked)

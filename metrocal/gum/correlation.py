@@ -1,0 +1,186 @@
+"""Stated correlations between inputs, and the checks that any covariance matrix must pass."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from metrocal.errors import InputError, located, nearest, quoted
+from metrocal.gum.distributions import NORMAL
+from metrocal.gum.tracing import combination
+from metrocal.gum.variables import Input, Pool, grouped, hidden_variables, marker, pool_of, variable_of
+from metrocal.units.measure import Floats, Measure, QuantityLike, exact, measure, scalar
+
+
+def square_root(covariance: Floats) -> Floats:
+    """A matrix L with L·Lᵀ = `covariance`. A matrix that no quantities can have is refused, never mended."""
+    if covariance.ndim != 2 or len(covariance) != covariance.shape[1] or covariance.dtype != float:
+        raise InputError(
+            "this is not a square matrix of plain numbers. Give one row and one column for each value."
+        )
+    if not np.isfinite(covariance).all() or (np.diag(covariance) < 0).any():
+        raise InputError(
+            "the matrix has a negative variance or an entry that is not finite. Check its entries."
+        )
+    u = np.sqrt(np.diag(covariance))
+    divisor = np.where(u > 0, u, 1.0)
+    correlation = covariance / divisor / divisor[:, None]
+    if not np.allclose(correlation, correlation.T, rtol=0, atol=1e-10):
+        raise InputError("the matrix is not symmetric. Make entry (i, j) equal to entry (j, i).")
+    try:
+        return u[:, None] * np.linalg.cholesky(correlation)
+    except np.linalg.LinAlgError:  # singular, as with r = 1, or not valid
+        values, vectors = np.linalg.eigh(correlation)
+    if values[0] < -1e-12 * len(u) or covariance[u == 0].any():
+        raise InputError(
+            "no quantities can have these correlations: the matrix is not positive semi-definite. "
+            "Check that each coefficient is within ±1, and that they agree with each other."
+        )
+    return u[:, None] * vectors * np.sqrt(np.where(values > 1e-14 * len(u), values, 0.0))
+
+
+def named(values: Mapping[str, Any] | Sequence[Any]) -> dict[Any, Any]:
+    """A mapping as it is, or a sequence by position."""
+    return dict(values) if isinstance(values, Mapping) else dict(enumerate(values))
+
+
+def like(values: object, results: dict[Any, Any]) -> Any:
+    return results if isinstance(values, Mapping) else tuple(results.values())
+
+
+def _from_pairs(pairs: Mapping[tuple[Any, Any], float], names: list[Any]) -> Floats:
+    matrix = np.eye(len(names))
+    for pair, coefficient in pairs.items():
+        for name in pair:
+            if name not in names:
+                raise InputError(
+                    f"{quoted(name)} is not one of the inputs. {nearest(str(name), map(str, names))}"
+                )
+        i, j = (names.index(name) for name in pair)
+        if i == j or matrix[i, j]:
+            raise InputError(f"the pair {pair} repeats an input or another pair. State each pair once.")
+        matrix[i, j] = matrix[j, i] = coefficient
+    return matrix
+
+
+def _matrix(stated: Any, names: list[Any]) -> Floats:
+    if isinstance(stated, Mapping):
+        return _from_pairs(stated, names)
+    matrix = measure(stated).magnitude
+    if np.ndim(matrix) == 0 and len(names) == 2:
+        matrix = np.array([[1.0, matrix], [matrix, 1.0]])
+    if np.shape(matrix) != (len(names), len(names)):
+        raise InputError(f"there are {len(names)} values. Give a matrix with that many rows and columns.")
+    return matrix
+
+
+def _elementary(value: Measure, name: object) -> Input:
+    """The input that a value is, restated in the value's own unit."""
+    found = variable_of(value.magnitude)
+    if not found or not found[0].std_dev or found[1] <= 0:
+        raise InputError(
+            f"value {quoted(name)} is exact, already correlated or computed from others. "
+            "Correlate the inputs themselves, all in one call; or give plain values and covariance=."
+        )
+    variable, number = found[0], value.magnitude
+    about = {key: getattr(variable, key) for key in ("shape", "dof", "type_a") if hasattr(variable, key)}
+    return Input(number.nominal_value, number.std_dev, value.unit, label=variable.tag, **about)
+
+
+def correlated(
+    values: Mapping[str, QuantityLike] | Sequence[QuantityLike],
+    correlation: Any = None,
+    *,
+    covariance: Any = None,
+    together: bool = False,
+) -> Any:
+    """New inputs like `values` (a sequence or a mapping, and the same comes back), but correlated.
+
+    `correlation` is a matrix, one coefficient for two values, or {("a", "b"): r}. Plain values take
+    `covariance` instead, in the products of their units. `together` says that the inputs summarise
+    readings that were observed together, and so share their degrees of freedom.
+    """
+    given = named(values)
+    names = list(given)
+    if (correlation is None) == (covariance is None):
+        raise InputError("give either correlation= with uncertain values, or covariance= with plain ones.")
+    with located("correlation" if covariance is None else "covariance"):
+        matrix = _matrix(covariance if correlation is None else correlation, names)
+        root = square_root(matrix)
+        if covariance is None and not np.allclose(np.diag(matrix), 1, rtol=0, atol=1e-10):
+            raise InputError("the diagonal is not all ones. For a covariance matrix, use covariance=.")
+    if covariance is None:
+        inputs = [_elementary(scalar(given[name], f"value {quoted(name)}"), name) for name in names]
+        root = root * np.array([[x.u] for x in inputs])
+    else:
+        plain = [exact(given[name], f"value {quoted(name)}") for name in names]
+        inputs = [Input(x.magnitude, math.sqrt(v), x.unit) for x, v in zip(plain, np.diag(matrix), strict=True)]
+    dofs = {x.dof for x in inputs}
+    if together and len(dofs) > 1:
+        raise InputError("inputs observed together have the same degrees of freedom. Give each the same dof.")
+    results: dict[int, Any] = {}
+    for members in [list(range(len(names)))] if together else _linked(matrix):
+        pool = pool_of(min(dofs)) if together else Pool(min(inputs[i].dof for i in members), stated=True)
+        hidden = hidden_variables([pool] * len(names))
+        for i in members:
+            results[i] = _join(inputs[i], root[i], hidden, pool, names[i])
+    return like(values, {name: Measure(results[i], inputs[i].unit).quantity() for i, name in enumerate(names)})
+
+
+def _linked(matrix: Floats) -> list[list[int]]:
+    """The sets of inputs that non-zero coefficients join."""
+    sets: list[set[int]] = []
+    for i, row in enumerate(matrix):
+        joined = {i, *np.flatnonzero(row).tolist()}
+        sets = [s for s in sets if not s & joined] + [joined.union(*(s for s in sets if s & joined))]
+    return [sorted(members) for members in sets]
+
+
+def _join(old: Input, weights: Any, hidden: list[Input], pool: Pool | None, name: object) -> Any:
+    label = old.label or (name if isinstance(name, str) else None)
+    row = marker(
+        old.nominal_value,
+        weights,
+        hidden,
+        old.unit,
+        label=label,
+        shape=old.shape,
+        type_a=old.type_a,
+        dof=old.dof,
+    )
+    row.pool = pool
+    if row.u and (old.shape.is_bounded or (pool and pool.stated and math.isfinite(old.dof))):
+        if not (pool and pool.stated):
+            row.shape = NORMAL  # summaries of readings observed together are jointly t
+        else:
+            row.copula = combination(0.0, zip(weights / row.u, hidden, strict=True))
+    return grouped(row, weights, hidden)
+
+
+def covariance_of(magnitudes: Sequence[Any]) -> Floats:
+    root = spread_of(magnitudes)
+    return root @ root.T
+
+
+def spread_of(magnitudes: Sequence[Any]) -> Floats:
+    """A row for each number and a column for each variable: its contribution, with its sign."""
+    columns: dict[Any, int] = {}
+    entries = [
+        (row, columns.setdefault(variable, len(columns)), slope * variable.std_dev)
+        for row, number in enumerate(magnitudes)
+        for variable, slope in getattr(number, "derivatives", {}).items()
+        if variable.std_dev
+    ]
+    spread = np.zeros((len(magnitudes), len(columns)))
+    for row, column, contribution in entries:
+        spread[row, column] = contribution
+    return spread
+
+
+def correlation_of(covariance: Floats) -> Floats:
+    u = np.sqrt(np.diag(covariance))
+    divisor = np.where(u > 0, u, 1.0)
+    matrix = np.clip(covariance / divisor / divisor[:, None], -1, 1)
+    np.fill_diagonal(matrix, 1.0)
+    return matrix

@@ -1,0 +1,135 @@
+"""A measurement model in any of its three forms: an uncertain value, an equation, or a function of keywords."""
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from metrocal.errors import InputError, MetrocalError, located, one_of, quoted
+from metrocal.gum.equations import read_equations
+from metrocal.gum.inputs import quantity
+from metrocal.gum.variables import variable_of
+from metrocal.messages import Message, Notice
+from metrocal.units.measure import Floats, Measure, as_unit, measure, scalar
+from metrocal.units.printing import Report, Reported
+from metrocal.units.unit import KELVIN, Unit
+
+T = TypeVar("T", bound=Reported)
+
+
+@dataclass(frozen=True)
+class Model:
+    inputs: dict[str, Any]  # Quantities, and curves
+    function: Callable[..., Any] | None
+    run: Callable[[Mapping[str, Any]], Any]
+    unit: Any
+    warnings: tuple[Notice, ...]
+
+    def outputs(self, inputs: Mapping[str, Any] | None = None) -> dict[str, Measure]:
+        """The results by name and in the units asked for, from the model's own inputs or from trials of them."""
+        results = self.run(self.inputs if inputs is None else inputs)
+        if isinstance(results, list | tuple):
+            results = {f"y{index}": result for index, result in enumerate(results, 1)}
+        results = results if isinstance(results, Mapping) else {"y": results}
+        if not results:
+            raise InputError("there is nothing to evaluate. Give at least one value.")
+        for name in self.unit if isinstance(self.unit, Mapping) else ():
+            one_of("result", name, results)
+        outputs = {}
+        for name, result in results.items():
+            with located(f"result {quoted(name)}"):
+                taken = measure(result)
+                wanted = self.unit.get(name) if isinstance(self.unit, Mapping) else self.unit
+                outputs[name] = taken if wanted is None else _in_unit(taken, as_unit(wanted))
+        return outputs
+
+    @property
+    def names(self) -> dict[Any, str]:
+        """The name under which each variable was given."""
+        found = ((variable_of(getattr(value, "magnitude", None)), name) for name, value in self.inputs.items())
+        return {row[0]: name for row, name in found if row}
+
+
+def _in_unit(result: Measure, unit: Unit) -> Measure:
+    if result.unit.is_difference:
+        unit = unit.difference
+    elif unit.has_offset and not result.unit.has_offset and result.unit.matches(KELVIN):
+        raise InputError(
+            f"it comes out in {result.unit}, and that can be a temperature or a difference. "
+            f"Write celsius(...) around a temperature, or ask for {result.unit}."
+        )
+    return Measure(result.to(unit), unit)
+
+
+def _call(function: Callable[..., Any], inputs: Mapping[str, Any]) -> Any:
+    try:
+        return function(**inputs)
+    except MetrocalError:
+        raise
+    except (TypeError, ValueError, ArithmeticError) as error:
+        raise InputError(
+            f"the model function failed: {' '.join(str(error).split())}. Check its units, and use arithmetic and "
+            "mc.sqrt, mc.exp and the like, which work on uncertain values and on arrays of trials."
+        ) from error
+
+
+def read_model(model: Any, inputs: Mapping[str, Any] | None, unit: Any) -> Model:
+    if inputs is not None and not isinstance(inputs, Mapping):
+        raise InputError('inputs: this is not a mapping. Give {"name": value, ...}.')
+    given = {
+        name: value if hasattr(value, "predict") else quantity(scalar(value, f"input {quoted(name)}"))
+        for name, value in (inputs or {}).items()
+    }
+    if isinstance(model, str) and (inputs is not None or not model.lstrip("+-− ")[:1].isdigit()):
+        with located("equation"):
+            equations = read_equations(model)
+
+        def run(values: Mapping[str, Any]) -> Any:
+            with located("equation"):
+                return equations.run(values)
+
+        used = set(equations.names)
+        unused = ", ".join(name for name in given if name not in used)
+        message = Message("The equation does not use these inputs: {names}.", names=unused)
+        return Model(given, None, run, unit, (Notice("unused-input", message),) if unused else ())
+    if callable(model):
+        try:
+            inspect.signature(model).bind(**given)
+        except TypeError as error:
+            raise InputError(
+                f"the model function does not take these inputs ({error}). Name them as its keywords."
+            ) from None
+        return Model(given, model, lambda values: _call(model, values), unit, ())
+    return Model(given, None, lambda _: model, unit, ())
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Results(Reported, Mapping[str, T], Generic[T]):
+    """Several results by name. `correlation` is their correlation matrix, in the same order."""
+
+    _results: Mapping[str, T]
+    correlation: Floats
+
+    def __getitem__(self, name: str) -> T:
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def _matrix(self) -> Report:
+        rows = [
+            [name, *(f"{r + 0.0:.3f}" for r in np.round(row, 3))]
+            for name, row in zip(self, self.correlation, strict=True)
+        ]
+        return Report(header=["Correlation", *self], rows=rows)
+
+    def __repr__(self) -> str:
+        return "\n\n".join([*map(repr, self.values()), self._matrix().text()])
+
+    def _repr_html_(self) -> str:
+        return "".join(result._repr_html_() for result in self.values()) + self._matrix().html()

@@ -1,0 +1,176 @@
+"""`evaluate`, and its result and budget as a user sees them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from metrocal.gum.correlation import correlation_of, covariance_of
+from metrocal.gum.model import Results, read_model
+from metrocal.gum.propagation import Coverage, Estimate, Row, propagate
+from metrocal.messages import Notice
+from metrocal.units.measure import Measure, scalar
+from metrocal.units.printing import Report, Reported, figure, show, show_dof, show_result, with_unit
+from metrocal.units.quantity import Quantity, make_quantity
+from metrocal.units.unit import Unit
+
+
+@dataclass(frozen=True, repr=False)
+class BudgetRow:
+    """One source of uncertainty. The rows for correlation and for second order have no input of their own."""
+
+    _row: Row
+    _unit: Unit
+    share: float  # of the combined variance; negative where correlation lowers it
+
+    def _quantity(self, magnitude: float | None, unit: Unit) -> Quantity | None:
+        return None if magnitude is None else make_quantity(magnitude, unit)
+
+    @property
+    def label(self) -> str:
+        return self._row.label
+
+    @property
+    def name(self) -> str | None:
+        """The input's name in the model."""
+        return self._row.name
+
+    @property
+    def value(self) -> Quantity | None:
+        return self._quantity(self._row.value, self._row.unit)
+
+    @property
+    def u(self) -> Quantity | None:
+        return self._quantity(self._row.u, self._row.unit.difference)
+
+    @property
+    def distribution(self) -> str | None:
+        return self._row.distribution
+
+    @property
+    def dof(self) -> float:
+        return self._row.dof
+
+    @property
+    def sensitivity(self) -> Quantity | None:
+        return self._quantity(self._row.sensitivity, self._unit / self._row.unit)
+
+    @property
+    def contribution(self) -> Quantity:
+        """|c|·u, in the result's unit."""
+        return make_quantity(self._row.contribution, self._unit.difference)
+
+    def _cells(self) -> list[str]:
+        row = self._row
+        tail = [with_unit(figure(row.contribution), self._unit), f"{100 * self.share + 0.0:.1f} %"]
+        if row.value is None or row.u is None:
+            return [row.label, "", "", "", "", "", *tail]
+        return [
+            row.label,
+            with_unit(show_result(row.value, row.u)[0], row.unit),
+            with_unit(figure(row.u), row.unit),
+            row.distribution or "",
+            show_dof(row.dof),
+            "" if row.sensitivity is None else show(row.sensitivity, self._unit / row.unit, 4),
+            *tail,
+        ]
+
+    def __repr__(self) -> str:
+        return Report([" | ".join(self._cells())]).text()
+
+
+class Budget(Reported, tuple[BudgetRow, ...]):
+    """The rows, in the order in which their inputs were made. A name or a label also finds one."""
+
+    def __getitem__(self, key: Any) -> Any:
+        if not isinstance(key, str):
+            return super().__getitem__(key)
+        for row in self:
+            if key in (row.name, row.label):
+                return row
+        raise KeyError(key)
+
+    def _report(self) -> Report:
+        header = ("Source", "Value", "u", "Distribution", "dof", "Sensitivity", "Contribution", "Share")
+        return Report(header=header, rows=[row._cells() for row in self])
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Reported):
+    """A value with its uncertainty. `low` and `high` are value ∓ U; `uncertain` goes on into further arithmetic."""
+
+    name: str
+    value: Quantity
+    u: Quantity
+    U: Quantity
+    low: Quantity
+    high: Quantity
+    dof: float
+    k: float
+    p: float
+    budget: Budget
+    warnings: tuple[Notice, ...]
+    uncertain: Quantity
+    _estimate: Estimate = field(repr=False)
+
+    def _report(self) -> Report:
+        y, table = self._estimate, self.budget._report()
+        value, expanded = show_result(y.value, y.U)
+        return Report(
+            [
+                f"{self.name} = {with_unit(value, y.unit)}, U = {with_unit(expanded, y.unit)} "
+                f"(k = {y.k:.2f}, p = {show(100 * y.p, '%', 4)})",
+                f"u = {with_unit(figure(y.u), y.unit)}, degrees of freedom: {show_dof(y.dof)}",
+            ],
+            table.header,
+            table.rows,
+            [f"Warning, {warning}" for warning in self.warnings],
+        )
+
+
+def result_of(name: str, output: Measure, y: Estimate, warnings: tuple[Notice, ...] = ()) -> Result:
+    return Result(
+        name=name,
+        value=make_quantity(y.value, y.unit),
+        u=make_quantity(y.u, y.unit.difference),
+        U=make_quantity(y.U, y.unit.difference),
+        low=make_quantity(y.value - y.U, y.unit),
+        high=make_quantity(y.value + y.U, y.unit),
+        dof=y.dof,
+        k=y.k,
+        p=y.p,
+        budget=Budget(BudgetRow(row, y.unit, row.variance / y.u**2 if y.u else 0.0) for row in y.rows),
+        warnings=(*warnings, *y.warnings),
+        uncertain=output.quantity(),
+        _estimate=y,
+    )
+
+
+def evaluate(
+    model: Any,
+    inputs: Mapping[str, Any] | None = None,
+    *,
+    p: float | None = None,
+    k: float | None = None,
+    coverage: str = "t",
+    order: int = 1,
+    unit: Any = None,
+) -> Any:
+    """The `Result` of an uncertain value, or of an equation or a function with its `inputs`.
+
+    Several values (a mapping or a list), equations or returned values give `Results`. k is Student's t for
+    `p` (95.45 % unless given), or is fixed by `k`, or follows EA-4/02 with `coverage="rectangular"` or
+    `"trapezoidal"`. `order=2` adds the second-order terms of JCGM 100, 5.1.2.
+    """
+    rule = Coverage(coverage, p, k)
+    read = read_model(model, inputs, unit)
+    outputs = {name: scalar(output, f"result {name}") for name, output in read.outputs().items()}
+    names = read.names
+    results = {
+        name: result_of(name, output, propagate(*output, rule, order=order, names=names), read.warnings)
+        for name, output in outputs.items()
+    }
+    if len(results) == 1 and not isinstance(model, Mapping | list | tuple):
+        return next(iter(results.values()))
+    return Results(results, correlation_of(covariance_of([output.magnitude for output in outputs.values()])))

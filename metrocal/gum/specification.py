@@ -1,0 +1,159 @@
+"""Sizes stated as a data sheet or a regulation states them: "0.02 % of reading + 2 digits"."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from metrocal import limits
+from metrocal.errors import InputError, quoted
+from metrocal.units.measure import Measure, QuantityLike, measure
+from metrocal.units.numbers import read_number, tidy
+from metrocal.units.reading import read_unit, split_number
+from metrocal.units.unit import ONE, PERCENT, Unit, scale
+
+_FRACTIONS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
+_FRACTION = re.compile(r"(%|‰|ppm|ppb) *(?:(?:of the|of|da|do) +)?(.*)", re.I)
+_BASES = {
+    **dict.fromkeys(("reading", "rdg", "value", "leitura", "valor"), "reading"),
+    **dict.fromkeys(("span", "amplitude", "amplitude da faixa"), "span"),
+    **dict.fromkeys(("full scale", "full-scale", "fs", "f.s.", "fundo de escala"), "full_scale"),
+}
+_DIGITS = ("digit", "digits", "dgt", "dígito", "dígitos", "digito", "digitos")
+_LARGER = re.compile(r"(?:the )?larger of (.+) and (.+)|o maior entre (.+) e (.+)", re.I)
+_REMEDIES = {
+    "span": "the span. State the range (in Python, span=)",
+    "full_scale": "the full scale. State the range (in Python, full_scale=)",
+    "resolution": "the size of a digit. State the resolution",
+}
+
+
+@dataclass(frozen=True)
+class Term:
+    """A coefficient times its basis: a unit, the reading, or a named quantity such as the span."""
+
+    coefficient: Any
+    basis: str | None = None
+    unit: Unit = ONE
+
+
+@dataclass(frozen=True)
+class Specification:
+    """The largest of one or more sums of terms."""
+
+    text: str
+    sums: tuple[tuple[Term, ...], ...]
+
+    def at(self, reading: Any, unit: Unit, known: Mapping[str, Measure | None] | None = None) -> Any:
+        """The size at a reading, or at an array of them, as a difference in `unit`."""
+        return reduce(
+            np.maximum, (sum(self._term(t, reading, unit, known or {}) for t in s) for s in self.sums)
+        )
+
+    def _term(self, term: Term, reading: Any, unit: Unit, known: Mapping[str, Measure | None]) -> Any:
+        if term.basis == "reading":
+            return term.coefficient * abs(reading)
+        if term.basis == "bare fraction":
+            if unit.is_proportion:
+                written = str(unit) if len(str(unit)) > 1 and str(unit)[0] == "%" else f"{unit} absolute"
+                raise InputError(
+                    f"{quoted(self.text)} can be a share of the reading or a size in {unit}. "
+                    f'Write "{term.unit} of reading" or "{written}".'
+                )
+            return term.coefficient * abs(reading)
+        if term.basis is None:
+            return term.coefficient * scale(term.unit, unit)
+        if (basis := known.get(term.basis)) is None:
+            needed = _REMEDIES.get(term.basis, f"{term.basis}. State it among the parameters")
+            raise InputError(f"{quoted(self.text)} needs {needed}.")
+        return term.coefficient * basis.as_difference(unit)
+
+    @property
+    def bases(self) -> set[str | None]:
+        return {term.basis for terms in self.sums for term in terms}
+
+
+def read_specification(
+    text: str, decimal: str | None = None, parameters: Collection[str] = ()
+) -> Specification:
+    limits.at_most(
+        len(text), limits.QUANTITY_CHARACTERS, "the length of the specification", "Write it shorter."
+    )
+    clean = re.sub(r"^(±|\+/-) *", "", tidy(text))
+    clean = re.sub(r"^\((.*)\)$", r"\1", clean)
+    larger = _LARGER.fullmatch(clean)
+    sums = [part for part in larger.groups() if part] if larger else [clean]
+    plus = r"(?<=.)(?<![0-9][eE])\+"
+    return Specification(
+        text, tuple(tuple(_read_term(term, decimal, parameters) for term in re.split(plus, s)) for s in sums)
+    )
+
+
+def _read_term(text: str, decimal: str | None, parameters: Collection[str]) -> Term:
+    if text.strip() in parameters:
+        return Term(1.0, text.strip())
+    parts = split_number(text)
+    if not parts:
+        raise InputError(
+            f"{quoted(text.strip())} does not start with a number. "
+            'Write a size like "0.4 kPa" or "0.02 % of reading + 0.005 % of span + 2 digits".'
+        )
+    number, rest = read_number(parts[0], decimal), parts[1]
+    if rest in parameters:
+        return Term(number, rest)
+    if rest.lower() in _DIGITS:
+        return Term(number, "resolution")
+    if fraction := _FRACTION.fullmatch(rest):
+        symbol, basis = fraction[1].lower(), fraction[2].lower()
+        if not basis:
+            return Term(number * _FRACTIONS[symbol], "bare fraction", read_unit(symbol))
+        if basis in _BASES:
+            return Term(number * _FRACTIONS[symbol], _BASES[basis])
+        if basis in ("absolute", "absoluto"):
+            return Term(number, None, read_unit(symbol))
+        if basis.replace(".", "") not in ("rh", "ur") and basis[0].isalpha():
+            raise InputError(f'{quoted(rest)} is not known. Write "{symbol} of" reading, span or full scale.')
+    return Term(number, None, read_unit(rest))
+
+
+def as_specification(size: QuantityLike) -> Specification:
+    """Text, or any quantity or series. One in % is a share of the reading, as the text "1 %" is."""
+    if isinstance(size, Specification):
+        return size
+    if isinstance(size, str):
+        return read_specification(size)
+    if isinstance(size, list | tuple) and any(isinstance(item, str) and "%" in item for item in size):
+        raise InputError(
+            'a list of texts with % is not taken. Give one text for all, or mc.quantity([...], "%").'
+        )
+    magnitude, unit = measure(size)
+    if np.asarray(magnitude).dtype == object:
+        raise InputError(
+            "this size has an uncertainty of its own. Give a plain value, and dof for its reliability."
+        )
+    if unit == PERCENT or str(unit) in _FRACTIONS:
+        return Specification(
+            f"a size in {unit}", ((Term(magnitude * _FRACTIONS[str(unit)], "bare fraction", unit),),)
+        )
+    return Specification("the size", ((Term(magnitude, None, unit),),))
+
+
+def size_at(
+    size: QuantityLike, reading: Any, unit: Unit, known: Mapping[str, Measure | None] | None = None
+) -> Any:
+    """An uncertainty or a half-width at a reading or at each of many: finite and not negative."""
+    specification = as_specification(size)
+    shape = np.shape(specification.sums[0][0].coefficient)
+    if shape not in ((), np.shape(reading)):
+        raise InputError(
+            f"there are {shape[0]} of these for {np.size(reading)} values. Give one, or one for each."
+        )
+    sizes = specification.at(reading, unit, known)
+    if not np.all((sizes >= 0) & (sizes < 1e150)):
+        raise InputError("it is negative, too large or not a number. Give a size of zero or more.")
+    return sizes

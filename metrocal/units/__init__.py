@@ -1,0 +1,1 @@
+"""Reading, converting, printing and rounding quantities."""

@@ -1,0 +1,159 @@
+"""The pint Quantity that metrocal hands out, and the way in for anyone else's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from metrocal.errors import InputError
+from metrocal.units.reading import read_unit
+from metrocal.units.unit import KELVIN, Unit, convert, registry, scale
+from metrocal.units.vocabulary import NAMES
+
+if TYPE_CHECKING:
+    import pint
+
+    Quantity: TypeAlias = pint.Quantity[Any]
+else:
+    Quantity = Any
+
+_RENAMED = {"revolutions_per_minute": NAMES["rpm"], "decibel": NAMES["dB"]}
+_LARGEST_CORRECTION = 150.0  # kelvin: beside a Celsius value, more than this may well be a temperature
+
+
+def make_quantity(magnitude: Any, unit: Unit) -> Quantity:
+    return _quantity_class(registry())(magnitude, unit.in_pint())
+
+
+def is_quantity(value: object) -> bool:
+    return hasattr(value, "unit_items")
+
+
+def unit_of(quantity: Any) -> Unit:
+    return Unit(tuple(quantity.unit_items()))
+
+
+def take_apart(quantity: Any) -> tuple[Any, Unit]:
+    """The magnitude and the unit of a Quantity of any registry."""
+    ours = registry()
+    if quantity._REGISTRY is not ours and not all(
+        _alike(quantity._REGISTRY, ours, n) for n, _ in quantity.unit_items()
+    ):
+        quantity = quantity.to_base_units()
+        for name, _ in quantity.unit_items():
+            if name not in ours:
+                raise InputError(
+                    f"the unit {name} is known only to your own registry. "
+                    "Pass that registry to pint.set_application_registry first."
+                )
+    return quantity.magnitude, Unit.of((_RENAMED.get(name, name), p) for name, p in quantity.unit_items())
+
+
+def _alike(theirs: Any, ours: Any, name: str) -> bool:
+    if name not in ours:
+        return False
+    sizes = [float(units.Quantity(1, name).to_root_units().magnitude) for units in (theirs, ours)]
+    return math.isclose(sizes[0], sizes[1], rel_tol=1e-12)
+
+
+def _may_be_absolute(term: Any, unit: Unit) -> bool:
+    if unit.has_offset or unit.is_difference:
+        return False
+    size = np.mean(abs(term.magnitude)) if np.ndim(term.magnitude) else term.magnitude
+    return abs(getattr(size, "nominal_value", size)) * scale(unit, KELVIN) > _LARGEST_CORRECTION
+
+
+def _add_temperatures(left: Any, right: Any, sign: int) -> Quantity:
+    """A sum with a term in degrees Celsius or Fahrenheit, beside which a small value in kelvin is a correction."""
+    first, second = unit_of(left), unit_of(right)
+    absolute = [unit for term, unit in ((left, first), (right, second)) if _may_be_absolute(term, unit)]
+    if not first.has_offset and not second.has_offset:
+        unit = absolute[0] if absolute else first if first.is_difference else second
+        return make_quantity(
+            left.magnitude * scale(first, unit) + right.magnitude * (sign * scale(second, unit)), unit
+        )
+    if absolute:
+        raise InputError(
+            f"a value in {absolute[0]} beside one in °C or °F can be a temperature or a difference. Write both "
+            "temperatures in one unit, or convert with kelvin(...); write a large difference in delta_degC."
+        )
+    if first.has_offset and second.has_offset:
+        if sign > 0 and first != second:
+            raise InputError(f"temperatures in {first} and {second} cannot be added. Write both in one unit.")
+        other = convert(right.magnitude, second, first)
+        return make_quantity(left.magnitude + sign * other, first if sign > 0 else first.difference)
+    unit = first if first.has_offset else second
+    total = left.magnitude * scale(first, unit) + right.magnitude * (sign * scale(second, unit))
+    if sign < 0 and second.has_offset:
+        raise InputError(
+            "a temperature is subtracted from a difference. Write t - t0 + dt, or convert with kelvin(...)."
+        )
+    return make_quantity(total, unit)
+
+
+def _scale_temperature(left: Any, right: Any, divide: bool) -> Quantity:
+    """A Celsius value times or over a pure number, as in a mean. Any other product has two readings."""
+    first, second = unit_of(left), unit_of(right)
+    if (first and second) or (divide and second):
+        raise InputError(
+            "a temperature in °C or °F is multiplied or divided, and that can mean its number on that scale "
+            "or the absolute temperature. Write celsius(t) for the first, kelvin(t) for the second, "
+            "or give a difference in K."
+        )
+    product = left.magnitude / right.magnitude if divide else left.magnitude * right.magnitude
+    return make_quantity(product, first or second)
+
+
+@cache
+def _quantity_class(units: Any) -> type:
+    """A subclass of the registry's Quantity that is safe with °C, other registries and unit text."""
+    base = units.Quantity
+
+    def operator(
+        name: str, careful: Callable[[Any, Any], Quantity], reflected: bool
+    ) -> Callable[[Any, Any], Any]:
+        plain = getattr(base, f"__r{name}__" if reflected else f"__{name}__")
+
+        def method(self: Any, other: Any) -> Any:
+            if is_quantity(other) and other._REGISTRY is not units:
+                other = make_quantity(*take_apart(other))
+            involved = [unit_of(self), *([unit_of(other)] if is_quantity(other) else [])]
+            summed = name in ("add", "sub") and len(involved) == 2
+            if any(unit.has_offset or (summed and unit.is_difference) for unit in involved):
+                other = base(1, other) if isinstance(other, units.Unit) else other
+                other = other if is_quantity(other) else base(other)
+                return careful(other, self) if reflected else careful(self, other)
+            if reflected and is_quantity(other):  # pint expects a Quantity on the left to have gone first
+                return getattr(base, f"__{name}__")(type(self)(other.magnitude, other.units), self)
+            return plain(self, other)
+
+        return method
+
+    def to(self: Any, other: Any = None, *contexts: Any, **options: Any) -> Any:
+        if isinstance(other, str) and not contexts:
+            try:
+                target = read_unit(other)
+            except InputError:
+                return base.to(self, other)
+            if unit_of(self).matches(target):
+                difference = unit_of(self).is_difference
+                return make_quantity(
+                    convert(self.magnitude, unit_of(self), target), target.difference if difference else target
+                )
+        return base.to(self, other, *contexts, **options)
+
+    members: dict[str, Any] = {"to": to}
+    rules: dict[str, Callable[[Any, Any], Quantity]] = {
+        "add": lambda a, b: _add_temperatures(a, b, 1),
+        "sub": lambda a, b: _add_temperatures(a, b, -1),
+        "mul": lambda a, b: _scale_temperature(a, b, divide=False),
+        "truediv": lambda a, b: _scale_temperature(a, b, divide=True),
+    }
+    for name, careful in rules.items():
+        members[f"__{name}__"] = members[f"__i{name}__"] = operator(name, careful, reflected=False)
+        members[f"__r{name}__"] = operator(name, careful, reflected=True)
+    return type("Quantity", (base,), members)
