@@ -10,9 +10,19 @@ from typing import TYPE_CHECKING
 from metrocal.version import __version__
 
 if TYPE_CHECKING:
+    from metrocal.conformity.check import check
+    from metrocal.conformity.risk import acceptance_limits, global_risk, normalised_error
     from metrocal.curves.comparison import compare
     from metrocal.curves.curve import Curve, fit, load_curve
     from metrocal.errors import FitError, InputError, MetrocalError, SetupError
+    from metrocal.files.table import Table, read_table
+    from metrocal.flow.air import air_density, air_viscosity, correct_for_temperature
+    from metrocal.flow.asymmetry import asymmetry
+    from metrocal.flow.flowmeter import characterise, dead_space, side_by_side
+    from metrocal.flow.reference import pitot_speed, vortex_speed
+    from metrocal.flow.stripes import read_stripes
+    from metrocal.flow.strokes import find_strokes
+    from metrocal.flow.syringe import fit_syringe
     from metrocal.gum.correlation import correlated
     from metrocal.gum.functions import (
         arccos,
@@ -47,7 +57,11 @@ if TYPE_CHECKING:
     from metrocal.gum.montecarlo import MonteCarloResult, monte_carlo
     from metrocal.gum.observations import anova, observed, observed_together, pooled
     from metrocal.gum.result import Result, evaluate
+    from metrocal.issuing.calibration import calibrate
+    from metrocal.issuing.certification import Issued, certify
+    from metrocal.issuing.verification import verify
     from metrocal.messages import Notice
+    from metrocal.record import Record
 
 _MODULES = {
     "errors": "FitError InputError MetrocalError SetupError",
@@ -61,15 +75,32 @@ _MODULES = {
     "gum.montecarlo": "MonteCarloResult monte_carlo",
     "curves.curve": "Curve fit load_curve",
     "curves.comparison": "compare",
+    "flow.air": "air_density air_viscosity correct_for_temperature",
+    "flow.reference": "pitot_speed vortex_speed",
+    "flow.asymmetry": "asymmetry",
+    "flow.flowmeter": "characterise dead_space side_by_side",
+    "flow.strokes": "find_strokes",
+    "flow.syringe": "fit_syringe",
+    "flow.stripes": "read_stripes",
+    "conformity.check": "check",
+    "conformity.risk": "acceptance_limits global_risk normalised_error",
+    "record": "Record",
+    "files.table": "Table read_table",
+    "issuing.calibration": "calibrate",
+    "issuing.certification": "Issued certify",
+    "issuing.verification": "verify",
 }
 
 __all__ = [
-    "Curve", "FitError", "InputError", "MetrocalError", "MonteCarloResult", "Notice", "Result", "Results",
-    "SetupError", "__version__", "anova", "arccos", "arcsin", "arcsine", "arctan", "arctan2", "celsius",
-    "compare", "correlated", "cos", "cosh", "evaluate", "exp", "fit", "kelvin", "load_curve", "log",
-    "log10", "monte_carlo", "normal", "observed", "observed_together", "pooled", "quantity", "rectangular",
-    "resolution", "sin", "sinh", "specification", "sqrt", "student", "tan", "tanh", "trapezoidal",
-    "triangular",
+    "Curve", "FitError", "InputError", "Issued", "MetrocalError", "MonteCarloResult", "Notice", "Record",
+    "Result", "Results", "SetupError", "Table", "__version__", "acceptance_limits", "air_density",
+    "air_viscosity", "anova", "arccos", "arcsin", "arcsine", "arctan", "arctan2", "asymmetry", "calibrate",
+    "celsius", "certify", "characterise", "check", "compare", "correct_for_temperature", "correlated",
+    "cos", "cosh", "dead_space", "evaluate", "exp", "find_strokes", "fit", "fit_syringe", "global_risk",
+    "kelvin", "load_curve", "log", "log10", "monte_carlo", "normal", "normalised_error", "observed",
+    "observed_together", "pitot_speed", "pooled", "quantity", "read_stripes", "read_table", "rectangular",
+    "resolution", "side_by_side", "sin", "sinh", "specification", "sqrt", "student", "tan", "tanh",
+    "trapezoidal", "triangular", "verify", "vortex_speed",
 ]  # fmt: skip
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metrocal.curves.form import Form
 from metrocal.curves.least_squares import Solution
 from metrocal.curves.points import Points
 from metrocal.gum.coverage import t_quantile
@@ -52,10 +53,12 @@ def _outliers(solution: Solution, points: Points, dof: int, scores: Floats | Non
     return tuple(points.index[far].tolist())
 
 
-def is_monotonic(solution: Solution, low: float, high: float) -> bool:
+def monotonicity(form: Form, c: Floats, low: float, high: float) -> tuple[bool, list[Notice]]:
     with np.errstate(all="ignore"):
-        steps = np.diff(np.broadcast_to(solution.form.value(np.linspace(low, high, 513), solution.c), 513))
-    return bool((steps > 0).all() or (steps < 0).all())
+        steps = np.diff(np.broadcast_to(form.value(np.linspace(low, high, 513), c), 513))
+    if (steps > 0).all() or (steps < 0).all():
+        return True, []
+    return False, [Notice("not-monotonic", Message("The curve is not monotonic over the calibrated range."))]
 
 
 def _normal_scores(solution: Solution, points: Points) -> Floats | None:
@@ -118,9 +121,7 @@ def diagnose(
                 Message("These points lie far from the curve, and were kept: {points}.", points=listed),
             )
         )
-    if not (monotonic := is_monotonic(solution, low, high)):
-        notices.append(
-            Notice("not-monotonic", Message("The curve is not monotonic over the calibrated range."))
-        )
+    monotonic, turns = monotonicity(solution.form, solution.c, low, high)
+    notices += turns
     scatter = None if points.stated else math.sqrt(solution.chi2 / dof)
     return Diagnostics(True, solution.condition, p_value, scatter, solution.gamma, outliers, monotonic), notices

@@ -58,17 +58,22 @@ def _sampled(
     return x, y, u, valid
 
 
-def as_polynomial(curve: Fitted, degree: int, over: QuantityLike, extrapolate: bool) -> Approximation:
-    limits.at_most(count(degree, "degree"), limits.DEGREE, "the degree", "Choose a lower one.")
-    x, y, _, valid = _sampled(curve, over, 4001, extrapolate)
+def power_series(x: Floats, y: Floats, degree: int) -> tuple[list[float], float]:
+    """Coefficients of 1, x, x², ... for evenly spaced x, and their largest error, rounding and all."""
     # Weighted towards the ends as Chebyshev nodes are, least squares comes close to the smallest largest error.
     weights = (1 - np.linspace(-1, 1, len(x)) ** 2 + 1e-4) ** -0.25
     powers = np.polynomial.Chebyshev.fit(x, y, degree, w=weights).convert(kind=np.polynomial.Polynomial)
-    error = float(np.abs(powers(x) - y).max())  # of the coefficients as exported, rounding and all
+    return powers.coef.tolist(), float(np.abs(powers(x) - y).max())
+
+
+def as_polynomial(curve: Fitted, degree: int, over: QuantityLike, extrapolate: bool) -> Approximation:
+    limits.at_most(count(degree, "degree"), limits.DEGREE, "the degree", "Choose a lower one.")
+    x, y, _, valid = _sampled(curve, over, 4001, extrapolate)
+    coefficients, error = power_series(x, y, degree)
     return Approximation(
         f"{heading('y', curve.y_unit)} = sum of coefficient * ({heading('x', curve.x_unit)})^power {valid}",
         ("power", "coefficient"),
-        tuple(enumerate(powers.coef.tolist())),
+        tuple(enumerate(coefficients)),
         make_quantity(error, curve.y_unit.difference),
     )
 

@@ -155,12 +155,17 @@ class Fitted:
             raise self.no_value(x)
         return float(value), float(slope), np.array(gradient, dtype=float)
 
-    def own_terms(self, x: float, outside: bool) -> Any:
+    def own_terms(self, x: float, outside: bool, label: str | None = None) -> Any:
         """Zero, carrying the curve's rows at `x`: the fit's, and beyond the range the model's."""
         y, _, gradient = self._tangent_at(x)
         unit = self.y_unit.difference
         terms = [
-            (1.0, self.row(gradient, Message("Calibration curve"), unit, notices=[EXTRAPOLATED] * outside))
+            (
+                1.0,
+                self.row(
+                    gradient, label or Message("Calibration curve"), unit, notices=[EXTRAPOLATED] * outside
+                ),
+            )
         ]
         if outside and (size := float(self.model_error(x, y) or 0.0)):
             side = self.model_errors[x > self.extent.high]
@@ -170,21 +175,24 @@ class Fitted:
             ]
         return combination(0.0, terms)
 
-    def predict(self, x: Any, extrapolate: bool = False) -> Any:
-        """The curve at an exact or uncertain number."""
+    def predict(
+        self, x: Any, extrapolate: bool = False, label: str | None = None, outside: bool = False
+    ) -> Any:
+        """The curve at an exact or uncertain number. `outside` has it count as extrapolated however uncertain it is."""
         at, u = nominal(x), getattr(x, "std_dev", 0.0)
-        outside = bool(self.extent.excludes(at, u))
+        outside = outside or bool(self.extent.excludes(at, u))
         if not np.isfinite(self.value(np.float64(at))):
             raise self.no_value(at)
         if outside and not extrapolate:
             raise self.extent.refusal(at, self.x_unit)
+        form = self.form.near(at)
 
         def partials(_: Any, x: Any, *c: Any) -> Sequence[Any]:
-            tangent = self.form.tangent(np.asarray(x), c)
+            tangent = form.tangent(np.asarray(x), c)
             return tangent.slope, *tangent.gradient
 
-        curve = Operation(lambda x, *c: self.form.value(np.asarray(x), c), partials)
-        result = apply(curve, x, *self.coefficients) + self.own_terms(at, outside)
+        curve = Operation(lambda x, *c: form.value(np.asarray(x), c), partials)
+        result = apply(curve, x, *self.coefficients) + self.own_terms(at, outside, label)
         if size := float(self.form.curvature_error(at, u, self.c) or 0.0):
             result += Input(0.0, size, self.y_unit.difference, label=Message("Curvature"), second_order=True)
         return result

@@ -53,6 +53,14 @@ class Form:
     def value(self, x: Any, c: Coefficients) -> Any:
         return self.tangent(x, c).value
 
+    def near(self, x: float) -> "Form":
+        """A form that is smooth about `x`, so that a slight kink at an end of the range is not taken for curvature."""
+        return self
+
+    def scatter(self, y: Any, slope: Any) -> Any:
+        """How the size of a residual is expected to vary along the curve."""
+        return np.ones_like(y)
+
     def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
         """The standard uncertainty of the model itself beyond the calibrated range, where it has been sized."""
         return None

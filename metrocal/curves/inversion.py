@@ -71,7 +71,7 @@ def _locate(curve: Fitted, y: float, u: float, extrapolate: bool) -> tuple[float
 
 def invert(curve: Fitted, y: Any, extrapolate: bool) -> Any:
     root, outside = _locate(curve, nominal(y), getattr(y, "std_dev", 0.0), extrapolate)
-    form, span = curve.form, curve.extent.high - curve.extent.low
+    form, span = curve.form.near(root), curve.extent.high - curve.extent.low
     if not form.tangent(np.float64(root), curve.c).slope:
         raise InputError(
             f"the curve is flat at {show(root, curve.x_unit)}, so its inverse has no uncertainty there. Choose another value."

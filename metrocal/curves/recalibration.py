@@ -6,14 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from metrocal.curves.diagnostics import chi2_notice
+from metrocal.curves.diagnostics import chi2_notice, monotonicity
 from metrocal.curves.fitted import Extent, Fitted, Memory
 from metrocal.curves.form import stacked
 from metrocal.curves.least_squares import Whitener, decompose
 from metrocal.curves.spread import Spread
 from metrocal.errors import FitError, InputError
 from metrocal.gum.variables import Pool
-from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats
 from metrocal.units.printing import show
 
@@ -77,11 +76,7 @@ def _refreshed(curve: Fitted, memory: Memory) -> Fitted:
         memory=memory,
         identity=uuid.uuid4().hex,
     )
-    steps = np.diff(updated.value(np.linspace(updated.extent.low, updated.extent.high, 257)))
-    if not (monotonic := bool((steps > 0).all() or (steps < 0).all())):
-        notices.append(
-            Notice("not-monotonic", Message("The curve is not monotonic over the calibrated range."))
-        )
+    monotonic, turns = monotonicity(curve.form, updated.c, updated.extent.low, updated.extent.high)
     diagnostics = replace(
         curve.diagnostics,
         condition=condition,
@@ -92,7 +87,7 @@ def _refreshed(curve: Fitted, memory: Memory) -> Fitted:
         monotonic=monotonic,
     )
     kept = [notice for notice in curve.warnings if notice.code == "unphysical"]
-    return replace(updated, diagnostics=diagnostics, warnings=(*kept, *notices))
+    return replace(updated, diagnostics=diagnostics, warnings=(*kept, *notices, *turns))
 
 
 def add_points(

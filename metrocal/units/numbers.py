@@ -67,7 +67,8 @@ def read_number(text: str, decimal: str | None = None) -> float:
     """Read one number.
 
     Only 1.234 and 1,234 can be read two ways. The first is a decimal unless the writer is known to
-    use commas (`decimal`); the second is a decimal only then. Neither is ever taken for thousands.
+    use commas (`decimal` is ","), or may do so ("?"); the second is a decimal only for one who is known
+    to. Neither is ever taken for thousands.
     """
     text = tidy(text)
     point, comma = with_mark(text, "."), with_mark(text, ",")

@@ -25,6 +25,9 @@ class Anemometer(Form):
         "It is past the voltage at which the law gives zero speed: check the reading, the gain and the offset."
     )
 
+    def scatter(self, y: Any, slope: Any) -> Any:
+        return np.abs(y)
+
     def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
         ends = np.array([low, high])
         speeds, slopes, _ = self.tangent(ends, c)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from metrocal.curves.fitted import Fitted, assemble
-from metrocal.curves.form import Coefficients, Constant, Statement, Tangent, stacked
+from metrocal.curves.form import Coefficients, Constant, Form, Statement, Tangent, stacked
 from metrocal.curves.least_squares import Method, Solution, decompose, solve
 from metrocal.curves.models.anemometer import EXPONENTS, Anemometer, best_power, split_zero_flow
 from metrocal.curves.points import Points, require
@@ -53,6 +53,9 @@ class PowerLaw(Anemometer):
         by_n = (rate * (first * np.log(c[0]) + second * np.log(c[1])) - speed * logarithm / n) / n
         slope = rate * (ends[1] - ends[0]) / (n * (self.high - self.low))
         return Tangent(speed, slope, [rate * first / c[0], rate * second / c[1], by_n * (1 - pull)])
+
+    def near(self, x: float) -> Form:
+        return replace(self, pull=0.0) if self.low <= x <= self.high else self
 
     def statement(self, c: Floats, x_unit: Unit, y_unit: Unit) -> Statement:
         return Statement(

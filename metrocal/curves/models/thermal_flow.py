@@ -76,6 +76,9 @@ class ThermalFlow(Form):
             _spread(forward, 2 * flow / first, 2 * flow * size / room),
         )
 
+    def scatter(self, y: Any, slope: Any) -> Any:
+        return np.abs(slope)
+
     def curvature_error(self, x: Any, u: Any, c: Floats) -> Any:
         """About zero the flow goes as ±(a·V)², whose slope is nil and whose standard deviation is √3·(a·u)²."""
         signed = self.polarity * (x - self.zero)

@@ -1,0 +1,146 @@
+"""The cells of a certificate's tables. A figure remembers where in the record it came from, for `verify`."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from metrocal.certificate.language import Language
+from metrocal.units.rounding import last_place, plain, significant, to_place
+
+MANY_DOF = 1000  # beyond this, k is that of the normal distribution to the digits printed
+_MINUS, _MARK = 1.317, 0.5  # their widths in DejaVu Sans, in digits
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`text` is `factor` times the record's value at `path`, over its value at `over`, rounded at 10**`place`."""
+
+    text: str = ""
+    path: str | None = None
+    place: int | None = None
+    factor: float = 1.0
+    over: str | None = None
+    mark: str = ""
+    kind: str = "number"
+    left: float = 0.0
+    right: float = 0.0
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    symbol: str = ""
+    unit: str = ""
+
+
+@dataclass
+class Table:
+    caption: str = ""
+    columns: list[Column] = field(default_factory=list)
+    rows: list[list[Cell]] = field(default_factory=list)
+    footer: list[list[Cell]] = field(default_factory=list)
+
+
+NOTHING = Cell("–", kind="word")
+
+
+def words(text: str, path: str | None = None, kind: str = "text") -> Cell:
+    return Cell(text, path, kind=kind)
+
+
+def _halves(cell: Cell) -> tuple[float, float]:
+    whole, rest = re.match(r"([−>\d∞]*)(.*)", cell.text).groups()  # type: ignore[union-attr]
+    after = sum(_MARK if c in ".,  " else _MINUS if c == "×" else 1 if c.isdecimal() else 0.7 for c in rest)
+    return sum(_MINUS if c in "−∞>" else 1 for c in whole), after + 0.8 * len(cell.mark)
+
+
+def aligned(cells: Sequence[Cell]) -> list[Cell]:
+    """Numbers padded to one width, with their decimal marks in line."""
+    halves = [_halves(cell) if cell.kind == "number" else (0.0, 0.0) for cell in cells]
+    left, right = (max(side) for side in zip(*halves, strict=True))
+    return [
+        replace(c, left=round(left - a, 2), right=round(right - b, 2)) if c.kind == "number" else c
+        for c, (a, b) in zip(cells, halves, strict=True)
+    ]
+
+
+def table_of(caption: str, columns: Sequence[tuple[Column, Sequence[Cell]]], footer: int = 0) -> Table:
+    """A table from its columns, less those with nothing in them. The last `footer` rows are set apart."""
+    kept = [
+        (column, aligned(cells))
+        for column, cells in columns
+        if any(cell != NOTHING and cell.text for cell in cells)
+    ]
+    rows = [list(row) for row in zip(*(cells for _, cells in kept), strict=True)]
+    return Table(
+        caption, [column for column, _ in kept], rows[: len(rows) - footer], rows[len(rows) - footer :]
+    )
+
+
+def value_at(document: Any, path: str) -> Any:
+    """`path` is like points/3/error."""
+    for step in path.split("/"):
+        document = (
+            document[int(step)]
+            if isinstance(document, list)
+            else document[step.replace("~1", "/").replace("~0", "~")]
+        )
+    return document
+
+
+def step(key: str) -> str:
+    return key.replace("~", "~0").replace("/", "~1")
+
+
+def natural_place(values: Sequence[float], digits: int = 6) -> int:
+    """The place that shows these values as they were given, or else the largest to `digits` digits."""
+    largest = max(map(abs, values), default=0.0)
+    if not largest:
+        return 0
+    finest = last_place(significant(largest, digits))
+    return min(0, *(last_place(plain(float(to_place(value, finest)))) for value in values))
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Makes the cells for values of one record."""
+
+    document: dict[str, Any]
+    say: Language
+
+    def _value(self, path: str, factor: float, over: str | None) -> float | None:
+        value = value_at(self.document, path)
+        return None if value is None else value * factor / (abs(value_at(self.document, over)) if over else 1)
+
+    def of(self, number: Decimal, path: str, scientific: bool = False, **more: Any) -> Cell:
+        return Cell(self.say.number(number, scientific), path, last_place(number), **more)
+
+    def at(self, path: str, place: int, factor: float = 1.0, over: str | None = None) -> Cell:
+        value = self._value(path, factor, over)
+        return NOTHING if value is None else self.of(to_place(value, place), path, factor=factor, over=over)
+
+    def digits(self, path: str, digits: int, *, trim: bool = False, scientific: bool = False) -> Cell:
+        if (value := self._value(path, 1.0, None)) is None:
+            return NOTHING
+        number = plain(value, digits) if trim else significant(value, digits)
+        return self.of(
+            number, path, scientific or (bool(number) and not -5 <= number.adjusted() < max(digits, 7))
+        )
+
+    def together(
+        self, paths: Sequence[str], digits: int, factor: float = 1.0, overs: Sequence[str | None] = ()
+    ) -> list[Cell]:
+        """Stated values, all to the same place."""
+        divisors = overs or [None] * len(paths)
+        values = [self._value(path, factor, over) for path, over in zip(paths, divisors, strict=True)]
+        place = natural_place([value for value in values if value is not None], digits)
+        return [self.at(path, place, factor, over) for path, over in zip(paths, divisors, strict=True)]
+
+    def dof(self, path: str) -> Cell:
+        dof = value_at(self.document, path)
+        if dof is None or dof > MANY_DOF:
+            return Cell("∞" if dof is None else f">{MANY_DOF}", path)
+        return self.of(Decimal(math.floor(dof * (1 + 1e-9))), path) if dof >= 1 else self.digits(path, 2)

@@ -1,0 +1,234 @@
+"""A record as HTML, through Jinja's sandbox."""
+
+import threading
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from metrocal.certificate import markup, statements
+from metrocal.certificate.cells import Cell, Table, words
+from metrocal.certificate.images import data_address, picture
+from metrocal.certificate.language import Language, language
+from metrocal.certificate.tables import Tables, series_name, series_of, symbol_of
+from metrocal.errors import InputError, located
+from metrocal.record import Amount, Record, Standard
+from metrocal.storage import decode
+from metrocal.units.printing import figure, show, with_unit
+from metrocal.units.rounding import last_place, round_uncertainty, to_place
+from metrocal.version import __version__
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
+COLOUR = "#1f3a5f"
+
+# matplotlib's settings and Pango's font maps belong to the process, so one thread renders at a time.
+RENDERING = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Page:
+    """The HTML, and the runs of figures that it was given to print."""
+
+    html: str
+    rows: list[list[Cell]]
+
+
+@cache
+def environment() -> jinja2.Environment:
+    shipped = {
+        path.relative_to(TEMPLATES).as_posix(): path.read_text(encoding="utf-8")
+        for path in TEMPLATES.rglob("*.*")
+    }
+    made = ImmutableSandboxedEnvironment(
+        loader=jinja2.DictLoader(shipped),
+        autoescape=lambda name: not (name or "").startswith("starters/"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    made.filters.update(scripts=markup.scripts, formula=markup.formula)
+    return made
+
+
+def _chain(standards: tuple[Standard, ...], say: Language, depth: int = 0) -> list[dict[str, Any]]:
+    rows = []
+    for standard in standards:
+        dates = {
+            key: say.date(day) if (day := getattr(standard, key)) else ""
+            for key in ("calibrated", "valid_until")
+        }
+        rows.append(
+            {
+                "depth": depth,
+                "name": standard.name,
+                "certificate": standard.certificate or "",
+                "issuer": standard.issuer or "",
+                **dates,
+            }
+        )
+        rows += _chain(standard.chain, say, depth + 1)
+    return rows
+
+
+def _curve(record: Record, index: int, tables: Tables, say: Language) -> dict[str, Any]:
+    curve = record.curves[index]
+    typed = curve.stored.get("form") == "equation"
+    ends = [statements.amount(Amount(value=end, unit=curve.x_unit), say, 5) for end in curve.range]
+    terms = [
+        say.numbers(f"{abs(c):.9e}") + ("" if not k else "·x" if k == 1 else f"·x^{{{k}}}")
+        for k, c in enumerate(curve.polynomial)
+    ]
+    signs = [
+        (" − " if c < 0 else " + ") if k else ("−" if c < 0 else "") for k, c in enumerate(curve.polynomial)
+    ]
+    return {
+        "name": series_name(curve, say),
+        "formula": (markup.typed_equation if typed else markup.own_formula)(curve.formula, say),
+        "variables": say(
+            "x is the signal in {x_unit}, from {low} to {high}; y is in {y_unit}.",
+            x_unit=curve.x_unit or "1",
+            low=ends[0],
+            high=ends[1],
+            y_unit=curve.y_unit or "1",
+        ),
+        "constants": [
+            (symbol_of(name, say), statements.amount(value, say, max(curve.digits + 1, 7)))
+            for name, value in curve.constants.items()
+        ],
+        "parameters": tables.parameters(index),
+        "covariance": tables.covariance(index),
+        "goodness": statements.goodness(curve, say),
+        "polynomial": "y = " + "".join(sign + term for sign, term in zip(signs, terms, strict=True))
+        if terms
+        else "",
+        "polynomial_error": say.numbers(with_unit(figure(curve.polynomial_error or 0.0, 2), curve.y_unit)),
+    }
+
+
+def _worst_point(record: Record, say: Language) -> str:
+    point = record.points[record.worst_point]
+    at = point.reference if point.reference is not None else point.value or 0.0
+    place = last_place(round_uncertainty(point.U))
+    parts = [
+        point.label,
+        series_name(point, say),
+        say.numbers(show(float(to_place(at, place)), point.unit, 15)),
+    ]
+    return "; ".join(
+        filter(
+            None,
+            [
+                *parts,
+                point.flow and statements.amount(point.flow, say, 2 if record.procedure == "spirometer" else 5),
+            ],
+        )
+    )
+
+
+def _plots(record: Record, say: Language, colour: str) -> list[dict[str, str]]:
+    from metrocal.certificate import plots
+
+    errors = [point for point in record.points if point.error is not None]
+    found = []
+    with RENDERING:
+        if record.curves:
+            found.append((plots.curve_plot(record, say, colour), say("Calibration curve")))
+        if len(errors) > 1:
+            found.append(
+                (
+                    plots.error_plot(record, say, colour, wide=not record.curves),
+                    say("Errors, with their expanded uncertainty"),
+                )
+            )
+    return [{"image": data_address(svg, "svg+xml"), "caption": caption} for svg, caption in found]
+
+
+def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str, Any]:
+    tables, about, item, conformity = Tables(record, say), record.certificate, record.item, record.conformity
+    colour = record.laboratory.colour or COLOUR
+    pictures = {}
+    for role in ("logo", "symbol"):
+        with located(f"laboratory.{role}"):
+            pictures[role] = picture(look[role]) if role in look else ""
+    dates = ("received", "calibrated", "issued", "agreed_recalibration")
+    return pictures | {
+        "language": say.tag,
+        "colour": colour,
+        "version": __version__,
+        "dates": {key: say.date(day) if (day := getattr(about, key)) else "" for key in dates},
+        "notices": statements.notices(record, say),
+        "range": say("{low} to {high}", low=statements.amount(item.range[0], say), high=statements.amount(item.range[1], say)) if item.range else "",
+        "resolution": statements.amount(item.resolution, say) if item.resolution else "",
+        "conditions": statements.conditions(record, say),
+        "standards": _chain(record.standards, say),
+        "traceability": statements.traceability(record, say),
+        "results": [tables.results(indices) for indices in series_of(record).values()],
+        "legend": [*statements.legend(record, say), statements.uncertainty(record, say)],
+        "characteristics": tables.characteristics(),
+        "conformity": conformity and {
+            "verdict": tables.verdict(conformity, "conformity"),  # type: ignore[arg-type]
+            "specification": statements.specification(conformity, say),
+            "rule": statements.rule(conformity, say),
+            "scope": statements.scope(record, conformity, say),
+            "reasons": statements.reasons(conformity, say),
+        },
+        "warnings": statements.warnings(record, say),
+        "plots": _plots(record, say, colour),
+        "equation": markup.typed_equation(record.equation, say) if record.equation else [],
+        "curves": [_curve(record, index, tables, say) for index in range(len(record.curves))],
+        "budget": tables.budget(),
+        "worst_point": _worst_point(record, say),
+        "notes": [statements.remark(record, note, say) for note in record.notes],
+        "closing": statements.closing(record, say),
+    }  # fmt: skip
+
+
+def _rows(record: Record, view: dict[str, Any]) -> list[list[Cell]]:
+    curves = [table for curve in view["curves"] for table in (curve["parameters"], *curve["covariance"])]
+    tables: list[Table] = [*view["results"], *filter(None, [view["characteristics"]]), *curves, view["budget"]]
+    rows = [row for table in tables for row in (*table.rows, *table.footer)]
+    named = {
+        "certificate/number": record.certificate.number,
+        "customer/name": record.customer.name,
+        "item/serial": record.item.serial,
+    }
+    rows += [[words(text, path)] for path, text in named.items() if text]
+    return [*rows, [view["conformity"]["verdict"]]] if view["conformity"] else rows
+
+
+def _own_template(source: bytes, context: dict[str, Any]) -> str:
+    try:
+        return environment().from_string(decode(source)).render(context)
+    except InputError:
+        raise
+    except Exception as error:  # whatever a laboratory's template does wrong is a fault of its input
+        lines = [
+            frame.lineno
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename in ("<template>", "<unknown>")
+        ]
+        cause = (
+            f"there is no template {error.name}"
+            if isinstance(error, jinja2.TemplateNotFound)
+            else str(error).split("\n")[0]
+        )
+        raise InputError(
+            f"{f'line {lines[-1]}: ' if lines else ''}{cause}. See the blocks and names in docs/templates.md."
+        ) from None
+
+
+def render_html(record: Record, look: Mapping[str, bytes], digest: str) -> Page:
+    say = language(record.language)
+    view = _view(record, look, say)
+    context = {"record": record.model_dump(mode="json"), "view": view, "digest": digest, "_": say.__call__}
+    if "template" not in look:
+        return Page(environment().get_template("certificate.html").render(context), _rows(record, view))
+    with located("laboratory.template"):
+        return Page(_own_template(look["template"], context), _rows(record, view))

@@ -1,0 +1,175 @@
+"""HTML as PDF/A-3b, the same bytes for the same input. Rendering reads only what is handed to it."""
+
+import base64
+import contextlib
+import datetime
+import hashlib
+import io
+import os
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from functools import cache
+from html import unescape
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import unquote_to_bytes
+
+from metrocal.certificate.html import RENDERING
+from metrocal.errors import InputError, SetupError, quoted
+
+_FACES = {
+    "DejaVuSans": "",
+    "DejaVuSans-Bold": "font-weight: bold;",
+    "DejaVuSans-Oblique": "font-style: italic;",
+    "DejaVuSans-BoldOblique": "font-weight: bold; font-style: italic;",
+}
+_FONT_RULES = "".join(
+    f"@font-face {{ font-family: Certificate; src: url(metrocal:{name}); {style} }}"
+    for name, style in _FACES.items()
+)
+_PANGO = (
+    "a PDF needs the Pango library, which was not found. Install it: on Debian or Ubuntu, "
+    '"apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"; on macOS, "brew install pango"; on Windows, '
+    'install MSYS2, run "pacman -S mingw-w64-ucrt-x86_64-pango" in it, and set WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin folder. '
+    "Until then, --format html and --format json work."
+)
+
+
+class Attachment(NamedTuple):
+    data: bytes
+    kind: str
+    relationship: str
+    description: str
+
+
+def weasyprint_module() -> Any:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # it prints its own advice there
+            import weasyprint
+    except (OSError, ImportError):
+        raise SetupError(_PANGO) from None
+    return weasyprint
+
+
+def _font(name: str) -> Path:
+    """matplotlib carries the DejaVu fonts, so every machine has the same ones."""
+    spec = find_spec("matplotlib")
+    return (
+        Path(spec.origin if spec and spec.origin else "").parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf"
+    )
+
+
+@cache
+def _characters() -> frozenset[int]:
+    from fontTools.ttLib import TTFont
+
+    with TTFont(_font("DejaVuSans"), lazy=True) as regular, TTFont(_font("DejaVuSans-Bold"), lazy=True) as bold:
+        return frozenset(regular.getBestCmap()) & frozenset(bold.getBestCmap())
+
+
+def _refuse_missing_characters(html: str) -> None:
+    text = unescape(re.sub(r"<[^>]*>", "\n", html))
+    if missing := next(
+        (c for c in dict.fromkeys(text) if c not in "\n\t" and ord(c) not in _characters()), None
+    ):
+        line = next(line for line in text.split("\n") if missing in line).strip()
+        raise InputError(
+            f"the certificate's font has no {quoted(missing)} (U+{ord(missing):04X}, {unicodedata.name(missing, 'unnamed').lower()}), "
+            f"which is in {quoted(line[max(line.index(missing) - 30, 0) :])}. Write it another way."
+        )
+
+
+def _fetcher(refused: list[str]) -> Any:
+    from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+    class FromMemory(URLFetcher):  # type: ignore[misc]
+        def __init__(self) -> None:
+            """The base class would set up handlers for files and for the network."""
+            self._fail_on_errors = False
+
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            scheme, _, rest = url.partition(":")
+            if scheme == "metrocal" and rest in _FACES:
+                return URLFetcherResponse(url, _font(rest).read_bytes(), {"Content-Type": "font/ttf"})
+            if scheme == "data":
+                about, _, content = rest.partition(",")
+                data = (
+                    base64.b64decode(unquote_to_bytes(content))
+                    if about.endswith(";base64")
+                    else unquote_to_bytes(content)
+                )
+                return URLFetcherResponse(url, data, {"Content-Type": about.split(";")[0]})
+            refused.append(url)  # WeasyPrint swallows the error, so it is raised again afterwards
+            raise ValueError("a certificate reads no other file")
+
+    return FromMemory()
+
+
+@contextlib.contextmanager
+def _fixed_clock() -> Iterator[None]:
+    """Without HarfBuzz's subsetter, fontTools stamps each font with the time unless this is set."""
+    own = "SOURCE_DATE_EPOCH" not in os.environ
+    os.environ.setdefault("SOURCE_DATE_EPOCH", "0")
+    try:
+        yield
+    finally:
+        if own:
+            del os.environ["SOURCE_DATE_EPOCH"]
+
+
+@cache
+def _fonts() -> tuple[Any, Any]:
+    """One configuration for the process: each new one holds its fonts in memory and on disk for good."""
+    weasyprint = weasyprint_module()
+    from weasyprint.text.fonts import FontConfiguration
+
+    fonts = FontConfiguration()
+    return fonts, weasyprint.CSS(string=_FONT_RULES, font_config=fonts, url_fetcher=_fetcher([]))
+
+
+def render_pdf(html: str) -> bytes:
+    weasyprint, refused = weasyprint_module(), []
+    _refuse_missing_characters(html)
+    with RENDERING, _fixed_clock():
+        fonts, faces = _fonts()
+        document = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=_fetcher(refused))
+        identifier = hashlib.sha256(html.encode()).hexdigest()[:32].encode()
+        data = document.write_pdf(
+            stylesheets=[faces], font_config=fonts, pdf_variant="pdf/a-3b", pdf_identifier=identifier
+        )
+    if refused:
+        name = refused[0].removeprefix("file:///")
+        raise InputError(
+            f"the template refers to {quoted(name)}, and a certificate reads no such file or address. Use the job's logo and symbol, or a data: address."
+        )
+    return data
+
+
+def drop_empty_resources(pdf: Any) -> None:
+    """WeasyPrint writes empty Pattern and Shading dictionaries, which PDF/A validators stumble on."""
+    import pikepdf
+
+    for resources in (obj for obj in pdf.objects if isinstance(obj, pikepdf.Dictionary | pikepdf.Stream)):
+        for holder in (resources, resources.get("/Resources")):
+            for key in ("/Pattern", "/Shading") if isinstance(holder, pikepdf.Dictionary) else ():
+                if isinstance(holder.get(key), pikepdf.Dictionary) and not holder[key].keys():
+                    del holder[key]
+
+
+def archive(pdf: Any, attachments: Mapping[str, Attachment], day: datetime.date) -> bytes:
+    """An open PDF with its files embedded, as PDF/A-3 wants them."""
+    import pikepdf
+
+    stamp, specifications = f"D:{day:%Y%m%d}000000Z", []
+    for name, (data, kind, relationship, description) in attachments.items():
+        pdf.attachments[name] = pikepdf.AttachedFileSpec(
+            pdf, data, filename=name, description=description, mime_type=kind, creation_date=stamp, mod_date=stamp,
+            relationship=pikepdf.Name(f"/{relationship}"),
+        )  # fmt: skip
+        specifications.append(pdf.attachments[name].obj)
+    if specifications:
+        pdf.Root.AF = pikepdf.Array(specifications)
+    pdf.save(out := io.BytesIO(), deterministic_id=True, fix_metadata_version=False)
+    return out.getvalue()

@@ -1,0 +1,212 @@
+"""The plots of a certificate, as SVG. Series differ in shape as well as in colour, so that a photocopy keeps them apart."""
+
+import io
+import math
+from collections.abc import Callable
+from itertools import cycle
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+
+from metrocal.certificate.language import Language
+from metrocal.certificate.tables import series_name, series_of
+from metrocal.record import Point, Record
+
+_STYLE = {
+    "font.size": 7, "axes.linewidth": 0.5, "axes.spines.top": False, "axes.spines.right": False,
+    "xtick.major.width": 0.5, "ytick.major.width": 0.5, "xtick.major.size": 2.5, "ytick.major.size": 2.5,
+    "lines.linewidth": 0.8, "lines.markersize": 3.2, "lines.markeredgewidth": 0.7, "legend.frameon": False,
+    "axes.formatter.useoffset": False, "axes.formatter.limits": (-6, 7), "text.parse_math": False, "svg.hashsalt": "metrocal",
+}  # fmt: skip
+_OTHER_COLOURS = ("#b5651d", "#5b7f4a", "#6b6b6b", "#7a4b7d", "#2a8a8a")
+_LIMIT = "#9c2b2b"
+
+
+class _Ticks(ScalarFormatter):
+    def __init__(self, say: Language) -> None:
+        super().__init__()
+        self._say = say
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self._say.numbers(super().__call__(x, pos))
+
+
+def _title(name: str, unit: str) -> str:
+    return name if not unit else f"{name} / ({unit})" if "/" in unit else f"{name} / {unit}"
+
+
+def _drawn(draw: Callable[[Any], None], say: Language, wide: bool) -> bytes:
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with matplotlib.rc_context(defaults | _STYLE):  # type: ignore[arg-type]
+        width, height = (6.85, 2.35) if wide else (3.35, 2.45)
+        figure = Figure(figsize=(width, height))
+        axes = figure.add_axes((0.56 / width, 0.15, 1 - 0.62 / width, 0.71))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(MaxNLocator(9 if wide and axis is axes.xaxis else 5, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(_Ticks(say))
+        draw(axes)
+        handles = [artist for artist in (*axes.lines, *axes.collections) if artist.get_gid()]
+        names = [str(artist.get_gid()) for artist in handles]
+        for artist in handles:
+            artist.set_gid(None)
+        if handles:
+            axes.legend(
+                handles,
+                names,
+                loc="lower left",
+                bbox_to_anchor=(-0.02, 0.99),
+                ncols=6 if wide else 2,
+                columnspacing=1.2,
+                handlelength=1.6,
+                labelspacing=0.2,
+                borderaxespad=0,
+            )
+        svg = io.BytesIO()
+        FigureCanvasSVG(figure).print_svg(
+            svg, metadata={"Date": None, "Creator": None, "Format": None, "Type": None}
+        )
+    return svg.getvalue()
+
+
+def _markers(axes: Any, x: Any, y: Any, open_: Any, shape: str, colour: str, name: str) -> None:
+    x, y, open_ = np.array(x), np.array(y), np.array(open_, dtype=bool)
+    axes.plot(x[~open_], y[~open_], shape, color=colour, linestyle="none", gid=name[:40] or None, zorder=4)
+    if open_.any():
+        axes.plot(x[open_], y[open_], shape, color=colour, markerfacecolor="white", linestyle="none", zorder=4)
+
+
+def _mark_extrapolated(axes: Any, points: Any, say: Language) -> None:
+    if any(point.extrapolated for point in points):
+        axes.plot([], [], "o", color="#444444", markerfacecolor="white", gid=say("Extrapolated"))
+
+
+def curve_plot(record: Record, say: Language, colour: str) -> bytes:
+    def draw(axes: Any) -> None:
+        for curve, own, shape in zip(
+            record.curves, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False
+        ):
+            x, y, u = np.array(curve.band).T
+            inside = (x >= curve.range[0]) & (x <= curve.range[1])
+            axes.fill_between(x, y - 2 * u, y + 2 * u, color=own, alpha=0.15, linewidth=0)
+            axes.plot(x[inside], y[inside], color=own)
+            if not inside.all():
+                axes.plot(x, y, color=own, linestyle=(0, (3, 2)))
+            points = [
+                p
+                for p in record.points
+                if p.signal and p.group == curve.group and p.direction == curve.direction
+            ]
+            references = [p.value if p.reference is None else p.reference for p in points]
+            _markers(
+                axes,
+                [p.signal.value for p in points if p.signal],
+                references,
+                [p.extrapolated for p in points],
+                shape,
+                own,
+                series_name(curve, say),
+            )
+        _mark_extrapolated(axes, record.points, say)
+        first = record.curves[0]
+        axes.set(
+            xlabel=_title(say("Signal"), first.x_unit),
+            ylabel=_title(
+                say("Flow") if record.procedure == "spirometer" else say("Reference value"), first.y_unit
+            ),
+        )
+
+    return _drawn(draw, say, wide=False)
+
+
+def _abscissa(point: Point) -> float:
+    return point.flow.value if point.flow else point.reference or 0.0
+
+
+def _limit_lines(axes: Any, points: list[Point], scale: Callable[[Point], float], say: Language) -> None:
+    judged = sorted((point for point in points if point.verdict), key=_abscissa)
+    x = [_abscissa(point) for point in judged]
+    guarded = any((point.accept_lower, point.accept_upper) != (point.lower, point.upper) for point in judged)
+    for prefix, style, name in (
+        ("", (0, (5, 2)), say("Tolerance")),
+        ("accept_", (0, (1, 1.5)), say("Acceptance limit")),
+    )[: 1 + guarded]:
+        for side in ("upper", "lower"):
+            y = [
+                math.nan if (limit := getattr(point, prefix + side)) is None else limit * scale(point)
+                for point in judged
+            ]
+            if np.isnan(y).all():
+                continue
+            if len(set(np.round(y, 12))) == 1:
+                axes.axhline(y[0], color=_LIMIT, linestyle=style, gid=name)
+            else:  # a limit that steps between zones is drawn as steps, and one that follows the reading as a line
+                steps = len(set(np.round(y, 12))) < len(set(x))
+                axes.plot(
+                    x, y, color=_LIMIT, linestyle=style, drawstyle="steps-mid" if steps else "default", gid=name
+                )
+            name = ""
+
+
+def error_plot(record: Record, say: Language, colour: str, wide: bool) -> bytes:
+    shown = [point for point in record.points if point.error is not None]
+    first = shown[0]
+
+    def scale(point: Point) -> float:
+        return 1.0 if point.relative_U is None else 100 / (point.reference or 1)
+
+    def draw(axes: Any) -> None:
+        axes.axhline(0, color="#bbbbbb", linewidth=0.5, zorder=0)
+        groups = series_of(record).values()
+        for indices, own, shape in zip(groups, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False):
+            points = [point for i in indices if (point := record.points[i]).error is not None]
+            x, y = (
+                np.array([_abscissa(p) for p in points]),
+                np.array([(p.error or 0.0) * scale(p) for p in points]),
+            )
+            if not points:
+                continue
+            reach = np.array([p.U * abs(scale(p)) for p in points])
+            axes.plot(
+                np.repeat(x, 3),
+                np.c_[y - reach, y + reach, np.full(len(x), np.nan)].ravel(),
+                color=own,
+                linewidth=0.6,
+                marker="_",
+            )
+            singles = [
+                (_abscissa(p), r.error * scale(p))
+                for p in points
+                for r in p.readings
+                if r.verdict and len(p.readings) > 1
+            ]
+            if 0 < len(singles) <= 400:
+                axes.plot(*np.array(singles).T, ".", color=own, markersize=1.6, alpha=0.6)
+            _markers(
+                axes,
+                x,
+                y,
+                [p.extrapolated for p in points],
+                shape,
+                own,
+                series_name(points[0], say) if len(groups) > 1 else say("Error, with U"),
+            )
+        _limit_lines(axes, shown, scale, say)
+        _mark_extrapolated(axes, shown, say)
+        axes.set(
+            xlabel=_title(say("Flow"), first.flow.unit)
+            if first.flow
+            else _title(say("Reference value"), first.unit),
+            ylabel=_title(
+                say("Deviation") if record.equation and first.nominal is not None else say("Error"),
+                first.unit if first.relative_U is None else "%",
+            ),
+        )
+        if len(shown) == 1:
+            axes.set_xticks([_abscissa(first)])
+        axes.margins(y=0.1)
+
+    return _drawn(draw, say, wide)

@@ -1,0 +1,163 @@
+"""What a PDF embeds about its own pages, and the check of those pages against a record.
+
+The list of printed figures is not trusted: each is held against the record, the rows must be found on the
+pages, and every result must be among them. So no template has to be rendered again.
+"""
+
+import difflib
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal
+
+from metrocal.certificate import terms
+from metrocal.certificate.cells import MANY_DOF, Cell, value_at
+from metrocal.certificate.language import language
+from metrocal.certificate.pages import Shown, squeezed
+from metrocal.certificate.tables import printed_U
+from metrocal.errors import InputError, quoted
+from metrocal.record import Data, Record
+from metrocal.units.numbers import read_number
+from metrocal.units.rounding import last_place, significant
+
+NAME = "printed.json"
+
+
+class Figure(Data):
+    """One cell of a row: see `Cell`."""
+
+    text: str
+    path: str | None = None
+    place: int | None = None
+    factor: float = 1.0
+    over: str | None = None
+
+
+class Proof(Data):
+    """`files` has the SHA-256 of each other attachment, and `inputs` the attachment for each of the record's inputs."""
+
+    format: Literal[1]
+    signed: bool
+    job: str
+    inputs: dict[str, str]
+    files: dict[str, str]
+    pages: list[Shown]
+    rows: list[list[Figure]]
+
+
+def figures_of(row: Sequence[Cell]) -> list[Figure]:
+    """From a row's first figure to its last."""
+    places = [i for i, cell in enumerate(row) if cell.path]
+    found = []
+    for cell in row[places[0] : places[-1] + 1] if places else ():
+        found += (
+            [
+                Figure(
+                    text=squeezed(cell.text),
+                    path=cell.path,
+                    place=cell.place,
+                    factor=cell.factor,
+                    over=cell.over,
+                )
+            ]
+            if cell.text
+            else []
+        )
+        found += [Figure(text=cell.mark)] if cell.mark else []
+    return found
+
+
+def _is_printed(row: Sequence[Figure], pages: Sequence[Shown]) -> bool:
+    text = "".join(figure.text for figure in row)
+    return any(text in page.text for page in pages)
+
+
+def _required(record: Record) -> Iterator[str]:
+    for index, point in enumerate(record.points):
+        relative = "" if point.relative_U is None else "relative_"
+        yield from (
+            f"points/{index}/{name}"
+            for name in (f"{relative}U", "k", "value" if point.error is None else f"{relative}error")
+        )
+        yield from [f"points/{index}/verdict"] * bool(point.verdict)
+    yield from ["conformity/verdict"] * bool(record.conformity)
+    yield "certificate/number"
+
+
+def printed_rows(rows: Sequence[Sequence[Cell]], pages: Sequence[Shown], record: Record) -> list[list[Figure]]:
+    """The rows that the template did print, which must include the results."""
+    found = [row for row in map(figures_of, rows) if row and _is_printed(row, pages)]
+    paths = {figure.path for row in found for figure in row}
+    if missing := next((path for path in _required(record) if path not in paths), None):
+        raise InputError(
+            f"the pages do not show {missing} as it was given, so the certificate could not be verified. In a template, keep the tables of view.results, the number and the verdict."
+        )
+    return found
+
+
+def _agrees(figure: Figure, record: Record, document: Any) -> bool:
+    path = figure.path or ""
+    value = value_at(document, path)
+    if isinstance(value, str):
+        return figure.text == squeezed(
+            language(record.language)(terms.VERDICTS[value]) if path.endswith("/verdict") else value
+        )
+    if figure.text in ("∞", f">{MANY_DOF}"):
+        return path.endswith("/dof") and (value is None if figure.text == "∞" else value > MANY_DOF)
+    printed = read_number(figure.text, language(record.language).mark)
+    scaled = path.endswith(("/share", "/probability")) or figure.over is not None
+    if (
+        figure.place is None
+        or figure.factor != (100 if scaled else 1)
+        or not (figure.over or "/reference").endswith("/reference")
+    ):
+        return False
+    value = value * figure.factor / (abs(value_at(document, figure.over)) if figure.over else 1)
+    place = figure.place
+    if result := re.fullmatch(r"points/(\d+)/(?:relative_)?(U|error)", path):
+        expanded = printed_U(record.points[int(result[1])], record.certificate.digits)
+        if place != last_place(expanded) or result[2] == "U":
+            return place == last_place(expanded) and printed == float(expanded)
+    coarsest = max(last_place(significant(value, 1)), 0) if value else 0
+    if place > coarsest and not re.fullmatch(
+        r"points/\d+/\w+|points/\d+/(budget|readings)/\d+/\w+|characteristics/.*", path
+    ):
+        return False
+    reach = 1.0 if path.endswith(("/dof", "/U")) else 0.5
+    return abs(printed - value) <= reach * 10.0**place * (1 + 1e-9) + 4e-16 * abs(value)
+
+
+def _first_change(issued: str, found: str) -> str:
+    start = next(
+        (i for i, (a, b) in enumerate(zip(issued, found, strict=False)) if a != b), min(len(issued), len(found))
+    )
+    before, now = (text[max(start - 20, 0) : start + 200] for text in (issued, found))
+    _, _, end, _, now_end = next(
+        op
+        for op in difflib.SequenceMatcher(None, before, now, autojunk=False).get_opcodes()
+        if op[0] != "equal"
+    )
+    return f"it reads {quoted(now[: now_end + 12])} where it was issued with {quoted(before[: end + 12])}"
+
+
+def page_differences(proof: Proof, pages: Sequence[Shown], record: Record) -> Iterator[str]:
+    if len(pages) != len(proof.pages):
+        yield f"There are {len(pages)} pages, and it was issued with {len(proof.pages)}."
+    for number, (issued, found) in enumerate(zip(proof.pages, pages, strict=False), 1):
+        if issued.text != found.text:
+            yield f"Page {number}: {_first_change(issued.text, found.text)}."
+        elif issued.sha256 != found.sha256:
+            yield f"Page {number}: what is drawn on it has changed."
+    document, seen = record.model_dump(mode="json"), set()
+    for row in proof.rows:
+        figures = [figure for figure in row if figure.path]
+        seen |= {figure.path for figure in figures}
+        if figures and not _is_printed(row, pages):
+            yield f"The row of {figures[0].path} is not printed as the record has it: {' '.join(figure.text for figure in row)}."
+        for figure in figures:
+            try:
+                agrees = _agrees(figure, record, document)
+            except (InputError, LookupError, TypeError, ValueError, ArithmeticError):
+                agrees = False
+            if not agrees:
+                yield f"{figure.path} is printed as {quoted(figure.text)}, which is not the record's value."
+    yield from (f"{path} is not among the printed figures." for path in _required(record) if path not in seen)

@@ -1,0 +1,382 @@
+"""The tables of a certificate: the record's figures, rounded and in order."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from metrocal.certificate import terms
+from metrocal.certificate.cells import (
+    NOTHING,
+    Cell,
+    Column,
+    Figures,
+    Table,
+    natural_place,
+    step,
+    table_of,
+    words,
+)
+from metrocal.certificate.language import Language
+from metrocal.record import Characteristic, Curve, Judgement, Parameter, Point, Record
+from metrocal.units.rounding import last_place, round_uncertainty, significant
+
+Columns = list[tuple[Column, Sequence[Cell]]]
+
+
+def series_name(result: Point | Curve | Characteristic, say: Language) -> str:
+    codes = (getattr(result, "stage", None), result.direction)
+    return ", ".join([*filter(None, [result.group]), *(say(terms.SERIES[code]) for code in codes if code)])
+
+
+def series_of(record: Record) -> dict[tuple[str | None, ...], list[int]]:
+    """The indices of the points that belong in one table."""
+    found: dict[tuple[str | None, ...], list[int]] = {}
+    by_direction = record.procedure != "indication"  # there a point read one way only is still one of the table
+    for index, point in enumerate(record.points):
+        found.setdefault((point.stage, point.group, point.direction if by_direction else None), []).append(
+            index
+        )
+    return found
+
+
+def printed_U(point: Point, digits: int) -> Decimal:
+    """The expanded uncertainty as a certificate of format 1 prints it: in per cent where the errors are relative."""
+    scale = 1.0 if point.relative_U is None else point.relative_U / point.U
+    return round_uncertainty(point.U * scale, digits, (point.cmc or 0.0) * scale)
+
+
+def symbol_of(name: str, say: Language) -> str:
+    """c0 as c with a subscript; a word such as slope in the certificate's language."""
+    if name in terms.IN_SENTENCES:
+        return say(name)
+    return re.sub(
+        r"^([^\W\d_]+)_?(\d+)$|^([^\W_]+)_(\w+)$", lambda m: f"{m[1] or m[3]}_{{{m[2] or m[4]}}}", name
+    )
+
+
+class Tables:
+    def __init__(self, record: Record, say: Language) -> None:
+        self.record, self.say = record, say
+        self.figures = Figures(record.model_dump(mode="json"), say)
+        self.digits = record.certificate.digits
+
+    def verdict(self, result: Judgement | None, path: str) -> Cell:
+        return (
+            words(self.say(terms.VERDICTS[result.verdict]), f"{path}/verdict", result.verdict)
+            if result and result.verdict
+            else NOTHING
+        )
+
+    def _limits(
+        self, paths: list[str], points: list[Point], prefix: str, titles: tuple[str, str, str]
+    ) -> Columns:
+        relative = points[0].relative_U is not None
+        unit, overs = (
+            "%" if relative else points[0].unit,
+            [f"{path}/reference" for path in paths] if relative else [],
+        )
+
+        def cells(side: str) -> list[Cell]:
+            return self.figures.together(
+                [f"{path}/{prefix}{side}" for path in paths], 3 if prefix else 4, 100 if relative else 1, overs
+            )
+
+        bounds = [(getattr(point, f"{prefix}lower"), getattr(point, f"{prefix}upper")) for point in points]
+        if all(low == (None if high is None else -high) for low, high in bounds):
+            return [(Column(titles[0], unit=unit), cells("upper"))]
+        return [(Column(titles[1], unit=unit), cells("lower")), (Column(titles[2], unit=unit), cells("upper"))]
+
+    def _largest_error(self, path: str, point: Point, place: int) -> Cell:
+        """The reading that decided, with a digit more than the mean where it needs one."""
+        judged = [i for i, reading in enumerate(point.readings) if reading.verdict]
+        if len(judged) < 2:
+            return NOTHING
+        worst = max(judged, key=lambda i: (point.readings[i].excess or 0.0, abs(point.readings[i].error)))
+        at = f"{path}/readings/{worst}"
+        if point.relative_U is not None:
+            return self.figures.at(f"{at}/error", place, 100, f"{at}/reference")
+        return self.figures.at(
+            f"{at}/error", min(place, max(natural_place([point.readings[i].error for i in judged]), place - 1))
+        )
+
+    def _conformity(self, paths: list[str], points: list[Point], places: list[int]) -> Columns:
+        say, conformity = self.say, self.record.conformity
+        if not conformity:
+            return []
+        unit = "%" if points[0].relative_U is not None else points[0].unit
+        columns: Columns = [
+            (
+                Column(say("Largest single error"), unit=unit),
+                list(map(self._largest_error, paths, points, places)),
+            )
+        ]
+        columns += self._limits(paths, points, "", (say("MPE"), say("Lower limit"), say("Upper limit")))
+        if conformity.rule != "simple":
+            columns += self._limits(
+                paths, points, "accept_", (say("Accepted up to"), say("Accepted from"), say("Accepted up to"))
+            )
+            columns.append(
+                (Column("", "p_{c}", "%"), [self.figures.at(f"{path}/probability", -1, 100) for path in paths])
+            )
+        return [*columns, (Column(say("Decision")), list(map(self.verdict, points, paths)))]
+
+    def _signals(self, paths: list[str], points: list[Point], places: list[int]) -> list[Cell]:
+        """With enough digits for the curve to give the printed value back."""
+        signals = [point.signal.value for point in points if point.signal]
+        values = [point.value or 0.0 for point in points]
+        steps = (
+            (max(values) - min(values))
+            / 10.0 ** min(places)
+            * max(map(abs, signals))
+            / ((max(signals) - min(signals)) or 1)
+        )
+        return self.figures.together(
+            [f"{path}/signal/value" for path in paths], max(len(str(int(steps))) + 2, 5)
+        )
+
+    def results(self, indices: list[int]) -> Table:
+        say, figures, procedure = self.say, self.figures, self.record.procedure
+        points, paths = [self.record.points[i] for i in indices], [f"points/{i}" for i in indices]
+        first, relative = points[0], points[0].relative_U is not None
+        expanded = [printed_U(point, self.digits) for point in points]
+        places = [last_place(number) for number in expanded]
+        own = [last_place(round_uncertainty(point.U, self.digits, point.cmc or 0.0)) for point in points]
+
+        def rounded(name: str, at: list[int] = own) -> list[Cell]:
+            return [figures.at(f"{path}/{name}", place) for path, place in zip(paths, at, strict=True)]
+
+        stated = natural_place([point.reference or 0.0 for point in points], 12)
+        as_set = all(stated >= place - 2 for place in own)  # values that were set are printed as they were set
+        columns: Columns = [
+            (
+                Column(say("Point")),
+                [
+                    words(point.label or "", f"{path}/label") if point.label else NOTHING
+                    for point, path in zip(points, paths, strict=True)
+                ],
+            )
+        ]
+        if first.flow:
+            flows = (
+                [figures.digits(f"{path}/flow/value", 2) for path in paths]
+                if procedure == "spirometer"
+                else figures.together([f"{path}/flow/value" for path in paths], 5)
+            )
+            columns.append((Column(say("Flow"), unit=first.flow.unit), flows))
+        is_measure = procedure == "equation" and first.nominal is not None
+        references = rounded(
+            "reference",
+            [stated if as_set and is_measure else min(stated, place) if as_set else place for place in own],
+        )
+        columns.append(
+            (
+                Column(
+                    say("Nominal value") if is_measure else say("Reference value"),
+                    "y" if first.signal else "",
+                    first.unit,
+                ),
+                references,
+            )
+        )
+        if first.signal:
+            signals = self._signals(paths, points, places)
+            columns.append((Column(say("Mean signal"), "x", first.signal.unit), signals))
+            columns.append(
+                (
+                    Column(say("95 % interval"), unit=first.signal.unit),
+                    [figures.digits(f"{path}/signal_interval", 2) for path in paths],
+                )
+            )
+        title = (
+            say("Value by the curve")
+            if first.signal
+            else say("Measured value")
+            if procedure == "equation" and (is_measure or first.reference is None)
+            else say("Mean indication")
+        )
+        error = say("Deviation") if is_measure else say("Error")
+        columns += [
+            (Column(say("Rising"), unit=first.unit), rounded("rising")),
+            (Column(say("Falling"), unit=first.unit), rounded("falling")),
+            (
+                Column(title, unit=first.unit),
+                [replace(c, mark="*" * p.extrapolated) for c, p in zip(rounded("value"), points, strict=True)],
+            ),
+            (
+                Column(error, unit="%" if relative else first.unit),
+                rounded("relative_error" if relative else "error", places),
+            ),
+            (
+                Column("", "U", "%" if relative else first.unit),
+                [
+                    figures.of(U, f"{path}/{'relative_U' if relative else 'U'}", mark="†" * p.cmc_applied)
+                    for U, path, p in zip(expanded, paths, points, strict=True)
+                ],
+            ),
+            (Column("", "k"), [figures.at(f"{path}/k", -2) for path in paths]),
+            (Column("", "ν_{eff}"), [figures.dof(f"{path}/dof") for path in paths]),
+        ]
+        if first.signal:
+            columns.append((Column(say("Hysteresis"), unit=first.unit), rounded("hysteresis")))
+        named = (
+            first
+            if len({point.direction for point in points}) == 1
+            else first.model_copy(update={"direction": None})
+        )
+        return table_of(series_name(named, say), columns + self._conformity(paths, points, places))
+
+    def _characteristic(self, found: Characteristic, path: str) -> tuple[Cell, Cell]:
+        if not found.U:
+            return self.figures.digits(
+                f"{path}/value", 4 if found.kind == "reynolds" else 3, trim=True
+            ), NOTHING
+        expanded = round_uncertainty(found.U, self.digits)
+        return self.figures.at(f"{path}/value", last_place(expanded)), self.figures.of(expanded, f"{path}/U")
+
+    def characteristics(self) -> Table | None:
+        say, figures = self.say, self.figures
+        if not self.record.characteristics:
+            return None
+        kinds = list(dict.fromkeys(found.kind for found in self.record.characteristics.values()))
+        ordered = sorted(
+            self.record.characteristics.items(), key=lambda item: kinds.index(item[1].kind)
+        )  # like beside like
+        every, paths = [found for _, found in ordered], [f"characteristics/{step(key)}" for key, _ in ordered]
+        values, expanded = zip(*map(self._characteristic, every, paths), strict=True)
+        judged = [
+            figures.digits(f"{path}/judged", 3, trim=True) if found.verdict else NOTHING
+            for found, path in zip(every, paths, strict=True)
+        ]
+        return table_of(
+            "",
+            [
+                (
+                    Column(say("Characteristic")),
+                    [words(say(terms.CHARACTERISTICS.get(found.kind, found.kind))) for found in every],
+                ),
+                (Column(say("Series")), [words(series_name(found, say)) for found in every]),
+                (Column(say("Value")), values),
+                (Column("", "U"), expanded),
+                (Column(say("Unit")), [words(found.unit) for found in every]),
+                (
+                    Column(say("Share of the span"), unit="%"),
+                    [figures.digits(f"{path}/percent_of_span", 2) for path in paths],
+                ),
+                (Column(say("Largest in a cycle")), judged),
+                (Column(say("Lower limit")), [figures.digits(f"{path}/lower", 4, trim=True) for path in paths]),
+                (Column(say("Upper limit")), [figures.digits(f"{path}/upper", 4, trim=True) for path in paths]),
+                (Column(say("Decision")), list(map(self.verdict, every, paths))),
+            ],
+        )
+
+    def parameters(self, index: int) -> Table:
+        curve, say, figures = self.record.curves[index], self.say, self.figures
+        paths = [f"curves/{index}/parameters/{step(name)}" for name in curve.parameters]
+
+        def value(path: str, parameter: Parameter) -> Cell:
+            """With the digits that reproduce the table, and at least those that its uncertainty calls for."""
+            own = significant(parameter.value, 1).adjusted() - last_place(significant(parameter.u, 2)) + 1
+            return figures.digits(f"{path}/value", min(max(curve.digits, own if parameter.u else 0), 15))
+
+        columns: Columns = [
+            (
+                Column(say("Parameter")),
+                [words(symbol_of(name, say), kind="symbol") for name in curve.parameters],
+            ),
+            (Column(say("Value")), list(map(value, paths, curve.parameters.values()))),
+            (Column(say("Standard uncertainty")), [figures.digits(f"{path}/u", 2) for path in paths]),
+            (Column(say("Unit")), [words(parameter.unit) for parameter in curve.parameters.values()]),
+        ]
+        return table_of("", columns)
+
+    def covariance(self, index: int) -> list[Table]:
+        """The lower triangle, at most four columns to a table. None where no printable number of digits would do."""
+        curve = self.record.curves[index]
+        names, digits = [symbol_of(name, self.say) for name in curve.parameters], curve.covariance_digits
+
+        def column(j: int, first: int) -> tuple[Column, list[Cell]]:
+            path = f"curves/{index}/covariance"
+            cells = [
+                self.figures.digits(f"{path}/{i}/{j}", digits or 0, scientific=True)
+                if i >= j
+                else Cell(kind="word")
+                for i in range(first, len(names))
+            ]
+            return Column("", names[j]), cells
+
+        return [
+            table_of(
+                "",
+                [
+                    (Column(self.say("Covariance")), [words(name, kind="symbol") for name in names[first:]]),
+                    *(column(j, first) for j in range(first, min(first + 4, len(names)))),
+                ],
+            )
+            for first in (range(0, len(names), 4) if digits else ())
+        ]
+
+    def budget(self) -> Table:
+        say, figures, point = self.say, self.figures, self.record.points[self.record.worst_point]
+        path = f"points/{self.record.worst_point}"
+        rows, paths, blank = (
+            point.budget,
+            [f"{path}/budget/{i}" for i in range(len(point.budget))],
+            Cell(kind="word"),
+        )
+        has_values = self.record.equation is not None
+
+        def estimate(at: str, u: float | None) -> Cell:
+            return (
+                figures.at(f"{at}/value", last_place(round_uncertainty(u)))
+                if u
+                else figures.digits(f"{at}/value", 12, trim=True)
+            )
+
+        def column(title: Column, cells: list[Cell], last: Cell = blank) -> tuple[Column, list[Cell]]:
+            return title, [*cells, last]
+
+        labels = [words("" if row.label == row.name else say.say(row.label, row.phrase)) for row in rows]
+        return table_of(
+            "",
+            [
+                column(
+                    Column(say("Input")), [words(symbol_of(row.name or "", say), kind="symbol") for row in rows]
+                ),
+                column(Column(say("Source")), labels, words(say("Combined"))),
+                column(
+                    Column(say("Value")),
+                    [
+                        estimate(at, row.u) if has_values else NOTHING
+                        for at, row in zip(paths, rows, strict=True)
+                    ],
+                ),
+                column(Column("", "u(x_{i})"), [figures.digits(f"{at}/u", 2) for at in paths]),
+                column(Column(say("Unit")), [words(row.unit) for row in rows]),
+                column(
+                    Column(say("Distribution")),
+                    [
+                        words(say(terms.DISTRIBUTIONS[row.distribution]) if row.distribution else "")
+                        for row in rows
+                    ],
+                ),
+                column(
+                    Column("", "c_{i}"), [figures.digits(f"{at}/sensitivity", 4, trim=True) for at in paths]
+                ),
+                column(
+                    Column("", "u_{i}(y)", point.unit),
+                    [figures.digits(f"{at}/contribution", 2) for at in paths],
+                    figures.digits(f"{path}/u", 3),
+                ),
+                column(
+                    Column("", "ν_{i}"),
+                    [
+                        figures.dof(f"{at}/dof") if row.u is not None else NOTHING
+                        for at, row in zip(paths, rows, strict=True)
+                    ],
+                    figures.dof(f"{path}/dof"),
+                ),
+                column(Column(say("Share"), unit="%"), [figures.at(f"{at}/share", -1, 100) for at in paths]),
+            ],
+            footer=1,
+        )

@@ -1,0 +1,65 @@
+"""The words that a certificate uses for the record's codes."""
+
+from metrocal.messages import Message
+
+VERDICTS = {
+    "pass": Message("Pass"),
+    "conditional-pass": Message("Conditional pass"),
+    "conditional-fail": Message("Conditional fail"),
+    "fail": Message("Fail"),
+}
+SERIES = {
+    "before": Message("Before adjustment"),
+    "after": Message("After adjustment"),
+    "rising": Message("Rising"),
+    "falling": Message("Falling"),
+    "inspiration": Message("Inspiration"),
+    "expiration": Message("Expiration"),
+}
+CHARACTERISTICS = {
+    "fiducial_error": Message("Fiducial error"),
+    "repeatability": Message("Repeatability"),
+    "hysteresis": Message("Hysteresis"),
+    "zero_deviation": Message("Zero deviation"),
+    "error_span": Message("Error span"),
+    "leakage": Message("Leakage"),
+    "measuring_range": Message("Measuring range, each way"),
+    "sensitivity": Message("Mean sensitivity"),
+    "asymmetry": Message("Asymmetry index Sy"),
+    "discrimination_threshold": Message("Discrimination threshold, at most"),
+    "accuracy": Message("Accuracy, of full scale"),
+    "dead_space": Message("Dead space"),
+    "reynolds": Message("Largest Reynolds number"),
+    "rms_error": Message("Root-mean-square volume error"),
+    "largest_error": Message("Largest volume error"),
+    "flows_tried": Message("Different flows tried"),
+}
+DISTRIBUTIONS = {
+    "normal": Message("normal"),
+    "t": Message("Student's t"),
+    "constant": Message("constant"),
+    "rectangular": Message("rectangular"),
+    "triangular": Message("triangular"),
+    "arcsine": Message("arcsine"),
+    "trapezoidal": Message("trapezoidal"),
+    "curvilinear": Message("inexact limits"),
+}
+CONDITIONS = {
+    "temperature": Message("Temperature"),
+    "humidity": Message("Relative humidity"),
+    "pressure": Message("Atmospheric pressure"),
+}
+
+# Words that reach a sentence as a value, or that a limit's text may hold. Listed here so that catalogues have them.
+IN_SENTENCES = (
+    Message("temperature"), Message("humidity"), Message("pressure"), Message("leakage"), Message("hysteresis"),
+    Message("repeatability"), Message("flows tried"), Message("inspiration"), Message("expiration"),
+    Message("intercept"), Message("slope"), Message("gain"), Message("offset"),
+)  # fmt: skip
+IN_LIMITS = (
+    Message("the larger of"), Message("and"), Message("of reading"), Message("of span"), Message("of full scale"),
+    Message("digits"), Message("digit"), Message("to"),
+)  # fmt: skip
+
+# Warnings about the job's files and the catalogue: for the operator to act on, not for the customer to read.
+FOR_THE_OPERATOR = ("skipped-row", "unused-column", "unused-input", "unchecked-tolerance")

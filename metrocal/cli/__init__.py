@@ -1,0 +1,83 @@
+"""The command line: a thin layer on the library. Each command imports what it needs when it runs."""
+
+import sys
+
+import typer
+
+from metrocal.cli import (
+    apply,
+    budget,
+    certify,
+    check,
+    compare,
+    export,
+    fit,
+    init,
+    recalibrate,
+    schema,
+    selftest,
+    tolerances,
+    verify,
+)
+from metrocal.cli.console import prepare_streams, report_fault, say
+from metrocal.version import __version__
+
+_COMMANDS = (
+    init,
+    check,
+    certify,
+    verify,
+    budget,
+    fit,
+    apply,
+    export,
+    recalibrate,
+    compare,
+    tolerances,
+    schema,
+    selftest,
+)
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        say(f"metrocal {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    """From a bench's readings to a calibration certificate.
+
+    \b
+    Examples:
+      metrocal init indication gauge       write a job to start from
+      metrocal check gauge                 compute it and judge it
+      metrocal certify gauge --out issued  issue its certificate
+
+    Bad input exits with 2, and a fault in metrocal itself with 70.
+    """
+
+
+for _module in _COMMANDS:
+    app.command(_module.__name__.rpartition(".")[2])(_module.run)
+
+
+def main() -> None:
+    prepare_streams()
+    try:
+        app(prog_name="metrocal")
+    except Exception as error:
+        sys.exit(report_fault(error))

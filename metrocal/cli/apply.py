@@ -1,0 +1,74 @@
+from typing import Annotated
+
+import typer
+
+from metrocal.cli import options
+from metrocal.cli.console import csv_text, say, with_progress
+from metrocal.errors import InputError, located
+
+
+def run(
+    curve: options.CurveFile,
+    table: options.TableFile,
+    x: Annotated[
+        str | None,
+        typer.Option(
+            "--x", metavar="COLUMN", help="The signal's column; else the one in the curve's kind of unit."
+        ),
+    ] = None,
+    u: Annotated[
+        str | None, typer.Option("--u", metavar="COLUMN|SIZE", help="The standard uncertainty of each sample.")
+    ] = None,
+    extrapolate: options.Extrapolate = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    name: options.Name = None,
+    x_unit: options.XUnit = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+    delimiter: options.Delimiter = None,
+    header: options.Header = None,
+    last_row: options.LastRow = None,
+) -> None:
+    """Turn signals into values with their standard uncertainties, as CSV.
+
+    \b
+    Example:
+      metrocal apply curve.json recording.lvm --u "1 mV" --out speeds.csv
+    """
+    from metrocal.curves.curve import load_curve
+    from metrocal.units.printing import heading
+
+    loaded = load_curve(curve, name)
+    fit = loaded._fit
+    (read,) = with_progress(
+        (options.open_table(table, sheet, decimal, delimiter, header, last_row) for _ in "1"), None, "Reading"
+    )
+    if x is None:
+        numeric = [i for i in read._layout.numeric if not read.names[i].startswith("u(")]
+        alike = [
+            i
+            for i in numeric
+            if len(numeric) == 1 or ((unit := read._unit(i)) is not None and unit.matches(fit.x_unit))
+        ]
+        if len(alike) != 1:
+            raise InputError(
+                f"{table}: it is not clear which column is the signal. Name it with --x: {', '.join(read.names)}."
+            )
+        x = str(alike[0] + 1)
+    samples = options.column(read, x, x_unit)
+    size = options.uncertainty(read, u, x, samples)
+    with located(table):
+        values, uncertainties = loaded.apply(samples, u=size, extrapolate=extrapolate)
+    headings = [heading("x", samples.unit), heading("y", fit.y_unit), heading("u(y)", fit.y_unit)]
+    columns = [samples.magnitude.tolist(), values.magnitude.tolist(), uncertainties.magnitude.tolist()]
+    if extrapolate:
+        headings.append("extrapolated")
+        columns.append(fit.extent.excludes(samples.to(fit.x_unit)).astype(int).tolist())
+    for warning in loaded.warnings:
+        say(f"{curve}: warning, {warning}", error=True)
+    options.deliver(
+        csv_text([headings]) + "".join(",".join(map(repr, row)) + "\n" for row in zip(*columns, strict=True)),
+        out,
+        overwrite,
+    )

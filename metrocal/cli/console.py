@@ -1,0 +1,118 @@
+"""Output that survives a legacy console and a closed pipe, and the exit statuses."""
+
+import codecs
+import json
+import os
+import sys
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
+
+from metrocal.errors import MetrocalError
+
+T = TypeVar("T")
+
+FAIL, BAD_INPUT, CONDITIONAL, INTERNAL_FAULT = 1, 2, 3, 70
+_GRAVITY = (0, CONDITIONAL, FAIL, BAD_INPUT, INTERNAL_FAULT)
+_SPELT = {
+    "χ": "chi", "ν": "nu", "Ω": "ohm", "µ": "u", "°": "deg", "∞": "inf", "−": "-", "–": "-", "⁻": "^-", "±": "+/-", "·": "*",
+    "×": "x", "√": "sqrt", "Σ": "sum", "≥": ">=", "≤": "<=", "…": "...", "π": "pi", "“": '"', "”": '"',
+} | {mark: f"^{digit}" for digit, mark in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}  # fmt: skip
+
+
+def gravest(statuses: Iterable[int]) -> int:
+    return max(statuses, key=_GRAVITY.index, default=0)
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    text = error.object[error.start : error.end]
+    spelt = "".join(
+        _SPELT.get(c) or unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode() or ascii(c)[1:-1]
+        for c in text
+    )
+    return spelt.replace("^-^", "^-"), error.end
+
+
+def prepare_streams() -> None:
+    codecs.register_error("metrocal", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="metrocal")
+
+
+def say(text: object, *, error: bool = False) -> None:
+    from metrocal.units.printing import harmless
+
+    stream = sys.stderr if error else sys.stdout
+    try:
+        print(harmless(str(text)), file=stream, flush=True)
+    except OSError as fault:
+        # With the reader gone the exit status must still be the verdict; Windows calls a closed pipe EINVAL.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if not isinstance(fault, BrokenPipeError) and fault.errno != 22:
+            raise MetrocalError(f"the output cannot be written ({fault.strerror}). Free some space.") from None
+
+
+def say_json(document: Any) -> None:
+    """On one line and in ASCII, so that any console and any script can take it."""
+    say(json.dumps(document, allow_nan=False))
+
+
+def warn(warnings: Iterable[Any], about: object = None) -> None:
+    for warning in warnings:
+        say(f"{f'{about}: ' if about else ''}warning, {warning.code}: {warning.message}", error=True)
+
+
+def report_fault(error: Exception, about: object = None) -> int:
+    if isinstance(error, MetrocalError):
+        for line in str(error).split("\n"):
+            say(f"error: {line}", error=True)
+        return BAD_INPUT
+    import traceback
+
+    say("".join(traceback.format_exception(error)).rstrip(), error=True)
+    say(
+        f"internal fault{f' in {about}' if about else ''}: this is metrocal's, and no verdict. Please report it with the lines above.",
+        error=True,
+    )
+    return INTERNAL_FAULT
+
+
+def with_progress(items: Iterable[T], total: int | None, what: str) -> Iterator[T]:
+    """A bar on a terminal, and nothing anywhere else."""
+    if total == 1 or not (sys.stderr.isatty() and sys.stdout.isatty()):
+        yield from items
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    counter = [MofNCompleteColumn()] if total else []
+    with Progress(
+        what,
+        BarColumn(),
+        *counter,
+        TimeElapsedColumn(),
+        console=Console(stderr=True, soft_wrap=True),
+        transient=True,
+    ) as progress:
+        yield from progress.track(items, total=total)
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """Text that a spreadsheet could take for a formula gets an apostrophe; numbers stay numbers."""
+    import csv
+    import io
+    import re
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        # A spreadsheet of another locale parts this line at semicolons or tabs, so a formula could start after one.
+        return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", value)
+
+    csv.writer(out := io.StringIO(), lineterminator="\n").writerows(
+        [cell(value) for value in row] for row in rows
+    )
+    return out.getvalue()

@@ -1,0 +1,126 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from metrocal.cli.console import warn
+from metrocal.errors import InputError, located
+
+if TYPE_CHECKING:
+    from metrocal.files.table import Table
+
+Jobs = Annotated[
+    list[Path], typer.Argument(metavar="JOB...", help="Job files, or folders of them.", show_default=False)
+]
+TableFile = Annotated[
+    Path, typer.Argument(metavar="TABLE", help="Text, a workbook or a LabVIEW file.", show_default=False)
+]
+CurveFile = Annotated[
+    Path, typer.Argument(metavar="CURVE", help="A saved curve, or a certificate's record.", show_default=False)
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
+Language = Annotated[str, typer.Option(metavar="TAG", help="en or pt-BR.")]
+X = Annotated[
+    str, typer.Option("--x", metavar="COLUMN", help="The signal's column: its name, or its position from 1.")
+]
+Y = Annotated[str, typer.Option("--y", metavar="COLUMN", help="The reference's column.")]
+UX = Annotated[
+    str | None,
+    typer.Option(
+        "--u-x", metavar="COLUMN|SIZE", help="The standard uncertainty of x; else a column u(X), if any."
+    ),
+]
+UY = Annotated[
+    str | None,
+    typer.Option(
+        "--u-y", metavar="COLUMN|SIZE", help="The standard uncertainty of y; else a column u(Y), if any."
+    ),
+]
+XUnit = Annotated[
+    str | None, typer.Option("--x-unit", metavar="UNIT", help="The unit of x, where the file has none.")
+]
+YUnit = Annotated[
+    str | None, typer.Option("--y-unit", metavar="UNIT", help="The unit of y, where the file has none.")
+]
+Name = Annotated[str | None, typer.Option(help="Which of a record's curves.")]
+Extrapolate = Annotated[bool, typer.Option("--extrapolate", help="Allow values outside the calibrated range.")]
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write here, and not to the screen.")]
+Sheet = Annotated[str | None, typer.Option(help="A workbook's sheet.")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="MARK", help="The decimal mark, where the file leaves a doubt.")
+]
+Delimiter = Annotated[str | None, typer.Option(metavar="NAME", help="comma, semicolon, tab, bar or space.")]
+Header = Annotated[int | None, typer.Option(metavar="ROW", help="The header's row; 0 for none.")]
+LastRow = Annotated[int | None, typer.Option(metavar="ROW", help="The last row of readings.")]
+
+
+def open_table(
+    path: Path,
+    sheet: str | None,
+    decimal: str | None,
+    delimiter: str | None,
+    header: int | None,
+    last_row: int | None,
+) -> "Table":
+    from metrocal.files.table import read_table
+
+    table = read_table(
+        path,
+        sheet=sheet,
+        decimal=decimal,
+        delimiter=delimiter,
+        header=False if header == 0 else header,
+        last_row=last_row,
+    )
+    warn(table.warnings)
+    return table
+
+
+def column(table: "Table", name: str, unit: Any = None) -> Any:
+    from metrocal.units.measure import Measure
+    from metrocal.units.unit import ONE
+
+    index = table._index(name)
+    return Measure(table._numbers(index), table._unit(index, unit) or ONE)
+
+
+def uncertainty(table: "Table", given: str | None, of: str, values: Any) -> Any:
+    """A column if there is one of that name, and otherwise a size for all the rows."""
+    from metrocal.files.layout import fold
+    from metrocal.gum.specification import read_specification
+
+    wanted = fold(f"u({table.names[table._index(of)]})" if given is None else given)
+    named = [
+        name
+        for name in table.names
+        if fold(name) == wanted and not name.isdigit() and (given or name[0] == "u")
+    ]
+    if given is not None and given.isdigit() and not named:
+        if not values.unit:
+            raise InputError(
+                f"{given} can be a column's position or an uncertainty. Write {given}.0 for a size; for a column, give x and y their units."
+            )
+        named = [given]
+    if named:
+        found = column(table, named[0])
+        return found if found.unit else found._replace(unit=values.unit.difference)
+    if given is not None and not given.lstrip(".,")[:1].isdigit():
+        table._index(given)
+    with located("the uncertainty"):
+        return given and read_specification(given)
+
+
+def deliver(text: str, out: Path | None, overwrite: bool) -> None:
+    from metrocal.cli.console import say
+    from metrocal.storage import write_files
+
+    if out is None:
+        say(text.rstrip("\n"))
+    else:
+        write_files(
+            {out: text.encode("utf-8" if text.isascii() or out.suffix == ".json" else "utf-8-sig")},
+            overwrite=overwrite,
+        )

@@ -1,0 +1,79 @@
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from metrocal.cli import options
+from metrocal.cli.console import say, say_json
+
+_CHECKED = {True: "checked", False: "not checked", None: "not stated"}
+
+
+def _limits(entry: dict[str, Any]) -> str:
+    def text(value: Any) -> str:
+        return value if isinstance(value, str) else " or ".join(value.values())
+
+    return ", ".join(
+        f"{key.replace('_', ' ')} {text(entry[key])}"
+        for key in ("from", "above", "up_to", "below", "mpe", "lower", "upper")
+        if key in entry
+    )
+
+
+def _lines(name: str, entry: Any) -> Iterator[str]:
+    data = entry.model_dump(exclude_defaults=True)
+    yield f"{name}: {entry.title}"
+    yield f"Source: {entry.source or 'not stated'}; edition: {entry.edition or 'not stated'}; {_CHECKED[entry.checked]} against the official text"
+    yield from [f"Parameters: {', '.join(entry.parameters)}"] * bool(entry.parameters)
+    yield from (
+        f"Error{' by flow' * (entry.zones_by == 'flow')}: {line}"
+        for line in map(_limits, data.get("zones", [data]))
+        if line
+    )
+    yield from (f"{kind}: {_limits(limits)}" for kind, limits in data.get("characteristics", {}).items())
+    ranges = entry.conditions | ({"flows": entry.flows} if entry.flows else {})
+    yield from (f"Requires {what} from {low} to {high}" for what, (low, high) in ranges.items())
+    yield from filter(None, [entry.syringe and f"Requires a syringe of {entry.syringe}", entry.note])
+
+
+def run(
+    name: Annotated[
+        str | None, typer.Argument(help="An entry to show, or a part of the names to list.", show_default=False)
+    ] = None,
+    catalogue: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A laboratory's own file of tolerances.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """List the catalogue of tolerances, or show one entry.
+
+    \b
+    Examples:
+      metrocal tolerances weighing
+      metrocal tolerances inmetro/sphygmomanometer/initial
+    """
+    from metrocal.files.catalogue import Catalogue
+    from metrocal.files.settings import read_document
+    from metrocal.files.sources import Sources
+    from metrocal.units.printing import Report
+
+    known = Catalogue(read_document(Sources.on_disk(catalogue), catalogue.name) if catalogue else None)
+    names = (
+        [name]
+        if name in known.names
+        else [each for each in known.names if (name or "").lower() in each.lower()] or [name]
+    )
+    entries = {each: known[each] for each in names if each}
+    if as_json:
+        say_json(
+            {each: entry.model_dump(mode="json", exclude_defaults=True) for each, entry in entries.items()}
+        )
+    elif name in entries:
+        say("\n".join(_lines(name, entries[name])))
+    else:
+        rows = [
+            [each, entry.source + " (your own)" * known.is_own(each), _CHECKED[entry.checked]]
+            for each, entry in entries.items()
+        ]
+        say(Report(header=("Name", "Source", "Against the official text"), rows=rows).text())

@@ -1,0 +1,113 @@
+"""A record's verdicts as a table for the terminal, with what failed and by how much."""
+
+from collections.abc import Iterator
+
+from metrocal.record import Characteristic, Conformity, Judgement, Point, Record
+from metrocal.units.printing import Report, figure, heading, show, show_result
+
+
+def _series(result: Point | Characteristic) -> str:
+    return " ".join(filter(None, [result.stage, result.group, result.direction]))
+
+
+def _limits(result: Judgement, lower: float | None, upper: float | None) -> str:
+    if lower is None or upper is None:
+        return (
+            f"≥ {show(lower, digits=4)}"
+            if lower is not None
+            else f"≤ {show(upper, digits=4)}"
+            if upper is not None
+            else "none"
+            if result.verdict
+            else ""
+        )
+    return (
+        f"±{show(upper, digits=4)}"
+        if lower == -upper
+        else f"{show(lower, digits=4)} to {show(upper, digits=4)}"
+    )
+
+
+def _row(point: Point) -> list[str]:
+    error, expanded = show_result(point.error or 0.0, point.U)
+    return [
+        " ".join(
+            filter(
+                None, [point.label, _series(point), point.flow and show(point.flow.value, point.flow.unit, 3)]
+            )
+        ),
+        f"({show_result(point.value or 0.0, point.U)[0]})"
+        if point.reference is None
+        else show(point.reference),
+        "" if point.error is None else error,
+        expanded,
+        _limits(point, point.lower, point.upper),
+        _limits(point, point.accept_lower, point.accept_upper),
+        "" if point.probability is None else f"{100 * point.probability:.1f}",
+        "" if point.tur is None else figure(point.tur, 2),
+        point.verdict or ("extrapolated" if point.extrapolated else ""),
+    ]
+
+
+def _misses(point: Point) -> Iterator[str]:
+    if not point.reason:
+        return
+    where = " ".join(
+        filter(None, ["At", show(point.reference or 0.0, point.unit), _series(point) and f"({_series(point)})"])
+    )
+    beyond = [reading for reading in point.readings if reading.excess]
+    for reading in beyond:
+        which = " ".join(str(part) for part in (reading.direction, reading.cycle) if part) + (
+            f", row {reading.row}" if reading.row else ""
+        )
+        yield (
+            f"{where}: the reading {show(reading.indication, point.unit, 6)} ({which.strip(', ')}) errs by {show(reading.error, point.unit, 4)}, "
+            f"{show(reading.excess or 0.0, point.unit, 3)} past the limit: {reading.verdict}."
+        )
+    if not beyond:
+        error = point.error or 0.0
+        outside = any(
+            limit is not None and sign * (error - limit) > 0
+            for sign, limit in ((-1, point.lower), (1, point.upper))
+        )
+        ends = (
+            ((-1, point.lower), (1, point.upper))
+            if outside
+            else ((-1, point.accept_lower), (1, point.accept_upper))
+        )
+        excess = max((sign * (error - limit) for sign, limit in ends if limit is not None), default=0.0)
+        yield f"{where}: {point.reason.message}" + (
+            f", by {show(excess, point.unit, 3)}." if excess > 0 else "."
+        )
+
+
+def describe(job: str, record: Record, conformity: Conformity) -> str:
+    unit = record.points[0].unit
+    header = [
+        "Series",
+        heading("Reference", unit),
+        heading("Error", unit),
+        "U",
+        "Tolerance",
+        "Accepted",
+        "p [%]",
+        "TUR",
+        "Verdict",
+    ]
+    rows = [_row(point) for point in record.points]
+    kept = [
+        i
+        for i, name in enumerate(header)
+        if any(row[i] for row in rows) and (name != "Accepted" or conformity.rule != "simple")
+    ]
+    characteristics = [
+        f"{name}: {show(found.value if found.judged is None or not found.verdict else found.judged, found.unit, 3)}"
+        + (f", limit {_limits(found, found.lower, found.upper)}: {found.verdict}" if found.verdict else "")
+        for name, found in record.characteristics.items()
+    ]
+    return Report(
+        [f"{job}: {conformity.verdict} (tolerance {conformity.tolerance}, rule {conformity.rule})"],
+        [header[i] for i in kept],
+        [[row[i] for i in kept] for row in rows],
+        [*characteristics, *(line for point in record.points for line in _misses(point)), ""],
+    ).text()

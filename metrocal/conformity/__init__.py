@@ -1,0 +1,1 @@
+"""Tolerances, decision rules and risk (JCGM 106, ILAC-G8)."""

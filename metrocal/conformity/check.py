@@ -1,0 +1,105 @@
+"""`check`: one result against its limits."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from metrocal.conformity.decision import Rule, decide
+from metrocal.errors import InputError, located
+from metrocal.gum.result import Result, evaluate
+from metrocal.messages import Notice
+from metrocal.units.measure import Measure, QuantityLike, exact, scalar
+from metrocal.units.printing import Report, Reported, show
+from metrocal.units.quantity import Quantity, make_quantity, unit_of
+from metrocal.units.unit import Unit
+
+
+def limit_in(limit: QuantityLike, unit: Unit, name: str, absent: float) -> float:
+    if limit is None:
+        return absent
+    with located(name):
+        return float(exact(limit, name).to(unit))
+
+
+def read_limits(lower: QuantityLike, upper: QuantityLike, unit: Unit) -> tuple[float, float]:
+    if lower is None and upper is None:
+        raise InputError("there is no limit to judge by. Give lower, upper or both.")
+    low, high = limit_in(lower, unit, "lower", -math.inf), limit_in(upper, unit, "upper", math.inf)
+    if low > high:
+        raise InputError("lower is above upper. Exchange them.")
+    return low, high
+
+
+def limit_quantity(limit: float | None, unit: Unit) -> Quantity | None:
+    return make_quantity(limit, unit) if limit is not None and math.isfinite(limit) else None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Verdict(Reported):
+    """`probability` is that of conformity. An acceptance limit is None where there is none on that side, or no interval."""
+
+    verdict: str
+    probability: float
+    accept_lower: Quantity | None
+    accept_upper: Quantity | None
+    tur: float | None
+    rule: str
+    reason: str | None
+    warnings: tuple[Notice, ...]
+
+    def __bool__(self) -> bool:
+        """True only for a pass, so that `if mc.check(...)` means what it seems to."""
+        return self.verdict == "pass"
+
+    def _report(self) -> Report:
+        limits = {"from": self.accept_lower, "to": self.accept_upper}
+        accepted = " ".join(
+            f"{word} {show(x.magnitude, unit_of(x))}" for word, x in limits.items() if x is not None
+        )
+        return Report(
+            [
+                f"{self.verdict} by the rule {self.rule}" + (f": {self.reason}" if self.reason else ""),
+                f"Probability of conformity {100 * self.probability:.1f} %"
+                + (f"; accepted {accepted}" if accepted else ""),
+                *(f"Warning, {warning}" for warning in self.warnings),
+            ]
+        )
+
+
+def as_result(value: Any, name: str) -> Result:
+    return value if isinstance(value, Result) else evaluate(scalar(value, name).quantity())
+
+
+def check(
+    value: Any,
+    *,
+    lower: QuantityLike = None,
+    upper: QuantityLike = None,
+    rule: str = "simple",
+    r: float | None = None,
+    max_risk: float | None = None,
+) -> Verdict:
+    """Judge an uncertain value, or a `Result` with its own U, by "simple", "guard-band", "non-binary" or "max-risk"."""
+    chosen, result = Rule(rule, r, max_risk), as_result(value, "value")
+    y = result._estimate
+    low, high = read_limits(lower, upper, y.unit)
+    # The value may be a difference of larger numbers, seen or not; their rounding must not put it past a limit.
+    sources = [abs(row.value * (row.sensitivity or 0)) for row in y.rows if row.value]
+    size = max([*sources, 273.15 * y.unit.has_offset, min(1e5 * abs(y.value), 1e9 * y.u or math.inf)])
+    decision = decide(y.value, y.u, y.dof, y.U, low, high, chosen, size)
+    accept = [limit_quantity(limit, y.unit) for limit in decision.acceptance or (None, None)]
+    return Verdict(
+        decision.verdict,
+        decision.probability,
+        accept[0],
+        accept[1],
+        decision.tur,
+        rule,
+        decision.reason,
+        result.warnings,
+    )
+
+
+def unit_among(*values: QuantityLike) -> Unit:
+    given: list[Measure] = [exact(value, "limit") for value in values if value is not None]
+    return given[0].unit if given else Unit()

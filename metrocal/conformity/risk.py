@@ -1,0 +1,189 @@
+"""Acceptance limits for a stated risk, global risks (JCGM 106, 8.3 and 9.5), and the normalised error."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from metrocal.conformity.check import as_result, limit_in, limit_quantity, read_limits, unit_among
+from metrocal.conformity.decision import conformance, limits_for_risk
+from metrocal.errors import InputError, located
+from metrocal.gum.correlation import covariance_of
+from metrocal.gum.specification import size_at
+from metrocal.units.measure import Measure, QuantityLike, as_unit, positive, probability
+from metrocal.units.printing import Report, Reported, figure
+from metrocal.units.quantity import Quantity
+from metrocal.units.unit import Unit, scale
+
+
+def acceptance_limits(
+    *,
+    u: QuantityLike,
+    max_risk: float,
+    lower: QuantityLike = None,
+    upper: QuantityLike = None,
+    dof: float = math.inf,
+) -> tuple[Quantity | None, Quantity | None]:
+    """The readings at which the probability of being out of tolerance is `max_risk`. `u` may be a % of the reading.
+
+    A small risk guards acceptance. One near 1 guards rejection: past the limit, the item is out with that probability.
+    """
+    unit = unit_among(lower, upper)
+    low, high = read_limits(lower, upper, unit)
+    risk, degrees = probability(max_risk, "max_risk"), positive(dof, "dof", infinite=True)
+    with located("u"):
+        found = limits_for_risk(lambda reading: float(size_at(u, reading, unit)), degrees, low, high, risk)
+    if found is None:
+        raise InputError("no reading has so small a risk with this uncertainty. Lower u, or allow more risk.")
+    return limit_quantity(found[0], unit), limit_quantity(found[1], unit)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Risk(Reported):
+    """Joint probabilities: `consumer` of being out and accepted, `producer` of being in and rejected.
+
+    `conforming` is the share of the process within tolerance; `r` is the guard band over U = 2u.
+    """
+
+    consumer: float
+    producer: float
+    conforming: float
+    accept_lower: Quantity | None
+    accept_upper: Quantity | None
+    r: float
+
+    def _report(self) -> Report:
+        shares = {
+            "Within tolerance": self.conforming,
+            "Consumer's risk": self.consumer,
+            "Producer's risk": self.producer,
+        }
+        return Report(
+            [
+                *(f"{name}: {figure(100 * share)} %" for name, share in shares.items()),
+                f"Guard band: r = {figure(self.r)}",
+            ]
+        )
+
+
+def _distribution(process: Any, unit: Any, limits_unit: Unit) -> tuple[Any, Unit]:
+    if hasattr(process, "ppf"):
+        if unit is None and limits_unit:
+            raise InputError("unit: a scipy distribution has none of its own. Give the unit of its numbers.")
+        return process, as_unit(unit or "")
+    from scipy import stats
+
+    y = as_result(process, "process")._estimate
+    shapes = [row.distribution for row in y.rows if row.variance]
+    if shapes == ["rectangular"]:
+        return stats.uniform(y.value - math.sqrt(3) * y.u, 2 * math.sqrt(3) * y.u), y.unit
+    if not shapes or set(shapes) - {"normal", "t", None}:
+        raise InputError(
+            "process: give a normal or a rectangular value with its spread, or a scipy.stats distribution."
+        )
+    return (stats.norm(y.value, y.u) if math.isinf(y.dof) else stats.t(y.dof, y.value, y.u)), y.unit
+
+
+def _accepted(process: Any, u: float, start: float, end: float, accept: tuple[float, float]) -> float:
+    """The probability that an item lies between `start` and `end` and is accepted, integrated over the quantiles."""
+    from scipy.integrate import quad
+
+    turns = [limit + steps * u for limit in accept for steps in (-8, -3, 0, 3, 8)]
+    edges = process.cdf(sorted([start, end, *(x for x in turns if start < x < end)])) if start < end else []
+    return math.fsum(
+        quad(
+            lambda q: conformance(float(process.ppf(q)), u, math.inf, *accept),
+            a,
+            b,
+            epsabs=1e-12,
+            epsrel=1e-9,
+            full_output=1,
+        )[0]
+        for a, b in pairwise(edges)
+        if b - a > 1e-14
+    )
+
+
+def global_risk(
+    process: Any,
+    *,
+    u: QuantityLike,
+    lower: QuantityLike = None,
+    upper: QuantityLike = None,
+    accept_lower: QuantityLike = None,
+    accept_upper: QuantityLike = None,
+    target: float | None = None,
+    unit: Any = None,
+) -> Risk:
+    """The risks of judging a `process` by measurements of standard uncertainty `u`.
+
+    The process is an uncertain value, or a scipy.stats distribution in `unit`. The acceptance limits are the
+    tolerance's unless given; with `target`, the guard band is found that makes the consumer's risk that.
+    """
+    from scipy.optimize import brentq
+
+    population, own = _distribution(process, unit, unit_among(lower, upper))
+    low, high = read_limits(lower, upper, own)
+    with located("u"):
+        sigma = positive(float(size_at(u, float(population.median()), own)), "u")
+
+    def consumer(accept: tuple[float, float]) -> float:
+        return _accepted(population, sigma, -math.inf, low, accept) + _accepted(
+            population, sigma, high, math.inf, accept
+        )
+
+    conforming = float(population.cdf(high) - population.cdf(low))
+    accept = limit_in(accept_lower, own, "accept_lower", low), limit_in(accept_upper, own, "accept_upper", high)
+    if accept[0] > accept[1]:
+        raise InputError("accept_lower is above accept_upper. Exchange them.")
+    if target is not None:
+        if accept_lower is not None or accept_upper is not None:
+            raise InputError(
+                "target finds the acceptance limits, and they are given too. Give one or the other."
+            )
+        wanted, widest = (
+            probability(target, "target"),
+            10 * sigma + float(population.ppf(1 - 1e-9) - population.ppf(1e-9)),
+        )
+        if consumer((low - widest, high + widest)) <= wanted:
+            raise InputError(
+                f"target: only {figure(1 - conforming)} of the process is out of tolerance, so accepting all meets it. Lower it."
+            )
+        band = brentq(
+            lambda w: consumer((low + w, high - w)) - wanted,
+            -widest,
+            min(10 * sigma, (high - low) / 2),
+            xtol=1e-9 * sigma,
+        )
+        accept = low + band, high - band
+    band = high - accept[1] if math.isfinite(high) else accept[0] - low
+    producer = conforming - _accepted(population, sigma, low, high, accept)
+    return Risk(
+        consumer(accept),
+        max(producer, 0.0),
+        conforming,
+        limit_quantity(accept[0], own),
+        limit_quantity(accept[1], own),
+        band / (2 * sigma),
+    )
+
+
+def normalised_error(laboratory: Any, reference: Any) -> float:
+    """Eₙ: the difference of two results over its expanded uncertainty. Within ±1, they agree.
+
+    That is √(U₁² + U₂²), less what an input that both share cancels.
+    """
+    results = as_result(laboratory, "laboratory"), as_result(reference, "reference")
+    first, second = (result._estimate for result in results)
+    with located("reference"):
+        difference, factor = (
+            first.value - Measure(second.value, second.unit).to(first.unit),
+            scale(second.unit, first.unit),
+        )
+    shared = (
+        covariance_of([result.uncertain.magnitude for result in results])[0, 1] * first.k * second.k * factor
+    )
+    separate = first.U**2 + (factor * second.U) ** 2
+    if separate - 2 * shared <= 1e-12 * separate:
+        raise InputError("the difference of these results has no uncertainty. Give each result its own.")
+    return float(difference / math.sqrt(separate - 2 * shared))

@@ -1,0 +1,181 @@
+"""A tolerance: its limits by zone, its limits on characteristics, and the conditions that it requires."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from metrocal.errors import InputError, located
+from metrocal.gum.specification import Specification, read_specification
+from metrocal.units.measure import Measure
+from metrocal.units.printing import show
+from metrocal.units.reading import read_quantity, read_unit
+from metrocal.units.unit import Unit, convert
+
+# A size, or one for each unit where a regulation rounds its limit separately in each.
+Limit = str | dict[str, str]
+
+
+class Limits(BaseModel):
+    """± `mpe`, or a signed `lower` and `upper`, either of which may be absent."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, populate_by_name=True, serialize_by_alias=True)
+
+    mpe: Limit | None = None
+    lower: Limit | None = None
+    upper: Limit | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.mpe is not None and (self.lower is not None or self.upper is not None):
+            raise InputError("mpe sets both limits, and lower or upper is given too. Give one or the other.")
+        return self
+
+    @property
+    def texts(self) -> list[str]:
+        given = [limit for limit in (self.mpe, self.lower, self.upper) if limit is not None]
+        return [text for limit in given for text in ([limit] if isinstance(limit, str) else limit.values())]
+
+
+class Zone(Limits):
+    """`from` and `up_to` include their bounds; `above` and `below` do not."""
+
+    start: Annotated[str | None, Field(alias="from")] = None
+    above: str | None = None
+    up_to: str | None = None
+    below: str | None = None
+
+
+class Tolerance(Limits):
+    """An entry of the catalogue. docs/tolerances.md describes each key."""
+
+    title: str = ""
+    source: str = ""
+    edition: str = ""
+    checked: bool | None = None
+    legal: bool = False
+    note: str = ""
+    like: str | None = None
+    parameters: list[str] = []
+    zones_by: Annotated[str, Field(pattern="^(value|flow)$")] = "value"
+    zones: list[Zone] = []
+    characteristics: dict[str, Limits] = {}
+    conditions: dict[Annotated[str, Field(pattern="^(temperature|humidity|pressure)$")], tuple[str, str]] = {}
+    syringe: str | None = None
+    flows: tuple[str, str] | None = None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if self.zones and self.texts:
+            raise InputError("limits are given both for the whole range and by zone. Give one or the other.")
+        parts: list[Limits] = [*self.zones, *self.characteristics.values()]
+        if not (self.texts or parts) or not all(part.texts for part in parts):
+            raise InputError(
+                "a limit is missing. Give mpe, lower or upper, for the whole range, for each zone or for a characteristic."
+            )
+        bounds = [
+            text for zone in self.zones for text in (zone.start, zone.above, zone.up_to, zone.below) if text
+        ]
+        for text in [*self.texts, *bounds, *(text for part in parts for text in part.texts)]:
+            read_specification(text, parameters=self.parameters)
+        for text in [
+            *(t for pair in self.conditions.values() for t in pair),
+            *(self.flows or ()),
+            *filter(None, [self.syringe]),
+        ]:
+            read_quantity(text)
+        read_unit(self.like or "")
+        return self
+
+    @property
+    def judges_errors(self) -> bool:
+        return bool(self.texts or self.zones)
+
+
+@dataclass(frozen=True)
+class Applied:
+    """A tolerance with what it needs to know of one instrument: its parameters, span, resolution and lowest value."""
+
+    tolerance: Tolerance
+    known: Mapping[str, Measure | None]
+
+    def _read(self, text: str) -> Specification:
+        return read_specification(text, parameters=self.tolerance.parameters)
+
+    def _size(self, limit: Limit, reading: float, unit: Unit) -> float:
+        if isinstance(limit, dict):
+            own = [text for symbol, text in limit.items() if read_unit(symbol).difference == unit.difference]
+            if not own:
+                self._read(next(iter(limit.values()))).at(
+                    reading, unit, self.known
+                )  # a wrong dimension is the graver fault
+                raise InputError(
+                    f"the limit is stated in {' and in '.join(limit)}, each rounded on its own, and is not converted to {unit}. "
+                    "Give the readings in the instrument's unit, or state mpe."
+                )
+            limit = own[0]
+        return float(self._read(limit).at(reading, unit, self.known))
+
+    def bounds(self, limits: Limits, reading: float, unit: Unit) -> tuple[float, float]:
+        if limits.mpe is not None:
+            if (size := self._size(limits.mpe, reading, unit)) < 0:
+                raise InputError("mpe is negative. Give its size, or signed lower and upper limits.")
+            return -size + 0.0, size
+        low = -math.inf if limits.lower is None else self._size(limits.lower, reading, unit)
+        high = math.inf if limits.upper is None else self._size(limits.upper, reading, unit)
+        if low > high:
+            raise InputError("lower is above upper. A limit below zero needs its minus sign.")
+        return low, high
+
+    def _edge(self, text: str, unit: Unit) -> float:
+        specification = self._read(text)
+        edge = float(specification.at(0.0, unit, self.known))
+        if "span" in specification.bases and (lowest := self.known.get("lowest")):
+            return edge + lowest.to(unit)
+        term = specification.sums[0][0]
+        return (
+            convert(term.coefficient, term.unit, unit)
+            if specification.bases == {None} and len(specification.sums[0]) == 1
+            else edge
+        )
+
+    def _holds(self, zone: Zone, at: Measure) -> bool:
+        def past(text: str) -> float:
+            edge = self._edge(text, at.unit)
+            return (
+                0.0 if math.isclose(at.magnitude, edge, rel_tol=1e-12, abs_tol=1e-15) else at.magnitude - edge
+            )
+
+        return not (
+            (zone.start and past(zone.start) < 0)
+            or (zone.above and past(zone.above) <= 0)
+            or (zone.up_to and past(zone.up_to) > 0)
+            or (zone.below and past(zone.below) >= 0)
+        )
+
+    def error_limits(
+        self, reading: float, unit: Unit, *, nominal: float | None = None, flow: Measure | None = None
+    ) -> tuple[float, float]:
+        """The limits on the error at a reference value. The zone is that of the `nominal` value, or of the `flow`."""
+        tolerance = self.tolerance
+        if tolerance.like and not read_unit(tolerance.like).matches(unit):
+            raise InputError(
+                f"it is for values like {tolerance.like}, and these have another dimension ({unit}). Choose one for this instrument."
+            )
+        if not tolerance.zones:
+            return self.bounds(tolerance, reading, unit)
+        at = flow if tolerance.zones_by == "flow" else Measure(reading if nominal is None else nominal, unit)
+        if at is None:
+            raise InputError('its zones go by the flow. Add a "flow" column to the readings.')
+        with located("zones"):
+            found = [self.bounds(zone, reading, unit) for zone in tolerance.zones if self._holds(zone, at)]
+        if len(set(found)) != 1:
+            cause = "in two zones with different limits" if found else "outside every zone"
+            raise InputError(
+                f"the point at {show(*at)} is {cause}. Check the range, the parameters and the zones, or leave the point out."
+            )
+        return found[0]

@@ -1,0 +1,1 @@
+"""Job, budget and catalogue files, tables of readings, and the certificates of standards."""

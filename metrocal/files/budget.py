@@ -1,0 +1,254 @@
+"""Budget files, and the statements of uncertainty that jobs share with them."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from metrocal.errors import InputError, located, one_of
+from metrocal.files.fields import (
+    Dof,
+    Positive,
+    PositiveValue,
+    Probability,
+    Range,
+    Section,
+    Size,
+    Text,
+    UnitName,
+    Value,
+)
+from metrocal.files.settings import read_document, validate
+from metrocal.files.sources import Sources
+from metrocal.gum import distributions as shapes
+from metrocal.gum.correlation import correlated
+from metrocal.gum.inputs import divisor, inexact_limits, trapezoid
+from metrocal.gum.observations import observed, observed_together, pooled
+from metrocal.gum.specification import size_at
+from metrocal.gum.variables import Input
+from metrocal.units.measure import Measure, series
+from metrocal.units.quantity import Quantity, make_quantity
+from metrocal.units.unit import Unit
+
+Known = Mapping[str, Measure | None]
+_BOUNDED = {"rectangular": shapes.RECTANGULAR, "triangular": shapes.TRIANGULAR, "arcsine": shapes.ARCSINE}
+
+
+def known_from(ends: tuple[Measure, Measure] | None, resolution: Measure | None) -> dict[str, Measure | None]:
+    """What "% of span", "% of full scale" and "digits" refer to."""
+    if ends is None:
+        return {"resolution": resolution}
+    (low, unit), high = ends[0], ends[1].to(ends[0].unit)
+    return {
+        "resolution": resolution,
+        "lowest": ends[0],
+        "span": Measure(high - low, unit.difference),
+        "full_scale": Measure(max(abs(low), abs(high)), unit.difference),
+    }
+
+
+class Stated(Section):
+    """An uncertainty, as a certificate or a data sheet states it."""
+
+    distribution: Literal["normal", "t", "rectangular", "triangular", "arcsine", "trapezoidal"] | None = None
+    u: Size | None = None
+    """A standard uncertainty, such as "0.02 kPa" or "0.1 % of reading"."""
+    U: Size | None = None
+    """An expanded uncertainty; needs k or p."""
+    k: Positive | None = None
+    p: Probability | None = None
+    half_width: Size | None = None
+    """The distance from the value to either limit; needs a distribution."""
+    beta: float | None = None
+    """A trapezoid's top over its base."""
+    inexact: Size | None = None
+    """How far each limit of a rectangular distribution may be off."""
+    dof: Dof | None = None
+
+    @property
+    def is_stated(self) -> bool:
+        return any(size is not None for size in (self.u, self.U, self.half_width))
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        bounded = self.distribution not in (None, "normal", "t")
+        if self.half_width is not None:
+            if not bounded:
+                raise InputError(
+                    'a half-width needs its distribution. Add distribution = "rectangular", or the one that applies.'
+                )
+            if any(given is not None for given in (self.u, self.U, self.k, self.p)):
+                raise InputError("half_width states the uncertainty, and so does u or U. Give only one.")
+        elif self.is_stated:
+            divisor(self.u, self.U, self.k, self.p, self.dof)
+        elif given := sorted(self.model_fields_set & {"distribution", "k", "p", "dof"}):
+            raise InputError(f"{given[0]} is given with no uncertainty. Add u, U or half_width.")
+        if (self.beta is None) == (self.distribution == "trapezoidal"):
+            raise InputError('beta and distribution = "trapezoidal" go together. Give both or neither.')
+        if self.inexact is not None and (self.distribution != "rectangular" or self.half_width is None):
+            raise InputError("inexact is for the half-width of a rectangular distribution. Remove it.")
+        if self.distribution == "t" and self.dof is None:
+            raise InputError("a t distribution needs its degrees of freedom. Add dof.")
+        return self
+
+    def variable(self, value: float, at: float, unit: Unit, label: str | None, known: Known) -> Input:
+        """An input of this `value`, whose uncertainty is the one stated for the reading `at`."""
+        shape = (
+            trapezoid(self.beta)
+            if self.beta is not None
+            else _BOUNDED.get(self.distribution or "", shapes.NORMAL)
+        )
+        name = next((key for key in ("u", "U", "half_width") if getattr(self, key) is not None), None)
+        if name is None:
+            return Input(value, 0.0, unit, label=label, shape=shapes.CONSTANT)
+        with located(name):
+            size = float(size_at(getattr(self, name), at, unit, known))
+        if self.inexact is not None:
+            shape = inexact_limits(size, float(size_at(self.inexact, at, unit, known)))
+        u = size * shape.u if name == "half_width" else size / divisor(self.u, self.U, self.k, self.p, self.dof)
+        return Input(
+            value,
+            u,
+            unit,
+            label=label,
+            shape=shapes.STUDENT if self.distribution == "t" else shape,
+            dof=self.dof or math.inf,
+        )
+
+
+class InputEntry(Stated):
+    """One input of an equation: a value with its uncertainty, or readings."""
+
+    value: Value | None = None
+    readings: list[Value] | None = None
+    """Repeated readings, each with its unit or all in `unit`."""
+    unit: UnitName | None = None
+    pooled_sd: PositiveValue | None = None
+    """The standard deviation of one reading, known from earlier work."""
+    pooled_dof: Dof | None = None
+    range: Range | None = None
+    resolution: PositiveValue | None = None
+    """What "digits" means in this input's uncertainty; alone, the step of a display, whose rounding it then is."""
+    standard: Text | None = None
+    """In a job: the name of the standard that gave this reading, whose correction and uncertainty then apply."""
+    label: Text | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.readings is not None and (self.value is not None or self.is_stated):
+            raise InputError(
+                "readings give the value and its uncertainty. Remove value, u, U and half_width, or make them another input."
+            )
+        if self.pooled_dof is not None and self.pooled_sd is None:
+            raise InputError("pooled_dof is given with no pooled_sd. Add it.")
+        return self
+
+    def with_unit(self, given: Measure) -> Measure:
+        return (
+            given
+            if self.unit is None
+            else Measure(given.to(self.unit) if given.unit else given.magnitude, self.unit)
+        )
+
+    def build(self, found: Measure | None = None) -> Quantity:
+        """`found` is the value, or the readings, that a table gives for one point."""
+        given = found or (series(self.readings, "readings") if self.readings is not None else self.value)
+        if given is None and self.resolution is None:
+            raise InputError("it has no value. Give value or readings.")
+        given = self.with_unit(given or Measure(0.0, (self.resolution or Measure(0, Unit())).unit.difference))
+        if np.ndim(given.magnitude) or self.pooled_sd is not None:
+            if self.is_stated:
+                raise InputError(
+                    "readings give its uncertainty, and it is stated too. Make the stated one another input."
+                )
+            sd = pooled(sd=self.pooled_sd, dof=self.pooled_dof) if self.pooled_sd else None
+            return observed(Measure(np.atleast_1d(given.magnitude), given.unit), pooled=sd, label=self.label)
+        if self.resolution is not None and not self.is_stated:
+            u = self.resolution.as_difference(given.unit) / 2 * shapes.RECTANGULAR.u
+            return make_quantity(
+                Input(given.magnitude, u, given.unit, label=self.label, shape=shapes.RECTANGULAR), given.unit
+            )
+        known = known_from(self.range, self.resolution)
+        return make_quantity(
+            self.variable(given.magnitude, given.magnitude, given.unit, self.label, known), given.unit
+        )
+
+
+class Correlation(Section):
+    between: Annotated[list[str], Field(min_length=2, max_length=2)]
+    r: Annotated[float, Field(ge=-1, le=1)]
+
+
+class Model(Section):
+    equation: str
+    unit: UnitName | dict[str, UnitName] | None = None
+    """The unit of the result, or of each."""
+    p: Probability | None = None
+    k: Positive | None = None
+    coverage: Literal["t", "rectangular", "trapezoidal"] = "t"
+    order: Literal[1, 2] = 1
+    inputs: dict[
+        str,
+        Annotated[
+            InputEntry, BeforeValidator(lambda entry: entry if isinstance(entry, dict) else {"value": entry})
+        ],
+    ] = {}
+    together: list[str] = []
+    """Inputs whose readings were taken at the same moments."""
+    correlations: list[Correlation] = []
+
+    def build(self, found: Mapping[str, Measure] | None = None) -> dict[str, Quantity]:
+        """The inputs, with their correlations. `found` has those that a table gives."""
+        found, inputs = found or {}, {}
+        for name, entry in (dict.fromkeys(found, InputEntry()) | self.inputs).items():
+            with located(f"inputs.{name}"):
+                inputs[name] = entry.build(found.get(name))
+        pairs = {(pair.between[0], pair.between[1]): pair.r for pair in self.correlations}
+        if len(pairs) < len(self.correlations):
+            raise InputError("correlations: a pair is stated twice. State each once.")
+        for name in (*self.together, *(name for pair in pairs for name in pair)):
+            one_of("input", name, inputs)
+        with located("together"):
+            entries = {name: self.inputs.get(name, InputEntry()) for name in self.together}
+            given = {
+                name: found.get(name) or (e.readings and series(e.readings, name))
+                for name, e in entries.items()
+            }
+            read = {name: entries[name].with_unit(g) for name, g in given.items() if g and np.ndim(g.magnitude)}
+            if read and (len(read) < len(entries) or any(entry.pooled_sd for entry in entries.values())):
+                raise InputError(
+                    "some of these inputs have readings of their own and some do not. Give readings for all, with no pooled_sd."
+                )
+            if read:
+                inputs |= observed_together(read)
+            elif entries:
+                own = {pair: pairs.pop(pair) for pair in list(pairs) if set(pair) <= set(entries)}
+                inputs |= correlated({name: inputs[name] for name in entries}, own, together=True)
+        if pairs:
+            with located("correlations"):
+                inputs |= correlated({name: inputs[name] for pair in pairs for name in pair}, pairs)
+        return inputs
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"p": self.p, "k": self.k, "coverage": self.coverage, "order": self.order, "unit": self.unit}
+
+
+class BudgetFile(Model):
+    format: Literal[1]
+
+
+def read_budget(path: Path) -> BudgetFile:
+    document = read_document(Sources.on_disk(path), path.name)
+    budget = validate(BudgetFile, document)
+    for name, entry in budget.inputs.items():
+        if entry.standard:
+            raise InputError(
+                document.fault(
+                    ("inputs", name, "standard"), "only a job has standards. State the uncertainty here."
+                )
+            )
+    return budget

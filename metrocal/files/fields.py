@@ -1,0 +1,176 @@
+"""The kinds of value that job and budget files hold."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    WithJsonSchema,
+)
+
+from metrocal.errors import InputError, quoted
+from metrocal.files.layout import fold
+from metrocal.gum.specification import Specification, as_specification, read_specification
+from metrocal.units.measure import Measure, exact
+from metrocal.units.reading import read_interval, read_quantity, read_unit
+from metrocal.units.unit import Unit
+
+_MONTHS = (
+    "january janeiro", "february fevereiro", "march marco", "april abril", "may maio", "june junho", "july julho",
+    "august agosto", "september setembro", "october outubro", "november novembro", "december dezembro",
+)  # fmt: skip
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, defer_build=True, use_attribute_docstrings=True
+    )
+
+
+class Interval(NamedTuple):
+    value: float
+    half_width: float | None
+    unit: Unit
+
+
+def mark(info: ValidationInfo) -> str | None:
+    return (info.context or {}).get("decimal")
+
+
+def _quantity(value: Any, info: ValidationInfo) -> Measure:
+    if not isinstance(value, str):
+        return exact(value, "the value")
+    number, unit, u = read_quantity(value, mark(info))
+    if u is not None:
+        raise InputError(
+            f"{quoted(value)} has an uncertainty in brackets, which would be lost here. Give the value alone, and u."
+        )
+    return Measure(number, unit)
+
+
+def _positive(value: Any, info: ValidationInfo) -> Measure:
+    if (quantity := _quantity(value, info)).magnitude <= 0:
+        raise InputError(f"{quoted(value)} is not positive. Give a size above zero.")
+    return quantity
+
+
+def _size(value: Any, info: ValidationInfo) -> Specification:
+    size = (
+        read_specification(value, mark(info))
+        if isinstance(value, str)
+        else as_specification(exact(value, "the size"))
+    )
+    if any(term.coefficient < 0 for terms in size.sums for term in terms):
+        raise InputError(f"{quoted(value)} is negative. Give a size of zero or more.")
+    return size
+
+
+def _range(value: Any, info: ValidationInfo) -> tuple[Measure, Measure]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(
+            'two quantities are needed. Write the lowest and the highest, as in ["0 kPa", "50 kPa"].'
+        )
+    low, high = (_quantity(end, info) for end in value)
+    if not low.magnitude < high.to(low.unit):
+        raise InputError("its first value is not below its second. Write the lowest first.")
+    return low, high
+
+
+def _from_text(read: Callable[[str, ValidationInfo], Any]) -> PlainValidator:
+    def validate(value: Any, info: ValidationInfo) -> Any:
+        if not isinstance(value, str):
+            raise InputError(f"{quoted(value)} is not text with a unit. Put it in quotes, with its unit.")
+        return read(value, info)
+
+    return PlainValidator(validate)
+
+
+def read_date(value: Any) -> datetime.date:
+    if isinstance(value, datetime.date):
+        return value.date() if isinstance(value, datetime.datetime) else value
+    words = [word for word in fold(str(value)).split() if word not in ("de", "of", "st", "nd", "rd", "th")]
+    years = [word for word in words if len(word) == 4 and word.isdecimal()]
+    rest = [word for word in words if word not in years]
+    numbers = [int(word) for word in rest if word.isdecimal() and len(word) <= 2]
+    named = [
+        n
+        for n, names in enumerate(_MONTHS, 1)
+        for word in rest
+        if len(word) >= 3 and any(m.startswith(word) for m in names.split())
+    ]
+    readings = set()
+    if len(words) == 3 and len(years) == 1 and len(numbers) + len(named) == 2 and numbers:
+        orders = [[*named, *numbers]] if named or words[0] in years else [numbers, numbers[::-1]]
+        for month, day in orders:
+            try:
+                readings.add(datetime.date(int(years[0]), month, day))
+            except ValueError:
+                continue
+    if len(readings) > 1:
+        raise InputError(
+            f"{quoted(value)} can be {' or '.join(map(str, sorted(readings)))}. Write the one that you mean in that form."
+        )
+    if not readings:
+        raise InputError(f"{quoted(value)} is not a date. Write it as 2026-12-01.")
+    return readings.pop()
+
+
+def _text(value: Any) -> Any:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str):
+        return value
+    if not value.strip():
+        raise InputError("it is empty. Fill it in, or remove the key.")
+    if odd := next(
+        (
+            c
+            for c in value
+            if c not in "\n\t"
+            and (
+                unicodedata.category(c) in ("Cc", "Cs", "Cn")
+                or "\u202a" <= c <= "\u202e"
+                or "\u2066" <= c <= "\u2069"
+            )
+        ),
+        None,
+    ):
+        raise InputError(
+            f"it holds the control character U+{ord(odd):04X}, which cannot be printed. Remove it."
+        )
+    return unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", value.strip()))
+
+
+def listed(value: Any) -> Any:
+    """One value where a list of them is taken."""
+    return value if isinstance(value, list) else [value]
+
+
+_STRING = WithJsonSchema({"type": "string"})
+_STRING_OR_NUMBER = WithJsonSchema({"type": ["string", "number"]})
+
+Text = Annotated[str, BeforeValidator(_text), Field(max_length=5000)]
+Date = Annotated[datetime.date, PlainValidator(read_date), _STRING]
+Value = Annotated[Measure, PlainValidator(_quantity), _STRING_OR_NUMBER]
+PositiveValue = Annotated[Measure, PlainValidator(_positive), _STRING_OR_NUMBER]
+Size = Annotated[Specification, PlainValidator(_size), _STRING_OR_NUMBER]
+Range = Annotated[
+    tuple[Measure, Measure],
+    PlainValidator(_range),
+    WithJsonSchema({"type": "array", "minItems": 2, "maxItems": 2}),
+]
+Ambient = Annotated[
+    Interval, _from_text(lambda text, info: Interval(*read_interval(text, mark(info)))), _STRING
+]
+UnitName = Annotated[Unit, _from_text(lambda text, _: read_unit(text)), _STRING]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Dof = Annotated[float, Field(gt=0)]
+Probability = Annotated[float, Field(gt=0, lt=1)]

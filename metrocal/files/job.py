@@ -1,0 +1,307 @@
+"""The parts of a job file that every procedure has. docs/jobs.md describes them."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+
+from metrocal.conformity.decision import Rule
+from metrocal.conformity.tolerance import Limits
+from metrocal.errors import InputError, quoted
+from metrocal.files.budget import Stated
+from metrocal.files.fields import (
+    Ambient,
+    Date,
+    Dof,
+    Positive,
+    PositiveValue,
+    Probability,
+    Range,
+    Section,
+    Size,
+    Text,
+    UnitName,
+    Value,
+    listed,
+    mark,
+)
+from metrocal.gum.specification import read_specification
+from metrocal.units.numbers import NUMBER, mark_shown, read_number, tidy
+from metrocal.units.reading import read_unit
+from metrocal.units.unit import Unit
+
+
+def _matching(pattern: str, remedy: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise InputError(f"{quoted(text)} is not understood. {remedy}")
+        return text
+
+    return AfterValidator(check)
+
+
+def _like(symbol: str) -> AfterValidator:
+    def check(given: Any) -> Any:
+        unit: Unit = given.unit
+        if not unit or not (
+            unit.is_proportion
+            if symbol == "%RH"
+            else unit.has_offset
+            if symbol == "°C" and unit.has_offset
+            else unit.matches(read_unit(symbol))
+        ):
+            raise InputError(f"it is not in {symbol} or a unit of that kind. Write its unit.")
+        return given
+
+    return AfterValidator(check)
+
+
+Column = str | int
+
+
+class Signatory(Section):
+    name: Text
+    role: Text | None = None
+
+
+class Replaces(Section):
+    number: Text
+    reason: Text
+    changes: Text
+    """What differs from the certificate that this one replaces."""
+
+
+class Certificate(Section):
+    number: Annotated[Text, Field(max_length=80)] | None = None
+    received: Date | None = None
+    calibrated: Date | None = None
+    issued: Date | None = None
+    agreed_recalibration: Date | None = None
+    """Only where the customer has agreed to a date."""
+    place: Text | None = None
+    """Where the calibration was done, if not at the laboratory."""
+    method: Text | None = None
+    deviations: Text | None = None
+    """Departures from the method."""
+    traceability: Text | None = None
+    signatory: Signatory | None = None
+    remarks: Annotated[list[Text], BeforeValidator(listed)] = []
+    draft: bool = False
+    replaces: Replaces | None = None
+    digits: Literal[1, 2] = 2
+    """Significant digits of U."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        names = ("received", "calibrated", "issued", "agreed_recalibration")
+        dates = [(name, date) for name in names if (date := getattr(self, name))]
+        for (first, earlier), (second, later) in zip(dates, dates[1:], strict=False):  # noqa: RUF007
+            if later < earlier:
+                raise InputError(f"{second} ({later}) is before {first} ({earlier}). Correct the dates.")
+        if self.replaces and self.replaces.number == self.number:
+            raise InputError(
+                "a replacement has the number of the certificate that it replaces. Give it its own."
+            )
+        return self
+
+
+class Party(Section):
+    name: Text | None = None
+    address: Text | None = None
+    contact: Text | None = None
+    country: (
+        Annotated[str, _matching("[A-Z]{2}", 'Give the two-letter code of ISO 3166, such as "BR".')] | None
+    ) = None
+
+
+class Capability(Section):
+    U: Size
+    range: Range | None = None
+
+
+class Laboratory(Party):
+    logo: str | None = None
+    """A PNG, JPEG or SVG file."""
+    symbol: str | None = None
+    """The file of the laboratory's accreditation symbol."""
+    accreditation: Text | None = None
+    """The statement of accreditation, printed as given."""
+    colour: Annotated[str, _matching("#[0-9a-fA-F]{6}", 'Write a colour like "#1f3a5f".')] | None = None
+    template: str | None = None
+    catalogue: str | None = None
+    """The laboratory's own tolerances."""
+    cmc: Annotated[
+        list[Capability],
+        BeforeValidator(lambda cmc: [{"U": cmc}] if isinstance(cmc, str) else cmc, list[Capability] | str),
+    ] = []
+    """The calibration and measurement capability: a floor on U."""
+
+
+class Item(Section):
+    description: Text | None = None
+    manufacturer: Text | None = None
+    model: Text | None = None
+    serial: Text | None = None
+    tag: Text | None = None
+    """The customer's own identification."""
+    condition: Text | None = None
+    range: Range | None = None
+    resolution: PositiveValue | None = None
+    analogue: bool = False
+    """The resolution is what can be estimated on a dial, so it is a half-width."""
+
+
+class Conditions(Section):
+    temperature: Annotated[Ambient, _like("°C")] | None = None
+    humidity: Annotated[Ambient, _like("%RH")] | None = None
+    pressure: Annotated[Ambient, _like("hPa")] | None = None
+
+
+class Correction(Section):
+    reading: Value
+    correction: Value
+    U: Size
+    k: Positive
+    dof: Dof | None = None
+
+
+class Standard(Stated):
+    name: Text | None = None
+    certificate: Text | None = None
+    issuer: Text | None = None
+    calibrated: Date | None = None
+    valid_until: Date | None = None
+    of: Literal["reference", "nothing"] = "reference"
+    """With "nothing", a standard such as the room's thermometer is listed and enters no budget."""
+    range: Range | None = None
+    resolution: PositiveValue | None = None
+    correction: Value | None = None
+    drift: Size | None = None
+    """The most that it may have moved since its calibration."""
+    table: list[Correction] | str | None = None
+    """Corrections and uncertainties over its range: a list, or a file."""
+    source: str | None = None
+    """Its own certificate: metrocal's PDF or JSON, or a DCC."""
+    series: Text | None = None
+    """Which of the source's series to use, where it has several."""
+
+    @model_validator(mode="after")
+    def _one_statement(self) -> Self:
+        if (
+            sum(
+                [self.is_stated or self.correction is not None, self.table is not None, self.source is not None]
+            )
+            > 1
+        ):
+            raise InputError(
+                "its calibration is given twice. Give one of U (with any correction), table or source."
+            )
+        return self
+
+
+class TableFile(Section):
+    file: str
+    sheet: Column | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    header: bool | int | None = None
+    """The number of the header's row, or false."""
+    last_row: int | None = None
+    columns: dict[str, Annotated[list[Column], BeforeValidator(listed, list[Column] | Column)]] = {}
+    """The name or position of the column, or columns, for each role."""
+    units: dict[str, UnitName] = {}
+    """The unit for each role or column that has none in the file."""
+    empty: Literal["refuse", "skip"] = "refuse"
+
+
+class Effect(Stated):
+    label: Text
+    of: Literal["indication", "reference", "result"]
+    """Whose unit it is in, and whose reading a % is of."""
+
+    @model_validator(mode="after")
+    def _stated(self) -> Self:
+        if not self.is_stated:
+            raise InputError("it has no size. Give u, U with k, or half_width with a distribution.")
+        return self
+
+
+def _settled(value: Any, info: ValidationInfo) -> Any:
+    """A limit is read again later and printed as it stands, so any doubt about its numbers is settled here."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return repr(value)
+    if isinstance(value, dict):
+        return {key: _settled(inner, info) for key, inner in value.items()}
+    if not isinstance(value, str):
+        return value
+    read_specification(value, mark(info))
+
+    def plain(number: re.Match[str]) -> str:
+        grouped, doubtful = len(re.findall("[.,']", number[0])) > 1, "," in number[0] and not mark_shown(number[0])
+        return (
+            repr(read_number(number[0], mark(info)))
+            if grouped or doubtful
+            else number[0]
+        )
+
+    return re.sub(NUMBER, plain, tidy(value))
+
+
+LimitText = Annotated[str, BeforeValidator(_settled, str | float)]
+
+
+def _characteristic_limit(value: Any, info: ValidationInfo) -> Any:
+    return _settled(value if isinstance(value, dict) else {"upper": value}, info)
+
+
+class Conformity(Section):
+    tolerance: str | None = None
+    """A name in the catalogue."""
+    parameters: dict[str, PositiveValue] = {}
+    mpe: LimitText | None = None
+    lower: LimitText | None = None
+    upper: LimitText | None = None
+    limits: dict[str, Annotated[Limits, BeforeValidator(_characteristic_limit, Limits | str | float)]] = {}
+    """Limits on characteristics; a lone size is an upper limit."""
+    rule: Literal["simple", "guard-band", "non-binary", "max-risk"] = "simple"
+    r: float | None = None
+    max_risk: Probability | None = None
+    judge: Literal["readings", "mean"] = "readings"
+
+    @model_validator(mode="after")
+    def _one_tolerance(self) -> Self:
+        Rule(self.rule, self.r, self.max_risk)
+        ways = [
+            self.tolerance is not None,
+            self.mpe is not None,
+            self.lower is not None or self.upper is not None,
+        ]
+        if sum(ways) > 1:
+            raise InputError("the tolerance is given twice. Give one of tolerance, mpe, or lower and upper.")
+        if not any(ways) and not self.limits:
+            raise InputError("it has no tolerance. Give mpe or tolerance, or remove the table.")
+        return self
+
+
+class Job(Section):
+    format: Literal[1]
+    procedure: str
+    language: str = "en"
+    simulated: bool = False
+    """The readings were not measured; the certificate says so."""
+    certificate: Certificate = Field(default_factory=Certificate)
+    laboratory: Annotated[Laboratory, BeforeValidator(lambda table: table, Laboratory | str)] = Field(
+        default_factory=Laboratory
+    )
+    customer: Party = Field(default_factory=Party)
+    item: Item = Field(default_factory=Item)
+    conditions: Conditions = Field(default_factory=Conditions)
+    standards: list[Annotated[Standard, BeforeValidator(lambda table: table, Standard | str)]] = []
+    conformity: Conformity | None = None
+
+
+class BenchJob(Job):
+    """A job that compares readings with a reference."""
+
+    readings: TableFile
+    uncertainty: list[Effect] = []

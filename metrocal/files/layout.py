@@ -1,0 +1,278 @@
+"""Where in a grid the header and the readings are. Whatever is left out among or below the readings is reported."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from metrocal.errors import InputError, quoted
+from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, looks_numeric, split
+from metrocal.messages import Notice
+from metrocal.units.numbers import with_mark
+from metrocal.units.reading import read_unit
+
+PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?")
+_SUMMARY = re.compile(
+    r"(sub ?|grand )?tota(l|ls|is)|sum|soma(torio)?|mean|average|avg|medi(a|as|an|ana)|desvio|st(an)?d(ard)? ?dev(iation)?|std|"
+    r"max(im(um|o|a))?|min(im(um|o|a))?"
+)
+_SECTION = re.compile(
+    r"\b(up|down|rising|falling|subida|descida|(des)?carregamento|before|after|antes|depois|apos|as found|as left)\b"
+)
+_UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *(.+)", r"(.+) (?:in|em) (.+)")]
+
+
+class Heading(NamedTuple):
+    text: str
+    name: str
+    unit: str | None
+
+
+@dataclass(frozen=True)
+class Layout:
+    headings: list[Heading]
+    rows: list[Row]
+    numeric: list[int]
+    warnings: list[Notice]
+
+
+def fold(text: str) -> str:
+    """A name without case, accents or punctuation."""
+    bare = "".join(
+        c
+        for c in unicodedata.normalize("NFKD", text.replace("º", "").replace("ª", ""))
+        if not unicodedata.combining(c)
+    )
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", bare.casefold()))
+
+
+def _is_unit(text: str) -> bool:
+    try:
+        return bool(read_unit(text)) or text == "-"
+    except InputError:
+        return False
+
+
+def read_heading(text: str) -> Heading:
+    """A name and its unit: "p [kPa]", "p (kPa)", "p / kPa" or "p in kPa". u(p) has none."""
+    text = " ".join(text.split())
+    if bracketed := re.fullmatch(r"(.*?) *\[(.*)\](.*)", text):
+        return Heading(text, (bracketed[1] + bracketed[3]).strip(), bracketed[2].strip())
+    named = re.fullmatch(r"([uUs] ?\([^()]*\))(.*)", text)
+    prefix, rest = (named[1], "_" + named[2]) if named else ("", text)
+    for form in _UNIT_FORMS if len(text) < 300 else ():
+        if (match := form.fullmatch(rest)) and _is_unit(match[2]):
+            return Heading(text, prefix or match[1], match[2])
+    return Heading(text, text, None)
+
+
+def _cell(row: Row, column: int) -> Cell:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def _numeric_columns(rows: list[Row]) -> list[int]:
+    sample = rows if len(rows) <= 400 else rows[:300] + rows[-100:]
+    found = [[i for i, cell in enumerate(row.cells) if looks_numeric(cell)] for row in sample]
+    most = Counter(len(columns) for columns in found if columns)
+    if not most:
+        raise InputError(
+            "it has no numbers. Check that it is the right file, and that each number has a cell to itself."
+        )
+    # The rows that hold most of the numbers are the readings; a block of settings above them has fewer.
+    usual = max(most, key=lambda size: (size * most[size], size))
+    counts = Counter(i for columns in found if len(columns) == usual for i in columns)
+    return sorted(i for i, count in counts.items() if count > most[usual] / 2) or sorted(counts)
+
+
+def _is_heading(row: Row, numeric: list[int]) -> bool:
+    cells = [_cell(row, column) for column in numeric]
+    if any(looks_numeric(cell) or ERROR_VALUE.match(str(cell)) for cell in cells):
+        return False
+    return sum(cell != "" for cell in cells) >= max(min(len(numeric), 2), len(numeric) / 2)
+
+
+def _is_unit_row(row: Row) -> bool:
+    cells = [str(cell).strip("[]() ") for cell in row.cells if cell != ""]
+    marked = all(str(cell)[0] in "[(" for cell in row.cells if cell != "")
+    return not any(map(looks_numeric, cells)) and (marked or sum(map(_is_unit, cells)) > len(cells) / 2)
+
+
+def _regrouped(words: list[str], width: int) -> list[str] | None:
+    """The words of a space-separated header, joined into one heading for each column."""
+
+    def joined(belongs: str, follows: str = "(?!)") -> list[str]:
+        groups: list[str] = []
+        for word in words:
+            unclosed = groups and sum(map(groups[-1].count, "[(")) > sum(map(groups[-1].count, "])"))
+            if groups and (unclosed or re.match(belongs, word) or re.search(follows, groups[-1])):
+                groups[-1] += " " + word
+            else:
+                groups.append(word)
+        return groups
+
+    attempts = (words, joined(r"[\[(/]", "/$"), joined(r"[\[(/]|\d+$", "/$"), joined("(?!)", r"[^\])]$"))
+    return next((groups for groups in attempts if len(groups) == width), None)
+
+
+def _from_comment(grid: Grid, first: Row) -> list[str]:
+    """The comment just above the readings, where it has a name for each column."""
+    line, width = grid.comments.get(first.number - 1, ""), len(first.cells)
+    if not line or not grid.delimiter:
+        return []
+    bare = line.lstrip("#%/ ")
+    attempts = [split(bare, grid.delimiter), re.split(r"(?<=[\])])[,;] *", bare)]
+    if grid.delimiter == " ":
+        attempts[0] = _regrouped(attempts[0], width) or []
+    return next((cells for cells in attempts if len(cells) == width and not any(map(looks_numeric, cells))), [])
+
+
+def _find_header(grid: Grid, numeric: list[int]) -> tuple[int, int]:
+    """The indices of the header's first row and of the first reading; they are equal where there is no header."""
+    rows = grid.rows
+    first = next((i for i, row in enumerate(rows) if all(looks_numeric(_cell(row, c)) for c in numeric)), 0)
+
+    def heads(row: Row) -> bool:  # split at spaces, "up 1" leaves a stray number
+        wordy = (
+            grid.delimiter == " "
+            and not looks_numeric(row.cells[0])
+            and len(row.cells) > len(rows[first].cells)
+        )
+        return _is_heading(row, numeric) or (
+            wordy and _regrouped(list(row.cells), len(rows[first].cells)) is not None
+        )
+
+    for i in reversed(range(first)):
+        if heads(rows[i]) or (i and _is_unit_row(rows[i]) and heads(rows[i - 1])):
+            has_units = (
+                i > 0
+                and _is_unit_row(rows[i])
+                and heads(rows[i - 1])
+                and rows[i - 1].number >= rows[i].number - 2
+            )
+            return i - has_units, i + 1
+    start = next(
+        (
+            i
+            for i, row in enumerate(rows)
+            if any(looks_numeric(_cell(row, c)) or ERROR_VALUE.match(str(_cell(row, c))) for c in numeric)
+        ),
+        0,
+    )
+    return start, start
+
+
+def _headings(grid: Grid, header: list[Row], first: Row, use_comment: bool) -> list[Heading]:
+    lines = [[cell if isinstance(cell, str) else f"{cell:g}" for cell in row.cells] for row in header]
+    if grid.delimiter == " ":
+        lines = [
+            _regrouped(line, len(first.cells)) or (line if n and len(line) < len(first.cells) else [])
+            for n, line in enumerate(lines)
+        ]
+    names = lines[0] if lines else _from_comment(grid, first) if use_comment else []
+    headings = [read_heading(name) for name in names]
+    for column, text in enumerate(lines[1] if len(lines) > 1 else []):
+        unit = re.sub(r"^[\[(](.*)[\])]$", r"\1", text)
+        if column < len(headings) and unit and headings[column].unit is None:
+            headings[column] = headings[column]._replace(unit=unit)
+    while headings and not headings[-1].text:
+        headings.pop()
+    return headings
+
+
+def _why_skipped(row: Row, numeric: list[int], header: list[Row]) -> str | None:
+    """What a row among the readings is, if it is not one of them."""
+    texts = [cell for cell in row.cells if isinstance(cell, str) and cell and not looks_numeric(cell)]
+    if any(ERROR_VALUE.match(text) for text in texts) and not _SUMMARY.fullmatch(fold(texts[0]).split(" ")[0]):
+        return None
+    if texts and (_SUMMARY.fullmatch(fold(texts[0])) or _SUMMARY.fullmatch(fold(texts[0]).split(" ")[0])):
+        return "a summary"
+    if any(list(row.cells) == list(above.cells) for above in header):
+        return "the header again"
+    wordy = len(texts) > len(row.cells) / 2 and len(row.cells) > max(numeric) + 2 and row.cells[0] == texts[0]
+    if any(looks_numeric(_cell(row, column)) for column in numeric) and not wordy:
+        return None
+    if not texts or texts[0][0] in "0123456789+-.,<>" or (len(numeric) == 1 and " " not in texts[0]):
+        return None
+    if _SECTION.search(fold(" ".join(texts))) and len(" ".join(texts)) < 30:
+        raise InputError(
+            f"row {row.number}: {quoted(' '.join(texts))} seems to head another series. "
+            'Say so in a "direction" or "stage" column, or start the line with # if it is a comment.'
+        )
+    if (
+        len(texts) > 1
+        and len(texts) == len(numeric)
+        and _is_heading(row, numeric)
+        and all(len(text.split()) <= 3 for text in texts)
+    ):
+        raise InputError(
+            f"row {row.number}: this is text where readings are due, or a second header. Correct it, or set header or last_row."
+        )
+    return "text"
+
+
+def _refuse_unlabelled_totals(rows: list[Row], numeric: list[int]) -> None:
+    def is_total(column: int, mark: str) -> bool:
+        cells = (_cell(row, column) for row in rows)
+        values = [cell if isinstance(cell, float) else with_mark(cell, mark) or 0.0 for cell in cells]
+        return values[-1] != 0 and math.isclose(math.fsum(values[:-1]), values[-1], rel_tol=1e-6)
+
+    if 5 <= len(rows) <= 10_000 and any(sum(is_total(c, mark) for c in numeric) >= 2 for mark in ".,"):
+        raise InputError(
+            f"row {rows[-1].number}: this is the sum of the rows above. Delete it; if it is a reading, set last_row = {rows[-1].number}."
+        )
+
+
+def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layout:
+    """`header` is its row's number, False for none, or None or True to find it."""
+    grid.rows = [row for row in grid.rows if last_row is None or row.number <= last_row]
+    stated = grid.header if header is None or header is True else header
+    numeric = _numeric_columns([row for row in grid.rows if row.number > (stated or 0)])
+    if stated:
+        top = next((i for i, row in enumerate(grid.rows) if row.number == stated), None)
+        if top is None:
+            raise InputError(f"row {stated} is empty or a comment, so it is not the header. Correct header.")
+        start = top + 1 + _is_unit_row(grid.rows[top + 1])
+    else:
+        top, start = (0, 0) if header is False else _find_header(grid, numeric)
+    above, rows, warnings = grid.rows[top:start], [], []
+    labels = [column for column in range(len(grid.rows[start].cells)) if column not in numeric]
+    for row in grid.rows[start:]:
+        lead = _cell(row, numeric[0])
+        ordinary = (isinstance(lead, float) or PLAIN_NUMBER.fullmatch(lead)) and not (
+            labels and labels[0] < numeric[0] and _cell(row, labels[0])
+        )
+        if not ordinary and (what := _why_skipped(row, numeric, above)):
+            shown = quoted(" ".join(str(cell) for cell in row.cells if cell != ""))
+            warnings.append(Notice("skipped-row", f"Row {row.number} is {what}, and is not read: {shown}."))
+        else:
+            rows.append(row)
+    if not rows:
+        raise InputError("it has no readings below its header. Check the file, or set header.")
+    if last_row is None:
+        _refuse_unlabelled_totals(rows, numeric)
+    for number, line in grid.comments.items():
+        if number >= grid.rows[max(start - 1, 0)].number and sum(
+            map(looks_numeric, split(line.lstrip("#%/ "), grid.delimiter or "\t"))
+        ) >= len(numeric):
+            warnings.append(
+                Notice("skipped-row", f"Row {number} is commented out, and is not read: {quoted(line)}.")
+            )
+    headings = _headings(grid, above, rows[0], header is not False)
+    width = max(len(headings), numeric[-1] + 1) if grid.delimiter != "," or not headings else len(headings)
+    for row in rows if headings or grid.delimiter in (" ", ",") else ():
+        # Without fixed cells, one too many or too few shifts every value after it into the wrong column.
+        extra = (
+            len(row.cells) > width
+            and any(map(looks_numeric, row.cells[width:]))
+            and grid.delimiter in (" ", ",")
+        )
+        if extra or (grid.delimiter == " " and len(row.cells) <= numeric[-1]):
+            raise InputError(
+                f"row {row.number}: it has {len(row.cells)} cells where {width} are due. "
+                "Check for a missing value, and for decimal commas or spaces within a cell; semicolons part cells more safely."
+            )
+    width = max(width, max(len(row.cells) for row in rows[:200]))
+    headings += [Heading("", "", None)] * (width - len(headings))
+    return Layout(headings, rows, numeric, warnings)

@@ -1,0 +1,85 @@
+"""The files that a job reads: from a disk, or from inside a certificate. Each is kept, to be embedded."""
+
+import hashlib
+import os
+import posixpath
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from metrocal.errors import InputError, quoted
+from metrocal.record import Source
+from metrocal.storage import decode, read_bytes
+
+
+def is_absolute(written: str) -> bool:
+    return bool(re.match(r"[/\\]|[A-Za-z]:", written))
+
+
+class Sources:
+    """A file's key is its path from the job's folder, with forward slashes."""
+
+    def __init__(
+        self, job: str, folder: Path | None = None, embedded: Mapping[str, bytes] | None = None
+    ) -> None:
+        self.job, self._folder, self._embedded = job, folder, embedded or {}
+        self.files: dict[str, bytes] = {}
+        self._places: dict[str, Path] = {}
+
+    @classmethod
+    def on_disk(cls, job: Path) -> "Sources":
+        return cls(job.name, job.parent)
+
+    def shown(self, key: str) -> str:
+        """A file's name in messages."""
+        return (
+            key if self._folder is None else str(self._places.get(key) or os.path.normpath(self._folder / key))
+        )
+
+    def key(self, written: str, referrer: str) -> str:
+        """The file that `referrer` names so."""
+        path = written.replace("\\", "/")
+        if self._folder is None or not is_absolute(path):
+            key = posixpath.normpath(posixpath.join(posixpath.dirname(referrer), path))
+            if referrer in self._places:
+                self._places[key] = self._places[referrer].parent / path
+            return key
+        # A certificate must not carry this machine's paths, so the embedded copy of the referrer names a stand-in.
+        number = next(
+            (k.split("/")[1] for k, p in self._places.items() if p == Path(path) and k.startswith("external/")),
+            len(self._places) + 1,
+        )
+        key = f"external/{number}/{posixpath.basename(path)}"
+        self._places[key] = Path(path)
+        stand_in = "../" * referrer.count("/") + key
+        if referrer.startswith("../"):
+            raise InputError(
+                f"{quoted(written)} is a full path in a file outside the job's folder. Write it from that file's own folder."
+            )
+        pattern = r"[/\\]+".join(map(re.escape, re.split("/+", path)))
+        text, found = re.subn(
+            rf"""(?<=["']){pattern}(?=["'])""", lambda _: stand_in, decode(self.files[referrer])
+        )
+        if not found and stand_in not in text:
+            raise InputError(
+                f"{quoted(written)} is a full path, which a certificate must not carry. Write it from the job's folder."
+            )
+        self.files[referrer] = text.encode()
+        return key
+
+    def read(self, key: str, limit: int) -> bytes:
+        if key not in self.files:
+            if self._folder is not None:
+                self.files[key] = read_bytes(self._places.get(key) or self._folder / key, limit)
+            elif key in self._embedded and len(self._embedded[key]) <= limit:
+                self.files[key] = self._embedded[key]
+            else:
+                raise InputError(
+                    f"{quoted(key)} is not among the embedded files. The certificate is not whole."
+                )
+        return self.files[key]
+
+    def listed(self) -> tuple[Source, ...]:
+        return tuple(
+            Source(path=key, sha256=hashlib.sha256(data).hexdigest()) for key, data in self.files.items()
+        )

@@ -1,0 +1,1 @@
+"""Flow benches: air, reference speeds, bidirectional flowmeters and calibration syringes."""

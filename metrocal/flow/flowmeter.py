@@ -1,0 +1,227 @@
+"""The characteristics of a bidirectional flowmeter (Giorgino et al., table I). docs/flowmeter.md defines each."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from metrocal.curves.curve import Curve, fit
+from metrocal.curves.inversion import invert
+from metrocal.errors import InputError, located
+from metrocal.flow.air import within
+from metrocal.flow.asymmetry import Asymmetry, asymmetry
+from metrocal.gum.coverage import coverage_factor
+from metrocal.gum.observations import mean_and_deviations, standard_deviation, type_a
+from metrocal.gum.variables import Input, Pool
+from metrocal.messages import Message, Notice
+from metrocal.units.measure import Floats, Measure, QuantityLike, exact, nominal, series
+from metrocal.units.printing import Report, Reported, heading, show, show_result, with_unit
+from metrocal.units.quantity import Quantity, make_quantity, unit_of
+from metrocal.units.reading import read_unit
+from metrocal.units.unit import ONE, PERCENT, Unit
+
+_SATURATED = 0.05  # of the mean sensitivity
+_LAMINAR = 2100
+AIR_VISCOSITY = "1.5e-5 m2/s"
+
+
+def dead_space(diameter: QuantityLike, length: QuantityLike) -> Quantity:
+    """The volume of a round duct, πd²L/4."""
+    d, along = within(diameter, "diameter", "cm", 1e-3, 1e3), within(length, "length", "cm", 1e-3, 1e4)
+    return make_quantity(math.pi / 4 * d**2 * along, read_unit("mL"))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Characterisation(Reported):
+    """`outputs` are the means at `flows`, and `intervals` the half-widths of their Student intervals at 95 %."""
+
+    curve: Curve
+    flows: Quantity
+    outputs: Quantity
+    intervals: Quantity
+    asymmetry: Asymmetry
+    characteristics: dict[str, Quantity]
+    warnings: tuple[Notice, ...]
+
+    def _cells(self) -> dict[str, str]:
+        def cell(quantity: Quantity) -> str:
+            value, u = nominal(quantity.magnitude), getattr(quantity.magnitude, "std_dev", 0.0)
+            return with_unit(
+                "{} (u = {})".format(*show_result(value, u)) if u else show(value, digits=3), unit_of(quantity)
+            )
+
+        return {name: cell(quantity) for name, quantity in self.characteristics.items()}
+
+    def _report(self) -> Report:
+        triples = zip(
+            self.flows.magnitude, nominal(self.outputs.magnitude), self.intervals.magnitude, strict=True
+        )
+        return Report(
+            [f"{name}: {cell}" for name, cell in self._cells().items()],
+            (heading("Flow", unit_of(self.flows)), heading("Mean", unit_of(self.outputs)), "95 % interval, ±"),
+            [[show(flow), *show_result(mean, half)] for flow, mean, half in triples],
+            [f"Warning, {warning}" for warning in self.warnings],
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class SideBySide(Reported):
+    configurations: Mapping[str, Characterisation]
+
+    def _report(self) -> Report:
+        columns = [configuration._cells() for configuration in self.configurations.values()]
+        names = dict.fromkeys(name for column in columns for name in column)
+        return Report(
+            header=("", *self.configurations),
+            rows=[[name, *(c.get(name, "") for c in columns)] for name in names],
+        )
+
+
+def side_by_side(configurations: Mapping[str, Characterisation]) -> SideBySide:
+    """The characteristics of several configurations as one table."""
+    return SideBySide(dict(configurations))
+
+
+def runs_of(flows: Floats, outputs: Floats, unit: Unit) -> dict[float, Floats]:
+    if len(flows) != len(outputs):
+        raise InputError(
+            f"there are {len(flows)} flows and {len(outputs)} outputs. Give one output for each flow."
+        )
+    runs = {float(flow): outputs[flows == flow] for flow in np.unique(flows)}
+    for flow, readings in runs.items():
+        if flow and len(readings) < 2:
+            raise InputError(
+                f"the flow {show(flow, unit)} has one reading, so its scatter is unknown. Repeat each flow."
+            )
+    return runs
+
+
+def _threshold(curve: Curve, runs: dict[float, Floats], rest: float) -> Any:
+    """The flow whose output is t·s from rest, in the worse direction; s is pooled at zero and at the lowest flows.
+
+    Below the lowest flow tried only the model speaks, so that flow is the least that can be claimed.
+    """
+    lowest = min(abs(flow) for flow in runs if flow)
+    quiet = [
+        mean_and_deviations(readings)[1] for flow, readings in runs.items() if abs(flow) <= lowest * (1 + 1e-6)
+    ]
+    dof = sum(len(deviations) - 1 for deviations in quiet)
+    sd = math.sqrt(sum(deviations @ deviations for deviations in quiet) / dof)
+    noise = coverage_factor(dof, 0.95) * Input(sd, sd / math.sqrt(2 * dof))
+    return max(
+        lowest,
+        *(abs(curve._fit.predict(rest + sign * noise, extrapolate=True)) for sign in (1, -1)),
+        key=nominal,
+    )
+
+
+def characteristics_of(
+    curve: Curve,
+    runs: dict[float, Floats],
+    *,
+    sensitivity_at: QuantityLike,
+    diameter: QuantityLike,
+    length: QuantityLike,
+    viscosity: QuantityLike,
+    true: Mapping[float, float] | None = None,
+) -> Characterisation:
+    """From a fitted curve and the readings at each flow, in the curve's units; `true` corrects those flows."""
+    fitted = curve._fit
+    flow_unit, output_unit = fitted.y_unit, fitted.x_unit
+    flows = np.array([flow for flow in runs if flow])
+    means = np.array(
+        [
+            type_a(
+                mean_and_deviations(r)[0],
+                standard_deviation(r) / math.sqrt(len(r)),
+                output_unit,
+                None,
+                Pool(len(r) - 1.0),
+            )
+            for r in (runs[flow] for flow in flows)
+        ]
+    )
+    rest = getattr(fitted.form, "zero", 0.0)
+    forward, backward = flows > 0, flows < 0
+    index = asymmetry(means[forward] - rest, means[backward] - rest, flows=(flows[forward], flows[backward]))
+    with located("sensitivity_at"):
+        near = abs(exact(sensitivity_at, "sensitivity_at").to(flow_unit))
+        if not 0 < near <= flows.max() * (1 + 1e-9):
+            raise InputError(
+                f"{show(near, flow_unit)} is not among the calibrated flows. Give a flow that is within them."
+            )
+    sensitivity = abs(invert(fitted, near, True) - invert(fitted, -near, True)) / (2 * near)
+
+    local = np.abs(1 / fitted.form.tangent(nominal(means), fitted.c).slope)
+    dull = np.abs(flows[~(local >= _SATURATED * nominal(sensitivity))])
+    reach = float(
+        max(
+            np.abs(flows[np.abs(flows) < min(dull, default=math.inf) * (1 - 1e-6)]), default=np.abs(flows).min()
+        )
+    )
+    errors = [
+        abs(fitted.predict(float(reading), extrapolate=True) - (true or {}).get(flow, flow))
+        for flow, readings in runs.items()
+        if abs(flow) <= reach * (1 + 1e-6)
+        for reading in (readings.min(), readings.max())
+    ]
+    found = {
+        "measuring_range": make_quantity(reach, flow_unit),
+        "sensitivity": make_quantity(sensitivity, output_unit / flow_unit),
+        "asymmetry": make_quantity(Input(index.value.magnitude, index.u.magnitude), ONE),
+        "discrimination_threshold": make_quantity(_threshold(curve, runs, rest), flow_unit),
+        "accuracy": make_quantity(100 * max(errors, key=nominal) / reach, PERCENT),
+    }
+    warnings = list(curve.warnings)
+    if length is not None:
+        if diameter is None:
+            raise InputError("length: the dead space needs the diameter too. Give it.")
+        found["dead_space"] = dead_space(diameter, length)
+    if diameter is not None:
+        largest = within(Measure(float(np.abs(flows).max()), flow_unit), "flow", "m3/s", 0, 1e3)
+        bore = within(diameter, "diameter", "m", 1e-5, 10)
+        reynolds = 4 * largest / (math.pi * bore * within(viscosity, "viscosity", "m2/s", 1e-8, 1e-2))
+        found["reynolds"] = make_quantity(reynolds, ONE)
+        if nominal(reynolds) >= _LAMINAR:
+            text = Message(
+                "The Reynolds number reaches {reynolds}, and the model assumes laminar flow, below 2100.",
+                reynolds=round(nominal(reynolds)),
+            )
+            warnings.append(Notice("turbulent", text))
+    halves = np.array([coverage_factor(mean.dof, 0.95) * mean.u for mean in means])
+    return Characterisation(
+        curve, make_quantity(flows, flow_unit), make_quantity(means, output_unit), make_quantity(halves, output_unit.difference),
+        index, found, tuple(warnings),
+    )  # fmt: skip
+
+
+def characterise(
+    flows: QuantityLike,
+    outputs: QuantityLike,
+    *,
+    model: str = "thermal-flow",
+    sensitivity_at: QuantityLike = "1 L/min",
+    diameter: QuantityLike = None,
+    length: QuantityLike = None,
+    viscosity: QuantityLike = AIR_VISCOSITY,
+    **options: Any,
+) -> Characterisation:
+    """From every reading and its signed flow, each flow repeated. `options` are the model's, as in `fit`."""
+    (flow, flow_unit), (output, output_unit) = series(flows, "flows"), series(outputs, "outputs")
+    runs = runs_of(flow, output, flow_unit)
+    moving = {at: readings for at, readings in runs.items() if at}
+    means = np.array([readings.mean() for readings in moving.values()])
+    u = np.array([standard_deviation(readings) / math.sqrt(len(readings)) for readings in moving.values()])
+    stated = (
+        {"u_x": Measure(u, output_unit.difference), "dof_x": [len(r) - 1 for r in moving.values()]}
+        if u.all()
+        else {}
+    )
+    curve = fit(
+        Measure(means, output_unit), Measure(np.array(list(moving)), flow_unit), model, **stated, **options
+    )
+    return characteristics_of(
+        curve, runs, sensitivity_at=sensitivity_at, diameter=diameter, length=length, viscosity=viscosity
+    )

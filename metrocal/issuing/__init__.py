@@ -1,0 +1,1 @@
+"""Calibrating, certifying and verifying: the one place that joins the layers."""

@@ -1,0 +1,154 @@
+"""`certify`: one job or many. Workers only render; this process signs and writes, in the order of the jobs."""
+
+import multiprocessing
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from metrocal import limits
+from metrocal.errors import InputError, MetrocalError, located, one_of, quoted
+from metrocal.issuing.calibration import jobs_in
+from metrocal.issuing.filing import file_certificate
+from metrocal.issuing.rendering import FORMATS, Rendered, render
+from metrocal.record import Record, Remark
+from metrocal.storage import StrPath, read_bytes
+from metrocal.units.measure import count
+
+PASSWORD_VARIABLE = "METROCAL_SIGN_PASSWORD"
+_AHEAD = 64  # jobs handed out but not yet filed, which bounds the memory of a batch
+_WORTH_WORKERS = 6  # fewer jobs than this take less time than starting the workers
+
+
+@dataclass(frozen=True)
+class Issued:
+    """The files of one job; or, in a batch, the `error` that stopped it. `verdict` is None without a tolerance."""
+
+    job: Path
+    files: tuple[Path, ...] = ()
+    number: str | None = None
+    verdict: str | None = None
+    warnings: tuple[Remark, ...] = ()
+    error: Exception | None = None
+
+
+def _signer(sign: StrPath | None, password: str | None, formats: Sequence[str]) -> Any:
+    if sign is None:
+        return None
+    if "pdf" not in formats:
+        raise InputError("only a PDF is signed, and none is asked for. Add the pdf format.")
+    from metrocal.certificate.signing import Signer
+
+    with located(sign):
+        return Signer(
+            read_bytes(sign, limits.SETTINGS_BYTES),
+            os.environ.get(PASSWORD_VARIABLE) if password is None else password,
+        )
+
+
+def _rendered(
+    jobs: Sequence[Path], task: Callable[[str], Rendered], executor: Executor | None
+) -> Iterator[Callable[[], Rendered]]:
+    """For each job in order, a call that gives its bytes or raises its error."""
+    if executor is None:
+        yield from (partial(task, str(job)) for job in jobs)
+        return
+    pending: deque[Future[Rendered]] = deque()
+    try:
+        for job in jobs:
+            pending.append(executor.submit(task, str(job.absolute())))
+            if len(pending) >= _AHEAD:
+                yield pending.popleft().result
+        while pending:
+            yield pending.popleft().result
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else min(os.cpu_count() or 1, 60)
+
+
+def issue(
+    jobs: Sequence[Path],
+    out: StrPath,
+    formats: Iterable[str] | str,
+    *,
+    overwrite: bool,
+    sign: StrPath | None,
+    password: str | None,
+    executor: Executor | None = None,
+    workers: int | None = 1,
+) -> Iterator[Issued]:
+    """Issue each job, going on past those that fail. With no executor, `workers` processes render; None is one for each core."""
+    kinds = list(dict.fromkeys([formats] if isinstance(formats, str) else formats))
+    for kind in kinds or [""]:
+        one_of("format", kind, FORMATS)
+    signer, numbers = _signer(sign, password, kinds), dict[str, Path]()
+    processes = (
+        (cores() if len(jobs) >= _WORTH_WORKERS else 1) if workers is None else count(workers, "workers")
+    )
+    with ExitStack() as stack:
+        if executor is None and min(processes, len(jobs)) > 1:
+            executor = stack.enter_context(
+                ProcessPoolExecutor(min(processes, len(jobs)), multiprocessing.get_context("spawn"))
+            )
+        results = _rendered(jobs, partial(render, formats=kinds, signed=signer is not None), executor)
+        stack.callback(results.close)  # type: ignore[attr-defined]
+        for job, result in zip(jobs, results, strict=True):
+            try:
+                rendered = result()
+                record = Record.from_json(rendered.record)
+                number = record.certificate.number or ""
+                if number in numbers:
+                    raise InputError(
+                        f"{job}: {numbers[number]} has the number {quoted(number)} too. Give each certificate its own."
+                    )
+                if signer:
+                    rendered = replace(
+                        rendered, files=rendered.files | {"pdf": signer.sign(rendered.files["pdf"])}
+                    )
+                files = file_certificate(rendered, number, Path(out), overwrite)
+            except Exception as error:  # one job's fault, even metrocal's own, must not stop the others
+                yield Issued(
+                    job, error=error.with_traceback(None) if isinstance(error, MetrocalError) else error
+                )
+            else:
+                numbers[number] = job
+                yield Issued(
+                    job, files, number, record.conformity and record.conformity.verdict, record.warnings
+                )
+
+
+def certify(
+    job: StrPath | Iterable[StrPath],
+    out: StrPath = ".",
+    *,
+    formats: Iterable[str] | str = ("pdf", "json"),
+    overwrite: bool = False,
+    sign: StrPath | None = None,
+    password: str | None = None,
+    executor: Executor | None = None,
+) -> Any:
+    """Issue a job's certificate into the folder `out`, in any of the formats "pdf", "html", "json" and "dcc".
+
+    One job gives its `Issued`, or raises. A list or a folder of jobs gives a list, in which a job that
+    failed has its `error`; any `concurrent.futures` executor spreads the work. `sign` is a PKCS#12 file,
+    whose `password` is otherwise taken from METROCAL_SIGN_PASSWORD.
+    """
+    named = [job] if isinstance(job, str | os.PathLike) else list(job)
+    single = named == [job] and not Path(named[0]).is_dir()
+    results = list(
+        issue(
+            jobs_in(named), out, formats, overwrite=overwrite, sign=sign, password=password, executor=executor
+        )
+    )
+    if single and results[0].error:
+        raise results[0].error
+    return results[0] if single else results

@@ -1,0 +1,68 @@
+"""Putting a certificate's files in a folder, under its number, without harm to any that are there."""
+
+import base64
+import html
+import re
+import unicodedata
+from pathlib import Path
+
+from metrocal import limits
+from metrocal.errors import InputError, quoted
+from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
+from metrocal.issuing.rendering import FORMATS, Rendered, sha256
+from metrocal.record import Record
+from metrocal.storage import read_bytes, write_files
+
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.I)
+
+
+def file_stem(number: str) -> str:
+    """A name that is safe on Windows, macOS and Linux alike."""
+    plain = unicodedata.normalize("NFKD", number).encode("ascii", "ignore").decode()
+    stem = re.sub(r"[^A-Za-z0-9._-]+", "-", plain).strip(".-")[:100] or "certificate"
+    return f"_{stem}" if _RESERVED.match(stem) else stem
+
+
+def _holder(path: Path) -> tuple[str, str] | None:
+    """The number of the certificate in a file and the digest of its record; None for any other file."""
+    try:
+        data = read_bytes(path, limits.UNPACKED_BYTES)
+        if meta := re.search(
+            rb'<meta name="metrocal.record" content="(\w+) ([^"]*)">', data if path.suffix == ".html" else b""
+        ):
+            return html.unescape(meta[2].decode()), meta[1].decode()
+        if path.suffix == ".pdf":
+            with opened(data) as pdf:
+                data = attachments(pdf, Unpacker())[RECORD]
+        elif embedded := re.search(rb"<dcc:dataBase64>([^<]*)<", data if path.suffix == ".xml" else b""):
+            data = base64.b64decode(embedded[1])
+        return Record.from_json(data).certificate.number or "", sha256(data)
+    except ValueError:
+        return None
+
+
+def file_certificate(rendered: Rendered, number: str, folder: Path, overwrite: bool) -> tuple[Path, ...]:
+    """Where another number already has the name, in any case of its letters, this one gets a suffix of its own."""
+    stem = file_stem(number)
+    for name in (stem, f"{stem}-{sha256(number.encode())[:8]}"):
+        wanted = {(name + suffix).casefold() for suffix in FORMATS.values()}
+        present = (
+            {path: _holder(path) for path in folder.iterdir() if path.name.casefold() in wanted}
+            if folder.is_dir()
+            else {}
+        )
+        if all(holder is None or holder[0] == number for holder in present.values()):
+            break
+    else:
+        raise InputError(
+            f"{folder}: other certificates have the names that {quoted(number)} could take. Choose another folder."
+        )
+    paths = {folder / (name + FORMATS[kind]): data for kind, data in rendered.files.items()}
+    for path, holder in present.items() if not overwrite else ():
+        if path in paths or (holder and holder[1] != sha256(rendered.record)):
+            raise InputError(
+                f"{path}: {f'certificate {quoted(number)} has been issued' if holder else 'this file exists'}, and is kept. "
+                "Give a replacement its own number, choose another folder, or ask to overwrite (--overwrite)."
+            )
+    write_files(paths, overwrite=overwrite and bool(present))
+    return tuple(paths)
