@@ -115,8 +115,8 @@ class Point(Judgement):
     extrapolated: bool = False
     relative_error: float | None = None
     relative_U: float | None = None
-    rising: float | None = None
-    falling: float | None = None
+    rising_error: float | None = None
+    falling_error: float | None = None
     hysteresis: float | None = None
     repeatability: float | None = None
     error_span: float | None = None

@@ -1,6 +1,8 @@
 """What several test files need: the outside data, and comparison with a printed figure."""
 
 import os
+import shutil
+import subprocess
 from decimal import Decimal
 from pathlib import Path
 
@@ -41,3 +43,53 @@ def std(quantity):
 
 def value(quantity):
     return quantity.magnitude.nominal_value
+
+
+def copy_job(source, folder, *changes, readings=None):
+    """A copy of an example's folder, with each (old, new) replaced in its job. Gives the job's path."""
+    target = Path(folder) / Path(source).name
+    target.mkdir(parents=True, exist_ok=True)
+    for path in (EXAMPLES / source).iterdir():
+        (target / path.name).write_bytes(path.read_bytes())
+    (target.parent / "laboratory.toml").write_bytes((EXAMPLES / "laboratory.toml").read_bytes())
+    text = (target / "job.toml").read_text(encoding="utf-8")
+    for old, new in changes:
+        assert old in text, old
+        text = text.replace(old, new, 1) if old else text + "\n" + new
+    (target / "job.toml").write_text(text, encoding="utf-8")
+    if readings is not None:
+        (target / "readings.csv").write_text(readings, encoding="utf-8")
+    return target / "job.toml"
+
+
+def small_job(folder, procedure, body, readings=None, standard='U = "0.02 kPa"\nk = 2'):
+    """A job with none of a certificate's tables."""
+    text = f'format = 1\nprocedure = "{procedure}"\n{body}\n'
+    text += f"[[standards]]\n{standard}\n" if standard else ""
+    if readings is not None:
+        (folder / "readings.csv").write_text(readings, encoding="utf-8")
+        text += '[readings]\nfile = "readings.csv"\n' * ("[readings]" not in body)
+    (folder / "job.toml").write_text(text, encoding="utf-8")
+    return folder / "job.toml"
+
+
+def pdf_text(path):
+    """As Poppler reads it, which is independent of metrocal's own reader."""
+    if not shutil.which("pdftotext"):
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Poppler's pdftotext")
+    return subprocess.run(["pdftotext", "-layout", path, "-"], capture_output=True, check=True).stdout.decode()
+
+
+def _has_pango():
+    from metrocal.certificate.pdf import weasyprint_module
+    from metrocal.errors import SetupError
+
+    try:
+        return bool(weasyprint_module())
+    except SetupError:
+        return False
+
+
+needs_pango = pytest.mark.skipif(
+    os.environ.get("CI") != "true" and not _has_pango(), reason="needs the Pango library"
+)

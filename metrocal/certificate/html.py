@@ -132,22 +132,25 @@ def _worst_point(record: Record, say: Language) -> str:
     )
 
 
-def _plots(record: Record, say: Language, colour: str) -> list[dict[str, str]]:
+def _plots(record: Record, say: Language, colour: str) -> list[list[dict[str, str]]]:
+    """In rows."""
     from metrocal.certificate import plots
 
     errors = [point for point in record.points if point.error is not None]
+    beside = bool(record.curves) and len(errors) > 1 and len(series_of(record)) <= 2
     found = []
     with RENDERING:
         if record.curves:
-            found.append((plots.curve_plot(record, say, colour), say("Calibration curve")))
+            found.append((plots.curve_plot(record, say, colour, not beside), say("Calibration curve")))
         if len(errors) > 1:
             found.append(
                 (
-                    plots.error_plot(record, say, colour, wide=not record.curves),
+                    plots.error_plot(record, say, colour, not beside),
                     say("Errors, with their expanded uncertainty"),
                 )
             )
-    return [{"image": data_address(svg, "svg+xml"), "caption": caption} for svg, caption in found]
+    figures = [{"image": data_address(svg, "svg+xml"), "caption": caption} for svg, caption in found]
+    return [figures] if beside else [[figure] for figure in figures]
 
 
 def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str, Any]:

@@ -20,7 +20,7 @@ def scripts(text: str) -> Markup:
 
 def formula(text: str) -> Markup:
     """As `scripts`, with each lone letter in italics."""
-    return Markup(re.sub(r"(?<![^\W\d_]|[&#<])([^\W\d_Σ])(?![^\W\d_])", r"<i>\1</i>", str(scripts(text))))
+    return Markup(re.sub(r"(?<![^\W\d_]|[&#<])([δΔ]?[^\W\d_Σ])(?![^\W\d_])", r"<i>\1</i>", str(scripts(text))))
 
 
 def own_formula(text: str, say: Language) -> list[str]:
@@ -38,7 +38,7 @@ def typed_equation(text: str, say: Language) -> list[str]:
             return say.numbers(match["number"])
         return (
             match[0]
-            if match[0] in BY_NAME or "_" not in match[0] and not match[0][-1].isdigit()
+            if match[0] in BY_NAME or ("_" not in match[0] and not match[0][-1].isdigit())
             else symbol_of(match[0], say)
         )
 

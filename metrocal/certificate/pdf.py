@@ -147,11 +147,13 @@ def render_pdf(html: str) -> bytes:
     return data
 
 
-def drop_empty_resources(pdf: Any) -> None:
-    """WeasyPrint writes empty Pattern and Shading dictionaries, which PDF/A validators stumble on."""
+def conform(pdf: Any) -> None:
+    """Take out what WeasyPrint writes and PDF/A has no place for: empty resources, and the smoothing of pictures."""
     import pikepdf
 
     for resources in (obj for obj in pdf.objects if isinstance(obj, pikepdf.Dictionary | pikepdf.Stream)):
+        if "/Interpolate" in resources:
+            del resources["/Interpolate"]
         for holder in (resources, resources.get("/Resources")):
             for key in ("/Pattern", "/Shading") if isinstance(holder, pikepdf.Dictionary) else ():
                 if isinstance(holder.get(key), pikepdf.Dictionary) and not holder[key].keys():

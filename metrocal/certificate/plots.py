@@ -42,29 +42,24 @@ def _title(name: str, unit: str) -> str:
 def _drawn(draw: Callable[[Any], None], say: Language, wide: bool) -> bytes:
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
     with matplotlib.rc_context(defaults | _STYLE):  # type: ignore[arg-type]
-        width, height = (6.85, 2.35) if wide else (3.35, 2.45)
-        figure = Figure(figsize=(width, height))
-        axes = figure.add_axes((0.56 / width, 0.15, 1 - 0.62 / width, 0.71))
+        width, height = (6.85, 1.35) if wide else (3.35, 1.5)  # in inches; the height is that of the axes alone
+        figure = Figure()
+        axes = figure.add_axes((0, 0, 1, 1))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(9 if wide and axis is axes.xaxis else 5, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(_Ticks(say))
         draw(axes)
-        handles = [artist for artist in (*axes.lines, *axes.collections) if artist.get_gid()]
+        handles = [artist for artist in axes.lines if artist.get_gid()]
         names = [str(artist.get_gid()) for artist in handles]
         for artist in handles:
             artist.set_gid(None)
+        across = max(int((width - 0.7) / (0.45 + 0.055 * max(map(len, names), default=0))), 1)
         if handles:
-            axes.legend(
-                handles,
-                names,
-                loc="lower left",
-                bbox_to_anchor=(-0.02, 0.99),
-                ncols=6 if wide else 2,
-                columnspacing=1.2,
-                handlelength=1.6,
-                labelspacing=0.2,
-                borderaxespad=0,
-            )
+            spacing = {"columnspacing": 1.2, "handlelength": 1.6, "labelspacing": 0.2, "borderaxespad": 0}
+            axes.legend(handles, names, loc="lower left", bbox_to_anchor=(-0.02, 1), ncols=across, **spacing)
+        total = 0.36 + height + 0.08 + 0.125 * max(math.ceil(len(names) / across), 1 if wide else 2)
+        figure.set_size_inches(width, total)
+        axes.set_position((0.56 / width, 0.36 / total, 1 - 0.72 / width, height / total))
         svg = io.BytesIO()
         FigureCanvasSVG(figure).print_svg(
             svg, metadata={"Date": None, "Creator": None, "Format": None, "Type": None}
@@ -84,7 +79,7 @@ def _mark_extrapolated(axes: Any, points: Any, say: Language) -> None:
         axes.plot([], [], "o", color="#444444", markerfacecolor="white", gid=say("Extrapolated"))
 
 
-def curve_plot(record: Record, say: Language, colour: str) -> bytes:
+def curve_plot(record: Record, say: Language, colour: str, wide: bool) -> bytes:
     def draw(axes: Any) -> None:
         for curve, own, shape in zip(
             record.curves, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False
@@ -119,7 +114,7 @@ def curve_plot(record: Record, say: Language, colour: str) -> bytes:
             ),
         )
 
-    return _drawn(draw, say, wide=False)
+    return _drawn(draw, say, wide)
 
 
 def _abscissa(point: Point) -> float:
@@ -129,6 +124,9 @@ def _abscissa(point: Point) -> float:
 def _limit_lines(axes: Any, points: list[Point], scale: Callable[[Point], float], say: Language) -> None:
     judged = sorted((point for point in points if point.verdict), key=_abscissa)
     x = [_abscissa(point) for point in judged]
+    zoned = len({round((point.upper or point.lower or 0.0) * scale(point), 12) for point in judged}) < len(
+        set(x)
+    )
     guarded = any((point.accept_lower, point.accept_upper) != (point.lower, point.upper) for point in judged)
     for prefix, style, name in (
         ("", (0, (5, 2)), say("Tolerance")),
@@ -143,11 +141,18 @@ def _limit_lines(axes: Any, points: list[Point], scale: Callable[[Point], float]
                 continue
             if len(set(np.round(y, 12))) == 1:
                 axes.axhline(y[0], color=_LIMIT, linestyle=style, gid=name)
-            else:  # a limit that steps between zones is drawn as steps, and one that follows the reading as a line
-                steps = len(set(np.round(y, 12))) < len(set(x))
+            elif zoned:  # where between two points a zone ends is not drawn, since it is not known here
                 axes.plot(
-                    x, y, color=_LIMIT, linestyle=style, drawstyle="steps-mid" if steps else "default", gid=name
+                    x,
+                    y,
+                    "_",
+                    color=_LIMIT,
+                    markersize=8 if prefix else 16,
+                    alpha=0.55 if prefix else 1,
+                    gid=name,
                 )
+            else:
+                axes.plot(x, y, color=_LIMIT, linestyle=style, gid=name)
             name = ""
 
 
@@ -205,8 +210,11 @@ def error_plot(record: Record, say: Language, colour: str, wide: bool) -> bytes:
                 first.unit if first.relative_U is None else "%",
             ),
         )
-        if len(shown) == 1:
-            axes.set_xticks([_abscissa(first)])
+        flows = sorted({point.flow.value for point in shown if point.flow})
+        if flows and 0 < 30 * flows[0] < flows[-1]:  # a meter's flows span decades
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter(lambda x, _: say.numbers(f"{x:g}"))
+            axes.xaxis.set_minor_formatter("")
         axes.margins(y=0.1)
 
     return _drawn(draw, say, wide)

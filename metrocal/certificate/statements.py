@@ -101,9 +101,8 @@ def specification(conformity: Conformity, say: Language) -> str:
             if "title" in conformity.specification or "/" in conformity.tolerance.split(" ")[0]
             else say("The limits in the tables")
         )
-    return "; ".join(
-        [text, *(f"{name} = {amount(value, say)}" for name, value in conformity.parameters.items())]
-    )
+    parameters = "; ".join(f"{name} = {amount(value, say)}" for name, value in conformity.parameters.items())
+    return f"{text}\n{parameters}".strip()
 
 
 def rule(conformity: Conformity, say: Language) -> str:

@@ -26,7 +26,8 @@ Columns = list[tuple[Column, Sequence[Cell]]]
 
 def series_name(result: Point | Curve | Characteristic, say: Language) -> str:
     codes = (getattr(result, "stage", None), result.direction)
-    return ", ".join([*filter(None, [result.group]), *(say(terms.SERIES[code]) for code in codes if code)])
+    named = ", ".join(say(terms.SERIES[code]) for code in codes if code).capitalize()
+    return ", ".join(filter(None, [result.group, named]))
 
 
 def series_of(record: Record) -> dict[tuple[str | None, ...], list[int]]:
@@ -147,7 +148,9 @@ class Tables:
             return [figures.at(f"{path}/{name}", place) for path, place in zip(paths, at, strict=True)]
 
         stated = natural_place([point.reference or 0.0 for point in points], 12)
-        as_set = all(stated >= place - 2 for place in own)  # values that were set are printed as they were set
+        as_set = stated >= max(own) - 2 and all(
+            point.nominal in (None, point.reference) for point in points
+        )  # values that were set are printed as they were set
         columns: Columns = [
             (
                 Column(say("Point")),
@@ -197,12 +200,12 @@ class Tables:
         )
         error = say("Deviation") if is_measure else say("Error")
         columns += [
-            (Column(say("Rising"), unit=first.unit), rounded("rising")),
-            (Column(say("Falling"), unit=first.unit), rounded("falling")),
             (
                 Column(title, unit=first.unit),
                 [replace(c, mark="*" * p.extrapolated) for c, p in zip(rounded("value"), points, strict=True)],
             ),
+            (Column(say("Error, rising"), unit=first.unit), rounded("rising_error")),
+            (Column(say("Error, falling"), unit=first.unit), rounded("falling_error")),
             (
                 Column(error, unit="%" if relative else first.unit),
                 rounded("relative_error" if relative else "error", places),
@@ -261,7 +264,7 @@ class Tables:
                 (Column(say("Unit")), [words(found.unit) for found in every]),
                 (
                     Column(say("Share of the span"), unit="%"),
-                    [figures.digits(f"{path}/percent_of_span", 2) for path in paths],
+                    figures.together([f"{path}/percent_of_span" for path in paths], 2),
                 ),
                 (Column(say("Largest in a cycle")), judged),
                 (Column(say("Lower limit")), [figures.digits(f"{path}/lower", 4, trim=True) for path in paths]),

@@ -99,7 +99,7 @@ def run(
       metrocal fit probe.txt --x 2 --y 1 --model king --option gain=16 --option "offset=1.7 V"
       metrocal fit data.xlsx --x t --y m --model "b1*(1 - exp(-b2*x))" --start b1=250 --start b2=5e-4
     """
-    from metrocal.curves.curve import fit_points, Curve
+    from metrocal.curves.curve import Curve, fit_points
     from metrocal.curves.least_squares import Method
     from metrocal.curves.points import pair, read_axis
     from metrocal.storage import refuse_existing

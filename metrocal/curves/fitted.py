@@ -99,7 +99,8 @@ class Fitted:
     @cached_property
     def covariance(self) -> Floats:
         root = self.statement.jacobian @ self.spread.root
-        return root @ root.T
+        matrix, u = root @ root.T, np.linalg.norm(root, axis=1)
+        return np.where(np.abs(matrix) < 1e-13 * np.outer(u, u), 0.0, matrix)  # rounding is no correlation
 
     @cached_property
     def coefficients(self) -> list[Any]:

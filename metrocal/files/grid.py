@@ -91,7 +91,7 @@ def _delimiter(lines: list[str]) -> str:
             return certain
     best = max("\t, ", key=score)
     if best == "," and all(re.fullmatch(r"\s*[-+−]?[\d.]+(,\d+([eE][-+]?\d+)?)?\s*", line) for line in data):
-        headers = [line for line in sample if line not in data]
+        headers = sample[: sample.index(data[0])] if data else []
         whole = all(looks_numeric(tidy(line)) for line in data)
         if whole and headers and "," not in headers[-1]:
             return "\t"

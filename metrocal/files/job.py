@@ -237,12 +237,11 @@ def _settled(value: Any, info: ValidationInfo) -> Any:
     read_specification(value, mark(info))
 
     def plain(number: re.Match[str]) -> str:
-        grouped, doubtful = len(re.findall("[.,']", number[0])) > 1, "," in number[0] and not mark_shown(number[0])
-        return (
-            repr(read_number(number[0], mark(info)))
-            if grouped or doubtful
-            else number[0]
+        grouped, doubtful = (
+            len(re.findall("[.,']", number[0])) > 1,
+            "," in number[0] and not mark_shown(number[0]),
         )
+        return repr(read_number(number[0], mark(info))) if grouped or doubtful else number[0]
 
     return re.sub(NUMBER, plain, tidy(value))
 

@@ -181,7 +181,7 @@ def _headings(grid: Grid, header: list[Row], first: Row, use_comment: bool) -> l
     return headings
 
 
-def _why_skipped(row: Row, numeric: list[int], header: list[Row]) -> str | None:
+def _why_skipped(row: Row, numeric: list[int], header: list[Row], spaced: bool) -> str | None:
     """What a row among the readings is, if it is not one of them."""
     texts = [cell for cell in row.cells if isinstance(cell, str) and cell and not looks_numeric(cell)]
     if any(ERROR_VALUE.match(text) for text in texts) and not _SUMMARY.fullmatch(fold(texts[0]).split(" ")[0]):
@@ -190,7 +190,12 @@ def _why_skipped(row: Row, numeric: list[int], header: list[Row]) -> str | None:
         return "a summary"
     if any(list(row.cells) == list(above.cells) for above in header):
         return "the header again"
-    wordy = len(texts) > len(row.cells) / 2 and len(row.cells) > max(numeric) + 2 and row.cells[0] == texts[0]
+    wordy = (
+        spaced
+        and len(texts) > len(row.cells) / 2
+        and len(row.cells) > max(numeric) + 2
+        and row.cells[0] == texts[0]
+    )
     if any(looks_numeric(_cell(row, column)) for column in numeric) and not wordy:
         return None
     if not texts or texts[0][0] in "0123456789+-.,<>" or (len(numeric) == 1 and " " not in texts[0]):
@@ -243,7 +248,7 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
         ordinary = (isinstance(lead, float) or PLAIN_NUMBER.fullmatch(lead)) and not (
             labels and labels[0] < numeric[0] and _cell(row, labels[0])
         )
-        if not ordinary and (what := _why_skipped(row, numeric, above)):
+        if not ordinary and (what := _why_skipped(row, numeric, above, grid.delimiter == " ")):
             shown = quoted(" ".join(str(cell) for cell in row.cells if cell != ""))
             warnings.append(Notice("skipped-row", f"Row {row.number} is {what}, and is not read: {shown}."))
         else:

@@ -5,6 +5,7 @@ import tomllib
 import typing
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -118,7 +119,7 @@ class Document:
 
     def _line(self, place: Place) -> int | None:
         lines, at, found = self.text.split("\n"), 0, None
-        for step, following in zip(place, (*place[1:], None), strict=True):
+        for step, following in zip_longest(place, place[1:]):
             if isinstance(step, str):
                 pattern = re.compile(rf"""(^|[\[{{,.])\s*["']?{re.escape(step)}["']?\s*[\]=.]""")
                 hits = [i for i in range(at, len(lines)) if pattern.search(lines[i].split("#")[0])]

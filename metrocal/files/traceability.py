@@ -78,7 +78,7 @@ def _from_record(record: Record) -> Traceable:
                     'its results have no reference values, so they give no corrections. Issue it with "reference" in its budget.'
                 )
             if stored:
-                rows.append((point.reference, 0.0, *_beside_curve(point)))
+                rows.append((point.reference + point.error, 0.0, *_beside_curve(point)))
             elif record.equation and point.value is not None and point.nominal is not None:
                 rows.append(
                     (point.nominal, point.error, point.u, point.dof or math.inf)
@@ -164,7 +164,8 @@ def _from_dcc(data: bytes) -> Traceable:
             "//d:results/d:result/d:data[d:quantity] | //d:results/d:result/d:data//d:list[d:quantity][not(ancestor::d:measurementMetaData)]",
             namespaces=_NAMESPACES,
         )
-        before = "(ancestor::d:measurementResult | .)/d:influenceConditions//d:status[starts-with(., 'before')]"
+        # A condition that holds a table of its own is the state before; it does not describe the results.
+        before = "(ancestor::d:measurementResult | .)/d:influenceConditions/*[not(.//d:list)]/d:status[starts-with(., 'before')]"
         after = before.replace("'before'", "'after'")
         current = [
             t

@@ -9,7 +9,7 @@ import numpy as np
 
 from metrocal.errors import InputError, located, quoted
 from metrocal.gum.correlation import like, named
-from metrocal.gum.distributions import STUDENT
+from metrocal.gum.distributions import NORMAL, STUDENT
 from metrocal.gum.specification import size_at
 from metrocal.gum.variables import Input, Pool, grouped, hidden_variables, marker, pool_of
 from metrocal.units.measure import Floats, Measure, QuantityLike, count, exact, positive, series
@@ -31,7 +31,7 @@ def standard_deviation(readings: Floats) -> float:
 
 
 def type_a(value: float, u: float, unit: Unit, label: str | None, pool: Pool | None) -> Input:
-    return Input(value, u, unit, label=label, shape=STUDENT, pool=pool, type_a=True)
+    return Input(value, u, unit, label=label, shape=STUDENT if pool else NORMAL, pool=pool, type_a=True)
 
 
 def _repeated(readings: QuantityLike, name: str) -> Measure:

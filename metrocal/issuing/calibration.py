@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from metrocal.certificate.language import language_tag
-from metrocal.errors import InputError, located, one_of
-from metrocal.limits import SETTINGS_BYTES
 from metrocal.conformity.decision import RULES
+from metrocal.errors import InputError, located, one_of
 from metrocal.files.sources import Sources
+from metrocal.limits import SETTINGS_BYTES
 from metrocal.procedures.recording import run_job
 from metrocal.record import Record
 from metrocal.storage import StrPath, decode, read_bytes

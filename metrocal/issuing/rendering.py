@@ -42,7 +42,7 @@ def _pdf(made: Calibrated, job: str, html: "Page", stored: bytes, dcc: bytes, si
     from metrocal.certificate import dcc as digital
     from metrocal.certificate import proof
     from metrocal.certificate.pages import read_pages
-    from metrocal.certificate.pdf import Attachment, archive, drop_empty_resources, render_pdf
+    from metrocal.certificate.pdf import Attachment, archive, conform, render_pdf
 
     attached = {
         RECORD: Attachment(stored, "application/json", "Data", "Every figure of the calibration, unrounded"),
@@ -61,7 +61,7 @@ def _pdf(made: Calibrated, job: str, html: "Page", stored: bytes, dcc: bytes, si
             f"Input: {path}",
         )
     with opened(render_pdf(html.html)) as pdf:
-        drop_empty_resources(pdf)
+        conform(pdf)
         pages = read_pages(pdf, Unpacker())
         files = {name: sha256(attachment.data) for name, attachment in attached.items()}
         rows = proof.printed_rows(html.rows, pages, made.record)

@@ -10,7 +10,7 @@ from importlib import metadata
 from metrocal.certificate.cells import Cell, Column, table_of, words
 from metrocal.certificate.html import COLOUR, environment
 from metrocal.certificate.language import Language, language
-from metrocal.certificate.pdf import archive, drop_empty_resources, render_pdf
+from metrocal.certificate.pdf import archive, conform, render_pdf
 from metrocal.files.attachments import opened
 from metrocal.issuing import validation
 from metrocal.issuing.validation import Figure
@@ -43,7 +43,11 @@ class SelfTest:
                     Column(say("Publication")),
                     [words(s if i == 0 or s != sources[i - 1] else "") for i, s in enumerate(sources)],
                 ),
-                (Column(say("Figure")), [words(f.name, kind="symbol") for f in figures]),
+                (
+                    Column(say("Figure")),
+                    [words(say.numbers(f.name.partition(" / ")[0]), kind="symbol") for f in figures],
+                ),
+                (Column(say("Unit")), [words(f.name.partition(" / ")[2].strip("()")) for f in figures]),
                 (Column(say("Expected")), [Cell(say.number(Decimal(f.expected))) for f in figures]),
                 (Column(say("Obtained")), obtained),
                 (Column(say("Allowed")), [Cell(say.number(plain(f.allowed, 2))) for f in figures]),
@@ -75,7 +79,7 @@ class SelfTest:
 
     def pdf(self, tag: str) -> bytes:
         with opened(render_pdf(self.html(tag))) as pdf:
-            drop_empty_resources(pdf)
+            conform(pdf)
             return archive(pdf, {}, self.day)
 
 

@@ -150,9 +150,10 @@ def verify(
             roots += read_roots(read_bytes(path, limits.IMAGE_BYTES))
     signed = any(mark in data for mark in (b"/ByteRange", b"/ETSI.CAdES.detached"))
     differences: list[str] = []
-    number, files, inputs = None, {}, {}
+    number, inputs, ours = None, {}, False
     try:
         with opened(data) as pdf:
+            ours = proof.NAME in pdf.attachments or RECORD in pdf.attachments
             files = attachments(pdf, unpacker := Unpacker())
             listed = _read_proof(files)
             signed, inputs, record = (
@@ -170,7 +171,7 @@ def verify(
                 proof.page_differences(listed, read_pages(pdf, unpacker), record), _MOST_DIFFERENCES
             )
     except InputError as error:
-        if not files and not signed and RECORD.encode() not in data:
+        if not ours and not signed and RECORD.encode() not in data:
             raise InputError(f"{certificate}: {error}") from None
         differences.append(f"It is damaged: {error}")
     else:

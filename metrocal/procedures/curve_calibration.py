@@ -175,7 +175,12 @@ class CurveCalibration:
                     "The readings at some points do not scatter, and no resolution is stated, so the points are weighted equally."
                 )
                 self._bench.note("equal-weights", text)
-        return fit_points(self._settings.model, pair(x, y), Method(), self._settings.options)
+        curve = fit_points(self._settings.model, pair(x, y), Method(), self._settings.options)
+        if curve.dof < 1:
+            raise InputError(
+                f"too few points: the curve passes through all {len(curve.x)}, so nothing tests it. Add points, or choose a simpler model."
+            )
+        return curve
 
     def _pattern(self, x: Any) -> Any:
         value, slope, _ = self.curve.form.tangent(np.asarray(x), self.curve.c)

@@ -1,6 +1,7 @@
 """A measurement equation with its budget, at one point or at each row of a table."""
 
 import re
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -135,11 +136,20 @@ def _point(
     estimate = propagate(
         magnitude, unit, Coverage(budget.coverage, budget.p, budget.k), order=budget.order, names=model.names
     )
-    if unused := [
-        name
-        for name in inputs
-        if name not in read_equations(budget.equation).names and not (target and name == target.name)
-    ]:
+    # A standard's row holds its correction. Under an input's name, it is the corrected value that belongs there.
+    order, rows = read_equations(budget.equation).names, []
+    for row in estimate.rows:
+        whole = measure(inputs[row.name]) if row.name and entries.get(row.name, InputEntry()).standard else None
+        rows.append(
+            replace(row, value=nominal(whole.magnitude), unit=whole.unit)
+            if whole and whole.unit.difference == row.unit.difference
+            else row
+        )
+    estimate = replace(
+        estimate,
+        rows=tuple(sorted(rows, key=lambda row: order.index(row.name) if row.name in order else len(order))),
+    )
+    if unused := [name for name in inputs if name not in order and not (target and name == target.name)]:
         bench.warn(Notice("unused-input", f"The equation does not use these inputs: {', '.join(unused)}."))
     if target is None:
         return point_of(bench, estimate, estimate.value, label=label, value=estimate.value)

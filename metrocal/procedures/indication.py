@@ -326,7 +326,7 @@ class _Calibration:
             total - self.reference(_mean([o.reference for o in group]), first), unit.difference
         )
         flows = [flow for o in group if (flow := self.layout.flow(o))]
-        means = {side: true + _mean(values) for side, values in errors.items() if side and len(errors) == 2}
+        means = {f"{side}_error": _mean(values) for side, values in errors.items() if side and len(errors) == 2}
         point = point_of(
             bench, estimate, true,
             stage=first.stage, direction=first.direction if len(errors) == 1 else None, reference=true, nominal=self.layout.nominal(first),

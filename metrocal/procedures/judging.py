@@ -242,7 +242,9 @@ def judge(bench: Bench, outcome: Outcome, rule_name: str | None) -> record.Confo
         source=tolerance.source or None,
         checked=tolerance.checked,
         legal=tolerance.legal,
-        judges=given.judge if any(point.readings for point in outcome.points) else "mean",
+        judges=given.judge
+        if any(reading.verdict for point in outcome.points for reading in point.readings)
+        else "mean",
         specification=tolerance.model_dump(mode="json", exclude_defaults=True),
         parameters={key: amount(*value) for key, value in given.parameters.items()},
         reasons=tuple({r.reason.message: r.reason for r in judged if r.reason}.values()),

@@ -24,6 +24,7 @@ from metrocal.units.unit import ONE, Unit
 
 # Sized on measured tables; the benchmark repeats the sizing with each table left out (docs/hotwire.md).
 TYPICAL_EXPONENT = 0.29
+GROWTH = (0.06, 0.03)
 _EXPONENT_SCATTER = 0.025  # between probes
 _REFERENCE_BEND = 0.002  # rms smooth error of the reference speeds, which more points do not average away
 _PHYSICAL = (0.17, 0.6)
@@ -33,7 +34,7 @@ _PHYSICAL = (0.17, 0.6)
 class PowerLaw(Anemometer):
     low: float
     high: float
-    typical: float = TYPICAL_EXPONENT
+    typical: float
     pull: float = 0.0  # how far, from 0 to 1, the exponent beyond the range is drawn towards the typical one
 
     @property
@@ -80,7 +81,7 @@ def _solve(moving: Points, method: Method, zero_flow: float | None) -> tuple[Pow
     require(moving, 3)
     low, high = float(moving.x.values.min()), float(moving.x.values.max())
     a, b, n = best_power((moving.x.values - low) / (high - low), moving.y.values, EXPONENTS)
-    form = PowerLaw(growth=(0.06, 0.03), zero_flow=zero_flow, low=low, high=high)
+    form = PowerLaw(growth=GROWTH, zero_flow=zero_flow, low=low, high=high, typical=TYPICAL_EXPONENT)
     return form, solve(form, moving, method, [(-a / b) ** (1 / n), ((1 - a) / b) ** (1 / n), n])
 
 

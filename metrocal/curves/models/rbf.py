@@ -16,7 +16,7 @@ from metrocal.curves.fitted import Fitted, Memory, assemble
 from metrocal.curves.form import Coefficients, Constant, Statement, Tangent, stacked, weighted_sum
 from metrocal.curves.least_squares import Method, Solution, Whitener, decompose
 from metrocal.curves.models.anemometer import Anemometer, split_zero_flow
-from metrocal.curves.models.hotwire import physical_notices
+from metrocal.curves.models.hotwire import GROWTH, TYPICAL_EXPONENT, physical_notices
 from metrocal.curves.points import Points, require
 from metrocal.errors import FitError, InputError, located
 from metrocal.limits import DEGREE, at_most
@@ -108,6 +108,12 @@ class Networks(Anemometer):
         values, slopes = self.basis(x)
         return Tangent(weighted_sum(values, c), weighted_sum(slopes, c) / self.span, values)
 
+    def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
+        """A network knows no physics, so its departure from the typical law through its two ends counts too."""
+        first, last = np.abs(self.value(np.array([low, high]), c)) ** TYPICAL_EXPONENT
+        law = np.maximum(first + (last - first) * (x - low) / (high - low), 0) ** (1 / TYPICAL_EXPONENT)
+        return np.hypot(super().model_error(x, y, c, low, high), 0.7 * (y - law) * ((x < low) | (x > high)))
+
     def statement(self, c: Floats, x_unit: Unit, y_unit: Unit) -> Statement:
         jacobian, constants, first = np.zeros((self.size, self.size)), [], 0
         for number, network in enumerate(filter(None, (self.slow, self.fast)), 1):
@@ -140,9 +146,8 @@ def frame(points: Points, method: Method) -> tuple[Points, Points, Networks]:
     require(moving, 2)
     x, y = moving.x.values, moving.y.values
     span = math.copysign(float(np.ptp(x)), np.cov(x, y)[0, 1])
-    growth = (0.08, 0.035) if zero_flow is not None else (0.2, 0.035)
     form = Networks(
-        growth=growth,
+        growth=GROWTH,
         zero_flow=zero_flow,
         middle=float(x.min() + x.max()) / 2,
         span=span,

@@ -60,7 +60,6 @@ def fit_rbf_som(
         raise InputError("widths: two are needed. Give one for the slow network and one for the fast.")
     points, moving, form = frame(points, method)
     require(moving, 4)
-    form = replace(form, growth=(form.growth[0], 0.047))
     x, y = points.x.values, points.y.values
     slow_b, fast_b = (read_width(width, form, points.x.unit) for width in widths)
 
@@ -97,11 +96,11 @@ def fit_rbf_som(
     slow = Network(tuple(nodes.tolist()), slow_b)
     slow_by_y = _inverse(np.array(slow.basis(nodes)[0])) @ targets
 
-    # The fast network is trained on every up-sampled pair above the split. Its bias is the slow one's last value.
+    # The fast network is trained on every up-sampled pair above the split. Its bias then gives way to the slow one's last value.
     form = replace(form, slow=slow, fast=Network((joint, 0.5), fast_b), split=joint)
     upper = np.linspace(joint, 0.5, _UPSAMPLED)
-    slow_part, fast_part = np.split(form.design(form.middle + upper * form.span), [len(nodes)])
-    by_y = np.vstack([slow_by_y, _inverse(fast_part) @ (upsampled(upper) - slow_part.T @ slow_by_y)])
+    fast_part = form.design(form.middle + upper * form.span)[len(nodes) :]
+    by_y = np.vstack([slow_by_y, _inverse(np.vstack([fast_part, np.ones(len(upper))]))[:-1] @ upsampled(upper)])
     curve = finish("rbf-som", form, points, moving, by_y, u, quintic.size)
     notices = [
         notice for notice in curve.warnings if notice.code != "outlier"

@@ -82,10 +82,10 @@ class ThermalFlow(Form):
     def curvature_error(self, x: Any, u: Any, c: Floats) -> Any:
         """About zero the flow goes as ±(a·V)², whose slope is nil and whose standard deviation is √3·(a·u)²."""
         signed = self.polarity * (x - self.zero)
+        a = np.where(np.abs(signed) < 3 * u, max(c[0], c[2]), _by_direction(signed >= 0, c)[0])
         return (
-            math.sqrt(3)
-            * (np.where(np.abs(signed) < 3 * u, max(c[0], c[2]), _by_direction(signed >= 0, c)[0]) * u) ** 2
-        )
+            math.sqrt(3) * (a * u) ** 2 * (np.abs(signed) < 50 * u)
+        )  # further out it changes u by under 0.02 %
 
     def statement(self, c: Floats, x_unit: Unit, y_unit: Unit) -> Statement:
         jacobian, parameters = np.zeros((4, 4)), []
