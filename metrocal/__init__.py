@@ -69,7 +69,9 @@ _MODULES = {
     "gum.inputs": "arcsine normal quantity rectangular resolution specification student trapezoidal triangular",
     "gum.observations": "anova observed observed_together pooled",
     "gum.correlation": "correlated",
-    "gum.functions": "arccos arcsin arctan arctan2 celsius cos cosh exp kelvin log log10 sin sinh sqrt tan tanh",
+    "gum.functions": (
+        "arccos arcsin arctan arctan2 celsius cos cosh exp kelvin log log10 sin sinh sqrt tan tanh"
+    ),
     "gum.model": "Results",
     "gum.result": "Result evaluate",
     "gum.montecarlo": "MonteCarloResult monte_carlo",

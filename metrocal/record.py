@@ -295,5 +295,6 @@ class Record(Data):
             first = error.errors()[0]
             place = ".".join(map(str, first["loc"])) or "the whole"
             raise InputError(
-                f"this is not a whole metrocal record ({place}: {first['msg']}). Give the file that certify wrote."
+                f"this is not a whole metrocal record ({place}: {first['msg']}). "
+                "Give the file that certify wrote."
             ) from None

@@ -80,7 +80,9 @@ def write_files(contents: Mapping[Path, bytes], *, overwrite: bool) -> None:
 
 
 def _claim(part: Path, path: Path) -> None:
-    """Give `part` its name unless another process has just taken it: a link, unlike a rename, never replaces."""
+    """Give `part` its name unless another process has just taken it: a link, unlike a rename, never
+    replaces.
+    """
     try:
         os.link(part, path)
     except OSError:  # the name is taken, or the file system has no links
@@ -89,7 +91,9 @@ def _claim(part: Path, path: Path) -> None:
 
 
 def decode(data: bytes) -> str:
-    """Text as Notepad or a spreadsheet saves it: UTF-8 or UTF-16 with or without a mark, or else Windows-1252."""
+    """Text as Notepad or a spreadsheet saves it: UTF-8 or UTF-16 with or without a mark, or else
+    Windows-1252.
+    """
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -24,7 +24,9 @@ def shared(relative):
 
 
 def shared_names(pattern):
-    """File names to parametrise over; one that is absent, so that the test skips or fails, when there are none."""
+    """File names to parametrise over; one that is absent, so that the test skips or fails, when there are
+    none.
+    """
     return sorted(path.name for path in SHARED.glob(pattern)) or ["absent"]
 
 

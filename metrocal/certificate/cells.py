@@ -16,7 +16,9 @@ _MINUS, _MARK = 1.317, 0.5  # their widths in DejaVu Sans, in digits
 
 @dataclass(frozen=True)
 class Cell:
-    """`text` is `factor` times the record's value at `path`, over its value at `over`, rounded at 10**`place`."""
+    """`text` is `factor` times the record's value at `path`, over its value at `over`, rounded at
+    10**`place`.
+    """
 
     text: str = ""
     path: str | None = None

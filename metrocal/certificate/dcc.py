@@ -139,18 +139,38 @@ class _Writer:
                 )
             )
             declared[-1].append(D.conformity(_STATUS[conformity.verdict]))
-        core = D.coreData(*_given(
-            D.countryCodeISO3166_1(record.laboratory.country or _UNKNOWN_COUNTRY), D.usedLangCodeISO639_1(self.code), D.mandatoryLangCodeISO639_1(self.code),
-            D.uniqueIdentifier(about.number or ""), about.received and D.receiptDate(str(about.received)),
-            D.beginPerformanceDate(str(about.calibrated)), D.endPerformanceDate(str(about.calibrated)),
-            D.performanceLocation("other" if about.place else "laboratory"), D.issueDate(str(about.issued)),
-            about.replaces and D.reportAmendedSubstituted(D.typeOfChange("substituted"), D.replacedUniqueIdentifier(about.replaces.number)),
-        ))  # fmt: skip
-        thing = D.item(*_given(
-            self.text("name", item.description or ""), item.condition and self.text("description", item.condition),
-            item.manufacturer and D.manufacturer(self.text("name", item.manufacturer)), item.model and D.model(item.model),
-            D.identifications(*(D.identification(D.issuer(issuer), D.value(mark), self.text("name", name)) for issuer, mark, name in marks if mark)),
-        ))  # fmt: skip
+        core = D.coreData(
+            *_given(
+                D.countryCodeISO3166_1(record.laboratory.country or _UNKNOWN_COUNTRY),
+                D.usedLangCodeISO639_1(self.code),
+                D.mandatoryLangCodeISO639_1(self.code),
+                D.uniqueIdentifier(about.number or ""),
+                about.received and D.receiptDate(str(about.received)),
+                D.beginPerformanceDate(str(about.calibrated)),
+                D.endPerformanceDate(str(about.calibrated)),
+                D.performanceLocation("other" if about.place else "laboratory"),
+                D.issueDate(str(about.issued)),
+                about.replaces
+                and D.reportAmendedSubstituted(
+                    D.typeOfChange("substituted"), D.replacedUniqueIdentifier(about.replaces.number)
+                ),
+            )
+        )
+        thing = D.item(
+            *_given(
+                self.text("name", item.description or ""),
+                item.condition and self.text("description", item.condition),
+                item.manufacturer and D.manufacturer(self.text("name", item.manufacturer)),
+                item.model and D.model(item.model),
+                D.identifications(
+                    *(
+                        D.identification(D.issuer(issuer), D.value(mark), self.text("name", name))
+                        for issuer, mark, name in marks
+                        if mark
+                    )
+                ),
+            )
+        )
         signer = about.signatory
         person = D.respPerson(
             *_given(
@@ -248,14 +268,30 @@ class _Writer:
                 D.data(self.text("text", say(terms.SERIES[first.stage]))),
             )
         )
-        return D.list(*_given(
-            first.flow and self.column(say("Flow"), "metrocal_flow", [flow.value for flow in each("flow")], first.flow.unit),
-            self.column(say("Nominal value") if is_measure else say("Reference value"), "basic_nominalValue" if is_measure else "basic_referenceValue", each("reference"), unit),
-            first.signal and self.column(say("Mean signal"), "metrocal_signal", [signal.value for signal in each("signal")], first.signal.unit),
-            self.column(say("Measured value"), "basic_measuredValue", each("value"), unit, *on_value),
-            error,
-            status,
-        ))  # fmt: skip
+        return D.list(
+            *_given(
+                first.flow
+                and self.column(
+                    say("Flow"), "metrocal_flow", [flow.value for flow in each("flow")], first.flow.unit
+                ),
+                self.column(
+                    say("Nominal value") if is_measure else say("Reference value"),
+                    "basic_nominalValue" if is_measure else "basic_referenceValue",
+                    each("reference"),
+                    unit,
+                ),
+                first.signal
+                and self.column(
+                    say("Mean signal"),
+                    "metrocal_signal",
+                    [signal.value for signal in each("signal")],
+                    first.signal.unit,
+                ),
+                self.column(say("Measured value"), "basic_measuredValue", each("value"), unit, *on_value),
+                error,
+                status,
+            )
+        )
 
     def result(self, name: str, *data: Any) -> Any:
         return D.result(self.text("name", name), D.data(*data))
@@ -296,7 +332,8 @@ class _Writer:
                 parts.setdefault((point.extrapolated, point.error is None), []).append(point)
             for (extrapolated, _), points in parts.items():
                 name = filter(
-                    None, [say("Results"), series_name(points[0], say), extrapolated and say("Extrapolated")]
+                    None,
+                    [say("Results"), series_name(points[0], say), say("Extrapolated") if extrapolated else ""],
                 )
                 results.append(self.result(", ".join(name), self.table(points)))
         results += map(self.curve, record.curves)
@@ -327,7 +364,9 @@ class _Writer:
 
 
 def render_dcc(record: Record) -> bytes:
-    """The record goes along as the DCC's document: it has the degrees of freedom and the covariances, which the lists lack."""
+    """The record goes along as the DCC's document: it has the degrees of freedom and the covariances, which
+    the lists lack.
+    """
     writer = _Writer(record)
     whole = D.document(
         D.fileName("record.json"),

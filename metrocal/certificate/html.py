@@ -126,7 +126,9 @@ def _worst_point(record: Record, say: Language) -> str:
             None,
             [
                 *parts,
-                point.flow and statements.amount(point.flow, say, 2 if record.procedure == "spirometer" else 5),
+                statements.amount(point.flow, say, 2 if record.procedure == "spirometer" else 5)
+                if point.flow
+                else "",
             ],
         )
     )
@@ -167,7 +169,13 @@ def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str,
         "version": __version__,
         "dates": {key: say.date(day) if (day := getattr(about, key)) else "" for key in dates},
         "notices": statements.notices(record, say),
-        "range": say("{low} to {high}", low=statements.amount(item.range[0], say), high=statements.amount(item.range[1], say)) if item.range else "",
+        "range": say(
+            "{low} to {high}",
+            low=statements.amount(item.range[0], say),
+            high=statements.amount(item.range[1], say),
+        )
+        if item.range
+        else "",
         "resolution": statements.amount(item.resolution, say) if item.resolution else "",
         "conditions": statements.conditions(record, say),
         "standards": _chain(record.standards, say),
@@ -175,7 +183,8 @@ def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str,
         "results": [tables.results(indices) for indices in series_of(record).values()],
         "legend": [*statements.legend(record, say), statements.uncertainty(record, say)],
         "characteristics": tables.characteristics(),
-        "conformity": conformity and {
+        "conformity": conformity
+        and {
             "verdict": tables.verdict(conformity, "conformity"),  # type: ignore[arg-type]
             "specification": statements.specification(conformity, say),
             "rule": statements.rule(conformity, say),
@@ -190,7 +199,7 @@ def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str,
         "worst_point": _worst_point(record, say),
         "notes": [statements.remark(record, note, say) for note in record.notes],
         "closing": statements.closing(record, say),
-    }  # fmt: skip
+    }
 
 
 def _rows(record: Record, view: dict[str, Any]) -> list[list[Cell]]:

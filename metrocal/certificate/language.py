@@ -1,4 +1,7 @@
-"""The languages of a certificate. English is the source; each other one is a gettext catalogue in languages/."""
+"""The languages of a certificate.
+
+English is the source; each other one is a gettext catalogue in languages/.
+"""
 
 import datetime
 import re

@@ -49,7 +49,10 @@ def typed_equation(text: str, say: Language) -> list[str]:
         rf"""(?P<constant>"[^"]*"|'[^']*')|(?P<number>\d+\.?\d*(?:[eE][-+]?\d+)?)|{NAME}""", token, joined
     )
     marked = re.sub(
-        r"\s*\*\*\s*(?:\(([^()]*)\)|(-?\d+(?:[.,]\d+)?(?![\d.,]| ×)|[^\W\d]+(?:_\{\w+\})?(?![\w(])))(?!\s*\*\*)",
+        (
+            r"\s*\*\*\s*(?:\(([^()]*)\)|(-?\d+(?:[.,]\d+)?(?![\d.,]| ×)|"
+            r"[^\W\d]+(?:_\{\w+\})?(?![\w(])))(?!\s*\*\*)"
+        ),
         lambda m: f"^{{{m[1] or m[2]}}}",
         marked,
     )

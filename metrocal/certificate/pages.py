@@ -1,4 +1,5 @@
-"""What the pages of a PDF show: their text in the order in which it is drawn, and a digest of all that is drawn.
+"""What the pages of a PDF show: their text in the order in which it is drawn, and a digest of all that is
+drawn.
 
 Certificates must verify for as long as they are kept, so this depends on no library's guesses about
 spacing or reading order. White space is left out altogether.

@@ -31,8 +31,10 @@ _FONT_RULES = "".join(
 )
 _PANGO = (
     "a PDF needs the Pango library, which was not found. Install it: on Debian or Ubuntu, "
-    '"apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"; on macOS, "brew install pango"; on Windows, '
-    'install MSYS2, run "pacman -S mingw-w64-ucrt-x86_64-pango" in it, and set WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin folder. '
+    '"apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"; on macOS, "brew install pango"; '
+    "on Windows, "
+    'install MSYS2, run "pacman -S mingw-w64-ucrt-x86_64-pango" in it, and set WEASYPRINT_DLL_DIRECTORIES to '
+    "its ucrt64\\bin folder. "
     "Until then, --format html and --format json work."
 )
 
@@ -76,7 +78,8 @@ def _refuse_missing_characters(html: str) -> None:
     ):
         line = next(line for line in text.split("\n") if missing in line).strip()
         raise InputError(
-            f"the certificate's font has no {quoted(missing)} (U+{ord(missing):04X}, {unicodedata.name(missing, 'unnamed').lower()}), "
+            f"the certificate's font has no {quoted(missing)} (U+{ord(missing):04X}, "
+            f"{unicodedata.name(missing, 'unnamed').lower()}), "
             f"which is in {quoted(line[max(line.index(missing) - 30, 0) :])}. Write it another way."
         )
 
@@ -130,7 +133,7 @@ def _fonts() -> tuple[Any, Any]:
 
 
 def render_pdf(html: str) -> bytes:
-    weasyprint, refused = weasyprint_module(), []
+    weasyprint, refused = weasyprint_module(), list[str]()
     _refuse_missing_characters(html)
     with RENDERING, _fixed_clock():
         fonts, faces = _fonts()
@@ -142,19 +145,23 @@ def render_pdf(html: str) -> bytes:
     if refused:
         name = refused[0].removeprefix("file:///")
         raise InputError(
-            f"the template refers to {quoted(name)}, and a certificate reads no such file or address. Use the job's logo and symbol, or a data: address."
+            f"the template refers to {quoted(name)}, and a certificate reads no such file or address. "
+            "Use the job's logo and symbol, or a data: address."
         )
     return data
 
 
 def conform(pdf: Any) -> None:
-    """Take out what WeasyPrint writes and PDF/A has no place for: empty resources, and the smoothing of pictures."""
+    """Take out what WeasyPrint writes and PDF/A has no place for: empty resources, and the smoothing of
+    pictures.
+    """
     import pikepdf
 
     for resources in (obj for obj in pdf.objects if isinstance(obj, pikepdf.Dictionary | pikepdf.Stream)):
         if "/Interpolate" in resources:
             del resources["/Interpolate"]
-        for holder in (resources, resources.get("/Resources")):
+        holders: tuple[Any, ...] = (resources, resources.get("/Resources"))
+        for holder in holders:
             for key in ("/Pattern", "/Shading") if isinstance(holder, pikepdf.Dictionary) else ():
                 if isinstance(holder.get(key), pikepdf.Dictionary) and not holder[key].keys():
                     del holder[key]
@@ -167,9 +174,15 @@ def archive(pdf: Any, attachments: Mapping[str, Attachment], day: datetime.date)
     stamp, specifications = f"D:{day:%Y%m%d}000000Z", []
     for name, (data, kind, relationship, description) in attachments.items():
         pdf.attachments[name] = pikepdf.AttachedFileSpec(
-            pdf, data, filename=name, description=description, mime_type=kind, creation_date=stamp, mod_date=stamp,
+            pdf,
+            data,
+            filename=name,
+            description=description,
+            mime_type=kind,
+            creation_date=stamp,
+            mod_date=stamp,
             relationship=pikepdf.Name(f"/{relationship}"),
-        )  # fmt: skip
+        )
         specifications.append(pdf.attachments[name].obj)
     if specifications:
         pdf.Root.AF = pikepdf.Array(specifications)

@@ -1,4 +1,7 @@
-"""The plots of a certificate, as SVG. Series differ in shape as well as in colour, so that a photocopy keeps them apart."""
+"""The plots of a certificate, as SVG.
+
+Series differ in shape as well as in colour, so that a photocopy keeps them apart.
+"""
 
 import io
 import math
@@ -17,11 +20,23 @@ from metrocal.certificate.tables import series_name, series_of
 from metrocal.record import Point, Record
 
 _STYLE = {
-    "font.size": 7, "axes.linewidth": 0.5, "axes.spines.top": False, "axes.spines.right": False,
-    "xtick.major.width": 0.5, "ytick.major.width": 0.5, "xtick.major.size": 2.5, "ytick.major.size": 2.5,
-    "lines.linewidth": 0.8, "lines.markersize": 3.2, "lines.markeredgewidth": 0.7, "legend.frameon": False,
-    "axes.formatter.useoffset": False, "axes.formatter.limits": (-6, 7), "text.parse_math": False, "svg.hashsalt": "metrocal",
-}  # fmt: skip
+    "font.size": 7,
+    "axes.linewidth": 0.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.major.width": 0.5,
+    "ytick.major.width": 0.5,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "lines.linewidth": 0.8,
+    "lines.markersize": 3.2,
+    "lines.markeredgewidth": 0.7,
+    "legend.frameon": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-6, 7),
+    "text.parse_math": False,
+    "svg.hashsalt": "metrocal",
+}
 _OTHER_COLOURS = ("#b5651d", "#5b7f4a", "#6b6b6b", "#7a4b7d", "#2a8a8a")
 _LIMIT = "#9c2b2b"
 

@@ -33,7 +33,9 @@ class Figure(Data):
 
 
 class Proof(Data):
-    """`files` has the SHA-256 of each other attachment, and `inputs` the attachment for each of the record's inputs."""
+    """`files` has the SHA-256 of each other attachment, and `inputs` the attachment for each of the
+    record's inputs.
+    """
 
     format: Literal[1]
     signed: bool
@@ -89,7 +91,8 @@ def printed_rows(rows: Sequence[Sequence[Cell]], pages: Sequence[Shown], record:
     paths = {figure.path for row in found for figure in row}
     if missing := next((path for path in _required(record) if path not in paths), None):
         raise InputError(
-            f"the pages do not show {missing} as it was given, so the certificate could not be verified. In a template, keep the tables of view.results, the number and the verdict."
+            f"the pages do not show {missing} as it was given, so the certificate could not be verified. "
+            "In a template, keep the tables of view.results, the number and the verdict."
         )
     return found
 
@@ -152,7 +155,10 @@ def page_differences(proof: Proof, pages: Sequence[Shown], record: Record) -> It
         figures = [figure for figure in row if figure.path]
         seen |= {figure.path for figure in figures}
         if figures and not _is_printed(row, pages):
-            yield f"The row of {figures[0].path} is not printed as the record has it: {' '.join(figure.text for figure in row)}."
+            yield (
+                f"The row of {figures[0].path} is not printed as the record has it: "
+                f"{' '.join(figure.text for figure in row)}."
+            )
         for figure in figures:
             try:
                 agrees = _agrees(figure, record, document)

@@ -51,7 +51,8 @@ class Signer:
         own = self._signer.signing_cert
         if not own.not_valid_before <= datetime.datetime.now(datetime.UTC) <= own.not_valid_after:
             raise InputError(
-                f"its certificate is valid from {own.not_valid_before:%Y-%m-%d} to {own.not_valid_after:%Y-%m-%d}. Use a valid one."
+                f"its certificate is valid from {own.not_valid_before:%Y-%m-%d} to "
+                f"{own.not_valid_after:%Y-%m-%d}. Use a valid one."
             )
 
     def sign(self, pdf: bytes) -> bytes:
@@ -91,7 +92,8 @@ def check_signatures(pdf: bytes, roots: Sequence[Any]) -> Signatures:
     found = Signatures()
     with _pyhanko():
         from pyhanko.pdf_utils.reader import PdfFileReader
-        from pyhanko.sign.validation import KeyUsageConstraints, SignatureCoverageLevel, validate_pdf_signature
+        from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
+        from pyhanko.sign.validation.settings import KeyUsageConstraints
         from pyhanko_certvalidator import ValidationContext
 
         usage = KeyUsageConstraints(
@@ -119,7 +121,8 @@ def check_signatures(pdf: bytes, roots: Sequence[Any]) -> Signatures:
             found.faults.append(
                 f"The signature of {found.signers[-1]} is broken: bytes were changed after signing."
             )
-    # pyHanko's own verdict stays true when bytes are appended, so the last signature must cover the entire file.
+    # pyHanko's own verdict stays true when bytes are appended, so the last signature must cover the entire
+    # file.
     if not statuses:
         found.faults.append("It was signed, and the signature is gone.")
     elif statuses[-1].coverage != SignatureCoverageLevel.ENTIRE_FILE:

@@ -61,8 +61,10 @@ def uncertainty(record: Record, say: Language) -> str:
         else show(100 * min(probabilities), digits=3 if min(probabilities) > 0.99 else 2)
     )
     return say(
-        "The expanded uncertainty U is the standard uncertainty times the coverage factor k, for a coverage probability of "
-        "about {p:n} %. It was evaluated according to JCGM 100 (the GUM), with the effective degrees of freedom shown.",
+        "The expanded uncertainty U is the standard uncertainty times the coverage factor k, for a coverage "
+        "probability of "
+        "about {p:n} %. "
+        "It was evaluated according to JCGM 100 (the GUM), with the effective degrees of freedom shown.",
         p=about,
     )
 
@@ -109,16 +111,23 @@ def rule(conformity: Conformity, say: Language) -> str:
     r = show(conformity.r or 0.0)
     if conformity.rule == "simple":
         return say(
-            "Simple acceptance (ILAC-G8): a result passes within the limits, with no guard band for its uncertainty."
+            "Simple acceptance (ILAC-G8): "
+            "a result passes within the limits, with no guard band for its uncertainty."
         )
     if conformity.rule == "guard-band":
         return say(
-            "Guard band of {r:n} U (ILAC-G8): a result passes within the limits less the guard band, and fails otherwise.",
+            (
+                "Guard band of {r:n} U (ILAC-G8): "
+                "a result passes within the limits less the guard band, and fails otherwise."
+            ),
             r=r,
         )
     if conformity.rule == "non-binary":
         return say(
-            "Non-binary, with a guard band of {r:n} U (ILAC-G8): a result within the guard band on either side of a limit passes or fails conditionally.",
+            (
+                "Non-binary, with a guard band of {r:n} U (ILAC-G8): "
+                "a result within the guard band on either side of a limit passes or fails conditionally."
+            ),
             r=r,
         )
     return say(

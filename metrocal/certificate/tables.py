@@ -42,7 +42,9 @@ def series_of(record: Record) -> dict[tuple[str | None, ...], list[int]]:
 
 
 def printed_U(point: Point, digits: int) -> Decimal:
-    """The expanded uncertainty as a certificate of format 1 prints it: in per cent where the errors are relative."""
+    """The expanded uncertainty as a certificate of format 1 prints it: in per cent where the errors are
+    relative.
+    """
     scale = 1.0 if point.relative_U is None else point.relative_U / point.U
     return round_uncertainty(point.U * scale, digits, (point.cmc or 0.0) * scale)
 
@@ -294,7 +296,10 @@ class Tables:
         return table_of("", columns)
 
     def covariance(self, index: int) -> list[Table]:
-        """The lower triangle, at most four columns to a table. None where no printable number of digits would do."""
+        """The lower triangle, at most four columns to a table.
+
+        None where no printable number of digits would do.
+        """
         curve = self.record.curves[index]
         names, digits = [symbol_of(name, self.say) for name in curve.parameters], curve.covariance_digits
 

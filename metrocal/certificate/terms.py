@@ -50,16 +50,33 @@ CONDITIONS = {
     "pressure": Message("Atmospheric pressure"),
 }
 
-# Words that reach a sentence as a value, or that a limit's text may hold. Listed here so that catalogues have them.
+# Words that reach a sentence as a value, or that a limit's text may hold. Listed here so that catalogues have
+# them.
 IN_SENTENCES = (
-    Message("temperature"), Message("humidity"), Message("pressure"), Message("leakage"), Message("hysteresis"),
-    Message("repeatability"), Message("flows tried"), Message("inspiration"), Message("expiration"),
-    Message("intercept"), Message("slope"), Message("gain"), Message("offset"),
-)  # fmt: skip
+    Message("temperature"),
+    Message("humidity"),
+    Message("pressure"),
+    Message("leakage"),
+    Message("hysteresis"),
+    Message("repeatability"),
+    Message("flows tried"),
+    Message("inspiration"),
+    Message("expiration"),
+    Message("intercept"),
+    Message("slope"),
+    Message("gain"),
+    Message("offset"),
+)
 IN_LIMITS = (
-    Message("the larger of"), Message("and"), Message("of reading"), Message("of span"), Message("of full scale"),
-    Message("digits"), Message("digit"), Message("to"),
-)  # fmt: skip
+    Message("the larger of"),
+    Message("and"),
+    Message("of reading"),
+    Message("of span"),
+    Message("of full scale"),
+    Message("digits"),
+    Message("digit"),
+    Message("to"),
+)
 
 # Warnings about the job's files and the catalogue: for the operator to act on, not for the customer to read.
 FOR_THE_OPERATOR = ("skipped-row", "unused-column", "unused-input", "unchecked-tolerance")

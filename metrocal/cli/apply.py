@@ -53,7 +53,8 @@ def run(
         ]
         if len(alike) != 1:
             raise InputError(
-                f"{table}: it is not clear which column is the signal. Name it with --x: {', '.join(read.names)}."
+                f"{table}: it is not clear which column is the signal. Name it with --x: "
+                f"{', '.join(read.names)}."
             )
         x = str(alike[0] + 1)
     samples = options.column(read, x, x_unit)

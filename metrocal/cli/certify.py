@@ -60,7 +60,8 @@ def run(
         if not result.error:
             warn(result.warnings, result.job)
             say(
-                f"{result.number}: {result.verdict or 'no tolerance'}; wrote {', '.join(map(str, result.files))}"
+                f"{result.number}: "
+                f"{result.verdict or 'no tolerance'}; wrote {', '.join(map(str, result.files))}"
             )
     if len(found) > 1:
         failed = [str(job) for job, status in zip(found, statuses, strict=True) if status]

@@ -68,7 +68,8 @@ def run(
             record = calibrate(job, rule=rule)
             if not (conformity := record.conformity):
                 raise InputError(
-                    f"{job}: it has no tolerance, so there is nothing to check. Add a [conformity] table with mpe or tolerance."
+                    f"{job}: it has no tolerance, so there is nothing to check. "
+                    "Add a [conformity] table with mpe or tolerance."
                 )
         except Exception as error:
             statuses.append(report_fault(error, job))

@@ -15,9 +15,27 @@ T = TypeVar("T")
 FAIL, BAD_INPUT, CONDITIONAL, INTERNAL_FAULT = 1, 2, 3, 70
 _GRAVITY = (0, CONDITIONAL, FAIL, BAD_INPUT, INTERNAL_FAULT)
 _SPELT = {
-    "χ": "chi", "ν": "nu", "Ω": "ohm", "µ": "u", "°": "deg", "∞": "inf", "−": "-", "–": "-", "⁻": "^-", "±": "+/-", "·": "*",
-    "×": "x", "√": "sqrt", "Σ": "sum", "≥": ">=", "≤": "<=", "…": "...", "π": "pi", "“": '"', "”": '"',
-} | {mark: f"^{digit}" for digit, mark in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}  # fmt: skip
+    "χ": "chi",
+    "ν": "nu",
+    "Ω": "ohm",
+    "µ": "u",
+    "°": "deg",
+    "∞": "inf",
+    "−": "-",
+    "–": "-",
+    "⁻": "^-",
+    "±": "+/-",
+    "·": "*",
+    "×": "x",
+    "√": "sqrt",
+    "Σ": "sum",
+    "≥": ">=",
+    "≤": "<=",
+    "…": "...",
+    "π": "pi",
+    "“": '"',
+    "”": '"',
+} | {mark: f"^{digit}" for digit, mark in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 
 
 def gravest(statuses: Iterable[int]) -> int:
@@ -74,7 +92,10 @@ def report_fault(error: Exception, about: object = None) -> int:
 
     say("".join(traceback.format_exception(error)).rstrip(), error=True)
     say(
-        f"internal fault{f' in {about}' if about else ''}: this is metrocal's, and no verdict. Please report it with the lines above.",
+        (
+            f"internal fault{f' in {about}' if about else ''}: this is metrocal's, and no verdict. "
+            "Please report it with the lines above."
+        ),
         error=True,
     )
     return INTERNAL_FAULT
@@ -109,7 +130,8 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     def cell(value: object) -> object:
         if not isinstance(value, str):
             return value
-        # A spreadsheet of another locale parts this line at semicolons or tabs, so a formula could start after one.
+        # A spreadsheet of another locale parts this line at semicolons or tabs, so a formula could start after
+        # one.
         return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", value)
 
     csv.writer(out := io.StringIO(), lineterminator="\n").writerows(

@@ -63,7 +63,10 @@ def run(
     model: Annotated[
         str,
         typer.Option(
-            help="line, polynomial, king, hotwire, rbf, rbf-som, thermal-flow, two-way-polynomial, or an equation in x."
+            help=(
+                "line, polynomial, king, hotwire, rbf, rbf-som, thermal-flow, two-way-polynomial, or an "
+                "equation in x."
+            )
         ),
     ] = "line",
     u_x: options.UX = None,

@@ -101,7 +101,8 @@ def uncertainty(table: "Table", given: str | None, of: str, values: Any) -> Any:
     if given is not None and given.isdigit() and not named:
         if not values.unit:
             raise InputError(
-                f"{given} can be a column's position or an uncertainty. Write {given}.0 for a size; for a column, give x and y their units."
+                f"{given} can be a column's position or an uncertainty. "
+                f"Write {given}.0 for a size; for a column, give x and y their units."
             )
         named = [given]
     if named:

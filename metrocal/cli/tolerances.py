@@ -24,7 +24,10 @@ def _limits(entry: dict[str, Any]) -> str:
 def _lines(name: str, entry: Any) -> Iterator[str]:
     data = entry.model_dump(exclude_defaults=True)
     yield f"{name}: {entry.title}"
-    yield f"Source: {entry.source or 'not stated'}; edition: {entry.edition or 'not stated'}; {_CHECKED[entry.checked]} against the official text"
+    yield (
+        f"Source: {entry.source or 'not stated'}; edition: "
+        f"{entry.edition or 'not stated'}; {_CHECKED[entry.checked]} against the official text"
+    )
     yield from [f"Parameters: {', '.join(entry.parameters)}"] * bool(entry.parameters)
     yield from (
         f"Error{' by flow' * (entry.zones_by == 'flow')}: {line}"
@@ -62,7 +65,7 @@ def run(
     names = (
         [name]
         if name in known.names
-        else [each for each in known.names if (name or "").lower() in each.lower()] or [name]
+        else [each for each in known.names if (name or "").lower() in each.lower()] or [name or ""]
     )
     entries = {each: known[each] for each in names if each}
     if as_json:

@@ -33,7 +33,8 @@ def _row(point: Point) -> list[str]:
     return [
         " ".join(
             filter(
-                None, [point.label, _series(point), point.flow and show(point.flow.value, point.flow.unit, 3)]
+                None,
+                [point.label, _series(point), show(point.flow.value, point.flow.unit, 3) if point.flow else ""],
             )
         ),
         f"({show_result(point.value or 0.0, point.U)[0]})"
@@ -61,7 +62,8 @@ def _misses(point: Point) -> Iterator[str]:
             f", row {reading.row}" if reading.row else ""
         )
         yield (
-            f"{where}: the reading {show(reading.indication, point.unit, 6)} ({which.strip(', ')}) errs by {show(reading.error, point.unit, 4)}, "
+            f"{where}: the reading {show(reading.indication, point.unit, 6)} ({which.strip(', ')}) errs by "
+            f"{show(reading.error, point.unit, 4)}, "
             f"{show(reading.excess or 0.0, point.unit, 3)} past the limit: {reading.verdict}."
         )
     if not beyond:
@@ -79,6 +81,13 @@ def _misses(point: Point) -> Iterator[str]:
         yield f"{where}: {point.reason.message}" + (
             f", by {show(excess, point.unit, 3)}." if excess > 0 else "."
         )
+
+
+def _characteristic(found: Characteristic) -> str:
+    if not found.verdict:
+        return show(found.value, found.unit, 3)
+    judged = show(found.value if found.judged is None else found.judged, found.unit, 3)
+    return f"{judged}, limit {_limits(found, found.lower, found.upper)}: {found.verdict}"
 
 
 def describe(job: str, record: Record, conformity: Conformity) -> str:
@@ -100,11 +109,7 @@ def describe(job: str, record: Record, conformity: Conformity) -> str:
         for i, name in enumerate(header)
         if any(row[i] for row in rows) and (name != "Accepted" or conformity.rule != "simple")
     ]
-    characteristics = [
-        f"{name}: {show(found.value if found.judged is None or not found.verdict else found.judged, found.unit, 3)}"
-        + (f", limit {_limits(found, found.lower, found.upper)}: {found.verdict}" if found.verdict else "")
-        for name, found in record.characteristics.items()
-    ]
+    characteristics = [f"{name}: {_characteristic(found)}" for name, found in record.characteristics.items()]
     return Report(
         [f"{job}: {conformity.verdict} (tolerance {conformity.tolerance}, rule {conformity.rule})"],
         [header[i] for i in kept],

@@ -36,7 +36,10 @@ def limit_quantity(limit: float | None, unit: Unit) -> Quantity | None:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Verdict(Reported):
-    """`probability` is that of conformity. An acceptance limit is None where there is none on that side, or no interval."""
+    """`probability` is that of conformity.
+
+    An acceptance limit is None where there is none on that side, or no interval.
+    """
 
     verdict: str
     probability: float
@@ -79,7 +82,9 @@ def check(
     r: float | None = None,
     max_risk: float | None = None,
 ) -> Verdict:
-    """Judge an uncertain value, or a `Result` with its own U, by "simple", "guard-band", "non-binary" or "max-risk"."""
+    """Judge an uncertain value, or a `Result` with its own U, by "simple", "guard-band", "non-binary" or
+    "max-risk".
+    """
     chosen, result = Rule(rule, r, max_risk), as_result(value, "value")
     y = result._estimate
     low, high = read_limits(lower, upper, y.unit)

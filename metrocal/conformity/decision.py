@@ -20,7 +20,10 @@ def worst(verdicts: Iterable[str]) -> str:
 
 @dataclass(frozen=True)
 class Rule:
-    """The guard band is r·U. `max_risk` is the largest probability that an accepted item is out of tolerance."""
+    """The guard band is r·U.
+
+    `max_risk` is the largest probability that an accepted item is out of tolerance.
+    """
 
     name: str = "simple"
     r: float | None = None
@@ -30,7 +33,8 @@ class Rule:
         one_of("decision rule", self.name, RULES)
         if self.r is not None and self.name not in ("guard-band", "non-binary"):
             raise InputError(
-                f'r: the rule "{self.name}" has no guard band to set. Use "guard-band" or "non-binary", or remove r.'
+                f'r: the rule "{self.name}" has no guard band to set. '
+                'Use "guard-band" or "non-binary", or remove r.'
             )
         if self.r is not None and not (math.isfinite(self.r) and (self.r >= 0 or self.name == "guard-band")):
             raise InputError(
@@ -102,7 +106,9 @@ def limits_for_risk(
 def decide(
     value: float, u: float, dof: float, U: float, lower: float, upper: float, rule: Rule, size: float = 0.0
 ) -> Decision:
-    """Judge a value. One exactly on a limit is inside it, to the rounding of the numbers of `size` that it came from."""
+    """Judge a value. One exactly on a limit is inside it, to the rounding of the numbers of `size` that it
+    came from.
+    """
     slack = 8 * sys.float_info.epsilon * max(abs(size), abs(value))
 
     def within(low: float, high: float) -> bool:

@@ -24,9 +24,12 @@ def acceptance_limits(
     upper: QuantityLike = None,
     dof: float = math.inf,
 ) -> tuple[Quantity | None, Quantity | None]:
-    """The readings at which the probability of being out of tolerance is `max_risk`. `u` may be a % of the reading.
+    """The readings at which the probability of being out of tolerance is `max_risk`.
 
-    A small risk guards acceptance. One near 1 guards rejection: past the limit, the item is out with that probability.
+    `u` may be a % of the reading.
+
+    A small risk guards acceptance. One near 1 guards rejection: past the limit, the item is out with that
+    probability.
     """
     unit = unit_among(lower, upper)
     low, high = read_limits(lower, upper, unit)
@@ -85,7 +88,9 @@ def _distribution(process: Any, unit: Any, limits_unit: Unit) -> tuple[Any, Unit
 
 
 def _accepted(process: Any, u: float, start: float, end: float, accept: tuple[float, float]) -> float:
-    """The probability that an item lies between `start` and `end` and is accepted, integrated over the quantiles."""
+    """The probability that an item lies between `start` and `end` and is accepted, integrated over the
+    quantiles.
+    """
     from scipy.integrate import quad
 
     turns = [limit + steps * u for limit in accept for steps in (-8, -3, 0, 3, 8)]
@@ -147,7 +152,8 @@ def global_risk(
         )
         if consumer((low - widest, high + widest)) <= wanted:
             raise InputError(
-                f"target: only {figure(1 - conforming)} of the process is out of tolerance, so accepting all meets it. Lower it."
+                f"target: only {figure(1 - conforming)} of the process is out of tolerance, so accepting all "
+                "meets it. Lower it."
             )
         band = brentq(
             lambda w: consumer((low + w, high - w)) - wanted,

@@ -75,7 +75,8 @@ class Tolerance(Limits):
         parts: list[Limits] = [*self.zones, *self.characteristics.values()]
         if not (self.texts or parts) or not all(part.texts for part in parts):
             raise InputError(
-                "a limit is missing. Give mpe, lower or upper, for the whole range, for each zone or for a characteristic."
+                "a limit is missing. "
+                "Give mpe, lower or upper, for the whole range, for each zone or for a characteristic."
             )
         bounds = [
             text for zone in self.zones for text in (zone.start, zone.above, zone.up_to, zone.below) if text
@@ -98,7 +99,9 @@ class Tolerance(Limits):
 
 @dataclass(frozen=True)
 class Applied:
-    """A tolerance with what it needs to know of one instrument: its parameters, span, resolution and lowest value."""
+    """A tolerance with what it needs to know of one instrument: its parameters, span, resolution and lowest
+    value.
+    """
 
     tolerance: Tolerance
     known: Mapping[str, Measure | None]
@@ -114,7 +117,8 @@ class Applied:
                     reading, unit, self.known
                 )  # a wrong dimension is the graver fault
                 raise InputError(
-                    f"the limit is stated in {' and in '.join(limit)}, each rounded on its own, and is not converted to {unit}. "
+                    f"the limit is stated in {' and in '.join(limit)}, each rounded on its own, and is not "
+                    f"converted to {unit}. "
                     "Give the readings in the instrument's unit, or state mpe."
                 )
             limit = own[0]
@@ -160,11 +164,15 @@ class Applied:
     def error_limits(
         self, reading: float, unit: Unit, *, nominal: float | None = None, flow: Measure | None = None
     ) -> tuple[float, float]:
-        """The limits on the error at a reference value. The zone is that of the `nominal` value, or of the `flow`."""
+        """The limits on the error at a reference value.
+
+        The zone is that of the `nominal` value, or of the `flow`.
+        """
         tolerance = self.tolerance
         if tolerance.like and not read_unit(tolerance.like).matches(unit):
             raise InputError(
-                f"it is for values like {tolerance.like}, and these have another dimension ({unit}). Choose one for this instrument."
+                f"it is for values like {tolerance.like}, and these have another dimension ({unit}). "
+                "Choose one for this instrument."
             )
         if not tolerance.zones:
             return self.bounds(tolerance, reading, unit)
@@ -176,6 +184,7 @@ class Applied:
         if len(set(found)) != 1:
             cause = "in two zones with different limits" if found else "outside every zone"
             raise InputError(
-                f"the point at {show(*at)} is {cause}. Check the range, the parameters and the zones, or leave the point out."
+                f"the point at {show(*at)} is {cause}. "
+                "Check the range, the parameters and the zones, or leave the point out."
             )
         return found[0]

@@ -24,7 +24,10 @@ _MODELS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Score:
-    """Mean |1 − calculated/measured| in per cent; None where there are no points. `failure` says why there is no fit."""
+    """Mean |1 − calculated/measured| in per cent; None where there are no points.
+
+    `failure` says why there is no fit.
+    """
 
     below: float | None = None
     inside: float | None = None
@@ -56,7 +59,8 @@ def compare(
     train: QuantityLike,
     models: Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Comparison:
-    """Fit each model to the rows whose y lies within `train`, and to any at zero; then test it on all the others.
+    """Fit each model to the rows whose y lies within `train`, and to any at zero; then test it on all the
+    others.
 
     `models` is a list of names, or a mapping from each name to its options.
     """

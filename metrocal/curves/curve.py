@@ -130,7 +130,9 @@ class Curve(Reported):
         )
 
     def plot(self, path: StrPath | None = None) -> Any:
-        """A matplotlib Figure of the points, the curve, its band and the residuals; saved to `path` if given."""
+        """A matplotlib Figure of the points, the curve, its band and the residuals; saved to `path` if
+        given.
+        """
         drawing = plot(self._fit)
         if path is not None:
             kind, picture = Path(path).suffix[1:].lower(), io.BytesIO()
@@ -223,13 +225,20 @@ class Curve(Reported):
         rows += [[name, show(value), "fixed", str(unit)] for name, value, unit in statement.constants]
         test = f"χ² = {figure(fit.chi2)} on {fit.dof:.4g} degrees of freedom"
         if checks.residual_sd is not None:
-            test = f"Scatter {figure(checks.residual_sd)}, estimated from the residuals on {fit.dof:.4g} degrees of freedom"
+            test = (
+                f"Scatter {figure(checks.residual_sd)}, estimated from the residuals on {fit.dof:.4g} "
+                "degrees of freedom"
+            )
         elif checks.p_value is not None:
             test += f" (p = {checks.p_value:.2g})"
         return Report(
             [
                 plain_formula(statement.formula),
-                f"{heading('y', fit.y_unit)} from {len(fit.x)} points, for x from {show(fit.extent.low)} to {show(fit.extent.high, fit.x_unit)}",
+                (
+                    f"{heading('y', fit.y_unit)} from {len(fit.x)} points, for x from "
+                    f"{show(fit.extent.low)} to "
+                    f"{show(fit.extent.high, fit.x_unit)}"
+                ),
             ],
             ("Parameter", "Value", "u", "Unit"),
             rows,
@@ -322,7 +331,10 @@ def fit(
 
 
 def load_curve(path: StrPath, name: str | None = None) -> Curve:
-    """A saved curve, or the curve `name` of a certificate's record. Two loads of one curve are fully correlated."""
+    """A saved curve, or the curve `name` of a certificate's record.
+
+    Two loads of one curve are fully correlated.
+    """
     from metrocal.curves.files import known_or_new
 
     with located(path):

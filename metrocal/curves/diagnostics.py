@@ -20,7 +20,8 @@ _ILL_CONDITIONED = 1e8
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """`p_value` is that of the χ² test, and None where no uncertainty was stated; `residual_sd` is then the scatter.
+    """`p_value` is that of the χ² test, and None where no uncertainty was stated; `residual_sd` is then the
+    scatter.
 
     `outliers` counts from 1. `gamma` is ISO 6143's largest weighted deviation. `scores` has the criterion
     for each degree that was tried. `converged` is always true, since a failed search raises FitError.
@@ -62,9 +63,11 @@ def monotonicity(form: Form, c: Floats, low: float, high: float) -> tuple[bool, 
 
 
 def _normal_scores(solution: Solution, points: Points) -> Floats | None:
-    """The residuals as the normal deviates that are as improbable, where their uncertainties rest on few readings.
+    """The residuals as the normal deviates that are as improbable, where their uncertainties rest on few
+    readings.
 
-    Such a residual follows Student's t. With four readings a point, plain χ² would fail a perfect line a third of the time.
+    Such a residual follows Student's t. With four readings a point, plain χ² would fail a perfect line a
+    third of the time.
     """
     from scipy.special import ndtri, stdtr
 

@@ -1,4 +1,6 @@
-"""A curve as a polynomial or a look-up table, for a device or a spreadsheet, with what that costs in accuracy."""
+"""A curve as a polynomial or a look-up table, for a device or a spreadsheet, with what that costs in
+accuracy.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path

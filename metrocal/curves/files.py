@@ -121,9 +121,8 @@ def _build(stored: _Document) -> Fitted:
         for pool in [Pool(source.dof) if source.dof else None] * len(source.factor)
     ]
     factor = np.array([column for source in stored.sources for column in source.factor], dtype=float)
-    memory = stored.memory and Memory(
-        **{k: np.array(v) if isinstance(v, list) else v for k, v in stored.memory}
-    )  # type: ignore[arg-type]
+    kept: dict[str, Any] = {name: np.array(v) if isinstance(v, list) else v for name, v in stored.memory or ()}
+    memory = Memory(**kept) if kept else None
     x, y, u_x, u_y = np.array([stored.points[name] for name in ("x", "y", "u_x", "u_y")])  # type: ignore[index]
     if len(stored.coefficients) != form.size or not stored.range.low < stored.range.high:
         raise ValueError("its coefficients or its range do not suit its form")
@@ -133,10 +132,24 @@ def _build(stored: _Document) -> Fitted:
     ):
         raise ValueError("its memory does not suit its points")
     curve = Fitted(
-        stored.model, form, np.array(stored.coefficients), Spread(factor.reshape(len(pools), form.size).T, tuple(pools)),
-        _unit(stored.x_unit, stored.differences[0]), _unit(stored.y_unit, stored.differences[1]), stored.range,
-        x, y, u_x, u_y, stored.chi2, stored.dof, stored.diagnostics, tuple(stored.warnings), memory, stored.id,
-    )  # fmt: skip
+        stored.model,
+        form,
+        np.array(stored.coefficients),
+        Spread(factor.reshape(len(pools), form.size).T, tuple(pools)),
+        _unit(stored.x_unit, stored.differences[0]),
+        _unit(stored.y_unit, stored.differences[1]),
+        stored.range,
+        x,
+        y,
+        u_x,
+        u_y,
+        stored.chi2,
+        stored.dof,
+        stored.diagnostics,
+        tuple(stored.warnings),
+        memory,
+        stored.id,
+    )
     if (
         not np.isfinite(curve.value(np.array([stored.range.low, stored.range.high]))).all()
         or not np.isfinite(curve.covariance).all()

@@ -50,7 +50,8 @@ class Extent:
 
     def refusal(self, value: float, unit: Unit) -> InputError:
         return InputError(
-            f"{show(value, unit)} is outside the calibrated range, {show(self.low)} to {show(self.high, unit)}. "
+            f"{show(value, unit)} is outside the calibrated range, {show(self.low)} to "
+            f"{show(self.high, unit)}. "
             "Calibrate further, or ask to extrapolate (extrapolate=True, --extrapolate)."
         )
 
@@ -118,12 +119,19 @@ class Fitted:
     def row(
         self, weights: Floats, label: str, unit: Unit, value: float = 0.0, notices: Iterable[Notice] = ()
     ) -> Input:
-        """The budget row of a weighted sum of the coefficients; hidden where the points' own rows say it all."""
+        """The budget row of a weighted sum of the coefficients; hidden where the points' own rows say it
+        all.
+        """
         spread = self.spread
         return marker(
-            value, (weights @ spread.factor).tolist(), spread.hidden, unit,
-            label=label, hidden=not spread.pools, notices=(*self._notices, *notices),
-        )  # fmt: skip
+            value,
+            (weights @ spread.factor).tolist(),
+            spread.hidden,
+            unit,
+            label=label,
+            hidden=not spread.pools,
+            notices=(*self._notices, *notices),
+        )
 
     @cached_property
     def parameters(self) -> list[Any]:
@@ -179,7 +187,10 @@ class Fitted:
     def predict(
         self, x: Any, extrapolate: bool = False, label: str | None = None, outside: bool = False
     ) -> Any:
-        """The curve at an exact or uncertain number. `outside` has it count as extrapolated however uncertain it is."""
+        """The curve at an exact or uncertain number.
+
+        `outside` has it count as extrapolated however uncertain it is.
+        """
         at, u = nominal(x), getattr(x, "std_dev", 0.0)
         outside = outside or bool(self.extent.excludes(at, u))
         if not np.isfinite(self.value(np.float64(at))):

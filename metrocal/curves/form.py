@@ -54,7 +54,9 @@ class Form:
         return self.tangent(x, c).value
 
     def near(self, x: float) -> "Form":
-        """A form that is smooth about `x`, so that a slight kink at an end of the range is not taken for curvature."""
+        """A form that is smooth about `x`, so that a slight kink at an end of the range is not taken for
+        curvature.
+        """
         return self
 
     def scatter(self, y: Any, slope: Any) -> Any:

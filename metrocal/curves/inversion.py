@@ -63,7 +63,8 @@ def _locate(curve: Fitted, y: float, u: float, extrapolate: bool) -> tuple[float
         raise InputError(f"the curve does not reach {show(y, curve.y_unit)}. Check the value and its unit.")
     if len(roots) > 1:
         raise InputError(
-            f"the curve takes {show(y, curve.y_unit)} at {show(roots[0])} and at {show(roots[1], curve.x_unit)}, "
+            f"the curve takes {show(y, curve.y_unit)} at {show(roots[0])} and at "
+            f"{show(roots[1], curve.x_unit)}, "
             "so its inverse is not unique. Fit a range over which it is monotonic."
         )
     return float(roots[0]), outside
@@ -74,7 +75,8 @@ def invert(curve: Fitted, y: Any, extrapolate: bool) -> Any:
     form, span = curve.form.near(root), curve.extent.high - curve.extent.low
     if not form.tangent(np.float64(root), curve.c).slope:
         raise InputError(
-            f"the curve is flat at {show(root, curve.x_unit)}, so its inverse has no uncertainty there. Choose another value."
+            f"the curve is flat at {show(root, curve.x_unit)}, so its inverse has no uncertainty there. "
+            "Choose another value."
         )
 
     def newton(y: Any, *c: Any) -> Any:

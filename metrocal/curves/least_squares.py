@@ -14,6 +14,7 @@ from metrocal import limits
 from metrocal.curves.form import Form, stacked
 from metrocal.curves.points import Noise, Points, require
 from metrocal.errors import FitError, one_of
+from metrocal.gum.correlation import narrowed
 from metrocal.units.measure import Floats
 
 _EPSILON = float(np.finfo(float).eps)
@@ -43,7 +44,8 @@ class Whitener:
         variances = covariance if covariance.ndim == 1 else np.diag(covariance)
         if (variances <= 0).any():
             raise FitError(
-                f"point {int(np.argmax(variances <= 0)) + 1} has no uncertainty, so its weight would be infinite. "
+                f"point {int(np.argmax(variances <= 0)) + 1} has no uncertainty, so its weight would "
+                "be infinite. "
                 "Give it one (the resolution, at least), or give none for any point."
             )
         self.u, self._root = np.sqrt(variances), None
@@ -122,7 +124,9 @@ def _project(form: Form, x: Floats, y: Floats, noise: Noise, c: Floats, foot: Fl
 
 
 def decompose(design: Floats) -> tuple[Floats, Floats, float]:
-    """The pseudo-inverse of a design, an orthonormal basis of its rows, and its condition number once scaled."""
+    """The pseudo-inverse of a design, an orthonormal basis of its rows, and its condition number once
+    scaled.
+    """
     norms = np.sqrt((design**2).sum(axis=1, keepdims=True))
     if not norms.all():
         return np.zeros_like(design), np.zeros_like(design), math.inf
@@ -198,7 +202,7 @@ class _Problem:
             len(self.x), limits.CORRELATED_POINTS, "the number of points", 'Use covariance="jacobian".'
         )
         inverse = decompose(state.design)[0]
-        root = np.linalg.qr(inverse.T, mode="r").T  # steps along its columns are one standard uncertainty each
+        root = narrowed(inverse)  # steps along its columns are one standard uncertainty each
         scatter = 1.0 if self.stated else math.sqrt(np.mean(state.white**2)) or 1.0
         steps = 1e-3 * scatter * state.whiten.u
         x_steps = 1e-3 * np.sqrt(self.noise.diagonal().xx)
@@ -234,7 +238,8 @@ def solve(form: Form, points: Points, method: Method, start: Any = None) -> Solu
         first = problem.at(_first_guess(form, points) if start is None else np.array(start, dtype=float))
         if not first.is_finite:
             raise FitError(
-                "the model has no finite value or derivative at the starting values. Change them, or check the points."
+                "the model has no finite value or derivative at the starting values. "
+                "Change them, or check the points."
             )
         state, converged = problem.polish(first) if form.linear else (first, False)
         if not converged:
@@ -276,7 +281,9 @@ def _gamma(problem: _Problem, state: _State) -> float:
 
 
 def _pattern(problem: _Problem, state: _State, basis: Floats) -> float | None:
-    """With no uncertainty for χ² to go by: the p-value of the F test that smooth terms explain the residuals."""
+    """With no uncertainty for χ² to go by: the p-value of the F test that smooth terms explain the
+    residuals.
+    """
     from scipy.special import fdtrc
 
     size, used = basis.shape[1], len(basis)

@@ -32,8 +32,8 @@ class Axis:
     )
 
     def take(self, keep: Any) -> Axis:
-        parts = {name: getattr(self, name) for name in ("values", "u", "root", "numbers", "pools")}
-        return replace(self, **{name: part if part is None else part[keep] for name, part in parts.items()})
+        parts = (None if part is None else part[keep] for part in (self.u, self.root, self.numbers, self.pools))
+        return Axis(self.values[keep], self.unit, *parts)
 
 
 @dataclass(frozen=True)
@@ -146,8 +146,6 @@ def read_axis(
 ) -> Axis:
     magnitude, unit = series(values, name, uncertain=True)
     plain, size = nominal(magnitude), len(magnitude)
-    if size and not np.abs(plain).max() < 1e100:
-        raise InputError(f"{name}: the values are too large to fit. Check them, or use a larger unit.")
     numbers = magnitude if magnitude.dtype == object else None
     if sum(given is not None for given in (u, cov, numbers)) > 1:
         raise InputError(
@@ -180,7 +178,8 @@ def require(points: Points, parameters: int) -> None:
     if len(points) < needed:
         scatter = "" if points.stated else ", and one more for the scatter"
         raise InputError(
-            f"too few points: there are {len(points)}, and the model needs {parameters} for its parameters{scatter}. "
+            "too few points: "
+            f"there are {len(points)}, and the model needs {parameters} for its parameters{scatter}. "
             "Add points, or choose a simpler model."
         )
     distinct = len(np.unique(points.x.values))

@@ -1,4 +1,6 @@
-"""Adding points to an RBF curve and taking them out, by updating a factorisation (Nafisi, Eghbal and Torbati)."""
+"""Adding points to an RBF curve and taking them out, by updating a factorisation (Nafisi, Eghbal and
+Torbati).
+"""
 
 import math
 import uuid
@@ -12,6 +14,7 @@ from metrocal.curves.form import stacked
 from metrocal.curves.least_squares import Whitener, decompose
 from metrocal.curves.spread import Spread
 from metrocal.errors import FitError, InputError
+from metrocal.gum.correlation import narrowed
 from metrocal.gum.variables import Pool
 from metrocal.units.measure import Floats
 from metrocal.units.printing import show
@@ -22,7 +25,8 @@ _TOO_FEW = "the points that would be left do not determine the curve. Add points
 def _memory(curve: Fitted) -> Memory:
     if curve.memory is None:
         raise InputError(
-            f'only an "rbf" or "rbf-som" curve takes points in and out, and this one is "{curve.model}". Fit it again.'
+            f'only an "rbf" or "rbf-som" curve takes points in and out, and this one is "{curve.model}". '
+            "Fit it again."
         )
     return curve.memory
 
@@ -32,7 +36,10 @@ def _design(curve: Fitted, x: Floats) -> Floats:
 
 
 def _downdate(triangle: Floats, row: Floats) -> Floats:
-    """The triangle without one of its rows. Plane rotations keep the precision that subtracting from RᵀR would lose."""
+    """The triangle without one of its rows.
+
+    Plane rotations keep the precision that subtracting from RᵀR would lose.
+    """
     size = len(triangle) - 1
     upper, triangle = triangle[:size].copy(), triangle.copy()
     along = np.linalg.solve(upper[:, :size].T, row[:size])
@@ -93,7 +100,10 @@ def _refreshed(curve: Fitted, memory: Memory) -> Fitted:
 def add_points(
     curve: Fitted, x: Floats, y: Floats, u: tuple[Floats, Floats] | None, common: Floats, fade: float
 ) -> Fitted:
-    """`u` has the points' own uncertainties in x and y. The weight of all that came before is multiplied by `fade`."""
+    """`u` has the points' own uncertainties in x and y.
+
+    The weight of all that came before is multiplied by `fade`.
+    """
     memory = _memory(curve)
     if not isinstance(fade, int | float) or not 1e-8 <= fade <= 1:
         raise InputError(
@@ -121,7 +131,7 @@ def add_points(
     # Fading takes degrees of freedom away; the parameters' own share of the points stays.
     size = len(curve.c)
     grown = Memory(
-        np.linalg.qr(np.vstack([old * memory.triangle, rows]), mode="r"),
+        narrowed(np.vstack([old * memory.triangle, rows]).T).T,
         min(memory.count, max(fade * memory.count, size)) + len(x),
         stated,
         np.r_[old * memory.weights, weights],

@@ -10,15 +10,10 @@ from typing import Any
 import numpy as np
 
 from metrocal.curves.points import Points
-from metrocal.gum.correlation import spread_of
+from metrocal.gum.correlation import narrowed, spread_of
 from metrocal.gum.tracing import combination
 from metrocal.gum.variables import Input, Pool, hidden_variables
 from metrocal.units.measure import Floats
-
-
-def narrowed(columns: Floats) -> Floats:
-    """A matrix with the same product with its own transpose, and no more columns than rows."""
-    return np.linalg.qr(columns.T, mode="r").T if columns.shape[1] > len(columns) else columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +54,10 @@ class Spread:
 
     @cached_property
     def root(self) -> Floats:
-        """Times its transpose, the whole covariance. Sums of its squares cannot cancel as a covariance's terms do."""
+        """Times its transpose, the whole covariance.
+
+        Sums of its squares cannot cancel as a covariance's terms do.
+        """
         return narrowed(self.detached().factor)
 
     def number(self, value: float, weights: Floats, *more: tuple[float, Any]) -> Any:
@@ -79,7 +77,7 @@ def spread_from(points: Points, by_x: Floats, by_y: Floats, chi2: float, dof: fl
         if axis.numbers is not None:
             ties.append((influence, axis.numbers))
         elif axis.u is not None or axis.root is not None:
-            blocks.append(influence * axis.u if axis.root is None else influence @ axis.root)
+            blocks.append(influence * np.asarray(axis.u) if axis.root is None else influence @ axis.root)
             pools += [None] * blocks[-1].shape[1] if axis.pools is None else list(axis.pools)
     linked = tuple(
         combination(

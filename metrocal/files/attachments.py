@@ -36,7 +36,8 @@ class Unpacker:
             data = zlib.decompressobj().decompress(data)
         elif names and names != ["/DCTDecode"]:
             raise InputError(
-                f"a stream is packed with {', '.join(names)}, which metrocal does not write. Use the file as it was issued."
+                f"a stream is packed with {', '.join(names)}, which metrocal does not write. "
+                "Use the file as it was issued."
             )
         self._left -= len(data)
         return data
@@ -72,6 +73,7 @@ def attachments(pdf: Any, unpacker: Unpacker) -> dict[str, bytes]:
     found = {name: unpacker.read(entry.obj.EF.F) for name, entry in pdf.attachments.items()}
     if RECORD not in found:
         raise InputError(
-            "this PDF has no metrocal record inside. Use the file as it was issued, not a printed or scanned copy."
+            "this PDF has no metrocal record inside. "
+            "Use the file as it was issued, not a printed or scanned copy."
         )
     return found

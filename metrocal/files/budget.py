@@ -78,7 +78,8 @@ class Stated(Section):
         if self.half_width is not None:
             if not bounded:
                 raise InputError(
-                    'a half-width needs its distribution. Add distribution = "rectangular", or the one that applies.'
+                    "a half-width needs its distribution. "
+                    'Add distribution = "rectangular", or the one that applies.'
                 )
             if any(given is not None for given in (self.u, self.U, self.k, self.p)):
                 raise InputError("half_width states the uncertainty, and so does u or U. Give only one.")
@@ -131,16 +132,21 @@ class InputEntry(Stated):
     pooled_dof: Dof | None = None
     range: Range | None = None
     resolution: PositiveValue | None = None
-    """What "digits" means in this input's uncertainty; alone, the step of a display, whose rounding it then is."""
+    """What "digits" means in this input's uncertainty; alone, the step of a display, whose rounding it then
+    is.
+    """
     standard: Text | None = None
-    """In a job: the name of the standard that gave this reading, whose correction and uncertainty then apply."""
+    """In a job: the name of the standard that gave this reading, whose correction and uncertainty then
+    apply.
+    """
     label: Text | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.readings is not None and (self.value is not None or self.is_stated):
             raise InputError(
-                "readings give the value and its uncertainty. Remove value, u, U and half_width, or make them another input."
+                "readings give the value and its uncertainty. "
+                "Remove value, u, U and half_width, or make them another input."
             )
         if self.pooled_dof is not None and self.pooled_sd is None:
             raise InputError("pooled_dof is given with no pooled_sd. Add it.")
@@ -220,7 +226,8 @@ class Model(Section):
             read = {name: entries[name].with_unit(g) for name, g in given.items() if g and np.ndim(g.magnitude)}
             if read and (len(read) < len(entries) or any(entry.pooled_sd for entry in entries.values())):
                 raise InputError(
-                    "some of these inputs have readings of their own and some do not. Give readings for all, with no pooled_sd."
+                    "some of these inputs have readings of their own and some do not. "
+                    "Give readings for all, with no pooled_sd."
                 )
             if read:
                 inputs |= observed_together(read)

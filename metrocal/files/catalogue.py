@@ -31,6 +31,7 @@ class Catalogue:
             return self._own[name]
         if name not in self._shipped:
             raise InputError(
-                f'{quoted(name)} is not in the catalogue. {nearest(name, self.names)} "metrocal tolerances" lists them all.'
+                f"{quoted(name)} is not in the catalogue. "
+                f'{nearest(name, self.names)} "metrocal tolerances" lists them all.'
             )
         return Tolerance.model_validate(self._shipped[name])

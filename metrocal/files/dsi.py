@@ -1,4 +1,6 @@
-"""Units in the notation of the Digital System of Units (D-SI), as a Digital Calibration Certificate has them."""
+"""Units in the notation of the Digital System of Units (D-SI), as a Digital Calibration Certificate has
+them.
+"""
 
 import re
 
@@ -23,8 +25,10 @@ _PREFIXES = (
     "femto",
 )
 _SAME = (
-    "gram second ampere kelvin mole candela hertz newton pascal joule watt coulomb volt farad ohm siemens weber tesla "
-    "henry lumen lux becquerel gray sievert radian steradian minute hour day degree arcminute arcsecond bar percent ppm"
+    "gram second ampere kelvin mole candela hertz newton pascal joule watt coulomb volt farad ohm siemens "
+    "weber tesla "
+    "henry lumen lux becquerel gray sievert radian steradian minute hour day degree arcminute arcsecond bar "
+    "percent ppm"
 )
 _TO_DSI = {name: name for name in _SAME.split()} | {
     "meter": "metre",
@@ -62,7 +66,9 @@ def _coherent(single: Unit) -> Unit:
 
 
 def to_dsi(unit: Unit) -> tuple[Unit, str]:
-    """The unit itself where D-SI has it, or else the nearest SI one, into which values must be converted; and its text."""
+    """The unit itself where D-SI has it, or else the nearest SI one, into which values must be converted;
+    and its text.
+    """
     if not all(_word(name) for name, _ in unit.powers):
         parts = [
             (Unit(((name, 1),)) if _word(name) else _coherent(Unit(((name, 1),))), power)

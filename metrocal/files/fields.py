@@ -24,9 +24,19 @@ from metrocal.units.reading import read_interval, read_quantity, read_unit
 from metrocal.units.unit import Unit
 
 _MONTHS = (
-    "january janeiro", "february fevereiro", "march marco", "april abril", "may maio", "june junho", "july julho",
-    "august agosto", "september setembro", "october outubro", "november novembro", "december dezembro",
-)  # fmt: skip
+    "january janeiro",
+    "february fevereiro",
+    "march marco",
+    "april abril",
+    "may maio",
+    "june junho",
+    "july julho",
+    "august agosto",
+    "september setembro",
+    "october outubro",
+    "november novembro",
+    "december dezembro",
+)
 
 
 class Section(BaseModel):
@@ -51,9 +61,10 @@ def _quantity(value: Any, info: ValidationInfo) -> Measure:
     number, unit, u = read_quantity(value, mark(info))
     if u is not None:
         raise InputError(
-            f"{quoted(value)} has an uncertainty in brackets, which would be lost here. Give the value alone, and u."
+            f"{quoted(value)} has an uncertainty in brackets, which would be lost here. "
+            "Give the value alone, and u."
         )
-    return Measure(number, unit)
+    return exact(Measure(number, unit), "the value")
 
 
 def _positive(value: Any, info: ValidationInfo) -> Measure:
@@ -116,7 +127,8 @@ def read_date(value: Any) -> datetime.date:
                 continue
     if len(readings) > 1:
         raise InputError(
-            f"{quoted(value)} can be {' or '.join(map(str, sorted(readings)))}. Write the one that you mean in that form."
+            f"{quoted(value)} can be {' or '.join(map(str, sorted(readings)))}. "
+            "Write the one that you mean in that form."
         )
     if not readings:
         raise InputError(f"{quoted(value)} is not a date. Write it as 2026-12-01.")

@@ -97,7 +97,8 @@ def _delimiter(lines: list[str]) -> str:
             return "\t"
         if whole and not headers:
             raise InputError(
-                'its commas can be decimal marks in one column, or can part two columns. Set decimal = "," or delimiter = ",".'
+                "its commas can be decimal marks in one column, or can part two columns. "
+                'Set decimal = "," or delimiter = ",".'
             )
     return best
 

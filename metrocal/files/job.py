@@ -250,6 +250,8 @@ LimitText = Annotated[str, BeforeValidator(_settled, str | float)]
 
 
 def _characteristic_limit(value: Any, info: ValidationInfo) -> Any:
+    if value == {}:
+        raise InputError("it is empty. Give an upper limit, or lower and upper.")
     return _settled(value if isinstance(value, dict) else {"upper": value}, info)
 
 

@@ -17,7 +17,7 @@ def _header(names: list[str], segment: dict[str, list[str]]) -> list[str]:
     timed = "Time" in segment.get("X_Dimension", ["Time"])
     channels = [name for name in names if name not in ("X_Value", "Comment")]
     if len([unit for unit in segment.get("Y_Unit_Label", []) if unit]) != len(channels):
-        units = iter(())  # some channel has no label, so which label is whose is not certain
+        units = filter(None, list[str]())  # some channel has no label, so which label is whose is not certain
     header = []
     for name in names:
         unit = (
@@ -48,7 +48,8 @@ def read_labview(text: str) -> Grid:
                 grid.rows.append(Row(number, header))
             elif header != grid.rows[0].cells:
                 raise InputError(
-                    f"row {number}: this segment has other channels than the first. Save each in a file of its own."
+                    f"row {number}: this segment has other channels than the first. "
+                    "Save each in a file of its own."
                 )
             start, step = (
                 read_number(next(filter(None, segment.get(key, [])), "0"), grid.decimal)

@@ -1,4 +1,7 @@
-"""Where in a grid the header and the readings are. Whatever is left out among or below the readings is reported."""
+"""Where in a grid the header and the readings are.
+
+Whatever is left out among or below the readings is reported.
+"""
 
 import math
 import re
@@ -15,11 +18,13 @@ from metrocal.units.reading import read_unit
 
 PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?")
 _SUMMARY = re.compile(
-    r"(sub ?|grand )?tota(l|ls|is)|sum|soma(torio)?|mean|average|avg|medi(a|as|an|ana)|desvio|st(an)?d(ard)? ?dev(iation)?|std|"
+    r"(sub ?|grand )?tota(l|ls|is)|sum|soma(torio)?|mean|average|avg|medi(a|as|an|ana)|desvio|st(an)?d(ard)? "
+    r"?dev(iation)?|std|"
     r"max(im(um|o|a))?|min(im(um|o|a))?"
 )
 _SECTION = re.compile(
-    r"\b(up|down|rising|falling|subida|descida|(des)?carregamento|before|after|antes|depois|apos|as found|as left)\b"
+    r"\b(up|down|rising|falling|subida|descida|(des)?carregamento|before|after|antes|depois|apos|as "
+    r"found|as left)\b"
 )
 _UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *(.+)", r"(.+) (?:in|em) (.+)")]
 
@@ -129,7 +134,9 @@ def _from_comment(grid: Grid, first: Row) -> list[str]:
 
 
 def _find_header(grid: Grid, numeric: list[int]) -> tuple[int, int]:
-    """The indices of the header's first row and of the first reading; they are equal where there is no header."""
+    """The indices of the header's first row and of the first reading; they are equal where there is no
+    header.
+    """
     rows = grid.rows
     first = next((i for i, row in enumerate(rows) if all(looks_numeric(_cell(row, c)) for c in numeric)), 0)
 
@@ -212,7 +219,8 @@ def _why_skipped(row: Row, numeric: list[int], header: list[Row], spaced: bool) 
         and all(len(text.split()) <= 3 for text in texts)
     ):
         raise InputError(
-            f"row {row.number}: this is text where readings are due, or a second header. Correct it, or set header or last_row."
+            f"row {row.number}: this is text where readings are due, or a second header. "
+            "Correct it, or set header or last_row."
         )
     return "text"
 
@@ -225,7 +233,8 @@ def _refuse_unlabelled_totals(rows: list[Row], numeric: list[int]) -> None:
 
     if 5 <= len(rows) <= 10_000 and any(sum(is_total(c, mark) for c in numeric) >= 2 for mark in ".,"):
         raise InputError(
-            f"row {rows[-1].number}: this is the sum of the rows above. Delete it; if it is a reading, set last_row = {rows[-1].number}."
+            f"row {rows[-1].number}: this is the sum of the rows above. "
+            f"Delete it; if it is a reading, set last_row = {rows[-1].number}."
         )
 
 
@@ -276,7 +285,8 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
         if extra or (grid.delimiter == " " and len(row.cells) <= numeric[-1]):
             raise InputError(
                 f"row {row.number}: it has {len(row.cells)} cells where {width} are due. "
-                "Check for a missing value, and for decimal commas or spaces within a cell; semicolons part cells more safely."
+                "Check for a missing value, and for decimal commas or spaces within a cell; semicolons part "
+                "cells more safely."
             )
     width = max(width, max(len(row.cells) for row in rows[:200]))
     headings += [Heading("", "", None)] * (width - len(headings))

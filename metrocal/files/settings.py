@@ -92,7 +92,9 @@ def _texts(value: Any, key: str = "") -> Iterator[str]:
 
 
 def decimal_mark(data: Mapping[str, Any]) -> str | None:
-    """The mark that the quantities of a file show; "?" where they leave it open and the writer may use commas."""
+    """The mark that the quantities of a file show; "?" where they leave it open and the writer may use
+    commas.
+    """
     marks = {mark_shown(number) for text in _texts(data) for number in re.findall(NUMBER, tidy(text[:400]))} - {
         None
     }
@@ -138,7 +140,9 @@ class Document:
         line = document._line(inner if present else inner[:-1])
         path = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in inner).lstrip(".")
         return (
-            ", ".join(filter(None, [document.shown, line and f"line {line}", path and quoted(path)[1:-1]]))
+            ", ".join(
+                filter(None, [document.shown, f"line {line}" if line else "", path and quoted(path)[1:-1]])
+            )
             + f": {message}"
         )
 
@@ -171,7 +175,7 @@ def _real_place(data: Any, place: Place, missing: bool) -> Place:
         if (isinstance(data, dict) and step in data) or (
             isinstance(data, list) and isinstance(step, int) and step < len(data)
         ):
-            data = data[step]
+            data = data[step]  # type: ignore[index]
             kept.append(step)
         elif missing and index == len(place) - 1:
             kept.append(step)

@@ -44,7 +44,8 @@ class Sources:
             if referrer in self._places:
                 self._places[key] = self._places[referrer].parent / path
             return key
-        # A certificate must not carry this machine's paths, so the embedded copy of the referrer names a stand-in.
+        # A certificate must not carry this machine's paths, so the embedded copy of the referrer names a stand-
+        # in.
         number = next(
             (k.split("/")[1] for k, p in self._places.items() if p == Path(path) and k.startswith("external/")),
             len(self._places) + 1,
@@ -54,7 +55,8 @@ class Sources:
         stand_in = "../" * referrer.count("/") + key
         if referrer.startswith("../"):
             raise InputError(
-                f"{quoted(written)} is a full path in a file outside the job's folder. Write it from that file's own folder."
+                f"{quoted(written)} is a full path in a file outside the job's folder. "
+                "Write it from that file's own folder."
             )
         pattern = r"[/\\]+".join(map(re.escape, re.split("/+", path)))
         text, found = re.subn(
@@ -62,7 +64,8 @@ class Sources:
         )
         if not found and stand_in not in text:
             raise InputError(
-                f"{quoted(written)} is a full path, which a certificate must not carry. Write it from the job's folder."
+                f"{quoted(written)} is a full path, which a certificate must not carry. "
+                "Write it from the job's folder."
             )
         self.files[referrer] = text.encode()
         return key

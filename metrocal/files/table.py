@@ -18,7 +18,7 @@ from metrocal.files.layout import PLAIN_NUMBER, Layout, fold, lay_out
 from metrocal.files.workbook import is_workbook, read_workbook
 from metrocal.messages import Notice
 from metrocal.storage import StrPath, decode, read_bytes
-from metrocal.units.measure import Floats, as_unit, count
+from metrocal.units.measure import LARGEST, Floats, as_unit, count
 from metrocal.units.numbers import mark_shown, with_mark
 from metrocal.units.printing import Report, Reported
 from metrocal.units.quantity import Quantity, make_quantity
@@ -30,7 +30,10 @@ _MOST_FAULTS = 20
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Table(Reported):
-    """Columns by name, in any case and with or without accents, or by position from 1. `table[name]` is a Quantity."""
+    """Columns by name, in any case and with or without accents, or by position from 1.
+
+    `table[name]` is a Quantity.
+    """
 
     _source: str
     _layout: Layout
@@ -71,14 +74,16 @@ class Table(Reported):
             found = [index for index, heading in enumerate(headings) if test(heading)]
             if len(found) > 1:
                 raise InputError(
-                    f"{self._source}: several columns are called {quoted(key)}. Rename them, or give a position."
+                    f"{self._source}: several columns are called {quoted(key)}. "
+                    "Rename them, or give a position."
                 )
             if found:
                 return found[0]
         if key.isascii() and key.isdigit() and len(key) < 6 and 1 <= int(key) <= len(headings):
             return int(key) - 1
         raise InputError(
-            f"{self._source}: there is no column {quoted(key)}; positions count from 1. {nearest(key, self.names)}"
+            f"{self._source}: there is no column {quoted(key)}; positions count from 1. "
+            f"{nearest(key, self.names)}"
         )
 
     def _cells(self, index: int) -> list[Cell]:
@@ -126,7 +131,8 @@ class Table(Reported):
                     )
                 )
         shown.discard(None)
-        # Between commas, an unquoted point is a decimal mark: where it marks thousands, commas are not the delimiter.
+        # Between commas, an unquoted point is a decimal mark: where it marks thousands, commas are not the
+        # delimiter.
         return (
             shown.pop()
             if len(shown) == 1
@@ -141,8 +147,6 @@ class Table(Reported):
 
     def _number(self, cell: Cell) -> float:
         if isinstance(cell, float):
-            if not np.isfinite(cell):
-                raise InputError("the number is not finite. Enter the reading.")
             return cell
         if not cell:
             raise InputError(
@@ -159,11 +163,13 @@ class Table(Reported):
             raise InputError(f"{quoted(cell)} is not a number. Write it as 1.23 or 1,23.")
         if self._decimal:
             raise InputError(
-                f"{quoted(cell)} is not a number with the decimal mark {quoted(self._decimal)}. Correct it, or correct decimal."
+                f"{quoted(cell)} is not a number with the decimal mark {quoted(self._decimal)}. "
+                "Correct it, or correct decimal."
             )
         if len(set(readings.values())) > 1:
             raise InputError(
-                f"{quoted(cell)} can be {min(readings.values(), key=abs):g} or {max(readings.values(), key=abs):.0f}, "
+                f"{quoted(cell)} can be {min(readings.values(), key=abs):g} or "
+                f"{max(readings.values(), key=abs):.0f}, "
                 'and the rest of the file does not settle which. Set decimal = "." or decimal = ",".'
             )
         return next(iter(readings.values()))
@@ -182,6 +188,10 @@ class Table(Reported):
         for row, cell in enumerate(cells):
             try:
                 values[row] = np.nan if empty and cell in ("", "-") else self._number(cell)
+                if abs(values[row]) >= LARGEST or cell != cell:
+                    raise InputError(
+                        f"{quoted(cell)} is too large to be a reading. Enter the reading, or delete the row."
+                    )
             except InputError as error:
                 faults.append(f"{self._place(index, row)}: {error}")
                 if len(faults) == _MOST_FAULTS or "does not settle" in faults[-1]:

@@ -54,7 +54,8 @@ def _beside_curve(point: Point) -> tuple[float, float]:
 def _from_record(record: Record) -> Traceable:
     if record.procedure == "spirometer":
         raise InputError(
-            "a spirometer's certificate gives errors by flow, not corrections to a reading. State this standard's U."
+            "a spirometer's certificate gives errors by flow, not corrections to a reading. "
+            "State this standard's U."
         )
     groups: dict[str, list[Point]] = {}
     for point in record.points:
@@ -75,7 +76,8 @@ def _from_record(record: Record) -> Traceable:
         for point in points:
             if point.reference is None or point.error is None:
                 raise InputError(
-                    'its results have no reference values, so they give no corrections. Issue it with "reference" in its budget.'
+                    "its results have no reference values, so they give no corrections. "
+                    'Issue it with "reference" in its budget.'
                 )
             if stored:
                 rows.append((point.reference + point.error, 0.0, *_beside_curve(point)))
@@ -161,11 +163,17 @@ def _from_dcc(data: bytes) -> Traceable:
         if own := _text(root, "d:document[d:fileName='record.json']/d:dataBase64"):
             return _from_record(Record.from_json(base64.b64decode(own)))
         tables = root.xpath(
-            "//d:results/d:result/d:data[d:quantity] | //d:results/d:result/d:data//d:list[d:quantity][not(ancestor::d:measurementMetaData)]",
+            (
+                "//d:results/d:result/d:data[d:quantity] | "
+                "//d:results/d:result/d:data//d:list[d:quantity][not(ancestor::d:measurementMetaData)]"
+            ),
             namespaces=_NAMESPACES,
         )
         # A condition that holds a table of its own is the state before; it does not describe the results.
-        before = "(ancestor::d:measurementResult | .)/d:influenceConditions/*[not(.//d:list)]/d:status[starts-with(., 'before')]"
+        before = (
+            "(ancestor::d:measurementResult | "
+            ".)/d:influenceConditions/*[not(.//d:list)]/d:status[starts-with(., 'before')]"
+        )
         after = before.replace("'before'", "'after'")
         current = [
             t
@@ -183,7 +191,8 @@ def _from_dcc(data: bytes) -> Traceable:
         ) from None
     if not found:
         raise InputError(
-            "it has no table of basic_measurementError with its values. Give this standard's corrections as a table."
+            "it has no table of basic_measurementError with its values. "
+            "Give this standard's corrections as a table."
         )
     used = root.xpath("//d:measuringEquipment", namespaces=_NAMESPACES)
     standard = Standard(

@@ -56,7 +56,9 @@ def _measure_ods(content: IO[bytes]) -> None:
 
 
 def _measure(data: bytes) -> None:
-    """The reader fills every cell up to the last one in use, so a small file can ask for any amount of memory."""
+    """The reader fills every cell up to the last one in use, so a small file can ask for any amount of
+    memory.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         limits.at_most(
             sum(part.file_size for part in archive.infolist()),

@@ -1,4 +1,7 @@
-"""The density and viscosity of air, and a hot wire's response to its temperature. Values may be uncertain, or series."""
+"""The density and viscosity of air, and a hot wire's response to its temperature.
+
+Values may be uncertain, or series.
+"""
 
 from typing import Any
 
@@ -20,7 +23,8 @@ def within(value: QuantityLike, name: str, unit: str, low: float, high: float) -
         plain = np.ravel(nominal(magnitude))
         if (odd := ~((plain >= low) & (plain <= high))).any():
             raise InputError(
-                f"{show(plain[odd][0], unit)} is not between {show(low)} and {show(high, unit)}. Check it and its unit."
+                f"{show(plain[odd][0], unit)} is not between {show(low)} and {show(high, unit)}. "
+                "Check it and its unit."
             )
     return traced(magnitude)
 

@@ -44,13 +44,20 @@ class Asymmetry(Reported):
         if self.significant is None:
             return Report(
                 [
-                    f"Sy = {show(self.value.magnitude, digits=3)} over {self.pairs} flows, with no uncertainty stated"
+                    (
+                        f"Sy = {show(self.value.magnitude, digits=3)} over {self.pairs} flows, with no "
+                        "uncertainty stated"
+                    )
                 ]
             )
         value, low, high = (show_result(x.magnitude, u)[0] for x in (self.value, self.low, self.high))
         return Report(
             [
-                f"Sy = {value}, u = {show_result(0, u)[1]} over {self.pairs} flows; {show(100 * self.p, '%')} interval: {low} to {high}",
+                (
+                    f"Sy = {value}, u = {show_result(0, u)[1]} over {self.pairs} flows; "
+                    f"{show(100 * self.p, '%')} "
+                    f"interval: {low} to {high}"
+                ),
                 f"The asymmetry is {'more' if self.significant else 'no more'} than noise alone would give.",
             ]
         )
@@ -70,7 +77,8 @@ def _pair_by_flow(flows: QuantityLike, first: Any, second: Any) -> tuple[Any, An
                 != np.isclose(other, flow, rtol=1e-6, atol=0).sum()
             ):
                 raise InputError(
-                    f"the flow {show(flow, given[0].unit)} has no partner in the other direction. Measure the same flows both ways."
+                    f"the flow {show(flow, given[0].unit)} has no partner in the other direction. "
+                    "Measure the same flows both ways."
                 )
     return first[orders[0]], second[orders[1]]
 
@@ -97,7 +105,8 @@ def _outputs(expiratory: Any, inspiratory: QuantityLike, flows: QuantityLike) ->
         return _pair_by_flow(flows, first, second)
     if len(first) != len(second):
         raise InputError(
-            f"there are {len(first)} expiratory and {len(second)} inspiratory outputs, so the flows do not pair up. Give one of each for every flow."
+            f"there are {len(first)} expiratory and {len(second)} inspiratory outputs, so the flows do not "
+            "pair up. Give one of each for every flow."
         )
     # With no flows given, a pair is at zero flow when neither output stands out from its noise.
     moving = [
@@ -117,7 +126,9 @@ def _dof(number: Any) -> float:
 
 
 def _chance(gaps: list[Any], generator: np.random.Generator) -> float:
-    """The probability that noise alone parts the directions this much: each gap's t, as a normal score, squared and summed."""
+    """The probability that noise alone parts the directions this much: each gap's t, as a normal score,
+    squared and summed.
+    """
     spread = spread_of(gaps)
     u = np.linalg.norm(spread, axis=1)
     if any(nominal(gap) and not size for gap, size in zip(gaps, u, strict=True)):

@@ -1,4 +1,6 @@
-"""The characteristics of a bidirectional flowmeter (Giorgino et al., table I). docs/flowmeter.md defines each."""
+"""The characteristics of a bidirectional flowmeter (Giorgino et al., table I). docs/flowmeter.md defines
+each.
+"""
 
 import math
 from collections.abc import Mapping
@@ -35,7 +37,9 @@ def dead_space(diameter: QuantityLike, length: QuantityLike) -> Quantity:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Characterisation(Reported):
-    """`outputs` are the means at `flows`, and `intervals` the half-widths of their Student intervals at 95 %."""
+    """`outputs` are the means at `flows`, and `intervals` the half-widths of their Student intervals at 95
+    %.
+    """
 
     curve: Curve
     flows: Quantity
@@ -99,7 +103,8 @@ def runs_of(flows: Floats, outputs: Floats, unit: Unit) -> dict[float, Floats]:
 
 
 def _threshold(curve: Curve, runs: dict[float, Floats], rest: float) -> Any:
-    """The flow whose output is t·s from rest, in the worse direction; s is pooled at zero and at the lowest flows.
+    """The flow whose output is t·s from rest, in the worse direction; s is pooled at zero and at the lowest
+    flows.
 
     Below the lowest flow tried only the model speaks, so that flow is the least that can be claimed.
     """
@@ -192,9 +197,14 @@ def characteristics_of(
             warnings.append(Notice("turbulent", text))
     halves = np.array([coverage_factor(mean.dof, 0.95) * mean.u for mean in means])
     return Characterisation(
-        curve, make_quantity(flows, flow_unit), make_quantity(means, output_unit), make_quantity(halves, output_unit.difference),
-        index, found, tuple(warnings),
-    )  # fmt: skip
+        curve,
+        make_quantity(flows, flow_unit),
+        make_quantity(means, output_unit),
+        make_quantity(halves, output_unit.difference),
+        index,
+        found,
+        tuple(warnings),
+    )
 
 
 def characterise(
@@ -214,7 +224,7 @@ def characterise(
     moving = {at: readings for at, readings in runs.items() if at}
     means = np.array([readings.mean() for readings in moving.values()])
     u = np.array([standard_deviation(readings) / math.sqrt(len(readings)) for readings in moving.values()])
-    stated = (
+    stated: dict[str, Any] = (
         {"u_x": Measure(u, output_unit.difference), "dof_x": [len(r) - 1 for r in moving.values()]}
         if u.all()
         else {}

@@ -88,7 +88,10 @@ def vortex_speed(
 def pitot_speed(
     dynamic_pressure: QuantityLike, density: QuantityLike, *, coefficient: QuantityLike = 1
 ) -> Quantity:
-    """coefficient·√(2Δp/ρ). Compressibility is left out, so pressures above 2 kPa (about 58 m/s) are refused."""
+    """coefficient·√(2Δp/ρ).
+
+    Compressibility is left out, so pressures above 2 kPa (about 58 m/s) are refused.
+    """
     pressure = within(dynamic_pressure, "dynamic pressure", "Pa", 0, 2000)
     rho = within(density, "density", "kg/m3", 0.05, 20)
     if np.ndim(rho) and np.ndim(pressure) and len(rho) != len(pressure):

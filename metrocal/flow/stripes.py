@@ -35,7 +35,10 @@ _RANGES = {
 
 
 def colours_of(frequencies: Floats) -> list[str | None]:
-    """A colour for each row of red, green and blue; None between stripes. Red and green overlap, so the stronger decides."""
+    """A colour for each row of red, green and blue; None between stripes.
+
+    Red and green overlap, so the stronger decides.
+    """
 
     def inside(*colours: str) -> Any:
         bounds = np.array([_RANGES[colour] for colour in colours])
@@ -55,7 +58,10 @@ class _Run(NamedTuple):
 
 
 def _runs(colours: Sequence[str | None]) -> list[_Run]:
-    """Stretches of one colour. An edge between two stripes can pass for a third colour, so a mere flicker is dropped."""
+    """Stretches of one colour.
+
+    An edge between two stripes can pass for a third colour, so a mere flicker is dropped.
+    """
 
     def joined(samples: Sequence[int]) -> list[_Run]:
         groups = [(colour, list(members)) for colour, members in groupby(samples, colours.__getitem__)]
@@ -174,14 +180,16 @@ def read_stripes(
     """From the red, green and blue frequencies with the lamp on (`lit`) and off (`dark`).
 
     `diameter` is the mouthpiece's; `volume` is the syringe's, the paper's 1 L within ±0.5 % unless given.
-    `u_stripe` is the uncertainty of one stripe's volume. `direction` takes the "forward" strokes, the "return" ones or "both".
+    `u_stripe` is the uncertainty of one stripe's volume. `direction` takes the "forward" strokes, the
+    "return" ones or "both".
     """
     one_of("direction", direction, ("forward", "return", "both"))
     for colour in order:
         one_of("colour", colour, _RANGES)
     if len(order) < 3 or any(a == b for a, b in pairwise(order)):
         raise InputError(
-            "order: neighbouring stripes must differ. Give three colours or more, from the first stripe to the last."
+            "order: neighbouring stripes must differ. "
+            "Give three colours or more, from the first stripe to the last."
         )
     with located("time"):
         seconds = series(time, "time").to(SECOND)
@@ -190,7 +198,8 @@ def read_stripes(
     colours = colours_of(_frequencies(lit, "lit", len(seconds)) - _frequencies(dark, "dark", len(seconds)))
     if not any(colours):
         raise InputError(
-            "no sample has the frequencies of a known colour. Check the units, and that lit and dark are not exchanged."
+            "no sample has the frequencies of a known colour. "
+            "Check the units, and that lit and dark are not exchanged."
         )
     strokes, alarms = _strokes(_runs(colours), order, seconds)
     syringe = Input(1.0, 0.005 * RECTANGULAR.u, LITRE, label="Syringe", shape=RECTANGULAR)

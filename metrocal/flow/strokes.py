@@ -1,4 +1,7 @@
-"""Finding the strokes of a calibration syringe in a raw recording. Every threshold comes from the recording itself."""
+"""Finding the strokes of a calibration syringe in a raw recording.
+
+Every threshold comes from the recording itself.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -66,7 +69,9 @@ class Strokes(Reported):
         )
 
     def volumes(self, curve: Curve | None = None) -> Quantity:
-        """Each accepted stroke's volume through `curve`, from this recording's own zero; with none, the signal is a flow."""
+        """Each accepted stroke's volume through `curve`, from this recording's own zero; with none, the
+        signal is a flow.
+        """
         with located("signal"):
             if curve is None:
                 return make_quantity(
@@ -84,7 +89,10 @@ class Strokes(Reported):
         forward = sum(stroke.direction > 0 for stroke in self.accepted)
         return Report(
             [
-                f"{forward} positive and {len(self.accepted) - forward} negative strokes; zero at {show(self._zero, self._unit, 3)}",
+                (
+                    f"{forward} positive and {len(self.accepted) - forward} negative strokes; zero at "
+                    f"{show(self._zero, self._unit, 3)}"
+                ),
                 *(f"Warning, {warning}" for warning in self.warnings),
             ]
         )
@@ -100,7 +108,10 @@ def _densest(ordered: Floats) -> float:
 
 
 def _rest_level(signal: Floats) -> float:
-    """A level where the signal lingers. A pump's steady flow is one too, so the ends and the mean choose among them."""
+    """A level where the signal lingers.
+
+    A pump's steady flow is one too, so the ends and the mean choose among them.
+    """
     ordered, band = np.sort(signal), 0.01 * np.ptp(signal)
     levels = [_densest(ordered)]
     for _ in range(6):
@@ -208,7 +219,10 @@ def _times(time: QuantityLike, rate: QuantityLike, size: int) -> Floats:
 def find_strokes(
     signal: QuantityLike, time: QuantityLike = None, *, rate: QuantityLike = None, zero: QuantityLike = None
 ) -> Strokes:
-    """The whole strokes of a recording, and those that are not, with the cause. The zero is found unless given."""
+    """The whole strokes of a recording, and those that are not, with the cause.
+
+    The zero is found unless given.
+    """
     raw, unit = series(signal, "signal")
     seconds = _times(time, rate, len(raw))
     none = InputError(

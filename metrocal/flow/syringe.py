@@ -13,6 +13,7 @@ from metrocal.curves.models.two_way import TwoWayPolynomial
 from metrocal.curves.spread import Spread
 from metrocal.errors import FitError, InputError
 from metrocal.flow.strokes import LITRE, LITRES_A_SECOND, Strokes
+from metrocal.gum.correlation import narrowed
 from metrocal.gum.tracing import combination
 from metrocal.gum.variables import Pool
 from metrocal.limits import at_most
@@ -48,19 +49,21 @@ def fit_strokes(strokes: Strokes, volume: QuantityLike, degree: int) -> SyringeF
         )
         if len(own) < degree + 2:
             raise InputError(
-                f"too few strokes: there are {len(own)} {name} ones, and degree {degree} needs {degree + 2}. Record more, or lower the degree."
+                f"too few strokes: there are {len(own)} {name} ones, and degree {degree} needs {degree + 2}. "
+                "Record more, or lower the degree."
             )
         design = np.array([[accepted[i]._moment(k) / form.reach**k for i in own] for k in range(1, degree + 1)])
         inverse, basis, condition = decompose(design)
         levels = [accepted[i]._level for i in own]
         if math.isinf(condition) or (degree > 1 and max(levels) < 1.3 * min(levels)):
             raise FitError(
-                f"the {name} strokes are too alike in speed to give a curve. Record slow and fast ones, or use degree 1."
+                f"the {name} strokes are too alike in speed to give a curve. "
+                "Record slow and fast ones, or use degree 1."
             )
         c[block] = inverse.sum(axis=1) * litres
         errors[own], free[own] = c[block] @ design - litres, 1 - (basis**2).sum(axis=0)
         scatter[own] = sd = math.sqrt(errors[own] @ errors[own] / (len(own) - degree))
-        factor[block, block] = sd * np.linalg.qr(inverse.T, mode="r").T
+        factor[block, block] = sd * narrowed(inverse)
         pools += [Pool(float(len(own) - degree))] * degree
         conditions.append(condition)
 
@@ -83,10 +86,22 @@ def fit_strokes(strokes: Strokes, volume: QuantityLike, degree: int) -> SyringeF
         notices.append(Notice("lack-of-fit", text))
     flows = form.value(x, c)
     fitted = Fitted(
-        "two-way-polynomial", form, c, Spread(factor, tuple(pools), linked), strokes._unit, LITRES_A_SECOND, extent,
-        x, flows * litres / (litres + errors), np.zeros(len(x)), np.abs(flows) * scatter / litres, float(errors @ errors), dof,
-        Diagnostics(True, max(conditions), None, pooled, float(np.abs(errors).max()), (), monotonic), tuple(notices),
-    )  # fmt: skip
+        "two-way-polynomial",
+        form,
+        c,
+        Spread(factor, tuple(pools), linked),
+        strokes._unit,
+        LITRES_A_SECOND,
+        extent,
+        x,
+        flows * litres / (litres + errors),
+        np.zeros(len(x)),
+        np.abs(flows) * scatter / litres,
+        float(errors @ errors),
+        dof,
+        Diagnostics(True, max(conditions), None, pooled, float(np.abs(errors).max()), (), monotonic),
+        tuple(notices),
+    )
     return SyringeFit(Curve(fitted), litres + errors / free.clip(1e-9))
 
 

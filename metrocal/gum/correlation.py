@@ -40,6 +40,11 @@ def square_root(covariance: Floats) -> Floats:
     return u[:, None] * vectors * np.sqrt(np.where(values > 1e-14 * len(u), values, 0.0))
 
 
+def narrowed(columns: Floats) -> Floats:
+    """A matrix with the same product with its own transpose, and no more columns than rows."""
+    return np.asarray(np.linalg.qr(columns.T, mode="r")).T if columns.shape[1] > len(columns) else columns
+
+
 def named(values: Mapping[str, Any] | Sequence[Any]) -> dict[Any, Any]:
     """A mapping as it is, or a sequence by position."""
     return dict(values) if isinstance(values, Mapping) else dict(enumerate(values))

@@ -172,7 +172,8 @@ class Equations:
                     raise InputError(f"character {token.at}: {error}") from None
                 if not math.isfinite(nominal(stack[-1].magnitude)):
                     raise InputError(
-                        f"character {token.at}: {quoted(token.text)} has no finite result at the inputs' values. "
+                        f"character {token.at}: "
+                        f"{quoted(token.text)} has no finite result at the inputs' values. "
                         "Look for a division by zero, a negative root or logarithm, or too large a power."
                     )
             known[name] = results[name] = stack[0]

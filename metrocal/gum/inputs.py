@@ -81,7 +81,9 @@ def normal(
     dof: float | None = None,
     label: str | None = None,
 ) -> Quantity:
-    """A value with a standard uncertainty `u`, or an expanded one `U` with its `k` or `p`. % is of the value."""
+    """A value with a standard uncertainty `u`, or an expanded one `U` with its `k` or `p`. % is of the
+    value.
+    """
     centre, factor = _centre(value), divisor(u, U, k, p, dof)
     size = _size("u", u, centre) if U is None else _size("U", U, centre)
     return _make(centre, size / factor, shapes.NORMAL, dof, label)

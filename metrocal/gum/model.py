@@ -28,7 +28,9 @@ class Model:
     warnings: tuple[Notice, ...]
 
     def outputs(self, inputs: Mapping[str, Any] | None = None) -> dict[str, Measure]:
-        """The results by name and in the units asked for, from the model's own inputs or from trials of them."""
+        """The results by name and in the units asked for, from the model's own inputs or from trials of
+        them.
+        """
         results = self.run(self.inputs if inputs is None else inputs)
         if isinstance(results, list | tuple):
             results = {f"y{index}": result for index, result in enumerate(results, 1)}
@@ -70,7 +72,8 @@ def _call(function: Callable[..., Any], inputs: Mapping[str, Any]) -> Any:
         raise
     except (TypeError, ValueError, ArithmeticError) as error:
         raise InputError(
-            f"the model function failed: {' '.join(str(error).split())}. Check its units, and use arithmetic and "
+            f"the model function failed: {' '.join(str(error).split())}. "
+            "Check its units, and use arithmetic and "
             "mc.sqrt, mc.exp and the like, which work on uncertain values and on arrays of trials."
         ) from error
 

@@ -122,7 +122,10 @@ class MonteCarloResult(Reported):
             [
                 f"{self.name} = {rounded(self.value)}, u = {with_unit(show_result(0, u)[1], unit)} "
                 f"(Monte Carlo, {self.trials} trials, seed {self.seed})",
-                f"{show(100 * self.p, '%', 4)} {self.interval} interval: {rounded(self.low)} to {rounded(self.high)}",
+                (
+                    f"{show(100 * self.p, '%', 4)} {self.interval} interval: "
+                    f"{rounded(self.low)} to {rounded(self.high)}"
+                ),
                 verdict,
                 *(f"Warning, {warning}" for warning in self.warnings),
             ]
@@ -182,7 +185,7 @@ def monte_carlo(
     model: Any,
     inputs: Mapping[str, Any] | None = None,
     *,
-    trials: int | str = 1_000_000,
+    trials: float | str = 1_000_000,
     seed: int | None = None,
     p: float = 0.95,
     interval: str = "symmetric",
@@ -193,7 +196,8 @@ def monte_carlo(
     """The `MonteCarloResult` of what `evaluate` takes; `Results` for several outputs.
 
     `trials="adaptive"` goes on until u is stable to `digits` significant digits, which also set the
-    tolerance of the `validation`. `interval` is "symmetric" or "shortest". With no `seed` one is drawn and recorded.
+    tolerance of the `validation`. `interval` is "symmetric" or "shortest". With no `seed` one is drawn and
+    recorded.
     """
     p, digits = probability(p, "p"), count(digits, "digits")
     one_of("interval", interval, ("symmetric", "shortest"))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from metrocal.errors import InputError, located, quoted
-from metrocal.gum.correlation import like, named
+from metrocal.gum.correlation import like, named, narrowed
 from metrocal.gum.distributions import NORMAL, STUDENT
 from metrocal.gum.specification import size_at
 from metrocal.gum.variables import Input, Pool, grouped, hidden_variables, marker, pool_of
@@ -104,7 +104,7 @@ def observed_together(readings: Mapping[str, QuantityLike] | Sequence[QuantityLi
         raise InputError("readings observed together come in sets. Give series of one length.")
     n = lengths.pop()
     means, deviations = zip(*(mean_and_deviations(values.magnitude) for values in taken.values()), strict=True)
-    root = np.linalg.qr(np.transpose(deviations), mode="r").T / math.sqrt(n * (n - 1))
+    root = narrowed(np.array(deviations)) / math.sqrt(n * (n - 1))
     hidden = hidden_variables([Pool(n - 1.0)] * root.shape[1])
     results = {}
     for (name, values), mean, weights in zip(taken.items(), means, root, strict=True):

@@ -114,7 +114,8 @@ def _dominant_factor(rows: Sequence[Row], u: float, rule: str, p: float) -> tupl
     leading = sorted(rows, key=lambda row: -abs(row.variance))[:number]
     if len(leading) < number or not u or any(row.distribution != "rectangular" for row in leading):
         raise InputError(
-            f'the "{rule}" rule needs the {"largest contribution" if number == 1 else "two largest contributions"} '
+            f'the "{rule}" rule needs the '
+            f"{'largest contribution' if number == 1 else 'two largest contributions'} "
             'to be rectangular, and here that is not so. Use "t" or Monte Carlo.'
         )
     first, second = leading[0].contribution, leading[1].contribution if number == 2 else 0.0
@@ -156,7 +157,9 @@ def _zero_sensitivity(labels: str) -> Notice:
 def _untraced_zeros(
     program: Program, derivatives: Mapping[Any, float], names: Mapping[Any, str]
 ) -> list[Notice]:
-    """Plain ufloat arithmetic leaves no trace to examine, so there a zero sensitivity is warned of as it stands."""
+    """Plain ufloat arithmetic leaves no trace to examine, so there a zero sensitivity is warned of as it
+    stands.
+    """
     lost = {
         v
         for leaf in program.leaves

@@ -98,7 +98,10 @@ class Budget(Reported, tuple[BudgetRow, ...]):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(Reported):
-    """A value with its uncertainty. `low` and `high` are value ∓ U; `uncertain` goes on into further arithmetic."""
+    """A value with its uncertainty.
+
+    `low` and `high` are value ∓ U; `uncertain` goes on into further arithmetic.
+    """
 
     name: str
     value: Quantity

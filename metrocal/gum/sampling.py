@@ -137,11 +137,13 @@ class Trials:
         for name, (magnitude, _) in outputs.items():
             if np.asarray(magnitude).dtype == object:
                 raise InputError(
-                    f"result {name}: the function uses an uncertain value or a curve that is not among its inputs. Pass it in."
+                    f"result {name}: the function uses an uncertain value or a curve that is not among its "
+                    "inputs. Pass it in."
                 )
             if np.shape(magnitude) != (size,) and any(np.ndim(draw) for draw in draws):
                 raise InputError(
-                    f"result {name}: the function must give one value for each trial. Do not sum or average over its arguments."
+                    f"result {name}: the function must give one value for each trial. "
+                    "Do not sum or average over its arguments."
                 )
         return outputs
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from metrocal import limits
 from metrocal.errors import InputError, quoted
-from metrocal.units.measure import Measure, QuantityLike, measure
+from metrocal.units.measure import LARGEST, Measure, QuantityLike, measure
 from metrocal.units.numbers import read_number, tidy
 from metrocal.units.reading import read_unit, split_number
 from metrocal.units.unit import ONE, PERCENT, Unit, scale
@@ -154,6 +154,6 @@ def size_at(
             f"there are {shape[0]} of these for {np.size(reading)} values. Give one, or one for each."
         )
     sizes = specification.at(reading, unit, known)
-    if not np.all((sizes >= 0) & (sizes < 1e150)):
+    if not np.all((sizes >= 0) & (sizes < LARGEST)):
         raise InputError("it is negative, too large or not a number. Give a size of zero or more.")
     return sizes

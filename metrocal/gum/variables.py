@@ -25,7 +25,9 @@ _SERIALS = itertools.count()
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """One estimate of variance. The variables that share it are one Welch–Satterthwaite component (Willink 2007).
+    """One estimate of variance.
+
+    The variables that share it are one Welch–Satterthwaite component (Willink 2007).
 
     `stated` marks inputs that were correlated by statement, for which no formula gives degrees of freedom.
     """

@@ -27,7 +27,10 @@ _WORTH_WORKERS = 6  # fewer jobs than this take less time than starting the work
 
 @dataclass(frozen=True)
 class Issued:
-    """The files of one job; or, in a batch, the `error` that stopped it. `verdict` is None without a tolerance."""
+    """The files of one job; or, in a batch, the `error` that stopped it.
+
+    `verdict` is None without a tolerance.
+    """
 
     job: Path
     files: tuple[Path, ...] = ()
@@ -86,7 +89,10 @@ def issue(
     executor: Executor | None = None,
     workers: int | None = 1,
 ) -> Iterator[Issued]:
-    """Issue each job, going on past those that fail. With no executor, `workers` processes render; None is one for each core."""
+    """Issue each job, going on past those that fail.
+
+    With no executor, `workers` processes render; None is one for each core.
+    """
     kinds = list(dict.fromkeys([formats] if isinstance(formats, str) else formats))
     for kind in kinds or [""]:
         one_of("format", kind, FORMATS)
@@ -108,7 +114,8 @@ def issue(
                 number = record.certificate.number or ""
                 if number in numbers:
                     raise InputError(
-                        f"{job}: {numbers[number]} has the number {quoted(number)} too. Give each certificate its own."
+                        f"{job}: {numbers[number]} has the number {quoted(number)} too. "
+                        "Give each certificate its own."
                     )
                 if signer:
                     rendered = replace(
@@ -122,7 +129,11 @@ def issue(
             else:
                 numbers[number] = job
                 yield Issued(
-                    job, files, number, record.conformity and record.conformity.verdict, record.warnings
+                    job,
+                    files,
+                    number,
+                    record.conformity.verdict if record.conformity else None,
+                    record.warnings,
                 )
 
 

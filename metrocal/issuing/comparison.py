@@ -43,7 +43,8 @@ def _shown(value: Any) -> str:
 def record_differences(
     stored: Any, again: Any, wording: bool, path: str = "", u: float = 0.0, size: float = 0.0
 ) -> Iterator[str]:
-    """Only the stored record's fields count, since a later metrocal may add some; and `wording` only for the same version.
+    """Only the stored record's fields count, since a later metrocal may add some; and `wording` only for
+    the same version.
 
     A value must agree to 1e-5 of the uncertainty `u` that goes with it, and any other figure to six digits.
     """

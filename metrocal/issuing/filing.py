@@ -42,7 +42,9 @@ def _holder(path: Path) -> tuple[str, str] | None:
 
 
 def file_certificate(rendered: Rendered, number: str, folder: Path, overwrite: bool) -> tuple[Path, ...]:
-    """Where another number already has the name, in any case of its letters, this one gets a suffix of its own."""
+    """Where another number already has the name, in any case of its letters, this one gets a suffix of its
+    own.
+    """
     stem = file_stem(number)
     for name in (stem, f"{stem}-{sha256(number.encode())[:8]}"):
         wanted = {(name + suffix).casefold() for suffix in FORMATS.values()}
@@ -55,13 +57,15 @@ def file_certificate(rendered: Rendered, number: str, folder: Path, overwrite: b
             break
     else:
         raise InputError(
-            f"{folder}: other certificates have the names that {quoted(number)} could take. Choose another folder."
+            f"{folder}: other certificates have the names that {quoted(number)} could take. "
+            "Choose another folder."
         )
     paths = {folder / (name + FORMATS[kind]): data for kind, data in rendered.files.items()}
     for path, holder in present.items() if not overwrite else ():
         if path in paths or (holder and holder[1] != sha256(rendered.record)):
+            what = f"certificate {quoted(number)} has been issued" if holder else "this file exists"
             raise InputError(
-                f"{path}: {f'certificate {quoted(number)} has been issued' if holder else 'this file exists'}, and is kept. "
+                f"{path}: {what}, and is kept. "
                 "Give a replacement its own number, choose another folder, or ask to overwrite (--overwrite)."
             )
     write_files(paths, overwrite=overwrite and bool(present))

@@ -1,4 +1,7 @@
-"""`verify`: a certificate against what it embeds. The PDF is not trusted: no path in it is followed, and no template is run."""
+"""`verify`: a certificate against what it embeds.
+
+The PDF is not trusted: no path in it is followed, and no template is run.
+"""
 
 import posixpath
 import re
@@ -62,7 +65,10 @@ class Verification(Reported):
                 if self.trusted
                 else "was not checked: name the roots that you trust with --trust"
             )
-            origin = f"It is signed by {'; '.join(self.signers)}, and unchanged since. The signer's identity {trust}."
+            origin = (
+                f"It is signed by {'; '.join(self.signers)}, and unchanged since. "
+                f"The signer's identity {trust}."
+            )
         return Report([f"{name} agrees: its inputs give its record, and its pages show that record.", origin])
 
 
@@ -130,7 +136,8 @@ def _extract(inputs: dict[str, bytes], folder: Path) -> tuple[Path, ...]:
             or not target.resolve().is_relative_to(folder.resolve())
         ):
             raise InputError(
-                f"the embedded path {quoted(path)} is not safe to write, so nothing was extracted. Save the attachments from a PDF reader."
+                f"the embedded path {quoted(path)} is not safe to write, so nothing was extracted. "
+                "Save the attachments from a PDF reader."
             )
         contents[target] = data
     write_files(contents, overwrite=False)
@@ -142,7 +149,8 @@ def verify(
 ) -> Verification:
     """Recompute a PDF certificate from its embedded inputs, and check its record, its pages and any signature.
 
-    With `trust`, files of root certificates, it agrees only if signed under one. `extract` is a folder for the job's files.
+    With `trust`, files of root certificates, it agrees only if signed under one. `extract` is a folder for
+    the job's files.
     """
     data, roots = read_bytes(certificate, limits.UNPACKED_BYTES), list[Any]()
     for path in [trust] if isinstance(trust, str | Path) else trust:  # type: ignore[union-attr]

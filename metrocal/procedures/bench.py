@@ -78,7 +78,9 @@ class Bench:
             self.notes.append(remark)
 
     def resolution(self, unit: Unit) -> float:
-        """The standard uncertainty of the item's resolution: a digit is a full width, and a dial's reading a half-width."""
+        """The standard uncertainty of the item's resolution: a digit is a full width, and a dial's reading
+        a half-width.
+        """
         item = self.job.item
         with self.at("item", "resolution"):
             step = item.resolution.as_difference(unit) if item.resolution else 0.0
@@ -89,7 +91,9 @@ class Bench:
         return Input(0.0, u, unit.difference, label=Message("Resolution"), shape=RECTANGULAR) if u else 0.0
 
     def effects(self, of: str, reading: float, unit: Unit) -> Input | float:
-        """Zero, with the job's own uncertainties of the indication, the reference or the result at this reading."""
+        """Zero, with the job's own uncertainties of the indication, the reference or the result at this
+        reading.
+        """
         total: Input | float = 0.0
         for index, effect in enumerate(getattr(self.job, "uncertainty", ())):
             if effect.of == of:

@@ -21,7 +21,11 @@ _UNCERTAINTY = "u|standard uncertainty|incerteza padrao"
 # For each role, patterns for a folded name, from the surest to the loosest.
 NAMES: dict[str, Sequence[str]] = {
     "reference": (
-        rf"({_REFERENCE})( value| reading)?|valor (de referencia|convencional|do padrao|padrao)|v ?v ?c|v ?c|(leitura|indicacao) do padrao",
+        (
+            rf"({_REFERENCE})( value| reading)?|valor (de referencia|convencional|do padrao|padrao)|v "
+            r"?v ?c|v ?c|"
+            r"(leitura|indicacao) do padrao"
+        ),
         r"reference [a-z]+|[a-z]+ de referencia",
     ),
     "indication": (
@@ -34,10 +38,16 @@ NAMES: dict[str, Sequence[str]] = {
         rf"{_UNCERTAINTY}",
     ),
     "u(reference)": (
-        rf"({_UNCERTAINTY})( d[aeo]| of)? ({_REFERENCE}|speed|velocity|velocidade|frequency|frequencia|dynamic pressure|pressao dinamica)",
+        (
+            rf"({_UNCERTAINTY})( d[aeo]| of)? ({_REFERENCE}|speed|velocity|velocidade|frequency|frequencia|"
+            r"dynamic pressure|pressao dinamica)"
+        ),
     ),
     "sd": (
-        rf"(({_INDICATION}|{_SIGNAL}) )?(s|sd|std|standard deviation|desvio padrao)( ({_INDICATION}|{_SIGNAL}))?",
+        (
+            rf"(({_INDICATION}|{_SIGNAL}) )?(s|sd|std|standard deviation|desvio padrao)( ({_INDICATION}|"
+            rf"{_SIGNAL}))?"
+        ),
     ),
     "n": ("n|repeats|repeticoes|n leituras|numero de leituras|number of readings",),
     "direction": ("direction|sentido|direcao",),
@@ -122,7 +132,8 @@ class Columns:
             if len(found) > 1:
                 listed = " and ".join(quoted(self.table.names[index]) for index in found)
                 raise InputError(
-                    f"{self.table._source}: {listed} can each be the {role}. Choose one with columns = {{ {self._key(role)} = ... }}."
+                    f"{self.table._source}: {listed} can each be the {role}. "
+                    f"Choose one with columns = {{ {self._key(role)} = ... }}."
                 )
             if found:
                 self.used.add(found[0])
@@ -136,7 +147,8 @@ class Columns:
 
     def missing(self, role: str) -> InputError:
         return InputError(
-            f"{self.table._source}: there is no column {quoted(role)}; its columns are {', '.join(map(quoted, self.table.names[:12]))}. "
+            f"{self.table._source}: there is no column {quoted(role)}; its columns are "
+            f"{', '.join(map(quoted, self.table.names[:12]))}. "
             f"Rename one, or map it in the job with columns = {{ {self._key(role)} = its name or position }}."
         )
 
@@ -172,7 +184,9 @@ class Columns:
             raise InputError(f"{self.table._place(index)}: {error}") from None
 
     def words(self, role: str, options: Sequence[str]) -> list[Any]:
-        """A column of words such as "up" and "descida", as the option that each means; None where there is no column."""
+        """A column of words such as "up" and "descida", as the option that each means; None where there is
+        no column.
+        """
         if (index := self.find(role)) is None:
             return [None] * len(self.rows)
         meanings = []
@@ -180,7 +194,8 @@ class Columns:
             meaning = next((option for option in options if re.fullmatch(WORDS[option], fold(text))), None)
             if meaning is None:
                 raise InputError(
-                    f"{self.table._place(index, row)}: {quoted(text)} is not understood. Write {' or '.join(options)}."
+                    f"{self.table._place(index, row)}: {quoted(text)} is not understood. "
+                    f"Write {' or '.join(options)}."
                 )
             meanings.append(meaning)
         return meanings

@@ -149,7 +149,10 @@ class CurveCalibration:
             self.curve = self._fit()
         if ends and self._outside and not settings.extrapolate:
             text = Message(
-                "The curve is fitted from {low:n} to {high:n}. The points at {points:n} are left out, and the results do not hold there.",
+                (
+                    "The curve is fitted from {low:n} to {high:n}. "
+                    "The points at {points:n} are left out, and the results do not hold there."
+                ),
                 low=show(ends.low, self._unit),
                 high=show(ends.high, self._unit),
                 points="; ".join(
@@ -172,13 +175,15 @@ class CurveCalibration:
                 x, y = replace(x, u=u_x, pools=pools if any(pools) else None), replace(y, u=u_y)
             else:
                 text = Message(
-                    "The readings at some points do not scatter, and no resolution is stated, so the points are weighted equally."
+                    "The readings at some points do not scatter, and no resolution is stated, so the points "
+                    "are weighted equally."
                 )
                 self._bench.note("equal-weights", text)
         curve = fit_points(self._settings.model, pair(x, y), Method(), self._settings.options)
         if curve.dof < 1:
             raise InputError(
-                f"too few points: the curve passes through all {len(curve.x)}, so nothing tests it. Add points, or choose a simpler model."
+                f"too few points: the curve passes through all {len(curve.x)}, so nothing tests it. "
+                "Add points, or choose a simpler model."
             )
         return curve
 
@@ -187,7 +192,9 @@ class CurveCalibration:
         return self.curve.form.scatter(value, slope)
 
     def _lack_of_fit(self) -> tuple[float, str, Pool | None] | None:
-        """The rms residual, with its label and its pool, where the points' own uncertainties do not account for it."""
+        """The rms residual, with its label and its pool, where the points' own uncertainties do not account
+        for it.
+        """
         curve = self.curve
         moving = self._pattern(curve.x) > 1e-9 * np.abs(self._pattern(curve.x)).max()
         moving &= (curve.y != 0) | (curve.memory is None)
@@ -206,7 +213,8 @@ class CurveCalibration:
         self._bench.note(
             "lack-of-fit",
             Message(
-                "The uncertainties include the lack of fit of the curve, as the standard deviation of its residuals."
+                "The uncertainties include the lack of fit of the curve, as the standard deviation of "
+                "its residuals."
             ),
         )
         return rms, Message("Lack of fit"), pool_of(curve.dof)
@@ -247,7 +255,8 @@ class CurveCalibration:
         if not np.isfinite(converted).all():
             at = raw[int(np.argmin(np.isfinite(converted)))]
             raise InputError(
-                f"{self._bench.document.shown}: row {at.row} of the readings: {self.curve.no_value(at.indication)}"
+                f"{self._bench.document.shown}: row {at.row} of the readings: "
+                f"{self.curve.no_value(at.indication)}"
             )
         readings = [
             record.Reading(
@@ -257,13 +266,23 @@ class CurveCalibration:
         ]
         estimate = propagate(value - reference, self._unit.difference)
         return point_of(
-            self._bench, estimate, true,
-            reference=true, signal=amount(mean.signal, self._signal_unit), value=nominal(value), error=estimate.value,
-            extrapolated=extrapolated, readings=readings, **fields,
-        )  # fmt: skip
+            self._bench,
+            estimate,
+            true,
+            reference=true,
+            signal=amount(mean.signal, self._signal_unit),
+            value=nominal(value),
+            error=estimate.value,
+            extrapolated=extrapolated,
+            readings=readings,
+            **fields,
+        )
 
     def _stated_at(self, given: Measure, **fields: Any) -> record.Point:
-        """The curve where nothing was measured. What is common to the points comes from the nearest one, in proportion."""
+        """The curve where nothing was measured.
+
+        What is common to the points comes from the nearest one, in proportion.
+        """
         curve = self.curve
         with self._bench.at("curve", "at"):
             is_signal = given.unit.matches(self._signal_unit)
@@ -277,9 +296,14 @@ class CurveCalibration:
         )
         common = (nearest - nominal(nearest)) * max(abs(nominal(value) / nominal(nearest)), 1.0)
         return point_of(
-            self._bench, propagate(value - common, self._unit), nominal(value),
-            signal=amount(signal, self._signal_unit), value=nominal(value), extrapolated=bool(curve.extent.excludes(signal)), **fields,
-        )  # fmt: skip
+            self._bench,
+            propagate(value - common, self._unit),
+            nominal(value),
+            signal=amount(signal, self._signal_unit),
+            value=nominal(value),
+            extrapolated=bool(curve.extent.excludes(signal)),
+            **fields,
+        )
 
     def results(self, name: str, **fields: Any) -> tuple[record.Curve, list[record.Point]]:
         """Zero flow gives a flow sensor's curve its origin, and is not a result."""

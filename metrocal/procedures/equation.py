@@ -11,7 +11,7 @@ from metrocal import limits, record
 from metrocal.errors import InputError, located
 from metrocal.files import job as schema
 from metrocal.files.budget import InputEntry, Model
-from metrocal.files.fields import Value
+from metrocal.files.fields import Section, Value
 from metrocal.gum.equations import NAME, read_equations
 from metrocal.gum.model import read_model
 from metrocal.gum.propagation import Coverage, propagate
@@ -30,7 +30,7 @@ def _name_or_value(given: Any) -> Any:
     return {"name": given} if isinstance(given, str) and re.fullmatch(NAME, given) else {"value": given}
 
 
-class _Named(schema.Section):
+class _Named(Section):
     name: str | None = None
     value: Value | None = None
 
@@ -40,7 +40,9 @@ Target = Annotated[_Named, BeforeValidator(_name_or_value, str | float)]
 
 class Budget(Model):
     nominal: Target | None = None
-    """A quantity, an input or a column: the result is then the item's value, and its error is the result less this."""
+    """A quantity, an input or a column: the result is then the item's value, and its error is the result
+    less this.
+    """
     reference: Target | None = None
     """A quantity, an input or a column: the result is then the instrument's error at this reference value."""
 
@@ -51,7 +53,9 @@ class Job(schema.Job):
 
 
 def _rows(job: Job, bench: Bench) -> list[tuple[str | None, dict[str, Measure], dict[str, Measure]]]:
-    """Each point's label, its inputs' values or readings, and their standard uncertainties, as far as the table has them."""
+    """Each point's label, its inputs' values or readings, and their standard uncertainties, as far as the
+    table has them.
+    """
     if job.readings is None:
         return [(None, {}, {})]
     budget = job.budget
@@ -136,7 +140,8 @@ def _point(
     estimate = propagate(
         magnitude, unit, Coverage(budget.coverage, budget.p, budget.k), order=budget.order, names=model.names
     )
-    # A standard's row holds its correction. Under an input's name, it is the corrected value that belongs there.
+    # A standard's row holds its correction. Under an input's name, it is the corrected value that belongs
+    # there.
     order, rows = read_equations(budget.equation).names, []
     for row in estimate.rows:
         whole = measure(inputs[row.name]) if row.name and entries.get(row.name, InputEntry()).standard else None

@@ -88,10 +88,14 @@ def _configuration(
             fitted.y_unit,
         )
         found = characteristics_of(
-            FittedCurve(fitted), runs, sensitivity_at=near, viscosity=job.flowmeter.viscosity or AIR_VISCOSITY,
-            diameter=duct.diameter.build() if duct else None, length=duct.length.build() if duct and duct.length else None,
+            FittedCurve(fitted),
+            runs,
+            sensitivity_at=near,
+            viscosity=job.flowmeter.viscosity or AIR_VISCOSITY,
+            diameter=duct.diameter.build() if duct else None,
+            length=duct.length.build() if duct and duct.length else None,
             true={mirrored[flow]: true for flow, true in read.items()},
-        )  # fmt: skip
+        )
     bench.warn(*found.warnings, curve=name)
     bench.note(
         "sensitivity", Message("The mean sensitivity is that from −{flow:n} to +{flow:n}.", flow=show(*near))
@@ -119,7 +123,8 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
     columns.finish()
     if any(o.direction or o.u is not None for o in observations):
         raise InputError(
-            f"{columns.table._source}: a flowmeter needs its single readings, with the direction as the sign of the flow. Give them so."
+            f"{columns.table._source}: a flowmeter needs its single readings, with the direction as the sign "
+            "of the flow. Give them so."
         )
     with bench.at("ducts"):
         for name in job.ducts:

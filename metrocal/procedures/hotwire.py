@@ -1,4 +1,6 @@
-"""A hot wire against reference speeds that were read, or come from vortex shedding or a Pitot tube (Ardekani et al.)."""
+"""A hot wire against reference speeds that were read, or come from vortex shedding or a Pitot tube
+(Ardekani et al.).
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -195,7 +197,8 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
         ]
         speed_of, speed_unit = (lambda o: speeds[o.index]), SPEED
         vortex = Message(
-            "The reference speeds come from the frequency at which a cylinder sheds vortices, by Roshko's relation."
+            "The reference speeds come from the frequency at which a cylinder sheds vortices, by "
+            "Roshko's relation."
         )
         bench.note(
             "reference",

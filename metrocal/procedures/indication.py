@@ -33,7 +33,7 @@ from metrocal.procedures.series import (
     series_unit,
 )
 from metrocal.procedures.standards import Standards
-from metrocal.units.measure import Measure, nominal
+from metrocal.units.measure import LARGEST, Measure, nominal
 from metrocal.units.reading import read_unit
 from metrocal.units.rounding import subtract
 from metrocal.units.unit import Unit, convert, scale
@@ -45,7 +45,9 @@ class Settings(Section):
     relative: bool = False
     """State the errors in per cent of the reference, as for meters."""
     repeatability: Literal["range", "deviation"] | None = None
-    """The range of the readings (the default with up and down series), or the standard deviation of their mean."""
+    """The range of the readings (the default with up and down series), or the standard deviation of their
+    mean.
+    """
 
 
 class Leakage(Section):
@@ -61,7 +63,9 @@ class Job(BenchJob):
 
 @dataclass(frozen=True)
 class _Layout:
-    """The observations, the point that each belongs to, and the units in which the standard and the instrument read."""
+    """The observations, the point that each belongs to, and the units in which the standard and the
+    instrument read.
+    """
 
     observations: list[Observation]
     key: Callable[[Observation], Any]
@@ -83,7 +87,8 @@ def _roles(columns: Columns, settings: Settings) -> tuple[int, list[Series], boo
         columns.used -= {each.column for each in series}
         if any(each.direction or each.stage or each.cycle for each in series):
             raise InputError(
-                f"{columns.table._source}: it has a reference, an indication and series too, so what the series are is not clear. Map the columns in the job."
+                f"{columns.table._source}: it has a reference, an indication and series too, so what the "
+                "series are is not clear. Map the columns in the job."
             )
         return reference, [Series(indication)], False
     instrument_is_set = reference is None and indication is not None and bool(series)
@@ -100,7 +105,8 @@ def _roles(columns: Columns, settings: Settings) -> tuple[int, list[Series], boo
         s.of_reference and not instrument_is_set for s in series
     ):
         raise InputError(
-            f"{columns.table._source}: its column of set values and its series do not agree on what was set. Check set, and the headings."
+            f"{columns.table._source}: its column of set values and its series do not agree on what was set. "
+            "Check set, and the headings."
         )
     return int((indication if instrument_is_set else reference) or 0), series, instrument_is_set
 
@@ -129,7 +135,8 @@ def _read(job: Job, bench: Bench, standards: Standards) -> _Layout:
             and (fixed_unit if instrument_is_set else repeated_unit) is None
         ):
             raise InputError(
-                f"{columns.table._source}: the indications have no unit, and may be in {stated} or in the item's {shown}. Write their unit in the heading."
+                f"{columns.table._source}: the indications have no unit, and may be in {stated} or in the "
+                f"item's {shown}. Write their unit in the heading."
             )
         fixed_unit = repeated_unit = stated
     read, unit = (repeated_unit, fixed_unit) if instrument_is_set else (fixed_unit, repeated_unit)
@@ -137,7 +144,8 @@ def _read(job: Job, bench: Bench, standards: Standards) -> _Layout:
         scale(standards.unit(read), unit)
     except InputError as error:
         raise InputError(
-            f'{columns.table._source}: the reference and the indication are unlike, as {error} For a sensor, use procedure = "transducer".'
+            f"{columns.table._source}: the reference and the indication are unlike, as {error} For a sensor, "
+            'use procedure = "transducer".'
         ) from None
     flows = (
         None if unit.matches(read_unit("L/s")) and "flow" not in job.readings.columns else columns.find("flow")
@@ -209,7 +217,9 @@ def _by_direction(
 
 
 def _gaps(readings: Sequence[record.Reading]) -> list[float]:
-    """|down − up| in each cycle: by the cycles' numbers where they pair up, or else in the order of the readings."""
+    """|down − up| in each cycle: by the cycles' numbers where they pair up, or else in the order of the
+    readings.
+    """
     sides = [[r for r in readings if r.direction == direction] for direction in ("rising", "falling")]
     cycles = [{r.cycle: r for r in side} for side in sides]
     numbered = all(None not in by and len(by) == len(side) for by, side in zip(cycles, sides, strict=True))
@@ -295,9 +305,10 @@ class _Calibration:
     ) -> record.Point:
         first, bench, unit = group[0], self.bench, self.unit
         true = _mean([_mean(side) for side in _by_direction(readings, lambda r: r.reference).values()])
-        if self.settings.relative and not all(r.reference for r in readings):
+        if self.settings.relative and min(abs(r.reference) for r in readings) < 1 / LARGEST:
             raise InputError(
-                f"{bench.document.shown}: row {first.row} of the readings: a relative error at zero is undefined. Leave the point out."
+                f"{bench.document.shown}: row {first.row} of the readings: "
+                "a relative error at zero is undefined. Leave the point out."
             )
         # Runs of a meter differ in volume, so it is their relative errors that are averaged.
         errors = _by_direction(
@@ -328,12 +339,22 @@ class _Calibration:
         flows = [flow for o in group if (flow := self.layout.flow(o))]
         means = {f"{side}_error": _mean(values) for side, values in errors.items() if side and len(errors) == 2}
         point = point_of(
-            bench, estimate, true,
-            stage=first.stage, direction=first.direction if len(errors) == 1 else None, reference=true, nominal=self.layout.nominal(first),
+            bench,
+            estimate,
+            true,
+            stage=first.stage,
+            direction=first.direction if len(errors) == 1 else None,
+            reference=true,
+            nominal=self.layout.nominal(first),
             label=key if isinstance(key := self.layout.key(first), str) else None,
             flow=amount(_mean([flow.magnitude for flow in flows]), flows[0].unit) if flows else None,
-            value=true + error, error=error, hysteresis=hysteresis, repeatability=spread, readings=readings, **means,
-        )  # fmt: skip
+            value=true + error,
+            error=error,
+            hysteresis=hysteresis,
+            repeatability=spread,
+            readings=readings,
+            **means,
+        )
         relative = (
             {"relative_error": 100 * error / true, "relative_U": 100 * point.U / abs(true)}
             if self.settings.relative
@@ -345,7 +366,8 @@ class _Calibration:
         groups = list(grouped(observations, self.layout.key).values())
         if any(len({o.standard for o in group}) > 1 for group in groups):
             raise InputError(
-                f'{self.bench.document.shown}: one point was read against two standards. Number the points in a "point" column.'
+                f"{self.bench.document.shown}: one point was read against two standards. "
+                'Number the points in a "point" column.'
             )
         readings = [self.readings(group) for group in groups]
         at_zero = [

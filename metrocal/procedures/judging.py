@@ -31,7 +31,8 @@ def tolerance_of(bench: Bench, given: schema.Conformity) -> Tolerance:
         entry = Catalogue(own)[given.tolerance]
         if repeated := set(given.limits) & set(entry.characteristics):
             raise InputError(
-                f"it has its own limit on {min(repeated)}, and limits gives another. Remove that, or override the entry in a catalogue file."
+                f"it has its own limit on {min(repeated)}, and limits gives another. "
+                "Remove that, or override the entry in a catalogue file."
             )
     return entry.model_copy(update={"characteristics": entry.characteristics | given.limits})
 
@@ -53,7 +54,10 @@ def _fields(decision: Decision, lower: float, upper: float) -> dict[str, Any]:
 def _judge_point(point: record.Point, applied: Applied, rule: Rule, each_reading: bool) -> record.Point:
     if point.extrapolated or point.error is None or point.reference is None:
         return point
-    unit, flow = read_unit(point.unit), point.flow and Measure(point.flow.value, read_unit(point.flow.unit))
+    unit, flow = (
+        read_unit(point.unit),
+        Measure(point.flow.value, read_unit(point.flow.unit)) if point.flow else None,
+    )
 
     def judge(reference: float, error: float) -> tuple[Decision, float, float]:
         lower, upper = applied.error_limits(
@@ -108,7 +112,8 @@ def _judge_characteristic(
             "bare fraction",
         }:
             raise InputError(
-                f'{quoted(text)} is a share of a reading, and a characteristic has none. Give a size, or "% of span".'
+                f"{quoted(text)} is a share of a reading, and a characteristic has none. "
+                'Give a size, or "% of span".'
             )
     lower, upper = applied.bounds(limits, 0.0, unit)
     value = found.value if found.judged is None else found.judged
@@ -128,12 +133,16 @@ def _check_conditions(bench: Bench, tolerance: Tolerance) -> list[str]:
             slack, half = 1e-12 * max(abs(low), abs(high)), stated.half_width or 0.0
             if not low - slack <= stated.value <= high + slack:
                 raise InputError(
-                    f"{show(stated.value, stated.unit)} is outside the {show(low)} to {show(high, stated.unit)} that the tolerance requires, "
+                    f"{show(stated.value, stated.unit)} is outside the {show(low)} to "
+                    f"{show(high, stated.unit)} that the tolerance requires, "
                     "so no verdict holds. Calibrate within those conditions, or state mpe."
                 )
         if stated.value - half < low - slack or stated.value + half > high + slack:
             text = Message(
-                "The {condition:t} may have left the range that the specification requires, {low:n} to {high:n}.",
+                (
+                    "The {condition:t} may have left the range that the specification requires, {low:n} "
+                    "to {high:n}."
+                ),
                 condition=name,
                 low=show(low),
                 high=show(high, stated.unit),
@@ -146,7 +155,8 @@ def _parameters(given: schema.Conformity, tolerance: Tolerance) -> dict[str, Mea
     for name in given.parameters:
         if name not in tolerance.parameters:
             raise InputError(
-                f"the tolerance has no parameter {quoted(name)}. {nearest(name, tolerance.parameters) if tolerance.parameters else 'Remove it.'}"
+                f"the tolerance has no parameter {quoted(name)}. "
+                f"{nearest(name, tolerance.parameters) if tolerance.parameters else 'Remove it.'}"
             )
     if missing := [name for name in tolerance.parameters if name not in given.parameters]:
         raise InputError(
@@ -169,7 +179,10 @@ def _warn_of_uncertainty(bench: Bench, points: list[record.Point]) -> None:
     if poor := [point for point in points if point.tur is not None and point.tur < 1]:
         point = min(poor, key=lambda point: point.tur or 0.0)
         text = Message(
-            "The expanded uncertainty exceeds the tolerance: U = {U:n} against {limit:n}. A result within the limits does not prove that the item conforms.",
+            (
+                "The expanded uncertainty exceeds the tolerance: U = {U:n} against {limit:n}. "
+                "A result within the limits does not prove that the item conforms."
+            ),
             U=with_unit(figure(point.U, 2), point.unit),
             limit=show(point.U * (point.tur or 0.0), point.unit, 4),
         )
@@ -177,7 +190,10 @@ def _warn_of_uncertainty(bench: Bench, points: list[record.Point]) -> None:
 
 
 def judge(bench: Bench, outcome: Outcome, rule_name: str | None) -> record.Conformity | None:
-    """Put verdicts on the outcome's points and characteristics. After an adjustment, the whole is judged as it was left."""
+    """Put verdicts on the outcome's points and characteristics.
+
+    After an adjustment, the whole is judged as it was left.
+    """
     if (given := bench.job.conformity) is None:
         return None
     tolerance, name = tolerance_of(bench, given), rule_name or given.rule
@@ -201,7 +217,8 @@ def judge(bench: Bench, outcome: Outcome, rule_name: str | None) -> record.Confo
             if kind not in (kinds := {found.kind for found in outcome.characteristics}):
                 if kind in given.limits:
                     raise InputError(
-                        f"this job does not measure it. {nearest(kind, sorted(kinds)) if kinds else 'Remove the limit.'}"
+                        "this job does not measure it. "
+                        f"{nearest(kind, sorted(kinds)) if kinds else 'Remove the limit.'}"
                     )
                 unassessed.append(kind)
             outcome.characteristics = [
@@ -216,7 +233,10 @@ def judge(bench: Bench, outcome: Outcome, rule_name: str | None) -> record.Confo
         raise InputError(
             bench.document.fault(
                 ("conformity",),
-                "no result has an error or a characteristic that this tolerance limits. Give the reference values, or another tolerance.",
+                (
+                    "no result has an error or a characteristic that this tolerance limits. "
+                    "Give the reference values, or another tolerance."
+                ),
             )
         )
     for what in unassessed:
@@ -230,7 +250,10 @@ def judge(bench: Bench, outcome: Outcome, rule_name: str | None) -> record.Confo
             )
         )
     if tolerance.checked is False:
-        text = f"The limits of {given.tolerance} ({tolerance.source or 'no source'}) were not checked against the official text. Check them before you rely on the verdict."
+        text = (
+            f"The limits of {given.tolerance} ({tolerance.source or 'no source'}) were not checked against "
+            "the official text. Check them before you rely on the verdict."
+        )
         bench.warn(Notice("unchecked-tolerance", text))
     _warn_of_uncertainty(bench, outcome.points)
     return record.Conformity(

@@ -19,7 +19,10 @@ _MISSING = "it is missing, and a certificate needs it. Add it."
 
 
 def _include(job: Document, sources: Sources, place: Place, table: str) -> list[str]:
-    """Put a shared file in the place of its name. It holds the keys themselves, or them under their usual heading."""
+    """Put a shared file in the place of its name.
+
+    It holds the keys themselves, or them under their usual heading.
+    """
     holder: Any = job.data if len(place) == 1 else job.data[str(place[0])]
     if not isinstance(written := holder[place[-1]], str):
         return []
@@ -58,9 +61,15 @@ def out_of_date(
     calibrated: datetime.date | None, since: datetime.date | None, until: datetime.date | None
 ) -> str | None:
     if calibrated and until and until < calibrated:
-        return f"the standard expired on {until}, before the calibration on {calibrated}. Use a valid standard, or correct the dates."
+        return (
+            f"the standard expired on {until}, before the calibration on {calibrated}. "
+            "Use a valid standard, or correct the dates."
+        )
     if calibrated and since and since > calibrated:
-        return f"the standard was calibrated on {since}, after it was used on {calibrated}. Name the certificate that held then."
+        return (
+            f"the standard was calibrated on {since}, after it was used on {calibrated}. "
+            "Name the certificate that held then."
+        )
     return None
 
 
@@ -88,7 +97,8 @@ def load_job(sources: Sources, for_certificate: bool) -> tuple[Any, Document]:
             raise InputError(f"its format is {version}, and this metrocal reads 1. Upgrade metrocal.")
         if "procedure" not in job.data:
             raise InputError(
-                f'procedure is missing. Add, above the first table, one of {", ".join(PROCEDURES)}; a budget file goes to "metrocal budget".'
+                f"procedure is missing. Add, above the first table, one of {', '.join(PROCEDURES)}; a budget "
+                'file goes to "metrocal budget".'
             )
         schema = procedure(job.data["procedure"]).Job
     faults = []

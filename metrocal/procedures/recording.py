@@ -27,7 +27,9 @@ class Calibrated:
 
 
 def _worst(points: list[record.Point]) -> int:
-    """The point that uses most of its tolerance, or with none the most uncertain; as left, and within the calibrated range."""
+    """The point that uses most of its tolerance, or with none the most uncertain; as left, and within the
+    calibrated range.
+    """
 
     def badness(index: int) -> tuple[bool, bool, float, float]:
         point = points[index]
@@ -67,7 +69,8 @@ def run_job(sources: Sources, *, for_certificate: bool, rule: str | None = None)
     job, document = load_job(sources, for_certificate)
     bench = Bench(job, document, sources)
     standards = Standards(bench)
-    outcome = procedure(job.procedure).run(job, bench, standards)
+    with bench.at():
+        outcome = procedure(job.procedure).run(job, bench, standards)
     conformity = judge(bench, outcome, rule)
     sizes = {"logo": limits.IMAGE_BYTES, "symbol": limits.IMAGE_BYTES, "template": limits.SETTINGS_BYTES}
     look = {
@@ -99,8 +102,8 @@ def run_job(sources: Sources, *, for_certificate: bool, rule: str | None = None)
         worst_point=_worst(outcome.points),
         characteristics={_key(found): found for found in outcome.characteristics},
         conformity=conformity,
-        notes=bench.notes,
-        warnings=bench.warnings,
+        notes=tuple(bench.notes),
+        warnings=tuple(bench.warnings),
         inputs=sources.listed(),
         software={"metrocal": __version__} | {name: metadata.version(name) for name in _LIBRARIES},
     )

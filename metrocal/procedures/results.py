@@ -84,12 +84,14 @@ def point_of(bench: Bench, estimate: Estimate, at: float, **fields: Any) -> reco
         bench.note(
             "cmc",
             Message(
-                "Where it is marked with †, U was raised to the laboratory's calibration and measurement capability (CMC)."
+                "Where it is marked with †, U was raised to the laboratory's calibration and measurement "
+                "capability (CMC)."
             ),
         )
     if not estimate.u:
         raise InputError(
-            f"{bench.document.shown}: a result has no uncertainty at all. State the standard's, or the resolution of the item."
+            f"{bench.document.shown}: a result has no uncertainty at all. "
+            "State the standard's, or the resolution of the item."
         )
     return record.Point(
         unit=str(estimate.unit),
@@ -113,8 +115,10 @@ def characteristic(kind: str, number: Any, unit: Unit, **fields: Any) -> record.
     )
 
 
-def _digits(curve: Fitted, x: Floats, expanded: Sequence[float]) -> tuple[int, int | None]:
-    """The significant digits with which the printed parameters reproduce the table, and the printed covariance u."""
+def _digits(curve: Fitted, x: Floats, expanded: Any) -> tuple[int, int | None]:
+    """The significant digits with which the printed parameters reproduce the table, and the printed
+    covariance u.
+    """
     statement = curve.statement
     values = np.array([parameter.value for parameter in statement.parameters])
     by_parameter = np.linalg.solve(

@@ -1,4 +1,6 @@
-"""A table of readings against a reference, one to a row or with a column for each series, as single observations."""
+"""A table of readings against a reference, one to a row or with a column for each series, as single
+observations.
+"""
 
 import math
 import re
@@ -19,10 +21,15 @@ from metrocal.units.unit import ONE, Unit
 ROLES = ("reference", "indication", "rising", "falling", "direction", "cycle", "standard")
 STAGED_ROLES = ("stage", "before", "after", "before rising", "before falling", "after rising", "after falling")
 STATISTIC_ROLES = ("u(indication)", "u(reference)", "sd", "n")
-_PLAIN = r"readings?|leituras?|indications?|indicacao|series?|run|ciclo|cycle|medicao|medida|signal|sinal|output|saida|voltage|tensao"
+_PLAIN = (
+    r"readings?|leituras?|indications?|indicacao|series?|run|ciclo|cycle|medicao|medida|signal|sinal|output|"
+    r"saida|voltage|tensao"
+)
 _SERIES = re.compile(
-    rf"(?:(?:(?P<rising>{WORDS['rising']})|(?P<falling>{WORDS['falling']})|(?P<before>{WORDS['before']})|(?P<after>{WORDS['after']})"
-    rf"|(?P<reference>reference|ref|referencia|standard|padrao)|(?P<plain>{_PLAIN})|d[aeo]|n|(?P<cycle>\d{{1,3}}))(?: |$))+"
+    rf"(?:(?:(?P<rising>{WORDS['rising']})|(?P<falling>{WORDS['falling']})|(?P<before>{WORDS['before']})|"
+    rf"(?P<after>{WORDS['after']})"
+    rf"|(?P<reference>reference|ref|referencia|standard|padrao)|(?P<plain>{_PLAIN})|d[aeo]|n|"
+    rf"(?P<cycle>\d{{1,3}}))(?: |$))+"
 )
 
 
@@ -106,14 +113,17 @@ def find_series(columns: Columns) -> list[Series]:
 def _statistics(
     columns: Columns, size: int, units: tuple[Unit, Unit], means: bool
 ) -> tuple[Any, Floats, Floats]:
-    """The uncertainty of each indication that is already a mean, its degrees of freedom, and that of each reference."""
+    """The uncertainty of each indication that is already a mean, its degrees of freedom, and that of each
+    reference.
+    """
 
     def sizes(role: str, unit: Unit) -> Any:
         if (index := columns.find(role)) is None:
             return None
         if role not in columns.settings.columns and re.match(r"U\b", columns.table.names[index]):
             raise InputError(
-                f"{columns.table._place(index)}: U is an expanded uncertainty, and a standard one is needed. Give u, or map this column if it is one."
+                f"{columns.table._place(index)}: U is an expanded uncertainty, and a standard one is needed. "
+                "Give u, or map this column if it is one."
             )
         values = columns.numbers(index, role, unit, difference=True)
         columns.refuse(index, values < 0, "is negative. Give a size of zero or more.")
@@ -181,18 +191,27 @@ def read_observations(
             reference, indication = (reading, setting) if instrument_is_set else (setting, reading)
             observations.append(
                 Observation(
-                    row, i, reference, indication, each.direction or directions[i], each.stage or stages[i],
-                    each.cycle or numbered.get(cycles[i]), standards[i],
-                    None if u is None else float(u[i]), math.inf if u is None else float(dof[i]), float(u_reference[i]),
+                    row,
+                    i,
+                    reference,
+                    indication,
+                    each.direction or directions[i],
+                    each.stage or stages[i],
+                    each.cycle or numbered.get(cycles[i]),
+                    standards[i],
+                    None if u is None else float(u[i]),
+                    math.inf if u is None else float(dof[i]),
+                    float(u_reference[i]),
                 )
-            )  # fmt: skip
+            )
     for what, kinds in (
         ("direction", Counter(o.direction for o in observations)),
         ("stage", Counter(o.stage for o in observations)),
     ):
         if None in kinds and len(kinds) > 1:
             raise InputError(
-                f"{columns.table._source}: some series have a {what} in their names and some do not. Name them all alike, or map the columns."
+                f"{columns.table._source}: some series have a {what} in their names and some do not. "
+                "Name them all alike, or map the columns."
             )
     if not observations:
         raise InputError(f"{columns.table._source}: it has no readings. Fill them in.")
@@ -205,7 +224,8 @@ def series_unit(columns: Columns, series: Sequence[Series], role: str) -> Unit |
     stated = [unit for unit in units if unit is not None]
     if len(set(stated)) > 1 and len(stated) < len(units):
         raise InputError(
-            f"{columns.table._source}: the series are in different units, and one states none. Write a unit in every heading."
+            f"{columns.table._source}: the series are in different units, and one states none. "
+            "Write a unit in every heading."
         )
     return stated[0] if stated else None
 
@@ -218,7 +238,8 @@ def signal_series(columns: Columns) -> tuple[list[Series], Unit]:
     )
     if wrong := next((each for each in series if each.of_reference or each.stage), None):
         raise InputError(
-            f'{columns.table._place(wrong.column)}: a curve takes one reference for each row, and no adjustment. Use the "indication" procedure, or one reading a row.'
+            f"{columns.table._place(wrong.column)}: a curve takes one reference for each row, and no "
+            'adjustment. Use the "indication" procedure, or one reading a row.'
         )
     unit = series_unit(columns, series, "indication")
     return series, columns.own_unit(series[0].column, "indication") if unit is None else unit

@@ -1,4 +1,6 @@
-"""A spirometer against a calibration syringe: volume errors by direction and flow, before and after an adjustment."""
+"""A spirometer against a calibration syringe: volume errors by direction and flow, before and after an
+adjustment.
+"""
 
 import math
 from typing import Any, Literal, NamedTuple
@@ -108,7 +110,9 @@ def _listed(columns: Columns, column: int, litres: float) -> list[_Stroke]:
 
 
 def _with_volumes(job: Job, strokes: Strokes, volumes: Any, litres: float) -> list[_Stroke]:
-    """A stroke's flow is its mean one: the syringe's volume over the time in which the middle 98 % of it passed."""
+    """A stroke's flow is its mean one: the syringe's volume over the time in which the middle 98 % of it
+    passed.
+    """
     inward, found = 1 if job.spirometer.inspiration == "positive" else -1, []
     for stroke, volume in zip(strokes.accepted, volumes, strict=True):
         passed = np.cumsum(np.abs(stroke._signal) * stroke._steps)
@@ -143,13 +147,17 @@ def _present_volumes(job: Job, bench: Bench, strokes: Strokes) -> Any:
             return strokes.volumes().magnitude
         if not settings.adjust:
             raise InputError(
-                f"the signal is in {strokes._unit}, which is not a flow. Give its gain or its curve, or set adjust = true."
+                f"the signal is in {strokes._unit}, which is not a flow. "
+                "Give its gain or its curve, or set adjust = true."
             )
     return None
 
 
 def _bands(strokes: list[_Stroke]) -> list[list[_Stroke]]:
-    """Strokes of like flow, from the slowest. Each band starts half as fast again as the one before, or more."""
+    """Strokes of like flow, from the slowest.
+
+    Each band starts half as fast again as the one before, or more.
+    """
     bands: list[list[_Stroke]] = []
     for stroke in sorted(strokes):
         if not bands or stroke.flow >= _ANOTHER_FLOW * bands[-1][0].flow * (1 - 1e-9):
@@ -199,10 +207,17 @@ def _stage(
                 for s in band
             ]
             point = point_of(
-                bench, propagate(volume - syringe, LITRE), litres,
-                stage=stage, direction=direction, reference=litres, value=mean, error=subtract(mean, litres), readings=readings,
+                bench,
+                propagate(volume - syringe, LITRE),
+                litres,
+                stage=stage,
+                direction=direction,
+                reference=litres,
+                value=mean,
+                error=subtract(mean, litres),
+                readings=readings,
                 flow=amount(float(np.mean([stroke.flow for stroke in band])), LITRES_A_SECOND),
-            )  # fmt: skip
+            )
             relative = {"relative_error": 100 * (mean / litres - 1), "relative_U": 100 * point.U / litres}
             outcome.points.append(point.model_copy(update=relative))
         errors = 100 * (np.array([stroke.volume for stroke in own]) / litres - 1)
@@ -232,7 +247,10 @@ def _required_flows(job: Job, bench: Bench) -> tuple[float, float]:
         return 0.0, math.inf
     low, high = (value_in(flow, LITRES_A_SECOND, "flows") for flow in tolerance.flows)
     text = Message(
-        "The flows tried are counted from {low:n} to {high:n}; two count as different where one is half as large again.",
+        (
+            "The flows tried are counted from {low:n} to {high:n}; two count as different where one is half as "
+            "large again."
+        ),
         low=show(low),
         high=show(high, LITRES_A_SECOND),
     )
@@ -283,7 +301,8 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
             bench.note(
                 "after",
                 Message(
-                    "After the adjustment, each stroke is measured with the curve fitted to all the other strokes."
+                    "After the adjustment, each stroke is measured with the curve fitted to all the "
+                    "other strokes."
                 ),
             )
         _stage(bench, syringe, _with_volumes(job, strokes, left_out, litres), "after", window, outcome)

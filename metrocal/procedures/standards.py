@@ -66,7 +66,8 @@ def _tabled(bench: Bench, written: str, index: int) -> Calibration:
     expanded, factor, dof = columns.need("U"), columns.need("k"), columns.find("dof")
     if columns.table.names[expanded] == "u":
         raise InputError(
-            f"{columns.table._place(expanded)}: u is a standard uncertainty, and the table has k. Head the column U if it is expanded."
+            f"{columns.table._place(expanded)}: u is a standard uncertainty, and the table has k. "
+            "Head the column U if it is expanded."
         )
     sizes, k = columns.numbers(expanded, "U", unit, difference=True), columns.numbers(factor, "k", ONE)
     columns.refuse(expanded, sizes < 0, "is negative. Give a size of zero or more.")
@@ -114,7 +115,8 @@ class _Standard:
         ends = Extent.of(np.r_[table.readings, values], np.r_[table.u, table.u])
         if ends.excludes(at):
             raise InputError(
-                f"{show(reading, unit)} is outside its calibration, {show(table.readings[0])} to {show(table.readings[-1], table.unit)}. "
+                f"{show(reading, unit)} is outside its calibration, {show(table.readings[0])} to "
+                f"{show(table.readings[-1], table.unit)}. "
                 "Use a standard that covers the point, or leave the point out."
             )
         after = int(np.searchsorted(table.readings, at).clip(0, len(values) - 1))
@@ -138,7 +140,8 @@ class _Standard:
             and Extent(*(end.to(unit) for end in given.range)).excludes(reading)
         ):
             raise InputError(
-                f"{show(reading, unit)} is outside its range, {show(*given.range[0])} to {show(*given.range[1])}. "
+                f"{show(reading, unit)} is outside its range, {show(*given.range[0])} to "
+                f"{show(*given.range[1])}. "
                 "Use a standard that covers the point, or leave the point out."
             )
         if given.range and not self.series:
@@ -184,11 +187,13 @@ class Standards:
                     raise InputError("its certificate is a draft. Use the issued one.")
                 if found.simulated and not bench.job.simulated:
                     raise InputError(
-                        "its certificate rests on simulated readings. Use a real one, or mark this job simulated = true."
+                        "its certificate rests on simulated readings. "
+                        "Use a real one, or mark this job simulated = true."
                     )
                 if given.certificate and found.standard.certificate not in (None, given.certificate):
                     raise InputError(
-                        f"its source is certificate {quoted(found.standard.certificate)}, not {quoted(given.certificate)}. Correct one of them."
+                        f"its source is certificate {quoted(found.standard.certificate)}, not "
+                        f"{quoted(given.certificate)}. Correct one of them."
                     )
             elif given.table is not None:
                 table = (
@@ -211,12 +216,17 @@ class Standards:
             used = [standard for standard in used if standard.listed.name == name]
         for standard in used:
             if not standard.given.is_stated and not standard.series:
-                message = 'it has no uncertainty. Give U and k, a table or a source; or of = "nothing" if it enters no budget.'
+                message = (
+                    "it has no uncertainty. "
+                    'Give U and k, a table or a source; or of = "nothing" if it enters no budget.'
+                )
                 raise InputError(self._bench.document.fault(("standards", standard.index), message))
         return used
 
     def unit(self, read: Unit) -> Unit:
-        """The unit of the reference values: that of the readings, unless a standard's curve turns those into another."""
+        """The unit of the reference values: that of the readings, unless a standard's curve turns those
+        into another.
+        """
         curves = [
             c.curve
             for standard in self._all
@@ -240,7 +250,8 @@ class Standards:
     ) -> Any:
         """The reference value, in `self.unit(unit)`, where the standards read `reading`.
 
-        Every standard applies, unless one is named. `alone` leaves out the job's own uncertainties of the reference.
+        Every standard applies, unless one is named. `alone` leaves out the job's own uncertainties of the
+        reference.
         """
         used, target, value = self._used(name), self.unit(unit), reading
         for standard in used:

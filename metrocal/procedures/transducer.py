@@ -1,4 +1,6 @@
-"""A sensor's signal against a reference: a curve for each direction, and the hysteresis between them (Ferreira et al.)."""
+"""A sensor's signal against a reference: a curve for each direction, and the hysteresis between them
+(Ferreira et al.).
+"""
 
 from functools import partial
 

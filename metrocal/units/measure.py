@@ -18,6 +18,8 @@ from metrocal.units.quantity import Quantity, is_quantity, make_quantity, take_a
 from metrocal.units.reading import read_quantity, read_unit
 from metrocal.units.unit import ONE, Unit, convert, scale
 
+LARGEST = 1e100  # beyond this, squares and their products overflow
+
 Floats: TypeAlias = NDArray[np.float64]
 QuantityLike: TypeAlias = (
     Any  # text, a pint Quantity of any registry, a number or a ufloat; or a series of them
@@ -113,8 +115,10 @@ def scalar(value: QuantityLike, name: str) -> Measure:
         taken = measure(value)
         if isinstance(taken.magnitude, np.ndarray):
             raise InputError("this is a series, and one value is needed. Give one at a time.")
-        if not math.isfinite(nominal(taken.magnitude)):
-            raise InputError(f"{nominal(taken.magnitude)} is not a finite number. Give a measured value.")
+        if not abs(nominal(taken.magnitude)) < LARGEST:
+            raise InputError(
+                f"{nominal(taken.magnitude)} is not a finite number below 1e100. Give a measured value."
+            )
         return taken
 
 
@@ -145,12 +149,10 @@ def series(values: QuantityLike, name: str, *, uncertain: bool = False) -> Measu
             raise InputError(
                 "these values have uncertainties of their own, which would be lost. Give plain values."
             )
-        finite = np.isfinite(nominal(taken.magnitude))
-        if not finite.all():
-            first = int(np.argmin(finite))
-            raise InputError(
-                f"value {first + 1} is {nominal(taken.magnitude)[first]}. Remove it or measure it again."
-            )
+        plain = nominal(taken.magnitude)
+        if len(plain) and not -LARGEST < plain.min() <= plain.max() < LARGEST:
+            first = int(np.argmin(np.abs(plain) < LARGEST))
+            raise InputError(f"value {first + 1} is {plain[first]}. Remove it or measure it again.")
         return taken
 
 

@@ -18,7 +18,10 @@ _TYPOGRAPHY = str.maketrans(
 _EXPONENT = rf"[eE][+-]?[0-9]+| ?[×x] ?10(?:\^[+-]?[0-9]+|[{SUPERSCRIPTS[-2:]}]?[{SUPERSCRIPTS[:10]}]+)"
 
 # Loose on purpose: it finds where a number ends, and read_number then judges it.
-NUMBER = rf"[+-]? ?[.,]?[0-9](?:[0-9.,']| (?=[0-9]{{3}}(?![0-9]))|(?<= [0-9]{{3}}) (?=[0-9]+(?![0-9/])))*(?:{_EXPONENT})?"
+NUMBER = (
+    rf"[+-]? ?[.,]?[0-9](?:[0-9.,']| (?=[0-9]{{3}}(?![0-9]))|(?<= [0-9]{{3}}) "
+    rf"(?=[0-9]+(?![0-9/])))*(?:{_EXPONENT})?"
+)
 
 
 def _grammar(mark: str, thousands: str) -> re.Pattern[str]:

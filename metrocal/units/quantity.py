@@ -68,7 +68,9 @@ def _may_be_absolute(term: Any, unit: Unit) -> bool:
 
 
 def _add_temperatures(left: Any, right: Any, sign: int) -> Quantity:
-    """A sum with a term in degrees Celsius or Fahrenheit, beside which a small value in kelvin is a correction."""
+    """A sum with a term in degrees Celsius or Fahrenheit, beside which a small value in kelvin is a
+    correction.
+    """
     first, second = unit_of(left), unit_of(right)
     absolute = [unit for term, unit in ((left, first), (right, second)) if _may_be_absolute(term, unit)]
     if not first.has_offset and not second.has_offset:

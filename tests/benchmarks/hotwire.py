@@ -21,7 +21,10 @@ MODELS = {"polynomial": {"degree": 5}, "king": {}, "rbf": {}, "rbf-som": {}, "ho
 
 
 def load(name):
-    """Voltages and speeds from 0.69 to 31 m/s, and any zero-flow row. One table's reference is noise below 1 m/s."""
+    """Voltages and speeds from 0.69 to 31 m/s, and any zero-flow row.
+
+    One table's reference is noise below 1 m/s.
+    """
     table = mc.read_table(shared(f"data/hotwire/{name}.csv"))
     volts, speeds = table["voltage"].magnitude, table["velocity"].magnitude
     if name == "uiuc_ae460":  # its source gives the zero-flow voltage beside the table
@@ -37,7 +40,9 @@ def trained(name, model):
 
 
 def errors(name, model):
-    """Mean error in per cent below, inside and above the training range; NaN where the table has no such points."""
+    """Mean error in per cent below, inside and above the training range; NaN where the table has no such
+    points.
+    """
     volts, speeds = load(name)
     volts, speeds = volts[speeds > 0], speeds[speeds > 0]
     found = 100 * np.abs(
@@ -88,7 +93,9 @@ def left_out():
 
 
 def recalibration(first):
-    """The mean error on one half of a drifted probe's points, before and after the curve takes in the other half."""
+    """The mean error on one half of a drifted probe's points, before and after the curve takes in the other
+    half.
+    """
     old, new = (mc.read_table(shared(f"data/hotwire/melbourne_{when}.csv")) for when in ("pre", "post"))
     curve, volts, speeds = (
         mc.fit(old["voltage"], old["velocity"], "rbf"),
@@ -114,12 +121,13 @@ if __name__ == "__main__":
         print("|", " | ".join([f"`{model}`", str(len(table)), *cells, *honest]), "|")
     print("Errors are mean / median over the tables, in %.")
     print(
-        f"rbf-som, median below on the tables with zero flow: {np.median([errors(n, 'rbf-som')[0] for n in with_zero_flow()]):.2f} %"
+        "rbf-som, median below on the tables with zero flow: "
+        f"{np.median([errors(n, 'rbf-som')[0] for n in with_zero_flow()]):.2f} %"
     )
     print(
-        "hotwire, each table left out of the typical exponent: {:.2f} below, {:.2f} inside, {:.2f} above".format(
-            *left_out()
-        )
+        (
+            "hotwire, each table left out of the typical exponent: {:.2f} below, {:.2f} inside, {:.2f} above"
+        ).format(*left_out())
     )
     for half in (0, 1):
         print(

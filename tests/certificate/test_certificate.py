@@ -75,11 +75,28 @@ def test_every_unit_has_a_d_si_form():
 def test_what_the_certificate_says(tmp_path):
     text = " ".join(pdf_text(issue(tmp_path)[0]).split())
     for expected in (
-        "Calibration Certificate", "Example Calibration Laboratory", "Example Hospital", "MPX5050", "Place of calibration",
-        "Date of calibration 2026-12-01", "Date of issue 2026-12-02", "(23 ± 1) °C", "EX-REF-0417", "traceable",
-        "26.7 2.4955 26.5 −0.2 1.4 2.00", "slope 11.0157 0.0086 kPa/V", "−1.43 × 10⁻⁴", "χ² = 57.7", "about 95 %",
-        "exceeds the tolerance", "Simple acceptance", "Sensor accuracy", "only to the item", "Example signatory", "End of certificate",
-    ):  # fmt: skip
+        "Calibration Certificate",
+        "Example Calibration Laboratory",
+        "Example Hospital",
+        "MPX5050",
+        "Place of calibration",
+        "Date of calibration 2026-12-01",
+        "Date of issue 2026-12-02",
+        "(23 ± 1) °C",
+        "EX-REF-0417",
+        "traceable",
+        "26.7 2.4955 26.5 −0.2 1.4 2.00",
+        "slope 11.0157 0.0086 kPa/V",
+        "−1.43 × 10⁻⁴",
+        "χ² = 57.7",
+        "about 95 %",
+        "exceeds the tolerance",
+        "Simple acceptance",
+        "Sensor accuracy",
+        "only to the item",
+        "Example signatory",
+        "End of certificate",
+    ):
         assert expected in text
     assert not re.search("(?i)recalibration|accredit", text)
 
@@ -191,10 +208,17 @@ def test_a_laboratorys_look_a_draft_and_a_replacement(tmp_path):
         '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="60"><circle cx="20" cy="30" r="18"/></svg>'
     )
     (tmp_path / "ours.html").write_text(
-        '{% extends "certificate.html" %}{% block remarks %}{{ super() }}<p>Form 12, {{ record.item.model }}</p>{% endblock %}'
+        '{% extends "certificate.html" %}{% block remarks %}{{ super() }}<p>Form 12, {{ record.item.model '
+        "}}</p>{% endblock %}"
     )
-    look = 'logo = "../logo.jpg"\nsymbol = "../symbol.svg"\ncolour = "#005533"\ntemplate = "../ours.html"\ncmc = "2 kPa"'
-    about = '[certificate]\ndraft = true\nreplaces = { number = "EX-0000", reason = "A wrong serial number", changes = "The serial number" }'
+    look = (
+        'logo = "../logo.jpg"\nsymbol = "../symbol.svg"\ncolour = "#005533"\ntemplate = "../ours.html"\n'
+        'cmc = "2 kPa"'
+    )
+    about = (
+        "[certificate]\ndraft = true\n"
+        'replaces = { number = "EX-0000", reason = "A wrong serial number", changes = "The serial number" }'
+    )
     pdf, html = issue(tmp_path, (LOOK[0], LOOK[1] + look), ("[certificate]", about), formats=("pdf", "html"))
     text = " ".join(pdf_text(pdf).split())
     for expected in (
@@ -242,5 +266,5 @@ def test_a_template_is_confined(block, advice, tmp_path):
 )
 def test_a_logo_must_be_a_picture_that_stands_alone(content, tmp_path):
     (tmp_path / "logo.svg").write_text(content)
-    with pytest.raises(mc.InputError, match="laboratory.logo"):
+    with pytest.raises(mc.InputError, match=r"laboratory\.logo"):
         issue(tmp_path, (LOOK[0], LOOK[1] + 'logo = "../logo.svg"'), formats=("html",))

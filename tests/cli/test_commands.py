@@ -72,7 +72,8 @@ def test_budget_of_the_end_gauge(file, run):
 
 def test_a_budget_with_readings_observed_together_and_several_outputs(tmp_path, run):
     (tmp_path / "h2.toml").write_text(
-        'format = 1\nequation = "Z = V/I; R = Z*cos(phi)"\nunit = "ohm"\ntogether = ["V", "I", "phi"]\n[inputs]\n'
+        'format = 1\nequation = "Z = V/I; R = Z*cos(phi)"\nunit = "ohm"\n'
+        'together = ["V", "I", "phi"]\n[inputs]\n'
         'V = { readings = [5.007, 4.994, 5.005, 4.990, 4.999], unit = "V" }\n'
         'I = { readings = [19.663, 19.639, 19.640, 19.685, 19.678], unit = "mA" }\n'
         "phi = { readings = [1.0456, 1.0438, 1.0468, 1.0428, 1.0433] }\n"
@@ -86,7 +87,10 @@ def test_a_budget_with_readings_observed_together_and_several_outputs(tmp_path, 
 
 
 def test_a_budget_with_a_stated_correlation(tmp_path, run):
-    text = 'format = 1\nequation = "c*(a - b)"\ncorrelations = [{ between = ["a", "b"], r = 0.5 }]\n[inputs]\nc = 2\na = { value = 1, u = 3 }\nb = { value = 1, u = 4 }'
+    text = (
+        'format = 1\nequation = "c*(a - b)"\ncorrelations = [{ between = ["a", "b"], r = 0.5 }]\n[inputs]\n'
+        "c = 2\na = { value = 1, u = 3 }\nb = { value = 1, u = 4 }"
+    )
     (tmp_path / "b.toml").write_text(text)
     assert json.loads(run("budget", tmp_path / "b.toml", "--json").out)["u"] == pytest.approx(2 * 13**0.5)
     (tmp_path / "b.toml").write_text(text.replace("u = 4", "half_width = 4"))

@@ -23,7 +23,9 @@ WEIGHING = {
 
 
 def cases():
-    """Name, unit, settings, and (reference, limit, flow) for each point; a limit of None is outside every zone."""
+    """Name, unit, settings, and (reference, limit, flow) for each point; a limit of None is outside every
+    zone.
+    """
     for kind in ("sphygmomanometer", "sphygmomanometer-automated"):
         for stage, in_mmhg, in_kpa in (("initial", 3, 0.4), ("periodic", 4, 0.5)):
             yield f"inmetro/{kind}/{stage}", "mmHg", {}, [(0, in_mmhg), (300, in_mmhg)]
@@ -99,7 +101,10 @@ def judged(folder, name, unit, rows, item="", parameters="{}", more=""):
         for i, (r, e, *flow) in enumerate(rows)
     ]
     header = f"point,reference [{unit}],indication [{unit}]" + (",flow [L/h]" if len(rows[0]) > 2 else "")
-    body = f'[item]\n{item}\n[indication]\nset = "reference"\n[conformity]\ntolerance = "{name}"\nparameters = {parameters}\n{more}'
+    body = (
+        f'[item]\n{item}\n[indication]\nset = "reference"\n[conformity]\ntolerance = "{name}"\n'
+        f"parameters = {parameters}\n{more}"
+    )
     return mc.calibrate(
         small_job(folder, "indication", body, "\n".join([header, *lines]), f'u = "0.001 {unit}"')
     )
@@ -199,8 +204,10 @@ def test_what_cannot_be_judged_is_an_error(name, unit, settings, advice, tmp_pat
 
 def test_a_laboratorys_catalogue_adds_and_overrides(tmp_path, run):
     (tmp_path / "ours.toml").write_text(
-        '["inmetro/fuel-dispenser"]\nsource = "Our reading"\nchecked = true\nlower = "-0.5 %"\nupper = "0.3 % of reading"\n'
-        '["ours/meter"]\nzones = [{ up_to = "10 L", upper = "2 digits" }, { above = "10 L", mpe = "0.1 L + 1 % of span" }]'
+        '["inmetro/fuel-dispenser"]\nsource = "Our reading"\nchecked = true\nlower = "-0.5 %"\n'
+        'upper = "0.3 % of reading"\n'
+        '["ours/meter"]\n'
+        'zones = [{ up_to = "10 L", upper = "2 digits" }, { above = "10 L", mpe = "0.1 L + 1 % of span" }]'
     )
     own = {
         "more": '[laboratory]\ncatalogue = "ours.toml"',

@@ -65,7 +65,9 @@ def test_zero_flow_does_not_widen_the_range_and_model_error_grows_beyond_it(mode
 
 @pytest.mark.parametrize("model", MODELS)
 def test_uncertainty_matches_the_scatter_of_refits(model):
-    """The whole pipeline is run again on noisy points, which is independent of how the covariance is carried."""
+    """The whole pipeline is run again on noisy points, which is independent of how the covariance is
+    carried.
+    """
     generator, exact = np.random.default_rng(2), bridge(SPEEDS)
     stated = {"u_x": "0.5 mV", "u_y": "0.3 %"}
     refits = [

@@ -62,9 +62,10 @@ def test_text_as_it_is_saved(name):
 
 
 def test_rows_that_are_left_out_are_reported():
-    assert [w.message for w in read(VARIANTS["totals"]).warnings][
-        0
-    ] == 'file: Row 5 is a summary, and is not read: "Total 1252,375".'
+    assert (
+        read(VARIANTS["totals"]).warnings[0].message
+        == 'file: Row 5 is a summary, and is not read: "Total 1252,375".'
+    )
     assert codes(read(CLEAN + "# 40,3.5\n")) == ["skipped-row"]
 
 

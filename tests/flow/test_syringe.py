@@ -82,7 +82,10 @@ AREA = np.pi / 4 * 0.015**2
 
 
 def stripe_log(path, generator):
-    """The log of a piston that takes each (seconds, litres) step of `path` at a steady speed. Also gives the true speeds."""
+    """The log of a piston that takes each (seconds, litres) step of `path` at a steady speed.
+
+    Also gives the true speeds.
+    """
     corners = np.cumsum(path, axis=0)
     time = np.arange(0, corners[-1, 0], 0.002)
     litres = np.interp(time, *corners.T)
@@ -150,7 +153,8 @@ def test_simulated_recalibration_of_a_drifted_hot_wire(model):
         return np.mean(np.abs(each.apply(volts(test, 0.04), extrapolate=True)[0].magnitude / test - 1))
 
     print(
-        f"{model}: below {error(curve, 0.7, 3):.2%} to {error(updated, 0.7, 3):.2%}; inside {error(curve, 3, 15):.2%} to {error(updated, 3, 15):.2%}"
+        f"{model}: below {error(curve, 0.7, 3):.2%} to {error(updated, 0.7, 3):.2%}; inside "
+        f"{error(curve, 3, 15):.2%} to {error(updated, 3, 15):.2%}"
     )
     assert error(updated, 0.7, 3) <= 0.3 * error(curve, 0.7, 3)
     assert error(updated, 3, 15) <= error(curve, 3, 15)

@@ -270,7 +270,9 @@ def test_a_linear_model_against_the_closed_form(terms):
 
 @pytest.mark.parametrize(("size", "least"), [(0.05, 0.94), (0.18, 0.93), (0.7, 0.94)])
 def test_intervals_of_a_four_reading_budget_cover_as_stated(size, least):
-    """The middle case is the worst for Welch–Satterthwaite itself, which then covers 93.8 % (docs/validation.md)."""
+    """The middle case is the worst for Welch–Satterthwaite itself, which then covers 93.8 %
+    (docs/validation.md).
+    """
     generator, runs, covered = np.random.default_rng(1), 4000, 0
     for _ in range(runs):
         readings = 10 + generator.normal(0, size) + generator.uniform(-size, size) + generator.normal(0, 1, 4)

@@ -77,7 +77,10 @@ def test_a_full_disk_leaves_nothing(tmp_path, monkeypatch, run):
 
 
 def test_a_killed_run_leaves_no_file_under_a_final_name(tmp_path):
-    code = f"import os, metrocal; os.fsync = lambda _: os._exit(9); metrocal.certify({str(JOB)!r}, {str(tmp_path)!r}, formats='json')"
+    code = (
+        "import os, metrocal; os.fsync = lambda _: "
+        f"os._exit(9); metrocal.certify({str(JOB)!r}, {str(tmp_path)!r}, formats='json')"
+    )
     assert python(code).returncode == 9
     assert [path.suffix for path in tmp_path.iterdir()] == [".part"]
 

@@ -83,7 +83,10 @@ def test_one_reading_a_row_gives_what_a_column_for_each_series_does(tmp_path):
         ("nominal [kPa],reading 1,reading 2\n10,9.8,9.9\n20,19.5,19.6\n", '[indication]\nset = "indication"'),
         (
             "10 9.8 9.9\n20 19.5 19.6\n",
-            '[readings]\nfile = "readings.csv"\ncolumns = { indication = 1, reference = [2, 3] }\nunits = { indication = "kPa" }',
+            (
+                '[readings]\nfile = "readings.csv"\ncolumns = { indication = 1, reference = [2, 3] }\n'
+                'units = { indication = "kPa" }'
+            ),
         ),
     ],
 )
@@ -160,7 +163,10 @@ def test_a_measured_bourdon_gauge(tmp_path):
 
 
 class TestStandards:
-    TABLE = 'table = [{ reading = "0 kPa", correction = "0 Pa", U = "20 Pa", k = 2 }, { reading = "100 kPa", correction = "0.4 kPa", U = "0.1 kPa", k = 2, dof = 9 }]'
+    TABLE = (
+        'table = [{ reading = "0 kPa", correction = "0 Pa", U = "20 Pa", k = 2 }, { reading = "100 kPa", '
+        'correction = "0.4 kPa", U = "0.1 kPa", k = 2, dof = 9 }]'
+    )
 
     def test_corrections_and_uncertainties_are_interpolated(self, tmp_path):
         point = calibrate(
@@ -178,7 +184,10 @@ class TestStandards:
             calibrate(tmp_path, "reference [kPa],indication\n101,101\n", standard=standard)
 
     def test_a_column_says_which_standard_was_used(self, tmp_path):
-        standards = 'name = "low"\nu = "1 Pa"\n[[standards]]\nname = "high"\nu = "9 Pa"\n[[standards]]\nname = "room"\nof = "nothing"'
+        standards = (
+            'name = "low"\nu = "1 Pa"\n[[standards]]\nname = "high"\nu = "9 Pa"\n[[standards]]\n'
+            'name = "room"\nof = "nothing"'
+        )
         record = calibrate(
             tmp_path, "reference [kPa],indication,standard used\n1,1,low\n9,9,high\n", standard=standards
         )
@@ -186,7 +195,10 @@ class TestStandards:
 
 
 def test_the_cmc_is_a_floor_that_applies_before_the_verdict(tmp_path):
-    body = '[laboratory]\ncmc = [{ U = "1 %", range = ["0 kPa", "50 kPa"] }]\n[conformity]\nmpe = "0.3 kPa"\nrule = "guard-band"'
+    body = (
+        '[laboratory]\ncmc = [{ U = "1 %", range = ["0 kPa", "50 kPa"] }]\n[conformity]\nmpe = "0.3 kPa"\n'
+        'rule = "guard-band"'
+    )
     record = calibrate(tmp_path, "reference [kPa],indication\n1,1.1\n25,25.1\n60,60.1\n", body)
     assert [(p.cmc_applied, p.verdict) for p in record.points] == [
         (False, "pass"),

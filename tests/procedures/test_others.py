@@ -23,7 +23,10 @@ class TestEquation:
         assert (point.budget[0].name, point.budget[0].value) == ("m_S", 10000.005)
 
     def test_a_table_of_points(self, tmp_path):
-        body = '[budget]\nequation = "E = V - V_S + dV"\nreference = "V_S"\n[budget.inputs]\nV_S = { u = "0.01 %" }\ndV = { resolution = "1 mV" }\n[conformity]\nmpe = "5 mV"'
+        body = (
+            '[budget]\nequation = "E = V - V_S + dV"\nreference = "V_S"\n[budget.inputs]\n'
+            'V_S = { u = "0.01 %" }\ndV = { resolution = "1 mV" }\n[conformity]\nmpe = "5 mV"'
+        )
         readings = "V_S [V],V 1 [V],V 2 [V],V 3 [V]\n1,1.001,1.002,1.003\n10,10.01,10.01,10.01\n"
         record = mc.calibrate(small_job(tmp_path, "equation", body, readings, standard=None))
         assert [(p.reference, p.error, p.verdict) for p in record.points] == [
@@ -35,7 +38,10 @@ class TestEquation:
         )
 
     def test_an_error_in_celsius(self, tmp_path):
-        body = '[budget]\nequation = "E = t - t_S + dt"\nunit = "°C"\nreference = "t_S"\n[budget.inputs]\ndt = { value = "0.1 K", u = "0.03 K" }'
+        body = (
+            '[budget]\nequation = "E = t - t_S + dt"\nunit = "°C"\nreference = "t_S"\n[budget.inputs]\n'
+            'dt = { value = "0.1 K", u = "0.03 K" }'
+        )
         (point,) = mc.calibrate(
             small_job(tmp_path, "equation", body, "t [°C],t_S [°C],u(t_S) [K]\n20.4,20,0.04\n", standard=None)
         ).points
@@ -77,7 +83,8 @@ class TestHotwire:
         body = (
             '[conditions]\ntemperature = "23 °C"\nhumidity = "50 %"\npressure = "1 bar"\n[pitot]\n'
             '[temperature_correction]\nwire = "220 °C"\nreference = "20 °C"\n'
-            '[curve]\nmodel = "king"\nrange = ["0 m/s", "16 m/s"]\nextrapolate = true\n[conformity]\nmpe = "1 %"'
+            '[curve]\nmodel = "king"\nrange = ["0 m/s", "16 m/s"]\nextrapolate = true\n[conformity]\n'
+            'mpe = "1 %"'
         )
         readings = "dynamic pressure [Pa],voltage [V],temperature [°C]\n" + rows(
             density * speeds**2 / 2, volts, air
@@ -182,7 +189,10 @@ class TestSpirometer:
             shared(f"data/syringe/3l_{run}.csv").as_posix() for run in ("calibration", "verification")
         )
         common = '[conformity]\ntolerance = "ats-ers/spirometer/2019"\n[spirometer]\nsyringe = "3 L"\n'
-        body = f'{common}gain = "6.5 L/(s·inH2O)"\nadjust = true\n[readings]\nfile = "{first}"\n[verification]\nfile = "{second}"'
+        body = (
+            f'{common}gain = "6.5 L/(s·inH2O)"\nadjust = true\n[readings]\nfile = "{first}"\n[verification]\n'
+            f'file = "{second}"'
+        )
         record = mc.calibrate(small_job(tmp_path, "spirometer", body, standard='u = "0.3 %"'))
         assert (
             record.characteristics["rms_error:inspiration:before"].value > 2

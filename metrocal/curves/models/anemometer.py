@@ -1,4 +1,6 @@
-"""What the hot-wire models share: x is the voltage, y the speed, and a row at zero speed is the zero-flow voltage."""
+"""What the hot-wire models share: x is the voltage, y the speed, and a row at zero speed is the zero-flow
+voltage.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -31,7 +33,7 @@ class Anemometer(Form):
     def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
         ends = np.array([low, high])
         speeds, slopes, _ = self.tangent(ends, c)
-        error = 0.0
+        error: Any = 0.0
         for end, speed, slope, beyond in zip(ends, speeds, slopes, (x < low, x > high), strict=True):
             rate = self.growth[1] if speed == speeds.max() else self._rate_below(speed, c)
             # Along the tangent too, so that the term grows even where the curve turns back.
@@ -42,18 +44,23 @@ class Anemometer(Form):
         return error
 
     def _rate_below(self, slowest: float, c: Floats) -> float:
-        """At least the rate at which twice the term reaches the speed that the law wrongly gives at zero flow."""
+        """At least the rate at which twice the term reaches the speed that the law wrongly gives at zero
+        flow.
+        """
         still = np.nan if self.zero_flow is None else abs(self.value(np.float64(self.zero_flow), c))
         return max(self.growth[0], still / 2 / (slowest - still)) if still < slowest / 2 else self.growth[0]
 
 
 def split_zero_flow(points: Points) -> tuple[Points, float | None]:
-    """The points with flow, scattering in proportion to speed unless stated otherwise, and the zero-flow voltage."""
+    """The points with flow, scattering in proportion to speed unless stated otherwise, and the zero-flow
+    voltage.
+    """
     speeds = points.y.values
     if (speeds < 0).any():
         first = int(np.argmax(speeds < 0))
         raise InputError(
-            f"point {points.index[first]}: the speed is {show(speeds[first], points.y.unit)}, and a hot wire senses no "
+            f"point {points.index[first]}: "
+            f"the speed is {show(speeds[first], points.y.unit)}, and a hot wire senses no "
             "direction. Leave out the rows where the reference is only noise, and give zero flow as exactly 0."
         )
     moving = points.take(speeds > 0)
@@ -74,7 +81,8 @@ def best_power(signal: Floats, speeds: Floats, exponents: Any) -> tuple[float, f
     misfit, a, b, n = min(trials)
     if np.isinf(misfit):
         raise InputError(
-            "the voltage does not follow the speed as a hot wire's does. Check the columns, and leave out stray points."
+            "the voltage does not follow the speed as a hot wire's does. "
+            "Check the columns, and leave out stray points."
         )
     return a, b, n
 

@@ -23,7 +23,8 @@ from metrocal.units.unit import ONE, Unit
 
 @dataclass(frozen=True)
 class Equation(Form):
-    """`units` are those of x, of each parameter and of y; all empty where the equation is between plain numbers.
+    """`units` are those of x, of each parameter and of y; all empty where the equation is between plain
+    numbers.
 
     `sample` is an x and parameters at which the equation has a value, for tracing it.
     """
@@ -74,7 +75,9 @@ class Equation(Form):
 def fit_equation(
     text: str, points: Points, method: Method, *, start: Mapping[str, QuantityLike] | None = None
 ) -> Fitted:
-    """With units in `start` the equation is checked for dimensions; without, it is between the points' numbers."""
+    """With units in `start` the equation is checked for dimensions; without, it is between the points'
+    numbers.
+    """
     with located("model"):
         equations = read_equations(text)
     names = [name for name in equations.names if name not in equations.statements and name != "x"]

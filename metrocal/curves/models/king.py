@@ -78,12 +78,16 @@ def fit_king(
     form = King(growth=(0.07, 0.035), zero_flow=zero_flow, gain=gain, offset=shift, exponent=fixed)
     require(moving, form.size)
 
-    remedy = 'State gain and offset, so that bridge = recorded/gain + offset; or use model="hotwire", which needs neither.'
+    remedy = (
+        'State gain and offset, so that bridge = recorded/gain + offset; or use model="hotwire", which '
+        "needs neither."
+    )
     bridge = points.x.values / gain + shift
     if (bridge <= 0).any():
         first = int(np.argmax(bridge <= 0))
         raise InputError(
-            f"point {points.index[first]}: {show(bridge[first], points.x.unit)} cannot be a bridge voltage, which is positive. {remedy}"
+            f"point {points.index[first]}: "
+            f"{show(bridge[first], points.x.unit)} cannot be a bridge voltage, which is positive. {remedy}"
         )
     squares = (moving.x.values / gain + shift) ** 2
     if np.cov(squares, moving.y.values)[0, 1] <= 0:
@@ -102,7 +106,8 @@ def fit_king(
         notices.append(Notice("unphysical", text))
     elif solution.c[0] <= 0:
         text = Message(
-            "King's constant A is not positive, so the voltage may not be that of the bridge. The gain or the offset may be wrong."
+            "King's constant A is not positive, so the voltage may not be that of the bridge. "
+            "The gain or the offset may be wrong."
         )
         notices.append(Notice("unphysical", text))
     return assemble("king", solution, moving, notices=notices)

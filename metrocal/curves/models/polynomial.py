@@ -55,7 +55,10 @@ class Polynomial(Form):
         while len(rows) < self.size:
             last, before = rows[-1], rows[-2]
             rows.append(
-                [2 * (shift * a + slope * b) - d for a, b, d in zip(last, [0, *last], before, strict=False)]
+                [
+                    2 * (shift * a + slope * b) - d
+                    for a, b, d in zip(last, [Fraction(0), *last], before, strict=False)
+                ]
             )
         try:
             values = [

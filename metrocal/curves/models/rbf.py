@@ -19,6 +19,7 @@ from metrocal.curves.models.anemometer import Anemometer, split_zero_flow
 from metrocal.curves.models.hotwire import GROWTH, TYPICAL_EXPONENT, physical_notices
 from metrocal.curves.points import Points, require
 from metrocal.errors import FitError, InputError, located
+from metrocal.gum.correlation import narrowed
 from metrocal.limits import DEGREE, at_most
 from metrocal.units.measure import Floats, QuantityLike, count, exact, series
 from metrocal.units.unit import ONE, Unit, scale
@@ -28,14 +29,18 @@ WIDTH = 0.11  # b times the calibrated span of the voltage
 
 @dataclass(frozen=True)
 class Network:
-    """The kernels exp(−b²(s − cⱼ)²), where s is the voltage in calibrated spans from the middle of the range."""
+    """The kernels exp(−b²(s − cⱼ)²), where s is the voltage in calibrated spans from the middle of the
+    range.
+    """
 
     centres: tuple[float, ...]
     b: float
 
     @cached_property
     def _series(self) -> list[Floats]:
-        """exp(−b²(s − c)²) is exp(−b²s²)·exp(2b²cs) but for a constant; these are the divided differences in c."""
+        """exp(−b²(s − c)²) is exp(−b²s²)·exp(2b²cs) but for a constant; these are the divided differences
+        in c.
+        """
         terms = 24 if self.b < 0.25 else 80
         symmetric = np.eye(terms)[0]  # the complete homogeneous polynomials of the centres so far
         found = []
@@ -155,7 +160,8 @@ def frame(points: Points, method: Method) -> tuple[Points, Points, Networks]:
     )
     if zero_flow is not None and form.position(zero_flow) >= -0.5:
         raise InputError(
-            "the zero-flow voltage lies among those with flow. Leave out the rows where the reference is only noise."
+            "the zero-flow voltage lies among those with flow. "
+            "Leave out the rows where the reference is only noise."
         )
     return replace(points, pattern=np.maximum(points.y.values, y.min())), moving, form
 
@@ -171,7 +177,10 @@ def read_width(width: QuantityLike, form: Networks, x_unit: Unit) -> float:
 
 
 def point_uncertainties(points: Points, slope: Floats) -> Floats:
-    """Each point's uncertainty along y. Zero flow, where the slope means little, counts as the slowest point does."""
+    """Each point's uncertainty along y.
+
+    Zero flow, where the slope means little, counts as the slowest point does.
+    """
     variances = points.noise.diagonal().effective(slope)
     still = points.y.values == 0
     variances[still] = np.maximum(
@@ -183,19 +192,24 @@ def point_uncertainties(points: Points, slope: Floats) -> Floats:
 def finish(
     model: str, form: Networks, points: Points, moving: Points, by_y: Floats, u: Floats, free: int
 ) -> Fitted:
-    """The curve whose coefficients are `by_y` times the speeds, which have used up `free` degrees of freedom."""
+    """The curve whose coefficients are `by_y` times the speeds, which have used up `free` degrees of
+    freedom.
+    """
     c = by_y @ points.y.values
     value, slope, _ = form.tangent(points.x.values, c)
     normalised = (points.y.values - value) / u
     design = form.design(points.x.values)
     solution = Solution(
-        form, c, -by_y * slope, by_y,
+        form,
+        c,
+        -by_y * slope,
+        by_y,
         chi2=float(normalised @ normalised),
         normalised=normalised,
         leverage=(design * by_y).sum(axis=0),
         condition=decompose(form.design(np.linspace(points.x.values.min(), points.x.values.max(), 100)))[2],
         gamma=float(np.abs(normalised).max()),
-    )  # fmt: skip
+    )
     return assemble(
         model,
         solution,
@@ -207,8 +221,7 @@ def finish(
 
 
 def triangle_of(design: Floats, y: Floats, weights: Any) -> Floats:
-    rows = (np.vstack([design, y]) * weights).T
-    return np.linalg.qr(np.vstack([rows, np.zeros((len(design) + 1,) * 2)]), mode="r")
+    return narrowed(np.hstack([np.vstack([design, y]) * weights, np.zeros((len(design) + 1,) * 2)])).T
 
 
 def fit_rbf(

@@ -54,7 +54,9 @@ def fit_rbf_som(
     neurons: int = 3,
     seed: int = 0,
 ) -> Fitted:
-    """Once the centres are placed, every step is linear in the speeds, so one matrix carries their uncertainty."""
+    """Once the centres are placed, every step is linear in the speeds, so one matrix carries their
+    uncertainty.
+    """
     at_most(count(neurons, "neurons", 2), 8, "the number of neurons", "Choose fewer.")
     if not isinstance(widths, tuple | list) or len(widths) != 2:
         raise InputError("widths: two are needed. Give one for the slow network and one for the fast.")
@@ -63,7 +65,8 @@ def fit_rbf_som(
     x, y = points.x.values, points.y.values
     slow_b, fast_b = (read_width(width, form, points.x.unit) for width in widths)
 
-    # Up-sampling. A quintic through six points or fewer would follow their noise, so it is lowered to leave one over.
+    # Up-sampling. A quintic through six points or fewer would follow their noise, so it is lowered to leave one
+    # over.
     quintic = Polynomial.over(x, min(5, len(np.unique(x)) - 2))
     design = stacked(quintic.tangent(x, np.zeros(quintic.size)).gradient, len(x))
     u = point_uncertainties(points, quintic.tangent(x, _inverse(design) @ y).slope)
@@ -82,7 +85,8 @@ def fit_rbf_som(
     joint = float(np.interp(speed, np.maximum.accumulate(upsampled(grid) @ y), grid))
     if not -0.45 < joint < 0.48:
         raise InputError(
-            f"split: {show(speed, points.y.unit)} is not well inside the calibrated speeds. Move it, or leave it out."
+            f"split: {show(speed, points.y.unit)} is not well inside the calibrated speeds. "
+            "Move it, or leave it out."
         )
 
     places = kohonen(np.linspace(0, 1, _UPSAMPLED), neurons, count(seed, "seed", 0))
@@ -96,7 +100,8 @@ def fit_rbf_som(
     slow = Network(tuple(nodes.tolist()), slow_b)
     slow_by_y = _inverse(np.array(slow.basis(nodes)[0])) @ targets
 
-    # The fast network is trained on every up-sampled pair above the split. Its bias then gives way to the slow one's last value.
+    # The fast network is trained on every up-sampled pair above the split. Its bias then gives way to the slow
+    # one's last value.
     form = replace(form, slow=slow, fast=Network((joint, 0.5), fast_b), split=joint)
     upper = np.linspace(joint, 0.5, _UPSAMPLED)
     fast_part = form.design(form.middle + upper * form.span)[len(nodes) :]

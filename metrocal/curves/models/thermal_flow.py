@@ -97,7 +97,11 @@ class ThermalFlow(Form):
                 Constant(f"r{number + 1}", second / first, ONE),
             ]
         return Statement(
-            "x = x_{0} + k_{1}·r_{1}·q/(1 + r_{1}·q)  (y ≥ 0);x = x_{0} + k_{2}·r_{2}·q/(1 + r_{2}·q)  (y < 0);q = √(|y|/y_{1})",
+            (
+                "x = x_{0} + k_{1}·r_{1}·q/(1 + r_{1}·q)  (y ≥ 0);x = x_{0} + k_{2}·r_{2}·q/(1 + "
+                "r_{2}·q)  (y < "
+                "0);q = √(|y|/y_{1})"
+            ),
             parameters,
             jacobian,
             [Constant("x0", self.zero, x_unit), Constant("y1", 1.0, y_unit)],
@@ -125,6 +129,7 @@ def fit_thermal_flow(points: Points, method: Method, *, zero: QuantityLike = Non
     form = ThermalFlow(rest, polarity)
     if not np.isfinite(form.value(moving.x.values, solution.c)).all():
         raise FitError(
-            f"the thermal-flow model does not fit: some points lie in saturation. Leave the highest flows out. {_REMEDY}"
+            "the thermal-flow model does not fit: some points lie in saturation. "
+            f"Leave the highest flows out. {_REMEDY}"
         )
     return assemble("thermal-flow", solution, moving.swapped(), inverse=form)

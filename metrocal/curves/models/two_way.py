@@ -59,7 +59,9 @@ class TwoWayPolynomial(Form):
 
 
 def both_directions(points: Points, zero: QuantityLike, each: int) -> tuple[Points, float]:
-    """The points with flow and the output at rest, once it is clear that the output's sign tells the direction."""
+    """The points with flow and the output at rest, once it is clear that the output's sign tells the
+    direction.
+    """
     with located("zero"):
         rest = 0.0 if zero is None else exact(zero, "zero").to(points.x.unit)
     moving = points.take(points.y.values != 0)
@@ -67,7 +69,8 @@ def both_directions(points: Points, zero: QuantityLike, each: int) -> tuple[Poin
     for name, side in (("positive", flows > 0), ("negative", flows < 0)):
         if len(np.unique(flows[side])) < each:
             raise InputError(
-                f"too few points: the model needs {each} {name} flows. Add some, and give one direction as negative flows."
+                f"too few points: the model needs {each} {name} flows. "
+                "Add some, and give one direction as negative flows."
             )
     if not outputs[flows > 0].mean() * outputs[flows < 0].mean() < 0:
         raise InputError(
