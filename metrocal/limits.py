@@ -17,6 +17,9 @@ TRIALS = 100_000_000
 CORRELATED_POINTS = 3_000
 DEGREE = 20
 
+# For metrocal's own processes: laying out pages makes many objects, and few of them are garbage.
+LAZY_COLLECTION = (100_000, 5, 5)
+
 
 def at_most(count: float, limit: int, what: str, remedy: str) -> None:
     if count > limit:

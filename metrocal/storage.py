@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 import uuid
 from collections.abc import Mapping
 from contextlib import suppress
@@ -100,8 +101,12 @@ def decode(data: bytes) -> str:
         encodings = ["utf-16"]
     elif data[:200].count(0) > len(data[:200]) / 4:
         encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    elif data.startswith(codecs.BOM_UTF8) or re.search(
+        rb"[\xc2\xc3][\xa0-\xbf]", data
+    ):  # damaged UTF-8 must not pass for 1252
+        encodings = ["utf-8"]
     else:
-        encodings = ["utf-8-sig"] if data.startswith(codecs.BOM_UTF8) else ["utf-8", "cp1252"]
+        encodings = ["utf-8", "cp1252"]
     for encoding in encodings:
         with suppress(UnicodeError):
             text = data.decode(encoding).rstrip("\x00\x1a")

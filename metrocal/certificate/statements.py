@@ -116,18 +116,14 @@ def rule(conformity: Conformity, say: Language) -> str:
         )
     if conformity.rule == "guard-band":
         return say(
-            (
-                "Guard band of {r:n} U (ILAC-G8): "
-                "a result passes within the limits less the guard band, and fails otherwise."
-            ),
+            "Guard band of {r:n} U (ILAC-G8): "
+            "a result passes within the limits less the guard band, and fails otherwise.",
             r=r,
         )
     if conformity.rule == "non-binary":
         return say(
-            (
-                "Non-binary, with a guard band of {r:n} U (ILAC-G8): "
-                "a result within the guard band on either side of a limit passes or fails conditionally."
-            ),
+            "Non-binary, with a guard band of {r:n} U (ILAC-G8): "
+            "a result within the guard band on either side of a limit passes or fails conditionally.",
             r=r,
         )
     return say(

@@ -1,5 +1,6 @@
 """The command line: a thin layer on the library. Each command imports what it needs when it runs."""
 
+import gc
 import sys
 
 import typer
@@ -20,6 +21,7 @@ from metrocal.cli import (
     verify,
 )
 from metrocal.cli.console import prepare_streams, report_fault, say
+from metrocal.limits import LAZY_COLLECTION
 from metrocal.version import __version__
 
 _COMMANDS = (
@@ -77,7 +79,10 @@ for _module in _COMMANDS:
 
 def main() -> None:
     prepare_streams()
+    gc.set_threshold(*LAZY_COLLECTION)
     try:
         app(prog_name="metrocal")
     except Exception as error:
         sys.exit(report_fault(error))
+    finally:
+        gc.freeze()  # spares the interpreter a last search for garbage as it exits

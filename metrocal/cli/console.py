@@ -92,10 +92,8 @@ def report_fault(error: Exception, about: object = None) -> int:
 
     say("".join(traceback.format_exception(error)).rstrip(), error=True)
     say(
-        (
-            f"internal fault{f' in {about}' if about else ''}: this is metrocal's, and no verdict. "
-            "Please report it with the lines above."
-        ),
+        f"internal fault{f' in {about}' if about else ''}: this is metrocal's, and no verdict. "
+        "Please report it with the lines above.",
         error=True,
     )
     return INTERNAL_FAULT

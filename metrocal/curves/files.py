@@ -105,7 +105,7 @@ def _digest(document: object) -> str:
 def to_json(curve: Fitted) -> bytes:
     document = to_document(curve)
     _KNOWN.setdefault(_digest(document), curve)
-    return json.dumps(document, indent=1, ensure_ascii=False).encode() + b"\n"
+    return json.dumps(document, indent=1).encode() + b"\n"
 
 
 def _unit(text: str, is_difference: bool) -> Unit:
@@ -163,7 +163,7 @@ def from_document(document: Any) -> Fitted:
         raise InputError(
             "this is not a metrocal curve. Give a file that curve.save or metrocal fit --save wrote."
         )
-    if document.get("format") != FORMAT:
+    if isinstance(document.get("format"), int) and document["format"] > FORMAT:
         raise InputError(
             f"its format is {document.get('format')}, and this metrocal reads {FORMAT}. Upgrade metrocal."
         )

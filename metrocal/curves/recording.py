@@ -11,7 +11,7 @@ from metrocal.gum.specification import as_specification, size_at
 from metrocal.units.measure import Floats, Measure, QuantityLike
 from metrocal.units.unit import convert, scale
 
-_BLOCK = 2**14
+_BLOCK = 2**15
 
 
 def apply_curve(curve: Fitted, samples: Measure, u: QuantityLike, extrapolate: bool) -> tuple[Floats, Floats]:

@@ -59,6 +59,8 @@ def parse_toml(text: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError("its brackets are nested too deeply. Check that it is the right file.") from None
     except ValueError as error:
+        if "\u00a0" in text:  # pasted from a web page
+            return parse_toml(text.replace("\u00a0", " "))
         found = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1] if found else ""
         hints = {
@@ -66,7 +68,6 @@ def parse_toml(text: str) -> dict[str, Any]:
             r"=\s*\d+/\d+/\d+": "Write a date as 2026-12-01.",
             r"=\s*-?\d+,\d": "Write a bare number with a decimal point.",
             r"\\": "Put text with backslashes in single quotes.",
-            "\u00a0": "Replace the non-breaking spaces with plain ones.",
         }
         hint = next(
             (h for pattern, h in hints.items() if re.search(pattern, line)),
@@ -197,6 +198,8 @@ def validate(model: type[M], document: Document, more: Sequence[str] = (), withi
                 message = f"this key is not known. {nearest(str(place[-1]), _keys_at(model, place[:-1]))}"
             elif kind == "missing":
                 message = "it is missing. Add it."
+            elif kind == "literal_error" and str(fault["input"]) in fault["ctx"]["expected"].split():
+                message = _KINDS["int_type"]
             elif kind == "literal_error":
                 options = re.findall(r"'([^']*)'", fault["ctx"]["expected"]) or [fault["ctx"]["expected"]]
                 message = f"{quoted(fault['input'])} is not known here. {nearest(str(fault['input']), options)}"

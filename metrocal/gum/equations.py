@@ -30,7 +30,7 @@ _TOKEN = re.compile(
     rf"""[^\S\n]*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>{NAME})"""
     r"""|(?P<quantity>"[^"\n]*"|'[^'\n]*')|(?P<symbol>\*\*|[-+*/^(),;=\n])|(?P<other>.))"""
 )
-_TYPED = str.maketrans({"−": "-", "×": "*", "·": "*", "²": "^2", "³": "^3"})
+_TYPED = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "²": "^2", "³": "^3"})
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 
 

@@ -30,7 +30,7 @@ def quantity(value: QuantityLike, unit: Any = None) -> Quantity:
 def _centre(value: QuantityLike) -> Measure:
     with located("value"):
         taken = measure(value)
-    return series(taken, "value") if np.ndim(taken.magnitude) else exact(taken, "value")
+    return series(taken, "value") if isinstance(taken.magnitude, np.ndarray) else exact(taken, "value")
 
 
 def _size(name: str, size: QuantityLike, centre: Measure, **known: Measure | None) -> Any:
@@ -44,7 +44,8 @@ def _make(centre: Measure, u: Any, shape: Shape, dof: float | None, label: str |
     def one(value: float, u: float) -> Input:
         return Input(value, u, centre.unit, label=label, shape=shape, dof=degrees)
 
-    return make_quantity(np.frompyfunc(one, 2, 1)(centre.magnitude, u), centre.unit)
+    each = np.frompyfunc(one, 2, 1) if isinstance(centre.magnitude, np.ndarray) else one
+    return make_quantity(each(centre.magnitude, u), centre.unit)
 
 
 def _bounded(

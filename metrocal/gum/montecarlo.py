@@ -18,7 +18,7 @@ from metrocal.gum.model import Model, Results, read_model
 from metrocal.gum.propagation import Coverage, Estimate, propagate
 from metrocal.gum.sampling import Trials
 from metrocal.messages import Message, Notice
-from metrocal.units.measure import Floats, count, probability, scalar
+from metrocal.units.measure import LARGEST, Floats, count, probability, scalar
 from metrocal.units.printing import Report, Reported, figure, show, show_result, with_unit
 from metrocal.units.quantity import Quantity, make_quantity, unit_of
 from metrocal.units.rounding import last_place, significant
@@ -146,10 +146,10 @@ def _fill(source: Trials, size: int, first_block: int, pool: ThreadPoolExecutor)
 
 
 def _finite(samples: Floats) -> Floats:
-    with np.errstate(all="ignore"):
-        if math.isfinite(samples.sum()):
-            return samples
-    kept = samples[:, np.isfinite(samples).all(axis=0)]
+    """A trial too large to square counts as infinite."""
+    if -LARGEST < samples.min() <= samples.max() < LARGEST:
+        return samples
+    kept = samples[:, ((samples > -LARGEST) & (samples < LARGEST)).all(axis=0)]
     if kept.shape[1] < max(2, samples.shape[1] / 2):
         raise InputError(
             f"{samples.shape[1] - kept.shape[1]} of {samples.shape[1]} trials are not finite. "
@@ -231,10 +231,6 @@ def monte_carlo(
             share=figure(100 * lost / size, 2),
         )
         warnings.append(Notice("non-finite", text))
-    if max(samples.max(), -samples.min()) > 1e150:
-        raise InputError(
-            "some trials are too large to compute with. Check the inputs' distributions and the model."
-        )
     several = len(samples) > 1 or isinstance(model, Mapping | list | tuple)
     correlation = correlation_of(np.atleast_2d(np.cov(samples))) if several else None
     results = {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -121,12 +121,15 @@ def _read_term(text: str, decimal: str | None, parameters: Collection[str]) -> T
     return Term(number, None, read_unit(rest))
 
 
+_read_again = lru_cache(maxsize=1024)(read_specification)
+
+
 def as_specification(size: QuantityLike) -> Specification:
     """Text, or any quantity or series. One in % is a share of the reading, as the text "1 %" is."""
     if isinstance(size, Specification):
         return size
     if isinstance(size, str):
-        return read_specification(size)
+        return _read_again(size)
     if isinstance(size, list | tuple) and any(isinstance(item, str) and "%" in item for item in size):
         raise InputError(
             'a list of texts with % is not taken. Give one text for all, or mc.quantity([...], "%").'
@@ -148,12 +151,13 @@ def size_at(
 ) -> Any:
     """An uncertainty or a half-width at a reading or at each of many: finite and not negative."""
     specification = as_specification(size)
-    shape = np.shape(specification.sums[0][0].coefficient)
-    if shape not in ((), np.shape(reading)):
+    shape = getattr(specification.sums[0][0].coefficient, "shape", ())
+    if shape and shape != np.shape(reading):
         raise InputError(
             f"there are {shape[0]} of these for {np.size(reading)} values. Give one, or one for each."
         )
     sizes = specification.at(reading, unit, known)
-    if not np.all((sizes >= 0) & (sizes < LARGEST)):
+    sound = (sizes >= 0) & (sizes < LARGEST)
+    if not (sound if isinstance(sound, bool) else sound.all()):
         raise InputError("it is negative, too large or not a number. Give a size of zero or more.")
     return sizes

@@ -1,5 +1,6 @@
 """`certify`: one job or many. Workers only render; this process signs and writes, in the order of the jobs."""
 
+import gc
 import multiprocessing
 import os
 from collections import deque
@@ -103,7 +104,12 @@ def issue(
     with ExitStack() as stack:
         if executor is None and min(processes, len(jobs)) > 1:
             executor = stack.enter_context(
-                ProcessPoolExecutor(min(processes, len(jobs)), multiprocessing.get_context("spawn"))
+                ProcessPoolExecutor(
+                    min(processes, len(jobs)),
+                    multiprocessing.get_context("spawn"),
+                    gc.set_threshold,
+                    limits.LAZY_COLLECTION,
+                )
             )
         results = _rendered(jobs, partial(render, formats=kinds, signed=signer is not None), executor)
         stack.callback(results.close)  # type: ignore[attr-defined]

@@ -149,10 +149,8 @@ class CurveCalibration:
             self.curve = self._fit()
         if ends and self._outside and not settings.extrapolate:
             text = Message(
-                (
-                    "The curve is fitted from {low:n} to {high:n}. "
-                    "The points at {points:n} are left out, and the results do not hold there."
-                ),
+                "The curve is fitted from {low:n} to {high:n}. "
+                "The points at {points:n} are left out, and the results do not hold there.",
                 low=show(ends.low, self._unit),
                 high=show(ends.high, self._unit),
                 points="; ".join(

@@ -139,10 +139,8 @@ def _check_conditions(bench: Bench, tolerance: Tolerance) -> list[str]:
                 )
         if stated.value - half < low - slack or stated.value + half > high + slack:
             text = Message(
-                (
-                    "The {condition:t} may have left the range that the specification requires, {low:n} "
-                    "to {high:n}."
-                ),
+                "The {condition:t} may have left the range that the specification requires, {low:n} "
+                "to {high:n}.",
                 condition=name,
                 low=show(low),
                 high=show(high, stated.unit),
@@ -179,10 +177,8 @@ def _warn_of_uncertainty(bench: Bench, points: list[record.Point]) -> None:
     if poor := [point for point in points if point.tur is not None and point.tur < 1]:
         point = min(poor, key=lambda point: point.tur or 0.0)
         text = Message(
-            (
-                "The expanded uncertainty exceeds the tolerance: U = {U:n} against {limit:n}. "
-                "A result within the limits does not prove that the item conforms."
-            ),
+            "The expanded uncertainty exceeds the tolerance: U = {U:n} against {limit:n}. "
+            "A result within the limits does not prove that the item conforms.",
             U=with_unit(figure(point.U, 2), point.unit),
             limit=show(point.U * (point.tur or 0.0), point.unit, 4),
         )

@@ -120,7 +120,10 @@ def _statistics(
     def sizes(role: str, unit: Unit) -> Any:
         if (index := columns.find(role)) is None:
             return None
-        if role not in columns.settings.columns and re.match(r"U\b", columns.table.names[index]):
+        name = columns.table.names[index]
+        # In a header of capitals, a U says nothing of which uncertainty it is.
+        all_capitals = name.istitle() or all(other.isupper() for other in columns.table.names if len(other) > 1)
+        if name[0] == "U" and role not in columns.settings.columns and not (all_capitals and "(" in name):
             raise InputError(
                 f"{columns.table._place(index)}: U is an expanded uncertainty, and a standard one is needed. "
                 "Give u, or map this column if it is one."

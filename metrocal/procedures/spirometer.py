@@ -247,10 +247,8 @@ def _required_flows(job: Job, bench: Bench) -> tuple[float, float]:
         return 0.0, math.inf
     low, high = (value_in(flow, LITRES_A_SECOND, "flows") for flow in tolerance.flows)
     text = Message(
-        (
-            "The flows tried are counted from {low:n} to {high:n}; two count as different where one is half as "
-            "large again."
-        ),
+        "The flows tried are counted from {low:n} to {high:n}; two count as different where one is half as "
+        "large again.",
         low=show(low),
         high=show(high, LITRES_A_SECOND),
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator as operators
 from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -118,9 +119,15 @@ def _quantity_class(units: Any) -> type:
     def operator(
         name: str, careful: Callable[[Any, Any], Quantity], reflected: bool
     ) -> Callable[[Any, Any], Any]:
-        plain = getattr(base, f"__r{name}__" if reflected else f"__{name}__")
+        plain, bare = getattr(base, f"__r{name}__" if reflected else f"__{name}__"), getattr(operators, name)
 
         def method(self: Any, other: Any) -> Any:
+            alike = name in ("add", "sub") and type(other) is type(self) and self._units == other._units
+            if (alike or (name == "mul" and type(other) is float)) and not unit_of(
+                self
+            ).has_offset:  # no unit changes
+                pair = self.magnitude, other.magnitude if alike else other
+                return type(self)(bare(*(pair[::-1] if reflected else pair)), self._units)
             if is_quantity(other) and other._REGISTRY is not units:
                 other = make_quantity(*take_apart(other))
             involved = [unit_of(self), *([unit_of(other)] if is_quantity(other) else [])]

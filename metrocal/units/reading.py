@@ -15,6 +15,7 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("⋅•∙×", "·")
 )
 _JOINED = [
+    (re.compile(r"^(L|M|M3|M³|KM)/(S|H|MIN)$"), lambda match: match[0].lower()),  # in a header of capitals
     (
         re.compile(r"(?:° ?|\b(?:deg(?:rees?)?\.?|graus?)[ _]?|\bo(?=C\b))(C|F)(?:elsius|ahrenheit)?\b", re.I),
         r"°\1",
@@ -133,6 +134,7 @@ def split_number(text: str) -> tuple[str, str] | None:
     return (match[1], match[2]) if match else None
 
 
+@lru_cache(maxsize=1024)
 def read_quantity(text: str, decimal: str | None = None) -> Reading:
     """A number and its unit: "26.7 kPa", "0,5 mmHg", "1.234(5) mm"."""
     limits.at_most(len(text), limits.QUANTITY_CHARACTERS, "the length of the quantity", "Write it shorter.")

@@ -1,0 +1,240 @@
+"""metrocal beside its peers, on the same work in one run: python -m tests.benchmarks [PART ...]
+
+Each comparison first checks that the answers agree. Rivals are timed in turns, and the best time of each
+counts.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+import metrocal as mc
+from tests.benchmarks import peers
+from tests.support import EXAMPLES, ROOT, copy_job
+
+JOB = EXAMPLES / "manovacuometer/job.toml"
+MASS = 'dm = (m_R + dm_R)*(1 + (rho_a - "1.2 kg/m3")*(1/rho_W - 1/rho_R)) - "100 g"'
+
+
+def best(*works, rounds=7):
+    times = np.empty((rounds, len(works)))
+    for row in times:
+        for index, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            row[index] = time.perf_counter() - start
+    return times.min(axis=0)
+
+
+def peak(work):
+    tracemalloc.start()
+    work()
+    size = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return size
+
+
+def report(work, ratio, target=None, **times):
+    detail = ", ".join(f"{name} {1000 * seconds:.4g} ms" for name, seconds in times.items())
+    verdict = "" if target is None else f"≤ {target:g}{'' if ratio <= target else ': MISSED'}"
+    print(f"| {work} | {ratio:.3g} | {verdict} | {detail} |", flush=True)
+
+
+def mass(trials, **options):
+    inputs = {
+        "m_R": mc.normal("100000 mg", u="0.05 mg"),
+        "dm_R": mc.normal("1.234 mg", u="0.02 mg"),
+        "rho_a": mc.rectangular("1.2 kg/m3", "0.1 kg/m3"),
+        "rho_W": mc.rectangular("8000 kg/m3", "1000 kg/m3"),
+        "rho_R": mc.rectangular("8000 kg/m3", "50 kg/m3"),
+    }
+    result = mc.monte_carlo(MASS, inputs, trials=trials, seed=1, **options)
+    return [figure.magnitude for figure in (result.value, result.u, result.low, result.high)]
+
+
+def monte_carlo():
+    model = peers.suncal_mass_model()
+    works = (lambda: mass(10**6), lambda: peers.metrolopy_mass(10**6), lambda: peers.suncal_mass(model, 10**6))
+    for work in works[1:]:
+        np.testing.assert_allclose(work(), works[0](), atol=0.002)
+    ours, metrolopy, suncal = best(*works, rounds=15)
+    report(
+        "Monte Carlo, 10⁶ trials, over the fastest peer",
+        ours / min(metrolopy, suncal),
+        0.6,
+        metrocal=ours,
+        MetroloPy=metrolopy,
+        Suncal=suncal,
+    )
+    assert mass(10**7, threads=1) == mass(10**7, threads=2) == mass(10**7, threads=5)
+    report("Monte Carlo, 10⁷ trials: memory over the output", peak(lambda: mass(10**7)) / 8e7, 3)
+
+
+def line_points(size):
+    generator, x = np.random.default_rng(1), np.linspace(0, 10, size)
+    u_x, u_y = generator.uniform(0.01, 0.03, size), generator.uniform(0.02, 0.08, size)
+    return x + generator.normal(0, u_x), 1 + 2 * x + generator.normal(0, u_y), u_x, u_y
+
+
+def fit_line(x, y, u_x, u_y):
+    curve = mc.fit(
+        mc.quantity(x, "V"), mc.quantity(y, "kPa"), u_x=mc.quantity(u_x, "V"), u_y=mc.quantity(u_y, "kPa")
+    )
+    return [parameter.magnitude.nominal_value for parameter in curve.parameters.values()]
+
+
+def line():
+    few, points, many, most = (line_points(size) for size in (100, 1000, 10**4, 10**5))
+    np.testing.assert_allclose(fit_line(*points), peers.suncal_line(*points), rtol=1e-5)
+    np.testing.assert_allclose(fit_line(*few), peers.gtc_line(*few), rtol=1e-5)
+    ours, suncal = best(lambda: fit_line(*points), lambda: peers.suncal_line(*points), rounds=100)
+    report("Line, 1000 points, over Suncal", ours / suncal, 1, metrocal=ours, Suncal=suncal)
+    ours, gtc = best(lambda: fit_line(*few), lambda: peers.gtc_line(*few), rounds=3)
+    report("Line, 100 points, over GTC", ours / gtc, metrocal=ours, GTC=gtc)
+    small, large = best(lambda: fit_line(*many), lambda: fit_line(*most))
+    report("Line, 10⁵ over 10⁴ points: time", large / small, **{"10⁵": large})
+    report("Line, 10⁵ over 10⁴ points: memory", peak(lambda: fit_line(*most)) / peak(lambda: fit_line(*many)))
+
+
+def apply():
+    speeds = np.linspace(2, 20, 12)
+    volts = np.sqrt(1.85 + 0.8 * speeds**0.45) + np.random.default_rng(1).normal(0, 5e-4, 12)
+    curve = mc.fit(mc.quantity(volts, "V"), mc.quantity(speeds, "m/s"), "king")
+    a, b, n = parameters = [parameter.magnitude.nominal_value for parameter in curve.parameters.values()]
+    samples = np.random.default_rng(2).uniform(volts[0], volts[-1], 10**7)
+    works = (
+        lambda: curve.apply(mc.quantity(samples, "V"), u="1 mV"),
+        lambda: ((samples**2 - a) / b) ** (1 / n),
+        lambda: peers.unumpy_king(parameters, curve.covariance, samples[:10_000], 1e-3),
+    )
+    values, u = (quantity.magnitude for quantity in works[0]())
+    np.testing.assert_allclose(values, works[1](), rtol=1e-12)
+    np.testing.assert_allclose(np.r_[values[:10_000], u[:10_000]], works[2](), rtol=1e-6)
+    ours, bare, unumpy = best(*works, rounds=5)
+    report("`apply`, 10⁷ samples with u, over numpy's values alone", ours / bare, 2, metrocal=ours, numpy=bare)
+    report("`apply`, for each sample, over unumpy", ours / 1000 / unumpy)
+    report("`apply`: memory over the two outputs", peak(works[0]) / 16e7, 1.5)
+
+
+def large_budget(size):
+    result = mc.evaluate(
+        sum((1 + i / size) * mc.normal("1 V", u="10 mV", dof=10 + i, label=f"x{i}") for i in range(size))
+    )
+    return [result.u.magnitude, result.dof, len(result.budget)]
+
+
+def budget():
+    np.testing.assert_allclose(large_budget(1000), peers.gtc_budget(1000))
+    ours, gtc, tenfold = best(
+        lambda: large_budget(1000), lambda: peers.gtc_budget(1000), lambda: large_budget(10_000), rounds=3
+    )
+    report("Budget of 1000 inputs, over GTC", ours / gtc, metrocal=ours, GTC=gtc)
+    report("Budget, 10 000 over 1000 inputs", tenfold / ours)
+
+
+def process(*arguments):
+    return lambda: subprocess.run(
+        [sys.executable, *map(str, arguments)], cwd=ROOT, check=True, capture_output=True
+    )
+
+
+def start_up():
+    check, usage, suncal = best(
+        process("-m", "metrocal", "check", JOB),
+        process("-m", "metrocal", "--help"),
+        process("-c", "import suncal"),
+    )
+    report("`metrocal check`, over `import suncal`", check / suncal, 0.5, metrocal=check, Suncal=suncal)
+    report("`metrocal --help`, over `import suncal`", usage / suncal, 0.125, metrocal=usage)
+
+
+BARE = """
+import sys, babel.dates, jinja2, lxml.etree, matplotlib.figure, numpy, pikepdf, pydantic, scipy.special, typer
+import uncertainties, weasyprint
+weasyprint.HTML(filename=sys.argv[1]).write_pdf(sys.argv[2], pdf_variant="pdf/a-3b")
+"""
+
+
+def certify():
+    with tempfile.TemporaryDirectory() as folder:
+        (html,) = mc.certify(JOB, folder, formats="html").files
+        ours, bare = best(
+            process("-m", "metrocal", "certify", JOB, "--out", folder, "--overwrite"),
+            process("-c", BARE, html, f"{folder}/bare.pdf"),
+        )
+    report("`metrocal certify`, over its imports and one render", ours / bare, 1.3, metrocal=ours, bare=bare)
+
+
+def batch():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        jobs = [copy_job("manovacuometer", folder / str(i), ("EX-0001", f"B-{i}")) for i in range(100)]
+        one, two = best(
+            *(
+                process("-m", "metrocal", "certify", *jobs, "--out", folder / f"on{n}", "--workers", n)
+                for n in (1, 2)
+            ),
+            rounds=1,
+        )
+        assert all(
+            path.read_bytes() == (folder / "on2" / path.name).read_bytes()
+            for path in (folder / "on1").iterdir()
+        )
+        report("100 certificates, two cores over one", two / one, 0.6, one=one, two=two)
+        # A child starts with its parent's peak, so a small process stands between this one and the batch.
+        script = (
+            "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.executable, [sys.executable, "
+            "*sys.argv[1:]]), 0)[2].ru_maxrss)"
+        )
+        few, many = (
+            int(
+                process(
+                    "-c",
+                    script,
+                    "-m",
+                    "metrocal",
+                    "certify",
+                    *jobs[:size],
+                    "--out",
+                    folder / f"of{size}",
+                    "--workers",
+                    2,
+                )().stdout.split()[-1]
+            )
+            for size in (20, 100)
+        )
+        report("100 over 20 certificates: memory of the largest process", many / few)
+
+
+def tables():
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder) / f"{size}.csv" for size in (10**5, 10**6)]
+        for path in paths:
+            path.write_text(
+                "t [s];p [Pa]\n"
+                + "".join(f"{i / 330:.6f};{i % 977 / 7:.5f}\n" for i in range(int(path.stem))).replace(".", ",")
+            )
+        works = [lambda path=path: mc.read_table(path)["p"] for path in paths]
+        usual, tenfold = best(*works, rounds=2)
+        report("Table, 10⁶ over 10⁵ rows: time", tenfold / usual, **{"10⁶": tenfold})
+        report("Table, 10⁶ over 10⁵ rows: memory", peak(works[1]) / peak(works[0]))
+
+
+PARTS = {part.__name__: part for part in (monte_carlo, line, apply, budget, start_up, certify, batch, tables)}
+
+if __name__ == "__main__":
+    versions = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "GTC", "suncal", "metrolopy", "uncertainties")
+    )
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {versions}\n")
+    print("| Work | Ratio | Target | Times |\n| --- | --- | --- | --- |")
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name]()
