@@ -1,5 +1,6 @@
 """HTML as PDF/A-3b, the same bytes for the same input. Rendering reads only what is handed to it."""
 
+import atexit
 import base64
 import contextlib
 import datetime
@@ -7,6 +8,7 @@ import hashlib
 import io
 import os
 import re
+import shutil
 import unicodedata
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -129,6 +131,13 @@ def _fonts() -> tuple[Any, Any]:
     from weasyprint.text.fonts import FontConfiguration
 
     fonts = FontConfiguration()
+
+    @atexit.register
+    def remove_files() -> None:
+        """WeasyPrint leaves this to a finaliser, which at exit runs too late or never."""
+        if folder := vars(fonts).pop("_folder", None):
+            shutil.rmtree(folder, ignore_errors=True)
+
     return fonts, weasyprint.CSS(string=_FONT_RULES, font_config=fonts, url_fetcher=_fetcher([]))
 
 

@@ -79,4 +79,4 @@ IN_LIMITS = (
 )
 
 # Warnings about the job's files and the catalogue: for the operator to act on, not for the customer to read.
-FOR_THE_OPERATOR = ("skipped-row", "unused-column", "unused-input", "unchecked-tolerance")
+FOR_THE_OPERATOR = ("skipped-row", "unused-column", "unused-input", "capital-u", "unchecked-tolerance")

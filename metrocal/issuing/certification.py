@@ -55,6 +55,14 @@ def _signer(sign: StrPath | None, password: str | None, formats: Sequence[str]) 
         )
 
 
+def _render_and_release(job: str, formats: Sequence[str], signed: bool) -> Rendered:
+    """Laid-out pages are full of cycles, which would pile up over a batch."""
+    try:
+        return render(job, formats, signed)
+    finally:
+        gc.collect()
+
+
 def _rendered(
     jobs: Sequence[Path], task: Callable[[str], Rendered], executor: Executor | None
 ) -> Iterator[Callable[[], Rendered]]:
@@ -111,7 +119,8 @@ def issue(
                     limits.LAZY_COLLECTION,
                 )
             )
-        results = _rendered(jobs, partial(render, formats=kinds, signed=signer is not None), executor)
+        task = _render_and_release if len(jobs) > 1 and {"pdf", "html"} & set(kinds) else render
+        results = _rendered(jobs, partial(task, formats=kinds, signed=signer is not None), executor)
         stack.callback(results.close)  # type: ignore[attr-defined]
         for job, result in zip(jobs, results, strict=True):
             try:

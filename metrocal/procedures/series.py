@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from metrocal import limits
-from metrocal.errors import InputError
+from metrocal.errors import InputError, quoted
 from metrocal.messages import Message, Notice
 from metrocal.procedures.columns import WORDS, Columns
 from metrocal.units.measure import Floats
@@ -123,11 +123,18 @@ def _statistics(
         name = columns.table.names[index]
         # In a header of capitals, a U says nothing of which uncertainty it is.
         all_capitals = name.istitle() or all(other.isupper() for other in columns.table.names if len(other) > 1)
-        if name[0] == "U" and role not in columns.settings.columns and not (all_capitals and "(" in name):
-            raise InputError(
-                f"{columns.table._place(index)}: U is an expanded uncertainty, and a standard one is needed. "
-                "Give u, or map this column if it is one."
+        if name[0] == "U" and role not in columns.settings.columns:
+            if not (all_capitals and "(" in name):
+                raise InputError(
+                    f"{columns.table._place(index)}: "
+                    "U is an expanded uncertainty, and a standard one is needed. "
+                    "Give u, or map this column if it is one."
+                )
+            text = (
+                f"The column {quoted(name)} is read as a standard uncertainty. "
+                "If it is expanded, divide it by k."
             )
+            columns.bench.warn(Notice("capital-u", text))
         values = columns.numbers(index, role, unit, difference=True)
         columns.refuse(index, values < 0, "is negative. Give a size of zero or more.")
         return values

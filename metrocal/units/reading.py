@@ -7,7 +7,7 @@ from typing import NamedTuple
 from metrocal import limits
 from metrocal.errors import InputError, quoted
 from metrocal.units.numbers import FROM_SUPERSCRIPT, NUMBER, SUPERSCRIPTS, read_number, tidy
-from metrocal.units.unit import ONE, Unit, convert, registry, scale
+from metrocal.units.unit import ONE, Unit, registry, scale
 from metrocal.units.vocabulary import EXACT_SPELLINGS, NAMES, REFUSED, SPELLINGS
 
 _LOOKALIKES = str.maketrans(
@@ -173,8 +173,3 @@ def read_interval(text: str, decimal: str | None = None) -> tuple[float, float |
     if half.value < 0:
         raise InputError(f"{quoted(text)} has a negative half-width. Remove its sign.")
     return middle.value, half.value * scale(half.unit or unit, unit), unit
-
-
-def read_in(text: str, unit: Unit) -> float:
-    reading = read_quantity(text)
-    return float(convert(reading.value, reading.unit, unit))

@@ -43,7 +43,9 @@ def peak(work):
 
 
 def report(work, ratio, target=None, **times):
-    detail = ", ".join(f"{name} {1000 * seconds:.4g} ms" for name, seconds in times.items())
+    detail = ", ".join(
+        f"{name} {s:.3g} s" if s >= 1 else f"{name} {1000 * s:.3g} ms" for name, s in times.items()
+    )
     verdict = "" if target is None else f"≤ {target:g}{'' if ratio <= target else ': MISSED'}"
     print(f"| {work} | {ratio:.3g} | {verdict} | {detail} |", flush=True)
 

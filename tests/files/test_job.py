@@ -7,7 +7,7 @@ import pytest
 import metrocal as mc
 from metrocal.files.fields import read_date
 from metrocal.files.settings import parse_toml
-from tests.support import EXAMPLES, copy_job
+from tests.support import EXAMPLES, codes, copy_job
 
 
 def figures(record):
@@ -145,3 +145,25 @@ def test_the_json_schema_takes_every_example_and_refuses_an_unknown_key(run):
         jsonschema.validate(job, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(job | {"custmer": {}}, schema)
+
+
+def test_a_job_pasted_with_non_breaking_spaces(tmp_path):
+    job = copy_job("manovacuometer", tmp_path)
+    job.write_text(job.read_text(encoding="utf-8").replace(" = ", "\u00a0=\u00a0"), encoding="utf-8")
+    assert figures(mc.calibrate(job)) == figures(mc.calibrate(EXAMPLES / "manovacuometer"))
+
+
+def test_damaged_utf_8_does_not_pass_for_windows_1252(tmp_path):
+    job = copy_job("sphygmomanometer", tmp_path)
+    job.write_bytes(job.read_bytes().replace("Clínica".encode(), "Clínica".encode("cp1252")))
+    with pytest.raises(mc.InputError, match="UTF-8"):
+        mc.calibrate(job)
+
+
+def test_a_capital_u_is_expanded_unless_the_whole_header_is_in_capitals(tmp_path):
+    original = mc.calibrate(EXAMPLES / "manovacuometer")
+    header, rows = (EXAMPLES / "manovacuometer/readings.csv").read_text().split("\n", 1)
+    record = mc.calibrate(copy_job("manovacuometer", tmp_path, readings=f"{header.upper()}\n{rows}"))
+    assert figures(record) == figures(original) and "capital-u" in codes(record)
+    with pytest.raises(mc.InputError, match="U is an expanded uncertainty"):
+        mc.calibrate(copy_job("manovacuometer", tmp_path, readings=f"{header.replace('u(', 'U(')}\n{rows}"))

@@ -153,3 +153,13 @@ mc.calibrate({str(JOB)!r}); mc.evaluate(mc.sqrt(mc.normal("1 V", u="1 mV")))
 assert state() == before
 assert not {{"weasyprint", "matplotlib"}} & set(sys.modules)"""
     assert python(code).stderr == ""
+
+
+@needs_pango
+def test_a_run_ends_quietly_and_leaves_no_temporary_file(tmp_path):
+    (temporary := tmp_path / "temporary").mkdir()
+    arguments = ["metrocal", "certify", str(EXAMPLES / "weight"), "--out", str(tmp_path)]
+    done = python(
+        f"import sys, metrocal.cli; sys.argv = {arguments!r}; metrocal.cli.main()", TMPDIR=str(temporary)
+    )
+    assert (done.returncode, done.stderr, list(temporary.iterdir())) == (0, "", [])

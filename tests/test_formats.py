@@ -1,0 +1,59 @@
+"""What each release stored still opens. The files under formats/ are never changed or made again."""
+
+import json
+
+import pytest
+
+import metrocal as mc
+from tests.support import ROOT, as_printed
+
+SAMPLES = ROOT / "tests" / "formats"
+
+
+def each(pattern):
+    found = sorted(SAMPLES.glob(f"*/{pattern}"))
+    assert found
+    return pytest.mark.parametrize("path", found, ids=lambda path: path.relative_to(SAMPLES).as_posix())
+
+
+@each("job.toml")
+def test_a_job_gives_the_figures_of_ferreira_et_al(path):
+    record = mc.calibrate(path)
+    assert record.curves[0].parameters["slope"].value == as_printed("11.016")
+    assert (as_printed("0.72"), as_printed("1.4")) == (record.points[5].u, record.points[5].U)
+
+
+@each("budget.toml")
+def test_a_budget_gives_the_figures_of_jcgm_100_h1(path, run):
+    result = json.loads(run("budget", path, "--json").out)
+    assert [result[key] for key in ("value", "u", "k")] == [as_printed(t) for t in ("50000838", "32", "2.92")]
+
+
+@each("record.json")
+def test_a_record_opens_whole(path):
+    def kept(stored, opened):
+        if isinstance(stored, dict):
+            return all(kept(value, opened[key]) for key, value in stored.items())
+        if isinstance(stored, list):
+            return all(kept(*pair) for pair in zip(stored, opened, strict=True))
+        return stored == opened
+
+    stored = json.loads(path.read_bytes())
+    assert kept(stored, json.loads(mc.Record.from_json(path.read_bytes()).to_json()))
+    assert mc.evaluate(mc.load_curve(path).parameters["slope"]).value.magnitude == as_printed("11.016")
+
+
+@each("curves/*.json")
+def test_a_curve_predicts_what_it_did_when_it_was_stored(path):
+    """Each was fitted to exact points of a law that gives 4 at 2 V; predictions.json has what it then said."""
+    result = mc.evaluate(mc.load_curve(path).predict("2 V"))
+    then = json.loads((path.parents[1] / "predictions.json").read_bytes())[path.stem]
+    assert result.value.magnitude == pytest.approx(4, rel=0.005)
+    assert [result.value.magnitude, result.u.magnitude] == pytest.approx(then, rel=1e-7)
+
+
+@each("certificates/*.pdf")
+def test_a_certificate_verifies_and_gives_its_job_back(path, tmp_path):
+    verification = mc.verify(path, extract=tmp_path)
+    assert verification.differences == ()
+    assert mc.calibrate(next(tmp_path.rglob("job.toml"))).certificate.number == verification.number
