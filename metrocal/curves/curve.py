@@ -341,9 +341,11 @@ def load_curve(path: StrPath, name: str | None = None) -> Curve:
         document = parse_json(read_bytes(path, limits.TABLE_BYTES))
         if isinstance(document, dict) and isinstance(curves := document.get("curves"), list):
             found = {str(curve.get("name")): curve.get("stored") for curve in curves if isinstance(curve, dict)}
-            if name not in found and (name is not None or len(found) != 1):
+            if not found:
                 raise InputError(
-                    f"this record has these curves: {', '.join(found) or 'none'}. Name one of them."
+                    "this record has no curve. Give that of a sensor's calibration, or a saved curve."
                 )
+            if name not in found and (name is not None or len(found) != 1):
+                raise InputError(f"this record has these curves: {', '.join(found)}. Name one of them.")
             document = found[name or next(iter(found))]
         return Curve(known_or_new(document))

@@ -29,7 +29,8 @@ from metrocal.gum.inputs import divisor, inexact_limits, trapezoid
 from metrocal.gum.observations import observed, observed_together, pooled
 from metrocal.gum.specification import size_at
 from metrocal.gum.variables import Input
-from metrocal.units.measure import Measure, series
+from metrocal.messages import Message
+from metrocal.units.measure import Measure, measure, series
 from metrocal.units.quantity import Quantity, make_quantity
 from metrocal.units.unit import Unit
 
@@ -132,9 +133,7 @@ class InputEntry(Stated):
     pooled_dof: Dof | None = None
     range: Range | None = None
     resolution: PositiveValue | None = None
-    """What "digits" means in this input's uncertainty; alone, the step of a display, whose rounding it then
-    is.
-    """
+    """The step of the display. Its rounding is added, and it is what "digits" means."""
     standard: Text | None = None
     """In a job: the name of the standard that gave this reading, whose correction and uncertainty then
     apply.
@@ -159,7 +158,20 @@ class InputEntry(Stated):
             else Measure(given.to(self.unit) if given.unit else given.magnitude, self.unit)
         )
 
-    def build(self, found: Measure | None = None) -> Quantity:
+    def rounded(self, quantity: Quantity, name: str | None = None) -> Quantity:
+        """With the rounding of the display, as a row of its own."""
+        if self.resolution is None:
+            return quantity
+        magnitude, unit = measure(quantity)
+        label = self.label or name
+        label = Message("Resolution of {standard}", standard=label) if label else Message("Resolution")
+        rounding = Input(0.0, self._rounding(unit), unit.difference, label=label, shape=shapes.RECTANGULAR)
+        return make_quantity(magnitude + rounding, unit)
+
+    def _rounding(self, unit: Unit) -> float:
+        return self.resolution.as_difference(unit) / 2 * shapes.RECTANGULAR.u if self.resolution else 0.0
+
+    def build(self, found: Measure | None = None, name: str | None = None) -> Quantity:
         """`found` is the value, or the readings, that a table gives for one point."""
         given = found or (series(self.readings, "readings") if self.readings is not None else self.value)
         if given is None and self.resolution is None:
@@ -171,16 +183,17 @@ class InputEntry(Stated):
                     "readings give its uncertainty, and it is stated too. Make the stated one another input."
                 )
             sd = pooled(sd=self.pooled_sd, dof=self.pooled_dof) if self.pooled_sd else None
-            return observed(Measure(np.atleast_1d(given.magnitude), given.unit), pooled=sd, label=self.label)
+            return self.rounded(
+                observed(Measure(np.atleast_1d(given.magnitude), given.unit), pooled=sd, label=self.label), name
+            )
         if self.resolution is not None and not self.is_stated:
-            u = self.resolution.as_difference(given.unit) / 2 * shapes.RECTANGULAR.u
+            u = self._rounding(given.unit)
             return make_quantity(
                 Input(given.magnitude, u, given.unit, label=self.label, shape=shapes.RECTANGULAR), given.unit
             )
         known = known_from(self.range, self.resolution)
-        return make_quantity(
-            self.variable(given.magnitude, given.magnitude, given.unit, self.label, known), given.unit
-        )
+        stated = self.variable(given.magnitude, given.magnitude, given.unit, self.label, known)
+        return self.rounded(make_quantity(stated, given.unit), name)
 
 
 class Correlation(Section):
@@ -211,7 +224,7 @@ class Model(Section):
         found, inputs = found or {}, {}
         for name, entry in (dict.fromkeys(found, InputEntry()) | self.inputs).items():
             with located(f"inputs.{name}"):
-                inputs[name] = entry.build(found.get(name))
+                inputs[name] = entry.build(found.get(name), name)
         pairs = {(pair.between[0], pair.between[1]): pair.r for pair in self.correlations}
         if len(pairs) < len(self.correlations):
             raise InputError("correlations: a pair is stated twice. State each once.")
@@ -230,7 +243,9 @@ class Model(Section):
                     "Give readings for all, with no pooled_sd."
                 )
             if read:
-                inputs |= observed_together(read)
+                inputs |= {
+                    name: entries[name].rounded(mean, name) for name, mean in observed_together(read).items()
+                }
             elif entries:
                 own = {pair: pairs.pop(pair) for pair in list(pairs) if set(pair) <= set(entries)}
                 inputs |= correlated({name: inputs[name] for name in entries}, own, together=True)

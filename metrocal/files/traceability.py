@@ -52,10 +52,10 @@ def _beside_curve(point: Point) -> tuple[float, float]:
 
 
 def _from_record(record: Record) -> Traceable:
-    if record.procedure == "spirometer":
+    if any(point.flow for point in record.points):
         raise InputError(
-            "a spirometer's certificate gives errors by flow, not corrections to a reading. "
-            "State this standard's U."
+            "its certificate gives errors by flow, not corrections to a reading. "
+            "Correct its readings for their flows, and state its U."
         )
     groups: dict[str, list[Point]] = {}
     for point in record.points:
@@ -87,6 +87,11 @@ def _from_record(record: Record) -> Traceable:
                 )  # a measure reads its nominal value
             else:
                 rows.append((point.reference + point.error, -point.error, point.u, point.dof or math.inf))
+        keys = [
+            row[0] if point.nominal is None else point.nominal for row, point in zip(rows, points, strict=True)
+        ]
+        if not stored and len(set(keys)) < len(keys):
+            raise InputError("it has several results at one value. Give the ones to use as a table.")
         readings, corrections, u, dof = np.array(sorted(rows)).T
         series[name] = Calibration(read_unit(points[0].unit), readings, corrections, u, dof, stored)
     about = record.certificate

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -49,8 +49,21 @@ class Specification:
     text: str
     sums: tuple[tuple[Term, ...], ...]
 
+    @cached_property
+    def _temperature_scales(self) -> set[Unit]:
+        """°C or °F, where a term in it stands beside a share of the reading."""
+        terms = [term for terms in self.sums for term in terms]
+        if not any(term.basis in ("reading", "bare fraction") for term in terms):
+            return set()
+        return {term.unit.difference for term in terms if term.unit.difference.is_difference}
+
     def at(self, reading: Any, unit: Unit, known: Mapping[str, Measure | None] | None = None) -> Any:
         """The size at a reading, or at an array of them, as a difference in `unit`."""
+        if self._temperature_scales - {unit.difference}:
+            raise InputError(
+                f"{quoted(self.text)} has a share of a temperature, which depends on its scale, and the "
+                f"readings are in {unit}. Give both on one scale."
+            )
         return reduce(
             np.maximum, (sum(self._term(t, reading, unit, known or {}) for t in s) for s in self.sums)
         )

@@ -133,7 +133,7 @@ class Columns:
                 listed = " and ".join(quoted(self.table.names[index]) for index in found)
                 raise InputError(
                     f"{self.table._source}: {listed} can each be the {role}. "
-                    f"Choose one with columns = {{ {self._key(role)} = ... }}."
+                    f"Rename one{self._or_set('columns', role, '...')}."
                 )
             if found:
                 self.used.add(found[0])
@@ -141,15 +141,20 @@ class Columns:
                 return found[0]
         return None
 
-    @staticmethod
-    def _key(role: str) -> str:
-        return role if role.isalpha() else f'"{role}"'
+    def _or_set(self, setting: str, role: str, value: str) -> str:
+        """The remedy in the job. A standard's table has no settings there."""
+        key = role if role.isalpha() else f'"{role}"'
+        return (
+            ""
+            if self.place[-1] == "table"
+            else f", or say so in the job with {setting} = {{ {key} = {value} }}"
+        )
 
     def missing(self, role: str) -> InputError:
         return InputError(
             f"{self.table._source}: there is no column {quoted(role)}; its columns are "
             f"{', '.join(map(quoted, self.table.names[:12]))}. "
-            f"Rename one, or map it in the job with columns = {{ {self._key(role)} = its name or position }}."
+            f"Rename one{self._or_set('columns', role, 'its name or position')}."
         )
 
     def need(self, role: str) -> int:
@@ -162,9 +167,10 @@ class Columns:
 
     def own_unit(self, index: int, role: str) -> Unit:
         if (unit := self.unit(index, role)) is None:
+            setting = self._or_set("units", role, '"kPa"')
             raise InputError(
-                f"{self.table._place(index)}: it has no unit. Write one in its heading, as in [kPa], "
-                f'or in the job with units = {{ {self._key(role)} = "kPa" }}; "1" is for a pure number.'
+                f"{self.table._place(index)}: it has no unit. Write one in its heading, as in [kPa]{setting}; "
+                '"1" is for a pure number.'
             )
         return unit
 

@@ -276,11 +276,19 @@ class CurveCalibration:
             **fields,
         )
 
-    def _stated_at(self, given: Measure, **fields: Any) -> record.Point:
-        """The curve where nothing was measured.
+    def _common_at(self, value: float) -> Any:
+        """What is common to the points, interpolated between them; past the largest, it grows in proportion."""
+        references = [m.reference for m in self.inside if getattr(m.reference, "std_dev", 0)]
+        if not references:
+            return 0.0
+        values = np.array([nominal(reference) for reference in references])
+        u = np.interp(value, values, [reference.std_dev for reference in references])
+        nearest = references[int(np.argmin(np.abs(values - value)))]
+        growth = max(abs(value) / max(abs(nominal(m.reference)) for m in self.inside), 1.0)
+        return (nearest - nominal(nearest)) * float(u * growth / nearest.std_dev)
 
-        What is common to the points comes from the nearest one, in proportion.
-        """
+    def _stated_at(self, given: Measure, **fields: Any) -> record.Point:
+        """The curve where nothing was measured."""
         curve = self.curve
         with self._bench.at("curve", "at"):
             is_signal = given.unit.matches(self._signal_unit)
@@ -288,14 +296,9 @@ class CurveCalibration:
                 given.to(self._signal_unit) if is_signal else nominal(invert(curve, given.to(self._unit), True))
             )
         value = self._value(signal, 0.0)
-        nearest = min(
-            (m.reference for m in self.inside if nominal(m.reference)),
-            key=lambda r: abs(nominal(r) - nominal(value)),
-        )
-        common = (nearest - nominal(nearest)) * max(abs(nominal(value) / nominal(nearest)), 1.0)
         return point_of(
             self._bench,
-            propagate(value - common, self._unit),
+            propagate(value - self._common_at(float(nominal(value))), self._unit),
             nominal(value),
             signal=amount(signal, self._signal_unit),
             value=nominal(value),

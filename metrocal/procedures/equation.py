@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from metrocal import limits, record
-from metrocal.errors import InputError, located
+from metrocal.errors import InputError, located, quoted
 from metrocal.files import job as schema
 from metrocal.files.budget import InputEntry, Model
 from metrocal.files.fields import Section, Value
@@ -130,10 +130,16 @@ def _point(
             ).quantity()
     if budget.nominal and budget.reference:
         raise InputError("nominal and reference each say what the result is. Give one.")
-    target = budget.nominal or budget.reference
+    target, order = budget.nominal or budget.reference, read_equations(budget.equation).names
     with located("nominal" if budget.nominal else "reference"):
         if target and target.name and target.name not in inputs:
             raise InputError(f"{target.name} is neither an input nor a column. Give it, or give a quantity.")
+        left_out = target.name if target and (budget.nominal or target.name not in order) else None
+        if left_out and getattr(inputs[left_out].magnitude, "std_dev", None):
+            raise InputError(
+                f"{left_out} has an uncertainty, which would not reach the error. Write the equation for "
+                f'the error, as "E = x - {left_out}", with reference = "{left_out}".'
+            )
     model = read_model(budget.equation, inputs, budget.unit)
     *_, result = model.outputs().values()
     magnitude, unit = scalar(result, "the result")
@@ -142,7 +148,7 @@ def _point(
     )
     # A standard's row holds its correction. Under an input's name, it is the corrected value that belongs
     # there.
-    order, rows = read_equations(budget.equation).names, []
+    rows = []
     for row in estimate.rows:
         whole = measure(inputs[row.name]) if row.name and entries.get(row.name, InputEntry()).standard else None
         rows.append(
@@ -179,6 +185,26 @@ def _point(
     )
 
 
+def _check_all_is_used(job: Job, bench: Bench, standards: Standards) -> None:
+    """Only the equation makes the budget, so what the job states elsewhere must be tied to an input."""
+    entries = job.budget.inputs.values()
+    named = {entry.standard for entry in entries}
+    for index, (given, listed) in enumerate(zip(job.standards, standards.listed, strict=True)):
+        calibrated = given.is_stated or any((given.correction, given.table, given.source, given.drift))
+        if calibrated and given.of == "reference" and listed.name not in named:
+            message = (
+                "its calibration enters no budget. Give the input that it reads standard = "
+                f'{quoted(listed.name)}; or, if the equation allows for it already, add of = "nothing".'
+            )
+            raise InputError(bench.document.fault(("standards", index), message))
+    if job.item.resolution and not any(entry.resolution for entry in entries):
+        text = (
+            "item.resolution is printed, and enters no budget here. "
+            "Unless an input stands for it, give the item's readings a resolution."
+        )
+        bench.warn(Notice("unused-input", text))
+
+
 def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
     rows, points = _rows(job, bench), []
     for number, row in enumerate(rows, 1):
@@ -189,4 +215,5 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
                 raise InputError(
                     f"{error} (At point {number} of the table.)" if job.readings else str(error)
                 ) from None
+    _check_all_is_used(job, bench, standards)
     return Outcome(points, equation=job.budget.equation.strip())

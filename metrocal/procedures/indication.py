@@ -119,15 +119,17 @@ class _Calibration:
     def scatter(
         self, group: list[Observation], errors: dict[str | None, list[float]], spread: float | None
     ) -> Input | float:
+        """Rows that are themselves means scatter at least as their own uncertainties say."""
+        between = self.scatter_of_rows(errors, spread)
+        if any(o.u is None for o in group):
+            return between
+        parts = [(o.u or 0.0) / len(errors[o.direction]) / len(errors) for o in group]
+        dof = min(sum(o.dof for o in group if o.direction == side) for side in errors)
+        within = type_a(0.0, math.hypot(*parts), self.unit.difference, Message("Repeatability"), pool_of(dof))
+        return between if isinstance(between, Input) and between.u > within.u else within
+
+    def scatter_of_rows(self, errors: dict[str | None, list[float]], spread: float | None) -> Input | float:
         label, unit = Message("Repeatability"), self.unit.difference
-        if len(group) == len(errors) and all(o.u is not None for o in group):
-            return type_a(
-                0.0,
-                math.hypot(*(o.u or 0.0 for o in group)) / len(group),
-                unit,
-                label,
-                pool_of(min(o.dof for o in group)),
-            )
         if (
             spread is None
             or (self.settings.repeatability or ("deviation" if None in errors else "range")) == "range"
@@ -195,7 +197,7 @@ class _Calibration:
             stage=first.stage,
             direction=first.direction if len(errors) == 1 else None,
             reference=true,
-            nominal=self.layout.nominal(first),
+            nominal=self.layout.nominal(group),
             label=key if isinstance(key := self.layout.key(first), str) else None,
             flow=amount(_mean([flow.magnitude for flow in flows]), flows[0].unit) if flows else None,
             value=true + error,
@@ -220,11 +222,7 @@ class _Calibration:
                 'Number the points in a "point" column.'
             )
         readings = [self.readings(group) for group in groups]
-        at_zero = [
-            own
-            for group, own in zip(groups, readings, strict=True)
-            if self.layout.nominal(group[0]) == 0 and not self.unit.has_offset
-        ]
+        at_zero = [own for group, own in zip(groups, readings, strict=True) if self.layout.is_zero(group)]
         zero_deviation = max(_gaps(at_zero[0]), default=None) if at_zero else None
         points = [self.point(group, own, zero_deviation) for group, own in zip(groups, readings, strict=True)]
         points.sort(key=lambda point: point.flow.value if point.flow else point.reference or 0.0)

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from metrocal.errors import InputError
 from metrocal.files.job import BenchJob
+from metrocal.messages import Message, Notice
 from metrocal.procedures.bench import Bench
 from metrocal.procedures.columns import Columns
 from metrocal.procedures.series import (
@@ -15,6 +18,7 @@ from metrocal.procedures.series import (
     Observation,
     Series,
     find_series,
+    grouped,
     read_observations,
     series_unit,
 )
@@ -22,6 +26,8 @@ from metrocal.procedures.standards import Standards
 from metrocal.units.measure import Measure
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import Unit, convert, scale
+
+_SAME_POINT = 0.02  # of the value, and of the largest step between points
 
 
 @dataclass(frozen=True)
@@ -32,10 +38,20 @@ class Layout:
 
     observations: list[Observation]
     key: Callable[[Observation], Any]
-    nominal: Callable[[Observation], float | None]
+    setting: Callable[[Observation], float | None]
     flow: Callable[[Observation], Measure | None]
     read_unit: Unit
     unit: Unit
+
+    def nominal(self, group: list[Observation]) -> float | None:
+        """The value to which all of a point's readings were set, if there is one."""
+        settings = {self.setting(o) for o in group}
+        return settings.pop() if len(settings) == 1 else None
+
+    def is_zero(self, group: list[Observation]) -> bool:
+        if (nominal := self.nominal(group)) is None:
+            nominal = min(abs(value) for o in group for value in (o.reference, o.indication))
+        return nominal == 0 and not self.unit.has_offset
 
 
 def _roles(columns: Columns, was_set: str | None) -> tuple[int, list[Series], bool]:
@@ -64,6 +80,11 @@ def _roles(columns: Columns, was_set: str | None) -> tuple[int, list[Series], bo
         instrument_is_set, reference, indication = was_set == "indication", stand_in, stand_in
     if not series:
         raise columns.missing("indication")
+    if len({each.of_reference for each in series}) > 1:
+        raise InputError(
+            f"{columns.table._source}: some series are the standard's and some are not. Give one reading to a "
+            "row, in the columns nominal, reference and indication; or map the series in the job."
+        )
     if was_set not in (None, "indication" if instrument_is_set else "reference") or any(
         s.of_reference and not instrument_is_set for s in series
     ):
@@ -72,6 +93,17 @@ def _roles(columns: Columns, was_set: str | None) -> tuple[int, list[Series], bo
             "Check set, and the headings."
         )
     return int((indication if instrument_is_set else reference) or 0), series, instrument_is_set
+
+
+def _look_repeated(observations: list[Observation], key: Callable[[Observation], Any]) -> bool:
+    """Whether rows that were meant as one point stand apart, because their reference values differ a little."""
+    points = grouped(observations, key)
+    values = np.sort(list(points))
+    gaps, sizes = np.diff(values), np.maximum(np.abs(values[1:]), np.abs(values[:-1]))
+    if (gaps < _SAME_POINT * np.minimum(gaps.max(initial=0), sizes)).any():
+        return True
+    both_ways = len({o.direction for o in observations}) > 1
+    return both_ways and all(len({o.direction for o in point}) == 1 for point in points.values())
 
 
 def read_layout(job: BenchJob, was_set: str | None, bench: Bench, standards: Standards) -> Layout:
@@ -139,7 +171,7 @@ def read_layout(job: BenchJob, was_set: str | None, bench: Bench, standards: Sta
     def setting(o: Observation) -> float | None:
         if nominals is not None:
             return float(nominals[o.index])
-        if flow is not None or (labels[o.index] and not was_set):
+        if flow is not None:
             return None
         return (
             o.indication
@@ -154,6 +186,13 @@ def read_layout(job: BenchJob, was_set: str | None, bench: Bench, standards: Sta
             return labels[o.index]
         return float(flow[o.index]) if flow is not None else o.reference if setting(o) is None else setting(o)
 
+    stages = grouped(observations, lambda o: o.stage).values()
+    if not any(labels) and nominals is None and any(_look_repeated(stage, key) for stage in stages):
+        text = Message(
+            "Readings at different values are taken as separate points, so their scatter and hysteresis are "
+            "not in the budgets. A column that numbers the points would group them."
+        )
+        bench.warn(Notice("ungrouped-readings", text))
     return Layout(
         observations,
         key,

@@ -63,6 +63,11 @@ def _judge_point(point: record.Point, applied: Applied, rule: Rule, each_reading
         lower, upper = applied.error_limits(
             reference, unit, nominal=point.reference if point.nominal is None else point.nominal, flow=flow
         )
+        if point.relative_error is not None and reference < 0 and lower != -upper:
+            raise InputError(
+                "at a negative reference, an error and its relative error differ in sign, so unequal limits "
+                "have two readings. Give the readings as magnitudes, or remove relative."
+            )
         size = abs(reference / (point.reference or 1)) if point.relative_error is not None else 1.0
         rounding = abs(reference) + 273.15 * unit.has_offset
         return (
@@ -185,6 +190,37 @@ def _warn_of_uncertainty(bench: Bench, points: list[record.Point]) -> None:
         bench.warn(Notice("uncertainty-exceeds-tolerance", text))
 
 
+def _check_as_left(bench: Bench, points: list[record.Point]) -> None:
+    """An adjustment mends only what was measured again after it."""
+    before, after = (
+        [
+            (point.flow.value if point.flow else point.reference or 0.0, point)
+            for point in points
+            if point.stage == stage
+        ]
+        for stage in ("before", "after")
+    )
+    if not before or not after:
+        return
+    again = {min((at for at, _ in before), key=lambda at: abs(at - left)) for left, _ in after}
+    for at, point in before:
+        near = 1 / 3 if point.flow else 0.02  # a flow, and above all a hand's stroke, is not repeated closely
+        if point.verdict in (None, "pass") or any(math.isclose(at, other, rel_tol=near) for other in again):
+            continue
+        shown = show(at, point.flow.unit if point.flow else point.unit, 5)
+        if not point.flow and not min(again) < at < max(again):
+            message = (
+                f"the point at {shown} did not pass before the adjustment, and the readings after it do not "
+                "reach there. Measure it again."
+            )
+            raise InputError(bench.document.fault(("conformity",), message))
+        text = Message(
+            "The point at {point:n} did not pass before the adjustment, and was not measured after it.",
+            point=shown,
+        )
+        bench.warn(Notice("not-assessed", text))
+
+
 def judge(bench: Bench, outcome: Outcome, rule_name: str | None) -> record.Conformity | None:
     """Put verdicts on the outcome's points and characteristics.
 
@@ -222,6 +258,7 @@ def judge(bench: Bench, outcome: Outcome, rule_name: str | None) -> record.Confo
                 for c in outcome.characteristics
             ]
 
+    _check_as_left(bench, outcome.points)
     results: list[Any] = [*outcome.points, *outcome.characteristics]
     adjusted = any(result.stage == "after" for result in results)
     judged = [result for result in results if result.verdict and not (adjusted and result.stage == "before")]

@@ -91,7 +91,7 @@ def point_of(bench: Bench, estimate: Estimate, at: float, **fields: Any) -> reco
     if not estimate.u:
         raise InputError(
             f"{bench.document.shown}: a result has no uncertainty at all. "
-            "State the standard's, or the resolution of the item."
+            "State the standard's, or a resolution."
         )
     return record.Point(
         unit=str(estimate.unit),

@@ -51,8 +51,9 @@ def _listed(rows: list[schema.Correction]) -> Calibration:
 def _tabled(bench: Bench, written: str, index: int) -> Calibration:
     names = {
         "reading": (
-            "reading|leitura|indication|indicacao|nominal( value)?|valor (indicado|nominal)",
+            "reading|leitura",
             *NAMES["indication"],
+            *NAMES["nominal"],
         )
     }
     columns = Columns(bench, schema.TableFile(file=written), ("standards", index, "table"), (), names)
@@ -63,6 +64,11 @@ def _tabled(bench: Bench, written: str, index: int) -> Calibration:
     )
     if column is None:
         raise columns.missing("correction")
+    if sign < 0 and "nominal" in columns.table.names[at].casefold():
+        raise InputError(
+            f"{columns.table._place(column)}: beside a nominal value, an error is added for a weight and "
+            "subtracted for a gauge. Give a column of corrections, to be added."
+        )
     expanded, factor, dof = columns.need("U"), columns.need("k"), columns.find("dof")
     if columns.table.names[expanded] == "u":
         raise InputError(

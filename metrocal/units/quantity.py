@@ -61,11 +61,18 @@ def _alike(theirs: Any, ours: Any, name: str) -> bool:
     return math.isclose(sizes[0], sizes[1], rel_tol=1e-12)
 
 
-def _may_be_absolute(term: Any, unit: Unit) -> bool:
+def _typical(term: Any) -> float:
+    magnitude = np.mean(term.magnitude) if np.ndim(term.magnitude) else term.magnitude
+    return float(getattr(magnitude, "nominal_value", magnitude))
+
+
+def _may_be_absolute(term: Any, beside: Any) -> bool:
+    """Beside a cryogenic temperature, a smaller value in kelvin may be one too."""
+    unit, other = unit_of(term), unit_of(beside)
     if unit.has_offset or unit.is_difference:
         return False
-    size = np.mean(abs(term.magnitude)) if np.ndim(term.magnitude) else term.magnitude
-    return abs(getattr(size, "nominal_value", size)) * scale(unit, KELVIN) > _LARGEST_CORRECTION
+    half = convert(_typical(beside), other, KELVIN) / 2 if other.has_offset else math.inf
+    return bool(abs(_typical(term)) * scale(unit, KELVIN) > min(_LARGEST_CORRECTION, half))
 
 
 def _add_temperatures(left: Any, right: Any, sign: int) -> Quantity:
@@ -73,7 +80,9 @@ def _add_temperatures(left: Any, right: Any, sign: int) -> Quantity:
     correction.
     """
     first, second = unit_of(left), unit_of(right)
-    absolute = [unit for term, unit in ((left, first), (right, second)) if _may_be_absolute(term, unit)]
+    absolute = [
+        unit_of(term) for term, beside in ((left, right), (right, left)) if _may_be_absolute(term, beside)
+    ]
     if not first.has_offset and not second.has_offset:
         unit = absolute[0] if absolute else first if first.is_difference else second
         return make_quantity(
