@@ -135,11 +135,16 @@ class Figures:
     def together(
         self, paths: Sequence[str], digits: int, factor: float = 1.0, overs: Sequence[str | None] = ()
     ) -> list[Cell]:
-        """Stated values, all to the same place."""
+        """Stated values, all to the same place; but one that this would leave with few digits keeps three."""
         divisors = overs or [None] * len(paths)
         values = [self._value(path, factor, over) for path, over in zip(paths, divisors, strict=True)]
         place = natural_place([value for value in values if value is not None], digits)
-        return [self.at(path, place, factor, over) for path, over in zip(paths, divisors, strict=True)]
+        largest = max((abs(value or 0.0) for value in values), default=0.0)
+        places = [
+            min(place, natural_place([value], 3)) if value and abs(value) > 1e-13 * largest else place
+            for value in values
+        ]
+        return [self.at(path, at, factor, over) for path, at, over in zip(paths, places, divisors, strict=True)]
 
     def dof(self, path: str) -> Cell:
         dof = value_at(self.document, path)

@@ -97,6 +97,11 @@ def printed_rows(rows: Sequence[Sequence[Cell]], pages: Sequence[Shown], record:
     return found
 
 
+def _sign(document: Any, figure: Figure) -> int:
+    """A reading's relative error is over its signed reference; a limit is over the size of it."""
+    return -1 if figure.over and "/readings/" in figure.over and value_at(document, figure.over) < 0 else 1
+
+
 def _agrees(figure: Figure, record: Record, document: Any) -> bool:
     path = figure.path or ""
     value = value_at(document, path)
@@ -110,7 +115,7 @@ def _agrees(figure: Figure, record: Record, document: Any) -> bool:
     scaled = path.endswith(("/share", "/probability")) or figure.over is not None
     if (
         figure.place is None
-        or figure.factor != (100 if scaled else 1)
+        or figure.factor != (100 if scaled else 1) * _sign(document, figure)
         or not (figure.over or "/reference").endswith("/reference")
     ):
         return False

@@ -95,10 +95,17 @@ class Tables:
         judged = [i for i, reading in enumerate(point.readings) if reading.verdict]
         if len(judged) < 2:
             return NOTHING
-        worst = max(judged, key=lambda i: (point.readings[i].excess or 0.0, abs(point.readings[i].error)))
+
+        def badness(index: int) -> tuple[float, float]:
+            reading = point.readings[index]
+            size = 1.0 if point.relative_U is None else abs(reading.reference)
+            return (reading.excess or 0.0) / size, abs(reading.error) / size
+
+        worst = max(judged, key=badness)
         at = f"{path}/readings/{worst}"
         if point.relative_U is not None:
-            return self.figures.at(f"{at}/error", place, 100, f"{at}/reference")
+            percent = 100 if point.readings[worst].reference > 0 else -100
+            return self.figures.at(f"{at}/error", place, percent, f"{at}/reference")
         return self.figures.at(
             f"{at}/error", min(place, max(natural_place([point.readings[i].error for i in judged]), place - 1))
         )

@@ -67,6 +67,8 @@ def run(
     def by_name(found: Any) -> Any:
         return found if isinstance(found, Results) else {found.name: found}
 
+    if not monte_carlo and (trials, seed, interval) != ("1000000", None, "symmetric"):
+        raise InputError("--trials, --seed and --interval are for Monte Carlo. Add --monte-carlo.")
     budget, simulated = read_budget(file), None
     with located(file):
         inputs = budget.build()

@@ -106,6 +106,7 @@ def run(
     from metrocal.curves.least_squares import Method
     from metrocal.curves.points import pair, read_axis
     from metrocal.storage import refuse_existing
+    from metrocal.units.measure import Measure
 
     for path in filter(None, () if overwrite else (save, plot)):
         refuse_existing(path)
@@ -121,8 +122,16 @@ def run(
     ]
     sizes = [options.uncertainty(read, u, of, values) for _, of, u, values in columns]
     with located(table):
+        # An uncertainty for each row is that of a mean, and a column n says of how many readings.
+        counted = options.column(read, "n").magnitude - 1 if "n" in set(read.names) - {x, y} else None
         axes = [
-            read_axis(name, values, size) for (name, _, _, values), size in zip(columns, sizes, strict=True)
+            read_axis(
+                name,
+                values,
+                size,
+                dof=settings.pop(f"dof_{name}", counted if isinstance(size, Measure) else None),
+            )
+            for (name, _, _, values), size in zip(columns, sizes, strict=True)
         ]
         method = Method(settings.pop("covariance", "jacobian"), settings.pop("weights", "covariance"))
         curve = Curve(fit_points(model, pair(*axes), method, settings))

@@ -56,6 +56,8 @@ def _misses(point: Point) -> Iterator[str]:
     where = " ".join(
         filter(None, ["At", show(point.reference or 0.0, point.unit), _series(point) and f"({_series(point)})"])
     )
+    accepted = (point.accept_lower, point.accept_upper)
+    limit = "limit" if accepted in ((point.lower, point.upper), (None, None)) else "acceptance limit"
     beyond = [reading for reading in point.readings if reading.excess]
     for reading in beyond:
         which = " ".join(str(part) for part in (reading.direction, reading.cycle) if part) + (
@@ -64,7 +66,7 @@ def _misses(point: Point) -> Iterator[str]:
         yield (
             f"{where}: the reading {show(reading.indication, point.unit, 6)} ({which.strip(', ')}) errs by "
             f"{show(reading.error, point.unit, 4)}, "
-            f"{show(reading.excess or 0.0, point.unit, 3)} past the limit: {reading.verdict}."
+            f"{show(reading.excess or 0.0, point.unit, 3)} past the {limit}: {reading.verdict}."
         )
     if not beyond:
         error = point.error or 0.0

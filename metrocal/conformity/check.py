@@ -10,7 +10,7 @@ from metrocal.gum.result import Result, evaluate
 from metrocal.messages import Notice
 from metrocal.units.measure import Measure, QuantityLike, exact, scalar
 from metrocal.units.printing import Report, Reported, show
-from metrocal.units.quantity import Quantity, make_quantity, unit_of
+from metrocal.units.quantity import Quantity, make_quantity, refuse_doubtful_kelvin, unit_of
 from metrocal.units.unit import Unit
 
 
@@ -88,6 +88,9 @@ def check(
     chosen, result = Rule(rule, r, max_risk), as_result(value, "value")
     y = result._estimate
     low, high = read_limits(lower, upper, y.unit)
+    for limit in (lower, upper):
+        if limit is not None:
+            refuse_doubtful_kelvin(result.value, exact(limit, "limit").quantity())
     # The value may be a difference of larger numbers, seen or not; their rounding must not put it past a limit.
     sources = [abs(row.value * (row.sensitivity or 0)) for row in y.rows if row.value]
     size = max([*sources, 273.15 * y.unit.has_offset, min(1e5 * abs(y.value), 1e9 * y.u or math.inf)])

@@ -348,4 +348,6 @@ def load_curve(path: StrPath, name: str | None = None) -> Curve:
             if name not in found and (name is not None or len(found) != 1):
                 raise InputError(f"this record has these curves: {', '.join(found)}. Name one of them.")
             document = found[name or next(iter(found))]
+        elif name is not None:
+            raise InputError("this file is one curve, so there is none to choose. Leave the name out.")
         return Curve(known_or_new(document))

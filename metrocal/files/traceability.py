@@ -3,7 +3,7 @@
 import base64
 import datetime
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, quoted
 from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
 from metrocal.files.dsi import from_dsi
+from metrocal.messages import Message, Notice
 from metrocal.record import Point, Record, Standard
 from metrocal.units.measure import Floats, Measure
 from metrocal.units.reading import read_unit
@@ -72,6 +73,9 @@ def _from_record(record: Record) -> Traceable:
     series = {}
     for name, points in groups.items():
         stored = next((from_document(curve.stored) for curve in record.curves if curve.name == name), None)
+        if stored:  # its warnings must not pass for those of the job's own curve
+            text = Message("The curve of a standard has a warning on its own certificate.")
+            stored = replace(stored, warnings=tuple(Notice(warning.code, text) for warning in stored.warnings))
         rows = []
         for point in points:
             if point.reference is None or point.error is None:

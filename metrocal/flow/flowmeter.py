@@ -25,6 +25,7 @@ from metrocal.units.reading import read_unit
 from metrocal.units.unit import ONE, PERCENT, Unit
 
 _SATURATED = 0.05  # of the mean sensitivity
+HAVE_A_ZERO = ("thermal-flow", "two-way-polynomial")
 _LAMINAR = 2100
 AIR_VISCOSITY = "1.5e-5 m2/s"
 
@@ -102,6 +103,25 @@ def runs_of(flows: Floats, outputs: Floats, unit: Unit) -> dict[float, Floats]:
     return runs
 
 
+def measured_rest(runs: dict[float, Floats], unit: Unit) -> Input | None:
+    """The output at zero flow, where it was read and differs from zero by more than its noise."""
+    if 0 not in runs or len(runs) < 2:
+        return None
+    deviations = [mean_and_deviations(readings)[1] for readings in runs.values()]
+    dof = sum(len(own) - 1 for own in deviations)
+    u = math.sqrt(sum(own @ own for own in deviations) / dof / len(runs[0]))
+    mean = mean_and_deviations(runs[0])[0]
+    return type_a(mean, u, unit, None, Pool(dof)) if abs(mean) > 3 * u else None
+
+
+def _rest(fitted: Any, runs: dict[float, Floats]) -> Any:
+    """The curve's output at rest, with its uncertainty where it was measured."""
+    measured, own = measured_rest(runs, fitted.x_unit), getattr(fitted.form, "zero", None)
+    if measured is not None and (own is None or math.isclose(own, measured.nominal_value)):
+        return measured
+    return own if own is not None else 0.0 if 0 in runs else invert(fitted, 0.0, True)
+
+
 def _threshold(curve: Curve, runs: dict[float, Floats], rest: float) -> Any:
     """The flow whose output is t·s from rest, in the worse direction; s is pooled at zero and at the lowest
     flows.
@@ -130,9 +150,11 @@ def characteristics_of(
     diameter: QuantityLike,
     length: QuantityLike,
     viscosity: QuantityLike,
-    true: Mapping[float, float] | None = None,
+    true: Mapping[float, Any] | None = None,
 ) -> Characterisation:
-    """From a fitted curve and the readings at each flow, in the curve's units; `true` corrects those flows."""
+    """From a fitted curve and the readings at each flow, in the curve's units; `true` has those flows as
+    uncertain values.
+    """
     fitted = curve._fit
     flow_unit, output_unit = fitted.y_unit, fitted.x_unit
     flows = np.array([flow for flow in runs if flow])
@@ -148,7 +170,7 @@ def characteristics_of(
             for r in (runs[flow] for flow in flows)
         ]
     )
-    rest = getattr(fitted.form, "zero", 0.0)
+    rest, true = _rest(fitted, runs), true or {}
     forward, backward = flows > 0, flows < 0
     index = asymmetry(means[forward] - rest, means[backward] - rest, flows=(flows[forward], flows[backward]))
     with located("sensitivity_at"):
@@ -158,6 +180,8 @@ def characteristics_of(
                 f"{show(near, flow_unit)} is not among the calibrated flows. Give a flow that is within them."
             )
     sensitivity = abs(invert(fitted, near, True) - invert(fitted, -near, True)) / (2 * near)
+    standard = true.get(min(flows, key=lambda flow: abs(flow - near)), near)
+    sensitivity = sensitivity * nominal(standard) / standard
 
     local = np.abs(1 / fitted.form.tangent(nominal(means), fitted.c).slope)
     dull = np.abs(flows[~(local >= _SATURATED * nominal(sensitivity))])
@@ -167,7 +191,7 @@ def characteristics_of(
         )
     )
     errors = [
-        abs(fitted.predict(float(reading), extrapolate=True) - (true or {}).get(flow, flow))
+        abs(fitted.predict(float(reading), extrapolate=True) - true.get(flow, flow))
         for flow, readings in runs.items()
         if abs(flow) <= reach * (1 + 1e-6)
         for reading in (readings.min(), readings.max())
@@ -176,7 +200,7 @@ def characteristics_of(
         "measuring_range": make_quantity(reach, flow_unit),
         "sensitivity": make_quantity(sensitivity, output_unit / flow_unit),
         "asymmetry": make_quantity(Input(index.value.magnitude, index.u.magnitude), ONE),
-        "discrimination_threshold": make_quantity(_threshold(curve, runs, rest), flow_unit),
+        "discrimination_threshold": make_quantity(_threshold(curve, runs, float(nominal(rest))), flow_unit),
         "accuracy": make_quantity(100 * max(errors, key=nominal) / reach, PERCENT),
     }
     warnings = list(curve.warnings)
@@ -229,6 +253,8 @@ def characterise(
         if u.all()
         else {}
     )
+    if model in HAVE_A_ZERO and (rest := measured_rest(runs, output_unit)) is not None:
+        options.setdefault("zero", Measure(rest.nominal_value, output_unit))
     curve = fit(
         Measure(means, output_unit), Measure(np.array(list(moving)), flow_unit), model, **stated, **options
     )

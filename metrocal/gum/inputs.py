@@ -14,7 +14,7 @@ from metrocal.gum.tracing import traced
 from metrocal.gum.variables import Input
 from metrocal.messages import Message
 from metrocal.units.measure import Measure, QuantityLike, as_unit, exact, measure, positive, probability, series
-from metrocal.units.quantity import Quantity, make_quantity
+from metrocal.units.quantity import Quantity, is_quantity, make_quantity
 
 
 def quantity(value: QuantityLike, unit: Any = None) -> Quantity:
@@ -24,6 +24,11 @@ def quantity(value: QuantityLike, unit: Any = None) -> Quantity:
     """
     taken = measure(value)
     target = taken.unit if unit is None else as_unit(unit)
+    if is_quantity(value) and not taken.unit and target and target.is_proportion:
+        raise InputError(
+            f"a quantity with no unit can be a ratio or a number of {target}. "
+            f'Convert it with .to("{target}"), or give its .magnitude.'
+        )
     return make_quantity(traced(taken.to(target) if taken.unit else taken.magnitude), target)
 
 

@@ -92,7 +92,9 @@ class MonteCarloResult(Reported):
 
     @cached_property
     def validation(self) -> Validation | None:
-        """None where the model has no first-order result."""
+        """None where the model has no first-order result, or where the trials are no test of it."""
+        if any(warning.code == "untraced" for warning in self.warnings):
+            return None
         try:
             first = self._first_order()
         except InputError:
@@ -112,7 +114,7 @@ class MonteCarloResult(Reported):
         def rounded(value: Quantity) -> str:
             return with_unit(show_result(value.magnitude, u)[0], unit)
 
-        verdict = "The model has no first-order result."
+        verdict = "There is no verdict on a first-order result."
         if check := self.validation:
             verdict = (
                 f"The first-order interval, {rounded(check.low)} to {rounded(check.high)}, is "

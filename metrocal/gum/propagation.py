@@ -220,6 +220,7 @@ def propagate(
         if not variance + beyond.variance >= 0:
             raise InputError("the model is too far from linear for second-order terms. Use Monte Carlo.")
         variance += beyond.variance
+        warnings += program.warnings
         rows.append(Row(Message("Second-order terms"), beyond.variance))
 
     u = math.sqrt(variance)

@@ -73,7 +73,7 @@ class Sampler:
 
     @property
     def warnings(self) -> list[Notice]:
-        notices = inherited(variable for link in self._links for variable, _ in link)
+        notices = inherited(variable for link in self._links for variable, _ in link) + self._program.warnings
         if any(_is_student(v) and v.dof <= 2 for v in self._variables):
             text = Message(
                 "An input has two degrees of freedom or fewer, so its t distribution has no variance: "
@@ -103,6 +103,13 @@ class _CurveInTrials:
 
     def __init__(self, curve: Any, variables: Sequence[Any]) -> None:
         self.predict = lambda x, extrapolate=False: curve._predict_trials(x, variables, extrapolate)
+
+    def invert(self, *_: Any, **__: Any) -> Any:
+        raise InputError(
+            "inside a model function a curve can only predict. Give curve.invert(...) as an input."
+        )
+
+    apply = invert
 
 
 class Trials:

@@ -15,6 +15,7 @@ from uncertainties.core import AffineScalarFunc, LinearCombination
 
 from metrocal.gum import operations as ops
 from metrocal.gum.operations import Operation
+from metrocal.messages import Notice
 
 
 def apply(operation: Operation, *operands: Any) -> Any:
@@ -88,9 +89,15 @@ def traced(magnitude: Any) -> Any:
     )
 
 
+class _Linear(Arithmetic, AffineScalarFunc):
+    """Linear in its variables by construction, and so in need of no trace."""
+
+    __slots__ = ()
+
+
 def combination(value: float, terms: Iterable[tuple[float, Any]]) -> Any:
     """`value` plus the deviations of uncertain numbers, each times its weight."""
-    return AffineScalarFunc(value, LinearCombination([(float(weight), x._linear_part) for weight, x in terms]))
+    return _Linear(value, LinearCombination([(float(weight), x._linear_part) for weight, x in terms]))
 
 
 class Program:
@@ -122,6 +129,14 @@ class Program:
         self._outputs = [slots[id(output)] for output in outputs]
         self._last_use = {source: slot for slot, _, sources in self._steps for source in sources}
         self._last_use.update(dict.fromkeys(self._outputs, -1))
+
+    @property
+    def warnings(self) -> list[Notice]:
+        text = (
+            "A value came from arithmetic on plain ufloats, which keeps only first derivatives, so it is "
+            "taken as linear. Pass each ufloat through mc.quantity first, or give them as inputs."
+        )
+        return [Notice("untraced", text)] if any(type(leaf) is AffineScalarFunc for leaf in self.leaves) else []
 
     @property
     def is_linear(self) -> bool:

@@ -222,6 +222,16 @@ class Columns:
             )
 
     def finish(self) -> None:
+        """Columns of words that would change the results are refused where the procedure has no use for
+        them.
+        """
+        for role in ("stage", "standard"):
+            for index in (i for i, name in self.free().items() if re.fullmatch(NAMES[role][0], name)):
+                if len(set(self.table.text(index + 1)) if role == "stage" else self.bench.job.standards) > 1:
+                    raise InputError(
+                        f"{self.table._place(index)}: this procedure takes one {role} for all the rows. "
+                        f"Make a job for each {role}, without this column."
+                    )
         if unused := [self.table.names[index] for index in self.free() if index in self.table._layout.numeric]:
             self.bench.warn(
                 Notice(

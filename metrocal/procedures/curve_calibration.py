@@ -118,8 +118,23 @@ class CurveCalibration:
         observations: list[Observation],
         reference: Reference,
         units: tuple[Unit, Unit],
+        signal_effect: Callable[[float], Any] | None = None,
     ) -> None:
-        """`units` are those of the reference values and of the signal."""
+        """`units` are those of the reference values and of the signal. `signal_effect` is zero, with the
+        procedure's own uncertainty of a signal.
+        """
+        if len({o.stage for o in observations}) > 1:
+            raise InputError(
+                "a curve takes readings from before an adjustment or from after it. Make a job for each."
+            )
+        if settings.weights == "pooled" and any(o.u is not None and math.isinf(o.dof) for o in observations):
+            raise InputError(
+                bench.document.fault(
+                    ("curve", "weights"),
+                    'pooling needs the number of readings behind each mean. Add a column "n".',
+                )
+            )
+        self._signal_effect = signal_effect or (lambda _: 0.0)
         self._bench, self._settings, (self._unit, self._signal_unit) = bench, settings, units
         means = sorted(
             means_of(observations, reference, settings.weights == "pooled"), key=lambda m: nominal(m.reference)
@@ -223,7 +238,7 @@ class CurveCalibration:
         reading = (
             signal + repeatability + bench.resolution_term(unit) + bench.effects("indication", signal, unit)
         )
-        outside = bool(self.curve.extent.excludes(signal))
+        reading, outside = reading + self._signal_effect(signal), bool(self.curve.extent.excludes(signal))
         with bench.at("curve"):
             value = self.curve.predict(reading, extrapolate=True, outside=outside)
         if self._misfit:
@@ -292,6 +307,13 @@ class CurveCalibration:
         curve = self.curve
         with self._bench.at("curve", "at"):
             is_signal = given.unit.matches(self._signal_unit)
+            if is_signal and given.unit.matches(self._unit):
+                is_signal = given.unit == self._signal_unit
+                if is_signal == (given.unit == self._unit):
+                    raise InputError(
+                        f"{show(*given)} can be a signal or a reference value. "
+                        "Give the two columns different units, and write it in the unit of one."
+                    )
             signal = (
                 given.to(self._signal_unit) if is_signal else nominal(invert(curve, given.to(self._unit), True))
             )

@@ -11,7 +11,14 @@ from metrocal.errors import InputError, one_of
 from metrocal.files.budget import InputEntry
 from metrocal.files.fields import PositiveValue, Section
 from metrocal.files.job import BenchJob
-from metrocal.flow.flowmeter import AIR_VISCOSITY, Characterisation, characteristics_of, runs_of
+from metrocal.flow.flowmeter import (
+    AIR_VISCOSITY,
+    HAVE_A_ZERO,
+    Characterisation,
+    characteristics_of,
+    measured_rest,
+    runs_of,
+)
 from metrocal.messages import Message
 from metrocal.procedures.bench import Bench, Outcome
 from metrocal.procedures.columns import NAMES, Columns
@@ -19,7 +26,7 @@ from metrocal.procedures.curve_calibration import CurveCalibration, CurveSetting
 from metrocal.procedures.results import characteristic
 from metrocal.procedures.series import Observation, grouped, read_observations, signal_series
 from metrocal.procedures.standards import Standards
-from metrocal.units.measure import measure, nominal
+from metrocal.units.measure import Measure, measure, nominal
 from metrocal.units.printing import show
 
 
@@ -94,7 +101,7 @@ def _configuration(
             viscosity=job.flowmeter.viscosity or AIR_VISCOSITY,
             diameter=duct.diameter.build() if duct else None,
             length=duct.length.build() if duct and duct.length else None,
-            true={mirrored[flow]: true for flow, true in read.items()},
+            true={mirrored[m.observations[0].reference]: m.reference for m in calibration.inside},
         )
     bench.warn(*found.warnings, curve=name)
     bench.note(
@@ -121,6 +128,7 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
     series, unit = signal_series(columns)
     observations = read_observations(columns, columns.numbers(fixed, "flow", read), series, (read, unit))
     columns.finish()
+    standards.refuse_uncertain_signals((o.u_reference for o in observations), read)
     if any(o.direction or o.u is not None for o in observations):
         raise InputError(
             f"{columns.table._source}: a flowmeter needs its single readings, with the direction as the sign "
@@ -131,20 +139,21 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
             one_of("configuration", name, filter(None, dict.fromkeys(configurations)))
 
     def reference(o: Observation) -> Any:
-        """The standard measures the size of the flow, whichever way the meter is turned."""
-        return (
-            standards.reference(abs(o.reference), read, None, o.standard) * float(np.sign(o.reference))
-            if o.reference
-            else 0.0
-        )
+        """A standard that was calibrated one way measures the size of the flow, however the meter is turned."""
+        sign = 1.0 if standards.signed else float(np.sign(o.reference))
+        return sign * standards.reference(sign * o.reference, read, None, o.standard) if o.reference else 0.0
 
     outcome = Outcome([])
     for group, own in grouped(observations, lambda o: configurations[o.index]).items():
-        _configuration(
-            job,
-            bench,
-            CurveCalibration(bench, job.curve, own, reference, (standards.unit(read), unit)),
-            group,
-            outcome,
-        )
+        settings = job.curve
+        with bench.at("readings"):
+            runs = runs_of(np.array([o.reference for o in own]), np.array([o.indication for o in own]), read)
+        if (
+            settings.model in HAVE_A_ZERO
+            and not settings.zero
+            and (rest := measured_rest(runs, unit)) is not None
+        ):
+            settings = settings.model_copy(update={"zero": Measure(rest.nominal_value, unit)})
+        calibration = CurveCalibration(bench, settings, own, reference, (standards.unit(read), unit))
+        _configuration(job, bench, calibration, group, outcome)
     return outcome

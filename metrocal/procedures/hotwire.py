@@ -11,7 +11,7 @@ from pydantic import Field
 
 from metrocal.errors import InputError
 from metrocal.files.budget import InputEntry
-from metrocal.files.fields import Section, Size, Value
+from metrocal.files.fields import PositiveValue, Section, Size, Value
 from metrocal.files.job import BenchJob
 from metrocal.flow.air import air_density, air_viscosity, correct_for_temperature
 from metrocal.flow.reference import SPEED, pitot_speed, shed
@@ -45,7 +45,9 @@ class Pitot(Section):
 class TemperatureCorrection(Section):
     wire: Value
     reference: Value
-    gain: float = 1.0
+    u_air: PositiveValue
+    """The standard uncertainty of a row's air temperature."""
+    gain: float | None = None
     offset: Value | None = None
 
 
@@ -102,17 +104,39 @@ def _speed(
     return (shedding.speed.magnitude[0] if shedding.kept[0] else None), shedding.warnings
 
 
-def _corrected(settings: TemperatureCorrection, voltage: float, unit: Unit, air: Measure) -> float:
-    offset = settings.offset.as_difference(unit) if settings.offset else 0.0
-    if not settings.gain:
-        raise InputError("gain: it is zero. Give the amplifier's gain, or leave it out.")
-    bridge = correct_for_temperature(
-        Measure(voltage / settings.gain + offset, unit),
-        air=air,
-        wire=settings.wire,
-        reference=settings.reference,
-    )
-    return float((measure(bridge).magnitude - offset) * settings.gain)
+class _Correction:
+    """Takes the amplified voltages to one air temperature. The amplifier is stated here or with the curve."""
+
+    def __init__(self, settings: TemperatureCorrection, curve: Curve, unit: Unit) -> None:
+        gains = {part.gain for part in (settings, curve) if part.gain is not None}
+        offsets = {part.offset.as_difference(unit) for part in (settings, curve) if part.offset}
+        if len(gains) > 1 or len(offsets) > 1:
+            raise InputError("its gain or offset differs from the curve's. State the amplifier once.")
+        self.settings, self.unit, self.gain, self.offset = (
+            settings,
+            unit,
+            min(gains, default=1.0),
+            min(offsets, default=0.0),
+        )
+        if not self.gain:
+            raise InputError("gain: it is zero. Give the amplifier's gain, or leave it out.")
+
+    def __call__(self, voltage: float, air: Measure) -> Any:
+        bridge = Measure(voltage / self.gain + self.offset, self.unit)
+        corrected = correct_for_temperature(
+            bridge, air=air, wire=self.settings.wire, reference=self.settings.reference
+        )
+        return (measure(corrected).magnitude - self.offset) * self.gain
+
+    def uncertainty(self, voltage: float) -> Any:
+        value, unit = self.settings.reference
+        air = Input(
+            value,
+            self.settings.u_air.as_difference(unit),
+            unit,
+            label=Message("Correction for the air temperature"),
+        )
+        return self(voltage, Measure(air, unit)) - voltage
 
 
 def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
@@ -152,12 +176,13 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
     series, unit = signal_series(columns)
     observations = read_observations(columns, columns.numbers(fixed, role, read), series, (read, unit))
     columns.finish()
+    standards.refuse_uncertain_signals((o.u_reference for o in observations), read)
+    correction = None
     if settings := job.temperature_correction:
         with bench.at("temperature_correction"):
+            correction = _Correction(settings, job.curve, unit)
             observations = [
-                replace(
-                    o, indication=_corrected(settings, o.indication, unit, airs[o.index] or settings.reference)
-                )
+                replace(o, indication=float(correction(o.indication, airs[o.index] or settings.reference)))
                 for o in observations
             ]
         bench.note(
@@ -206,9 +231,9 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
             if job.vortex
             else Message("The reference speeds come from the dynamic pressure at a Pitot tube."),
         )
-    curve, points = CurveCalibration(bench, job.curve, observations, speed_of, (speed_unit, unit)).results(
-        "calibration"
-    )
+    effect = correction.uncertainty if correction else None
+    calibration = CurveCalibration(bench, job.curve, observations, speed_of, (speed_unit, unit), effect)
+    curve, points = calibration.results("calibration")
     if still := [o.indication for o in observations if not o.reference]:
         bench.note(
             "zero-flow",

@@ -79,9 +79,7 @@ def _judge_point(point: record.Point, applied: Applied, rule: Rule, each_reading
     fields, readings = _fields(*judge(point.reference, point.error)), []
     for reading in point.readings if each_reading else ():
         decision, *limits = judge(reading.reference, reading.error)
-        low, high = (
-            decision.acceptance if decision.acceptance and limits[0] <= reading.error <= limits[1] else limits
-        )
+        low, high = decision.acceptance or limits
         excess = max(low - reading.error, reading.error - high)
         readings.append(
             reading.model_copy(

@@ -20,6 +20,7 @@ from metrocal.gum.specification import size_at
 from metrocal.messages import Message, Notice
 from metrocal.procedures.bench import Bench
 from metrocal.units.measure import Floats
+from metrocal.units.reading import read_unit
 from metrocal.units.rounding import last_place, round_uncertainty, significant
 from metrocal.units.unit import Unit
 
@@ -56,6 +57,7 @@ def budget_of(estimate: Estimate) -> tuple[record.BudgetRow, ...]:
 def _capability(bench: Bench, at: float, unit: Unit) -> float | None:
     """The laboratory's CMC here: the least of those whose range holds the point."""
     stated, found = bench.job.laboratory.cmc, []
+    unit = read_unit(str(unit)) if unit.is_difference else unit  # `at` is a temperature, not an interval
     for capability in stated:
         ends = capability.range
         with bench.at("laboratory", "cmc"):

@@ -187,6 +187,10 @@ def _stage(
         squares = sum(
             (stroke.volume - mean) ** 2 for band, mean in zip(bands, means, strict=True) for stroke in band
         )
+        if not dof:
+            bench.note(
+                "repeatability", Message("Where no flow was repeated, the repeatability is not in the budget.")
+            )
         for band, mean in zip(bands, means, strict=True):
             scatter = (
                 type_a(0.0, math.sqrt(squares / dof / len(band)), LITRE, Message("Repeatability"), pool_of(dof))
@@ -222,13 +226,14 @@ def _stage(
             outcome.points.append(point.model_copy(update=relative))
         errors = 100 * (np.array([stroke.volume for stroke in own]) / litres - 1)
         tried = len(_bands([stroke for stroke in own if window[0] <= stroke.flow <= window[1]]))
+        common = 100 * (syringe / litres - 1)
         figures = (
-            ("rms_error", np.sqrt(np.mean(errors**2)), PERCENT),
-            ("largest_error", np.abs(errors).max(), PERCENT),
-            ("flows_tried", tried, ONE),
+            ("rms_error", float(np.sqrt(np.mean(errors**2))) + common, PERCENT),
+            ("largest_error", float(np.abs(errors).max()) + common, PERCENT),
+            ("flows_tried", float(tried), ONE),
         )
         outcome.characteristics += [
-            characteristic(kind, float(v), unit, direction=direction, stage=stage) for kind, v, unit in figures
+            characteristic(kind, v, unit, direction=direction, stage=stage) for kind, v, unit in figures
         ]
 
 
@@ -262,6 +267,8 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
         syringe = standards.reference(settings.syringe.to(LITRE), LITRE)
     litres, window = float(nominal(syringe)), _required_flows(job, bench)
     columns = _columns(bench, job.readings, "readings")
+    if job.item.resolution and not job.item.resolution.unit.matches(LITRE):
+        bench.warn(Notice("unused-input", "item.resolution is not a volume, so it enters no budget."))
     if job.verification and not settings.adjust:
         raise InputError(
             bench.document.fault(
@@ -269,13 +276,11 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
             )
         )
     if (column := columns.find("volume")) is not None:
-        if settings.adjust:
-            raise InputError(
-                bench.document.fault(
-                    ("spirometer", "adjust"),
-                    "a curve needs the recording of the signal, not a list of volumes. Give that.",
-                )
-            )
+        if key := next(
+            (key for key in ("adjust", "gain", "curve", "rate", "zero") if getattr(settings, key)), None
+        ):
+            message = "it needs the recording of the signal, not a list of volumes. Give that, or remove it."
+            raise InputError(bench.document.fault(("spirometer", key), message))
         _stage(bench, syringe, _listed(columns, column, litres), None, window, outcome)
         return outcome
     strokes = _recording(job, columns)

@@ -1,6 +1,7 @@
 """The standards of a job: from what one read to the reference value, with its uncertainty."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -244,6 +245,19 @@ class Standards:
             (curve.y_unit for curve in curves if curve.x_unit.matches(read) and not curve.y_unit.matches(read)),
             read,
         )
+
+    @property
+    def signed(self) -> bool:
+        """Whether a standard was calibrated in the negative direction too."""
+        tables = (table.readings for standard in self._all for table in standard.series.values())
+        return any(readings.min() < -0.05 * readings.max() for readings in tables)
+
+    def refuse_uncertain_signals(self, sizes: Iterable[float], read: Unit) -> None:
+        if self.unit(read) != read and any(sizes):
+            raise InputError(
+                f"the reference is read in {read} through a standard's curve, and u(reference) is not carried "
+                f"through that. State it under [[uncertainty]], in {self.unit(read)}."
+            )
 
     def reference(
         self,

@@ -62,6 +62,7 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
         columns, columns.numbers(fixed, "reference", read_unit), series, (read_unit, signal_unit)
     )
     columns.finish()
+    standards.refuse_uncertain_signals((o.u_reference for o in observations), read_unit)
 
     outcome, curves = Outcome([]), {}
     for direction, own in sorted(

@@ -75,6 +75,18 @@ def _may_be_absolute(term: Any, beside: Any) -> bool:
     return bool(abs(_typical(term)) * scale(unit, KELVIN) > min(_LARGEST_CORRECTION, half))
 
 
+def refuse_doubtful_kelvin(first: Any, second: Any) -> None:
+    """Before two temperatures are compared: beside one in °C, a small value in kelvin may be a difference."""
+    for term, beside in ((first, second), (second, first)):
+        unit = unit_of(term)
+        in_kelvin = unit.matches(KELVIN) and not unit.has_offset and not unit.is_difference
+        if in_kelvin and unit_of(beside).has_offset and not _may_be_absolute(term, beside):
+            raise InputError(
+                f"a small value in {unit} beside one in {unit_of(beside)} can be a temperature or a "
+                "difference. Give the value and its limits in one unit."
+            )
+
+
 def _add_temperatures(left: Any, right: Any, sign: int) -> Quantity:
     """A sum with a term in degrees Celsius or Fahrenheit, beside which a small value in kelvin is a
     correction.

@@ -226,3 +226,14 @@ def test_a_closed_pipe_does_not_change_the_verdict():
     ) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_fit_takes_degrees_of_freedom_from_a_column_n(run, tmp_path):
+    (tmp_path / "means.csv").write_text("x,y,u(y),n\n1,2,0.1,3\n2,4,0.1,3\n3,6,0.1,3\n4,8,0.1,3\n")
+    assert run("fit", tmp_path / "means.csv", "--x", "x", "--y", "y", "--save", tmp_path / "c.json").status == 0
+    # The centre of the line is the mean of four means, each on two degrees of freedom.
+    assert 2 <= mc.evaluate(mc.load_curve(tmp_path / "c.json").predict(2.5)).dof <= 8.001
+
+
+def test_options_of_monte_carlo_are_not_ignored_without_it(run):
+    assert run("budget", EXAMPLES / "end-gauge/budget.toml", "--seed", 3).status == 2

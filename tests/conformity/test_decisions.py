@@ -125,3 +125,17 @@ def test_normalised_error():
     assert mc.normalised_error(ours.uncertain + shared, theirs.uncertain + shared) == pytest.approx(
         0.5, rel=1e-5
     )
+
+
+@pytest.mark.parametrize(("value", "limit"), [("5 K", "2 °C"), ("0.1 °C", "0.3 K")])
+def test_a_small_value_in_kelvin_is_not_judged_against_celsius(value, limit):
+    with pytest.raises(mc.InputError, match="a temperature or a difference"):
+        mc.check(mc.normal(value, u="0.01 K"), upper=limit)
+    assert mc.check(mc.normal("293.15 K", u="0.01 K"), lower="19 °C", upper="21 °C").verdict == "pass"
+
+
+def test_a_ratio_is_not_relabelled_as_parts_per_million():
+    ratio = mc.normal("1 mV", u="0.01 mV") / mc.quantity("2000 mV")
+    with pytest.raises(mc.InputError, match="a ratio or a number"):
+        mc.quantity(ratio, "ppm")
+    assert mc.check(ratio.to("ppm"), upper="100 ppm").verdict == "fail"

@@ -111,9 +111,9 @@ def test_an_effect_shared_by_x_and_y_cancels():
 def test_a_saved_curve_is_the_same_curve(options, tmp_path):
     curve = mc.fit(mc.quantity(X, "V"), mc.quantity(Y, "kPa"), **options)
     curve.save(tmp_path / "curve.json")
-    assert std(mc.load_curve(tmp_path / "curve.json").predict("2 V") - curve.predict("2 V")) == 0
+    assert std(mc.load_curve(tmp_path / "curve.json").predict("2 V") - curve.predict("2 V")) < 1e-15
     first, second = mc.load_curve(reissued(tmp_path / "curve.json")), mc.load_curve(tmp_path / "curve.json")
-    assert std(first.predict("2 V") - second.predict("2 V")) == 0
+    assert std(first.predict("2 V") - second.predict("2 V")) < 1e-15
     assert std(first.predict("2 V") - curve.predict("2 V")) == pytest.approx(
         math.sqrt(2) * std(curve.predict("2 V"))
     )

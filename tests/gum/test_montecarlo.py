@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
+from uncertainties import ufloat
 
 import metrocal as mc
 from tests.support import codes, std, value
@@ -140,3 +141,19 @@ def test_a_function_must_take_all_that_is_uncertain_as_inputs():
         mc.monte_carlo(lambda x: x * outside, {"x": mc.normal(1, u=1)}, trials=100)
     with pytest.raises(mc.InputError, match="one value for each trial"):
         mc.monte_carlo(lambda x: x.mean(), {"x": mc.normal(1, u=1)}, trials=100)
+
+
+def test_arithmetic_on_plain_ufloats_is_not_passed_off_as_validated():
+    plain = mc.monte_carlo(ufloat(1, 1) ** 2, seed=1, trials=10_000)
+    assert (plain.validation, plain.warnings[0].code) == (None, "untraced")
+    assert mc.evaluate(ufloat(1, 1) ** 2, order=2).warnings[0].code == "untraced"
+    traced = mc.monte_carlo(mc.quantity(ufloat(1, 1)) ** 2, seed=1, trials=100_000)
+    assert not traced.warnings and traced.u.magnitude == pytest.approx(6**0.5, rel=0.02)
+
+
+def test_what_metrocal_builds_from_ufloats_is_traced():
+    curve = mc.fit([1, 2, 3, 4], [ufloat(y, 0.1) for y in (2, 4, 6, 8)])
+    pair = mc.correlated([mc.normal(1, u=0.1), mc.rectangular(2, 0.1)], 0.5)
+    together = mc.observed_together([[1, 2, 4, 3, 5], [2, 1, 3, 5, 4]])
+    model = curve.predict(2.5) * curve.invert(5) * curve.parameters["slope"] * pair[0] * pair[1] * together[0]
+    assert mc.monte_carlo(model, seed=1, trials=1000).validation is not None

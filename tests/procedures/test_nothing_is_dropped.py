@@ -128,3 +128,88 @@ def test_temperatures_whose_scale_is_in_doubt_are_refused():
         mc.specification("373.15 K", accuracy)
     with pytest.raises(mc.InputError, match="a temperature or a difference"):
         mc.quantity("-196 °C") - mc.quantity("77.3 K")
+
+
+def test_a_cmc_range_on_another_scale_holds_the_same_temperatures(tmp_path):
+    body = (
+        'laboratory.cmc = [{ U = "0.1 K", range = ["-4 °F", "86 °F"] }, { U = "0.5 K", range = ["86 °F", '
+        '"212 °F"] }]'
+    )
+    readings = "reference [°C],reading 1,reading 2\n20,20,20\n40,40,40\n"
+    record = mc.calibrate(small_job(tmp_path, "indication", body, readings, 'u = "0.01 K"'))
+    assert [point.U for point in record.points] == [0.1, 0.5]
+
+
+def flowmeter(folder, rest, body="", standard='u = "0.1 %"'):
+    """The outputs one way are 4/3 of those the other way, so that Sy is 1/7."""
+    readings = "flow [L/min],run 1 [V],run 2 [V]\n"
+    for flow in (-8, -4, -2, -1, 0, 1, 2, 4, 8):
+        root = 0.4 * math.sqrt(abs(flow))
+        output = rest + (1 if flow > 0 else -0.75) * root / (1 + root)
+        readings += f"{flow},{output + 1e-4},{output - 1e-4}\n"
+    return mc.calibrate(small_job(folder, "flowmeter", body, readings, standard))
+
+
+@pytest.mark.parametrize(
+    ("rest", "body"), [(-0.02, ""), (2.5, ""), (2.5, 'curve = { model = "polynomial", degree = 3 }')]
+)
+def test_a_flowmeters_output_at_rest_comes_from_its_readings(rest, body, tmp_path):
+    assert flowmeter(tmp_path, rest, body).characteristics["asymmetry"].value == pytest.approx(1 / 7)
+
+
+def test_a_flowmeters_characteristics_carry_the_standards_uncertainty(tmp_path):
+    found = flowmeter(tmp_path, 0, standard='u = "2.5 %"').characteristics
+    assert found["sensitivity"].u / found["sensitivity"].value == pytest.approx(0.025, rel=0.01)
+    assert found["accuracy"].u == pytest.approx(2.5, rel=0.01)
+
+
+def test_a_standard_that_was_calibrated_both_ways_corrects_each(tmp_path):
+    (tmp_path / "standard.csv").write_text(
+        "reading [L/min],correction,U,k\n-8,-0.4,0.2,2\n0,0,0.01,2\n8,0,0.01,2"
+    )
+    points = flowmeter(tmp_path, 0, standard='table = "standard.csv"').points
+    assert (points[0].reference, points[-1].reference) == pytest.approx((-8.4, 8))
+
+
+SYRINGE = 'spirometer = { syringe = "3 L" }'
+STROKES = "direction,flow [L/s],volume [L],{}\nin,1,3.2,{}\nin,1,3.0,{}\n"
+SENSOR = "reference [mV],output [V],u(output) [V],stage\n1,1,0.01,before\n2,2,0.01,before\n3,3.01,0.01,{}\n"
+
+
+@pytest.mark.parametrize(
+    ("procedure", "body", "readings", "advice"),
+    [
+        ("spirometer", SYRINGE, STROKES.format("stage", "before", "after"), "one stage"),
+        (
+            "spirometer",
+            f'{SYRINGE}\n[[standards]]\nu = "1 %"',
+            STROKES.format("standard used", "A", "A"),
+            "one standard",
+        ),
+        (
+            "spirometer",
+            SYRINGE.replace(" }", ', gain = "2" }'),
+            STROKES.format("note", "a", "b"),
+            "needs the recording",
+        ),
+        ("transducer", "", SENSOR.format("after"), "Make a job for each"),
+        ("transducer", 'curve = { weights = "pooled" }', SENSOR.format("before"), "number of readings"),
+        ("transducer", 'curve = { at = ["1500 µV"] }', SENSOR.format("before"), "a signal or a reference"),
+    ],
+)
+def test_what_a_procedure_cannot_use_is_refused(procedure, body, readings, advice, tmp_path):
+    with pytest.raises(mc.InputError, match=advice):
+        mc.calibrate(small_job(tmp_path, procedure, body, readings, 'u = "1 %"'))
+
+
+def test_a_spirometers_largest_error_carries_the_syringes_uncertainty(tmp_path):
+    job = small_job(tmp_path, "spirometer", SYRINGE, STROKES.format("note", "a", "b"), 'u = "1 %"')
+    largest = mc.calibrate(job).characteristics["largest_error:inspiration"]
+    assert (largest.value, largest.u) == pytest.approx((100 * 0.2 / 3, 1))
+
+
+def test_an_uncertainty_of_a_standards_signal_does_not_pass_for_one_of_its_value(tmp_path):
+    (source,) = mc.certify(EXAMPLES / "manovacuometer/job.toml", tmp_path, formats="json").files
+    readings = "reference [V],u(reference) [V],output [mA]\n1,0.02,4\n2,0.02,8\n3,0.02,12.1\n"
+    with pytest.raises(mc.InputError, match=r"State it under \[\[uncertainty\]\], in kPa"):
+        mc.calibrate(small_job(tmp_path, "transducer", "", readings, f'source = "{source.name}"'))

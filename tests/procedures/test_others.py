@@ -82,7 +82,7 @@ class TestHotwire:
         volts = np.sqrt((1.85 + 0.8 * speeds**0.45) * (220 - air) / 200)
         body = (
             '[conditions]\ntemperature = "23 °C"\nhumidity = "50 %"\npressure = "1 bar"\n[pitot]\n'
-            '[temperature_correction]\nwire = "220 °C"\nreference = "20 °C"\n'
+            '[temperature_correction]\nwire = "220 °C"\nreference = "20 °C"\nu_air = "0.2 K"\n'
             '[curve]\nmodel = "king"\nrange = ["0 m/s", "16 m/s"]\nextrapolate = true\n[conformity]\n'
             'mpe = "1 %"'
         )
@@ -94,6 +94,10 @@ class TestHotwire:
         assert record.curves[0].parameters["n"].value == pytest.approx(0.45, abs=1e-3)
         assert labels(record.points[1])["Standard 1"] == pytest.approx(0.025, rel=1e-3)
         assert [(p.extrapolated, p.verdict) for p in record.points[-2:]] == [(False, "pass"), (True, None)]
+        squared = 1.85 + 0.8 * 5**0.45  # E² changes by 0.2/200 of itself, and is B·Uⁿ above A
+        assert labels(record.points[1])["Correction for the air temperature"] == pytest.approx(
+            squared * 1e-3 / (0.45 * 0.8 * 5**-0.55), rel=2e-3
+        )
 
     @pytest.mark.parametrize("model", ["hotwire", "king", "rbf", "rbf-som"])
     def test_a_measured_table_with_each_model(self, model, tmp_path):
