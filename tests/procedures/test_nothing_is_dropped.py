@@ -150,9 +150,7 @@ def flowmeter(folder, rest, body="", standard='u = "0.1 %"'):
     return mc.calibrate(small_job(folder, "flowmeter", body, readings, standard))
 
 
-@pytest.mark.parametrize(
-    ("rest", "body"), [(-0.02, ""), (2.5, ""), (2.5, 'curve = { model = "polynomial", degree = 3 }')]
-)
+@pytest.mark.parametrize(("rest", "body"), [(-0.02, ""), (2.5, ""), (2.5, 'curve = { model = "line" }')])
 def test_a_flowmeters_output_at_rest_comes_from_its_readings(rest, body, tmp_path):
     assert flowmeter(tmp_path, rest, body).characteristics["asymmetry"].value == pytest.approx(1 / 7)
 
