@@ -3,7 +3,7 @@ each.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -103,13 +103,19 @@ def runs_of(flows: Floats, outputs: Floats, unit: Unit) -> dict[float, Floats]:
     return runs
 
 
+def _pooled_scatter(runs: Iterable[Floats]) -> tuple[float, int]:
+    """The standard deviation of one reading over these runs, and its degrees of freedom."""
+    deviations = [mean_and_deviations(readings)[1] for readings in runs]
+    dof = sum(len(own) - 1 for own in deviations)
+    return math.sqrt(sum(own @ own for own in deviations) / dof), dof
+
+
 def measured_rest(runs: dict[float, Floats], unit: Unit) -> Input | None:
     """The output at zero flow, where it was read and differs from zero by more than its noise."""
     if 0 not in runs or len(runs) < 2:
         return None
-    deviations = [mean_and_deviations(readings)[1] for readings in runs.values()]
-    dof = sum(len(own) - 1 for own in deviations)
-    u = math.sqrt(sum(own @ own for own in deviations) / dof / len(runs[0]))
+    sd, dof = _pooled_scatter(runs.values())
+    u = sd / math.sqrt(len(runs[0]))
     mean = mean_and_deviations(runs[0])[0]
     return type_a(mean, u, unit, None, Pool(dof)) if abs(mean) > 3 * u else None
 
@@ -129,11 +135,7 @@ def _threshold(curve: Curve, runs: dict[float, Floats], rest: float) -> Any:
     Below the lowest flow tried only the model speaks, so that flow is the least that can be claimed.
     """
     lowest = min(abs(flow) for flow in runs if flow)
-    quiet = [
-        mean_and_deviations(readings)[1] for flow, readings in runs.items() if abs(flow) <= lowest * (1 + 1e-6)
-    ]
-    dof = sum(len(deviations) - 1 for deviations in quiet)
-    sd = math.sqrt(sum(deviations @ deviations for deviations in quiet) / dof)
+    sd, dof = _pooled_scatter(readings for flow, readings in runs.items() if abs(flow) <= lowest * (1 + 1e-6))
     noise = coverage_factor(dof, 0.95) * Input(sd, sd / math.sqrt(2 * dof))
     return max(
         lowest,
