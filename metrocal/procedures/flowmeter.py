@@ -146,8 +146,11 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
     outcome = Outcome([])
     for group, own in grouped(observations, lambda o: configurations[o.index]).items():
         settings = job.curve
-        with bench.at("readings"):
-            runs = runs_of(np.array([o.reference for o in own]), np.array([o.indication for o in own]), read)
+        runs = {
+            flow: np.array([o.indication for o in readings])
+            for flow, readings in grouped(own, lambda o: o.reference).items()
+            if len(readings) > 1 or not flow
+        }
         if (
             settings.model in HAVE_A_ZERO
             and not settings.zero

@@ -211,3 +211,15 @@ def test_an_uncertainty_of_a_standards_signal_does_not_pass_for_one_of_its_value
     readings = "reference [V],u(reference) [V],output [mA]\n1,0.02,4\n2,0.02,8\n3,0.02,12.1\n"
     with pytest.raises(mc.InputError, match=r"State it under \[\[uncertainty\]\], in kPa"):
         mc.calibrate(small_job(tmp_path, "transducer", "", readings, f'source = "{source.name}"'))
+
+
+def test_a_flow_that_is_left_out_need_not_be_repeated(tmp_path):
+    readings = "flow [L/min],output [V]\n20,0.7\n" + "".join(
+        f"{flow},{math.copysign(root / (1 + root), flow) + noise}\n"
+        for flow in (-4, -2, -1, 0, 1, 2, 4)
+        for root in [0.4 * math.sqrt(abs(flow))]
+        for noise in (-1e-4, 1e-4)
+    )
+    body = 'curve = { range = ["-4 L/min", "4 L/min"] }'
+    record = mc.calibrate(small_job(tmp_path, "flowmeter", body, readings, 'u = "1 %"'))
+    assert codes(record) == ["points-excluded"] and len(record.points) == 6
