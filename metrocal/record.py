@@ -93,6 +93,7 @@ class Judgement(Data):
 
 
 class Point(Judgement):
+    section: int = 0
     label: str | None = None
     group: str | None = None
     direction: str | None = None
@@ -150,6 +151,7 @@ class Curve(Data):
 
 class Characteristic(Judgement):
     kind: str
+    section: int = 0
     group: str | None = None
     direction: str | None = None
     stage: Stage | None = None
@@ -274,6 +276,11 @@ class Record(Data):
     warnings: tuple[Remark, ...] = ()
     inputs: tuple[Source, ...] = ()
     software: dict[str, str] = {}
+
+    @property
+    def conformities(self) -> list[Conformity | None]:
+        """That of each section."""
+        return [self.conformity]
 
     def to_json(self) -> str:
         return json.dumps(self.model_dump(mode="json"), indent=1, allow_nan=False) + "\n"

@@ -57,3 +57,8 @@ def test_a_certificate_verifies_and_gives_its_job_back(path, tmp_path):
     verification = mc.verify(path, extract=tmp_path)
     assert verification.differences == ()
     assert mc.calibrate(next(tmp_path.rglob("job.toml"))).certificate.number == verification.number
+
+
+@each("examples/*.pdf")
+def test_the_certificate_of_an_example_still_agrees(path):
+    assert mc.verify(path).differences == ()

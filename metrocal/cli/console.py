@@ -13,6 +13,7 @@ from metrocal.errors import MetrocalError
 T = TypeVar("T")
 
 FAIL, BAD_INPUT, CONDITIONAL, INTERNAL_FAULT = 1, 2, 3, 70
+CORRECTED = 3  # of verify
 _GRAVITY = (0, CONDITIONAL, FAIL, BAD_INPUT, INTERNAL_FAULT)
 _SPELT = {
     "χ": "chi",

@@ -1,13 +1,20 @@
+from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from metrocal.cli.console import FAIL, say
+from metrocal.cli.console import BAD_INPUT, CORRECTED, FAIL, gravest, report_fault, say, with_progress
+from metrocal.errors import InputError
+
+_COUNTED_AS = {0: "agree", CORRECTED: "corrected since", FAIL: "changed", BAD_INPUT: "not read"}
 
 
 def run(
-    certificate: Annotated[Path, typer.Argument(metavar="CERTIFICATE.pdf", show_default=False)],
+    certificates: Annotated[
+        list[Path],
+        typer.Argument(metavar="CERTIFICATE...", help="PDF files, or folders of them.", show_default=False),
+    ],
     extract: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the job and its files here.")
     ] = None,
@@ -16,19 +23,40 @@ def run(
         typer.Option(metavar="FILE", help="A root certificate under which it must be signed; repeatable."),
     ] = None,
 ) -> None:
-    """Recompute a certificate from what it embeds.
+    """Recompute certificates from what they embed.
 
-    Exits with 0 when its inputs, its record, its pages and any signature agree, and with 1 when they do not.
+    Exits with 0 when a certificate's inputs, record, pages and any signature agree, and with 1 when they do
+    not. One that is intact, but has results that metrocal has corrected since, exits with 3. Of several, bad
+    input outranks 1, which outranks 3.
 
     \b
     Examples:
       metrocal verify EX-0001-2026.pdf
       metrocal verify EX-0001-2026.pdf --trust root.pem --extract job
+      metrocal verify issued
     """
-    from metrocal.issuing.verification import verify
+    from metrocal.issuing.verification import certificates_in, verify
 
-    result = verify(certificate, trust=trust or (), extract=extract)
-    say(result)
-    for path in result.extracted:
-        say(f"Wrote {path}")
-    raise typer.Exit(0 if result.agrees else FAIL)
+    found = certificates_in(certificates)
+    several = len(found) > 1
+    if several and extract and len({path.stem.casefold() for path in found}) < len(found):
+        raise InputError("two of these files have one name, and would share a folder. Extract them one by one.")
+    statuses = []
+    for path in with_progress(found, len(found), "Verifying"):
+        folder = extract / path.stem if extract and several else extract
+        try:
+            result = verify(path, trust=trust or (), extract=folder)
+        except Exception as error:  # one bad file must not hide the others
+            statuses.append(report_fault(error, path))
+            continue
+        say(f"{path}: {result}" if several else result)
+        for written in result.extracted:
+            say(f"Wrote {written}")
+        if result.agrees:
+            statuses.append(0)
+        else:
+            statuses.append(CORRECTED if result.intact else FAIL)
+    if several:
+        counts = Counter(_COUNTED_AS.get(status, "not read") for status in statuses)
+        say(", ".join(f"{count} {word}" for word, count in counts.items()))
+    raise typer.Exit(gravest(statuses))

@@ -20,9 +20,8 @@ from metrocal.certificate.signing import Signatures, check_signatures, read_root
 from metrocal.errors import InputError, located, quoted
 from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
 from metrocal.files.sources import Sources
-from metrocal.issuing.comparison import record_differences
+from metrocal.issuing.recomputation import catalogue_notes, recompute
 from metrocal.issuing.rendering import sha256
-from metrocal.procedures.recording import run_job
 from metrocal.record import Record
 from metrocal.storage import StrPath, parse_json, read_bytes, write_files
 from metrocal.units.printing import Report, Reported
@@ -34,13 +33,21 @@ _UNSAFE_NAME = re.compile(r'[<>:"|?*\\\x00-\x1f]|[. ]$|^$|^(con|prn|aux|nul|com\
 
 @dataclass(frozen=True, repr=False)
 class Verification(Reported):
-    """`trusted` is true only where every signer chains to one of the roots that were named."""
+    """What `verify` found.
+
+    `agrees` is true where nothing differs. `intact` is true as well where the file holds together, but comes
+    from an earlier `version` of metrocal whose results this one corrects; `differences` then has each figure
+    as it was and as it is now. `trusted` is true only where every signer chains to a root that was named.
+    """
 
     number: str | None
     differences: tuple[str, ...]
     signers: tuple[str, ...]
     trusted: bool
     extracted: tuple[Path, ...] = ()
+    intact: bool = False
+    version: str | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def agrees(self) -> bool:
@@ -49,27 +56,40 @@ class Verification(Reported):
     def __bool__(self) -> bool:
         return self.agrees
 
+    def _listed(self) -> list[str]:
+        lines = [f"  {difference}" for difference in self.differences[:_MOST_DIFFERENCES]]
+        if (more := len(self.differences) - len(lines)) > 0:
+            lines.append(f"  ... and {more} more.")
+        return lines
+
+    def _origin(self) -> str:
+        if not self.signers:
+            return "It is not signed: this proves that it is consistent, not who issued it."
+        if self.trusted:
+            identity = "chains to a root that you named; revocation was not checked"
+        else:
+            identity = "was not checked: name the roots that you trust with --trust"
+        return (
+            f"It is signed by {'; '.join(self.signers)}, and unchanged since. The signer's identity {identity}."
+        )
+
     def _report(self) -> Report:
         name = f"Certificate {self.number}" if self.number else "The certificate"
-        if self.differences:
-            return Report(
-                [
-                    f"{name} does NOT agree with what it embeds:",
-                    *(f"  {difference}" for difference in self.differences),
-                ]
-            )
-        origin = "It is not signed: this proves that it is consistent, not who issued it."
-        if self.signers:
-            trust = (
-                "chains to a root that you named; revocation was not checked"
-                if self.trusted
-                else "was not checked: name the roots that you trust with --trust"
-            )
-            origin = (
-                f"It is signed by {'; '.join(self.signers)}, and unchanged since. "
-                f"The signer's identity {trust}."
-            )
-        return Report([f"{name} agrees: its inputs give its record, and its pages show that record.", origin])
+        if self.agrees:
+            finding = f"{name} agrees: its inputs give its record, and its pages show that record."
+            return Report([finding, self._origin(), *self.notes])
+        if not self.intact:
+            return Report([f"{name} does NOT agree with what it embeds:", *self._listed()])
+        return Report(
+            [
+                f"{name} does NOT agree with this version of metrocal. Its pages show its record, which "
+                f"names metrocal {self.version}; from the same inputs, {__version__} gives other results:",
+                *self._listed(),
+                "A correction in metrocal can cause this, and so can a forgery that names an earlier version: "
+                "it is no proof of honesty. Ask the laboratory to check the certificate, and to replace it.",
+                *([self._origin()] if self.signers else []),
+            ]
+        )
 
 
 def _read_proof(files: dict[str, bytes]) -> proof.Proof:
@@ -98,28 +118,6 @@ def _file_differences(listed: proof.Proof, files: dict[str, bytes], record: Reco
         for name in files
         if name not in listed.files and name != proof.NAME
     )
-
-
-def _recomputed_differences(listed: proof.Proof, files: dict[str, bytes], record: Record) -> Iterator[str]:
-    from metrocal.certificate import dcc
-
-    try:
-        again = run_job(Sources(listed.job, embedded=_inputs(listed, files)), for_certificate=True).record
-    except InputError as error:
-        yield f"The embedded inputs do not compute: {' '.join(str(error).split())}"
-        return
-    same_version = record.software.get("metrocal") == __version__
-    found = list(
-        islice(
-            record_differences(parse_json(files[RECORD]), again.model_dump(mode="json"), same_version),
-            _MOST_DIFFERENCES,
-        )
-    )
-    yield from found
-    if set(again.inputs) != set(record.inputs):
-        yield "The embedded inputs are not those that the record lists."
-    if same_version and not found and dcc.render_dcc(record) != files.get(dcc.NAME):
-        yield f"The embedded file {quoted(dcc.NAME)} is not the DCC of this record."
 
 
 def _extract(inputs: dict[str, bytes], folder: Path) -> tuple[Path, ...]:
@@ -158,7 +156,9 @@ def verify(
             roots += read_roots(read_bytes(path, limits.IMAGE_BYTES))
     signed = any(mark in data for mark in (b"/ByteRange", b"/ETSI.CAdES.detached"))
     differences: list[str] = []
-    number, inputs, ours = None, {}, False
+    corrections: list[str] = []
+    notes: list[str] = []
+    number, version, inputs, ours = None, None, {}, False
     try:
         with opened(data) as pdf:
             ours = proof.NAME in pdf.attachments or RECORD in pdf.attachments
@@ -169,7 +169,7 @@ def verify(
                 _inputs(listed, files),
                 Record.from_json(files[RECORD]),
             )
-            number = record.certificate.number
+            number, version = record.certificate.number, record.software.get("metrocal")
             differences += _file_differences(listed, files, record)
             differences += (
                 f"Page {page} has an annotation, which could cover what is printed."
@@ -183,7 +183,10 @@ def verify(
             raise InputError(f"{certificate}: {error}") from None
         differences.append(f"It is damaged: {error}")
     else:
-        differences += _recomputed_differences(listed, files, record)
+        recomputed = recompute(Sources(listed.job, embedded=inputs), files, record)
+        differences += recomputed.faults
+        corrections += recomputed.corrections
+        notes += catalogue_notes(record)
     signatures = check_signatures(data, roots) if signed else Signatures()
     differences += signatures.faults
     if roots and not signatures.trusted and not signatures.faults:
@@ -195,5 +198,32 @@ def verify(
     with located(certificate):
         extracted = () if extract is None else _extract(inputs, Path(extract))
     return Verification(
-        number, tuple(dict.fromkeys(differences)), tuple(signatures.signers), signatures.trusted, extracted
+        number,
+        tuple(dict.fromkeys([*differences, *corrections])),
+        tuple(signatures.signers),
+        signatures.trusted,
+        extracted,
+        intact=not differences,
+        version=version,
+        notes=tuple(dict.fromkeys(notes)),
     )
+
+
+def certificates_in(given: Iterable[StrPath]) -> list[Path]:
+    """The files named, and the PDFs anywhere under a folder. A Windows shell leaves *.pdf for us to expand."""
+    found: list[Path] = []
+    for path in map(Path, given):
+        if path.is_dir():
+            within = [file for file in sorted(path.rglob("*")) if file.suffix.lower() == ".pdf"]
+            within = [file for file in within if file.is_file() and not file.name.startswith(".")]
+            if not within:
+                raise InputError(
+                    f"{path}: this folder holds no PDF. Name a certificate, or a folder with some."
+                )
+            found += within
+        elif "*" in path.name and not path.exists():
+            matches = [file for file in sorted(path.parent.glob(path.name)) if not file.name.startswith(".")]
+            found += matches or [path]
+        else:
+            found.append(path)
+    return list(dict.fromkeys(found))

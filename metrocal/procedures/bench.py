@@ -14,7 +14,7 @@ from metrocal.files.table import Table, parse_table
 from metrocal.gum.distributions import RECTANGULAR
 from metrocal.gum.variables import Input
 from metrocal.messages import Message, Notice
-from metrocal.record import Characteristic, Curve, Point, Remark
+from metrocal.record import Characteristic, Conformity, Curve, Point, Remark
 from metrocal.units.unit import Unit
 
 
@@ -33,6 +33,7 @@ class Bench:
         self.job, self.document, self.sources = job, document, sources
         self.warnings: list[Remark] = []
         self.notes: list[Remark] = []
+        self.held: Conformity | None = None
         with self.at("item", "range"):
             self.known = known_from(job.item.range, job.item.resolution)
 

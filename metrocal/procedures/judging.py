@@ -28,7 +28,10 @@ def tolerance_of(bench: Bench, given: schema.Conformity) -> Tolerance:
     if written := bench.job.laboratory.catalogue:
         own = read_document(bench.sources, bench.read(written, ("laboratory", "catalogue"), SETTINGS_BYTES)[0])
     with bench.at("conformity", "tolerance"):
-        entry = Catalogue(own)[given.tolerance]
+        catalogue, held = Catalogue(own), bench.held
+        if held and held.tolerance == given.tolerance and not catalogue.is_own(given.tolerance):
+            return Tolerance.model_validate(held.specification)
+        entry = catalogue[given.tolerance]
         if repeated := set(given.limits) & set(entry.characteristics):
             raise InputError(
                 f"it has its own limit on {min(repeated)}, and limits gives another. "

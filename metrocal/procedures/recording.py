@@ -1,5 +1,6 @@
 """From a job's files to its record."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import metadata
 
@@ -65,9 +66,16 @@ def _key(found: record.Characteristic) -> str:
     )
 
 
-def run_job(sources: Sources, *, for_certificate: bool, rule: str | None = None) -> Calibrated:
+def run_job(
+    sources: Sources,
+    *,
+    for_certificate: bool,
+    rule: str | None = None,
+    held: Sequence[record.Conformity | None] = (),
+) -> Calibrated:
     job, document = load_job(sources, for_certificate)
     bench = Bench(job, document, sources)
+    bench.held = held[0] if held else None
     standards = Standards(bench)
     with bench.at():
         outcome = procedure(job.procedure).run(job, bench, standards)
