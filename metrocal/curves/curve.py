@@ -201,17 +201,20 @@ class Curve(Reported):
 
     def _variables(self) -> list[Any]:
         """What Monte Carlo must draw for this curve to be an input of a model function."""
-        return [*self._fit.coefficients, *self._fit.model_errors]
+        fit = self._fit
+        return [*fit.coefficients, *fit.model_errors, fit.certified.variables[0] if fit.certified else 0.0]
 
     def _predict_trials(self, x: QuantityLike, draws: Sequence[Any], extrapolate: bool) -> Quantity:
         fit = self._fit
-        *c, below, above = draws
+        *c, below, above, certified = draws
         at = np.asarray(measure(x).to(fit.x_unit))
         middle, values = float(np.median(at)), fit.form.value(at, c)
         if fit.extent.excludes(middle, 3 * float(np.std(at))) and at.size != 2 and not extrapolate:
             raise fit.extent.refusal(middle, fit.x_unit)
         if (error := fit.model_error(at, fit.value(at))) is not None:
             values = values + error * np.where(at > fit.extent.high, above, below)
+        if fit.certified:
+            values = values + fit.certified.u_at(np.atleast_1d(values)).reshape(np.shape(values)) * certified
         return make_quantity(values, fit.y_unit)
 
     def _report(self) -> Report:
@@ -333,21 +336,10 @@ def fit(
 def load_curve(path: StrPath, name: str | None = None) -> Curve:
     """A saved curve, or the curve `name` of a certificate's record.
 
-    Two loads of one curve are fully correlated.
+    A record's curve carries the whole uncertainty of its certificate. Two loads of one curve are fully
+    correlated.
     """
     from metrocal.curves.files import known_or_new
 
     with located(path):
-        document = parse_json(read_bytes(path, limits.TABLE_BYTES))
-        if isinstance(document, dict) and isinstance(curves := document.get("curves"), list):
-            found = {str(curve.get("name")): curve.get("stored") for curve in curves if isinstance(curve, dict)}
-            if not found:
-                raise InputError(
-                    "this record has no curve. Give that of a sensor's calibration, or a saved curve."
-                )
-            if name not in found and (name is not None or len(found) != 1):
-                raise InputError(f"this record has these curves: {', '.join(found)}. Name one of them.")
-            document = found[name or next(iter(found))]
-        elif name is not None:
-            raise InputError("this file is one curve, so there is none to choose. Leave the name out.")
-        return Curve(known_or_new(document))
+        return Curve(known_or_new(parse_json(read_bytes(path, limits.TABLE_BYTES)), name))

@@ -2,17 +2,19 @@
 
 import hashlib
 import json
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
+from metrocal.curves.certified import CertifiedCurve, CertifiedPoint, certified_by
 from metrocal.curves.diagnostics import Diagnostics
 from metrocal.curves.fitted import Extent, Fitted, Memory
 from metrocal.curves.models import FORMS
 from metrocal.curves.spread import Spread
 from metrocal.errors import InputError, one_of
+from metrocal.gum.shared import Profile
 from metrocal.gum.variables import Pool
 from metrocal.messages import Notice
 from metrocal.units.reading import read_unit
@@ -43,6 +45,20 @@ class _Memory(_Strict):
     common: list[float]
 
 
+class _Certified(_Strict):
+    at: Annotated[list[float], Field(min_length=1)]
+    u: list[Annotated[float, Field(ge=0)]]
+    own: list[Annotated[float, Field(ge=0)]]
+    dof: list[Annotated[float, Field(gt=0)] | None]
+
+    def profile(self) -> Profile:
+        degrees = [np.inf if dof is None else dof for dof in self.dof]
+        at, u, own, dof = np.array([self.at, self.u, self.own, degrees])
+        if (np.diff(at) < 0).any():
+            raise ValueError("the values of its certificate are not in order")
+        return Profile(at, u, own, dof, grows=True)
+
+
 class _Document(_Strict):
     kind: Literal["metrocal curve"]
     format: Literal[1]
@@ -62,6 +78,7 @@ class _Document(_Strict):
     diagnostics: Diagnostics
     warnings: list[Notice]
     memory: _Memory | None
+    certified: _Certified | None = None
 
 
 def to_document(curve: Fitted, identity: str | None = None) -> dict[str, Any]:
@@ -95,6 +112,13 @@ def to_document(curve: Fitted, identity: str | None = None) -> dict[str, Any]:
         "warnings": [{"code": notice.code, "message": str(notice.message)} for notice in curve.warnings],
         "memory": memory,
     }
+    if profile := curve.certified:
+        document["certified"] = {
+            "at": profile.at.tolist(),
+            "u": profile.u.tolist(),
+            "own": profile.own.tolist(),
+            "dof": [dof if dof < np.inf else None for dof in profile.dof.tolist()],
+        }
     return json.loads(json.dumps(document, allow_nan=False))
 
 
@@ -149,6 +173,7 @@ def _build(stored: _Document) -> Fitted:
         tuple(stored.warnings),
         memory,
         stored.id,
+        stored.certified.profile() if stored.certified else None,
     )
     if (
         not np.isfinite(curve.value(np.array([stored.range.low, stored.range.high]))).all()
@@ -177,8 +202,37 @@ def from_document(document: Any) -> Fitted:
     raise InputError(f"the curve is damaged ({cause}). Restore the file, or fit the curve again.")
 
 
-def known_or_new(document: Any) -> Fitted:
-    digest = _digest(document)
-    if digest not in _KNOWN:
-        _KNOWN[digest] = from_document(document)
-    return _KNOWN[digest]
+class _Record(BaseModel):
+    curves: list[CertifiedCurve]
+    points: list[CertifiedPoint]
+
+
+def _chosen(document: object, name: str | None) -> tuple[CertifiedCurve, list[CertifiedPoint]]:
+    try:
+        record = _Record.model_validate(document)
+    except ValidationError:
+        raise InputError("this is not a whole metrocal record. Give the file that certify wrote.") from None
+    curves = {curve.name: curve for curve in record.curves}
+    if not curves:
+        raise InputError("this record has no curve. Give that of a sensor's calibration, or a saved curve.")
+    if name not in curves and (name is not None or len(curves) > 1):
+        raise InputError(f"this record has these curves: {', '.join(curves)}. Name one of them.")
+    curve = record.curves[0] if name is None else curves[name]
+    return curve, [point for point in record.points if curve.holds(point)]
+
+
+def read_curve(document: object, name: str | None = None) -> Fitted:
+    """A saved curve, or the curve `name` of a record, with the uncertainty that its certificate states."""
+    if isinstance(document, dict) and "curves" in document:
+        chosen, points = _chosen(document, name)
+        curve = from_document(chosen.stored)
+        return curve if curve.certified else replace(curve, certified=certified_by(points))
+    if name is not None:
+        raise InputError("this file is one curve, so there is none to choose. Leave the name out.")
+    return from_document(document)
+
+
+def known_or_new(document: object, name: str | None) -> Fitted:
+    curve = read_curve(document, name)
+    is_record = isinstance(document, dict) and "curves" in document
+    return _KNOWN.setdefault(_digest(to_document(curve) if is_record else document), curve)

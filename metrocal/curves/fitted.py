@@ -17,7 +17,9 @@ from metrocal.curves.points import Points
 from metrocal.curves.spread import Spread, spread_from
 from metrocal.errors import InputError
 from metrocal.gum.operations import Operation
+from metrocal.gum.shared import Profile
 from metrocal.gum.tracing import apply, combination, traced
+from metrocal.gum.uncertain import Uncertain
 from metrocal.gum.variables import Input, hidden_variables, marker
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, nominal
@@ -92,6 +94,7 @@ class Fitted:
     warnings: tuple[Notice, ...]
     memory: Memory | None = None
     identity: str = field(default_factory=lambda: uuid.uuid4().hex)
+    certified: Profile | None = None  # what the curve's certificate adds to its uncertainty, by its value
 
     @cached_property
     def statement(self) -> Statement:
@@ -165,10 +168,12 @@ class Fitted:
         return float(value), float(slope), np.array(gradient, dtype=float)
 
     def own_terms(self, x: float, outside: bool, label: str | None = None) -> Any:
-        """Zero, carrying the curve's rows at `x`: the fit's, and beyond the range the model's."""
+        """Zero, carrying the curve's rows at `x`: the fit's, its certificate's, and beyond the range the
+        model's.
+        """
         y, _, gradient = self._tangent_at(x)
         unit = self.y_unit.difference
-        terms = [
+        terms: list[tuple[float, Uncertain]] = [
             (
                 1.0,
                 self.row(
@@ -182,6 +187,8 @@ class Fitted:
                 (1.0, marker(0.0, [size], [side], unit, label=Message("Extrapolation (model error)"))),
                 (size, side),
             ]
+        if self.certified:
+            terms.append((1.0, self.certified.use(y, unit, Message("Certificate of the curve"))))
         return combination(0.0, terms)
 
     def predict(
@@ -215,6 +222,8 @@ class Fitted:
             value, slope, gradient = self.form.tangent(x, self.c)
             sources = self.spread.root.T @ stacked(gradient, len(x))
             variance = np.einsum("ij,ij->j", sources, sources)
+            if self.certified:
+                variance += self.certified.u_at(value) ** 2
             if np.any(u):
                 variance += np.square(slope * u)
                 if (curvature := self.form.curvature_error(x, u, self.c)) is not None:

@@ -38,3 +38,18 @@ def trapezoid_factor(beta: float, p: float) -> float:
     """k of a trapezoid (EA-4/02, S10.9 and S10.10). With β = 1 it is the rectangle's p·√3 (S9.8)."""
     half_interval = p * (1 + beta) / 2 if beta > p / (2 - p) else 1 - math.sqrt((1 - p) * (1 - beta**2))
     return half_interval / math.sqrt((1 + beta**2) / 6)
+
+
+def implied_dof(k: float) -> float:
+    """The degrees of freedom behind a calibration certificate's k, which is for about 95 % (ILAC-P14).
+
+    A k of 2 or less implies none. Nor do 2.58 and 3, which are the normal distribution's for 99 and 99.7 %.
+    """
+    if k < 2.005 or k == 3 or 2.575 <= k <= 2.58:
+        return math.inf
+    from scipy.special import stdtridf
+
+    dof = float(stdtridf((1 + DEFAULT_PROBABILITY) / 2, k))
+    whole = max(round(dof), 1)
+    # k is printed to two decimals: 4.53 stands for 2 degrees of freedom, and not for 1.998.
+    return float(whole) if abs(coverage_factor(whole) - k) <= 0.0051 or dof < 1 else dof

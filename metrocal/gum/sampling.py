@@ -5,7 +5,7 @@ A block's draws depend only on the seed and the block's number, so the number of
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,14 +21,15 @@ from metrocal.units.quantity import make_quantity, unit_of
 from metrocal.units.unit import Unit
 
 
-def _is_student(variable: Any) -> bool:
-    """Whether finite degrees of freedom widen this variable's draws (JCGM 101, 6.4.9)."""
-    return bool(
-        isinstance(variable, Input)
-        and variable.pool
-        and not variable.pool.stated
-        and not variable.shape.is_bounded
-    )
+def _student_dof(variables: Collection[Any]) -> dict[Any, float]:
+    """The variables whose draws finite degrees of freedom widen (JCGM 101, 6.4.9), and how many each has."""
+    inputs = [v for v in variables if isinstance(v, Input) and v.pool and not v.pool.stated]
+    of_rows: dict[Pool | None, float] = {}
+    for row in inputs:
+        if row.pool and row.pool.by_row and not row.hidden:
+            of_rows[row.pool] = min(of_rows.get(row.pool, math.inf), row.dof)
+    degrees = {v: of_rows.get(v.pool, v.dof) for v in inputs if v.std_dev and not v.shape.is_bounded}
+    return {variable: dof for variable, dof in degrees.items() if math.isfinite(dof)}
 
 
 class Sampler:
@@ -40,6 +41,7 @@ class Sampler:
         found = dict.fromkeys(variable for link in self._links for variable, _ in link)
         self._copulas = [v for v in found if getattr(v, "copula", None) is not None]
         self._variables = [v for v in found if v.std_dev and not getattr(v, "second_order", False)]
+        self._students = _student_dof(found)
         # A variable that is a leaf by itself and in nothing else is drawn about its value, which saves a pass.
         shared = {
             v
@@ -47,7 +49,9 @@ class Sampler:
             for v, _ in link
             if v is not leaf
         }
-        self._centres = {v: 0.0 if v in shared or _is_student(v) else v.nominal_value for v in self._variables}
+        self._centres = {
+            v: 0.0 if v in shared or v in self._students else v.nominal_value for v in self._variables
+        }
         self.block = max(256, min(2**15, 2**22 // max(len(self._variables), 1)))
 
     def draw(self, generator: np.random.Generator, size: int) -> list[Any]:
@@ -55,10 +59,10 @@ class Sampler:
         widening: dict[Pool, Floats] = {}
         for variable, centre in self._centres.items():
             draws[variable] = getattr(variable, "shape", NORMAL).draw(generator, size, centre, variable.std_dev)
-            if _is_student(variable):  # one χ² for a whole pool makes its members jointly t
-                pool = variable.pool
+            if (dof := self._students.get(variable)) is not None:
+                pool = variable.pool  # one χ² for a whole pool makes its members jointly t
                 if pool not in widening:
-                    widening[pool] = np.sqrt(pool.dof / generator.chisquare(pool.dof, size))
+                    widening[pool] = np.sqrt(dof / generator.chisquare(dof, size))
                 draws[variable] *= widening[pool]
         for row in self._copulas:
             normal = sum(slope * draws[variable] for variable, slope in row.copula.derivatives.items())
@@ -74,7 +78,7 @@ class Sampler:
     @property
     def warnings(self) -> list[Notice]:
         notices = inherited(variable for link in self._links for variable, _ in link) + self._program.warnings
-        if any(_is_student(v) and v.dof <= 2 for v in self._variables):
+        if any(dof <= 2 for dof in self._students.values()):
             text = Message(
                 "An input has two degrees of freedom or fewer, so its t distribution has no variance: "
                 "the interval holds, but u does not settle."

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from metrocal import limits
-from metrocal.errors import InputError, quoted
+from metrocal.errors import InputError, located, quoted
+from metrocal.units.kinds import is_ratio, refuse_other_kind
 from metrocal.units.measure import LARGEST, Measure, QuantityLike, measure
 from metrocal.units.numbers import read_number, tidy
 from metrocal.units.reading import read_unit, split_number
@@ -67,6 +68,30 @@ class Specification:
         return reduce(
             np.maximum, (sum(self._term(t, reading, unit, known or {}) for t in s) for s in self.sums)
         )
+
+    def stated_at(self, reading: float, unit: Unit, known: Mapping[str, Measure | None]) -> float:
+        """As `at`, for a size in a file, where a bare number or a bare "5 ppm" can have two readings."""
+        for term in (term for terms in self.sums for term in terms):
+            if term.basis is None:
+                refuse_other_kind(term.coefficient, term.unit, unit)
+            elif term.basis == "bare fraction":
+                self._refuse_beside_a_ratio(term, unit)
+            elif (basis := known.get(term.basis)) is not None:
+                with located(term.basis.replace("_", " ")):
+                    refuse_other_kind(basis.magnitude, basis.unit, unit)
+        return float(self.at(reading, unit, known))
+
+    def _refuse_beside_a_ratio(self, term: Term, unit: Unit) -> None:
+        """0.05 % of a value in mV/V is a share of it. 5 ppm may as well be 5 µV/V."""
+        if is_ratio(unit) and not unit.is_proportion and scale(term.unit, unit) <= 1:
+            raise InputError(
+                f"{quoted(self.text)} can be a share of the reading or a size in {unit}. "
+                f'Write "{term.unit} of reading" or "{term.unit} absolute".'
+            )
+
+    @property
+    def follows_the_reading(self) -> bool:
+        return bool(self.bases & {"reading", "bare fraction"})
 
     def _term(self, term: Term, reading: Any, unit: Unit, known: Mapping[str, Measure | None]) -> Any:
         if term.basis == "reading":

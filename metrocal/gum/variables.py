@@ -30,10 +30,13 @@ class Pool:
     The variables that share it are one Welch–Satterthwaite component (Willink 2007).
 
     `stated` marks inputs that were correlated by statement, for which no formula gives degrees of freedom.
+    `by_row` marks one error whose degrees of freedom differ from use to use. In both cases a result has the
+    fewest among its rows.
     """
 
     dof: float
     stated: bool = False
+    by_row: bool = False
 
 
 def pool_of(dof: float) -> Pool | None:
@@ -104,7 +107,7 @@ def components_of(sensitivities: Iterable[tuple[Any, float]]) -> list[Component]
         if variable.std_dev:
             contribution = sensitivity * variable.std_dev
             variances.setdefault(pool, []).append(contribution * contribution)
-        elif pool and pool.stated and sensitivity:
+        elif pool and (pool.stated or pool.by_row) and sensitivity:
             fewest[pool] = min(fewest.get(pool, math.inf), variable.dof)
     return [
         Component(math.fsum(terms), fewest.get(pool, pool.dof if pool else math.inf))

@@ -89,6 +89,10 @@ class Unit:
         """Whether values in this unit are themselves written in % or ppm."""
         return len(self.powers) == 1 and str(self).startswith(("%", "‰", "pp"))
 
+    @property
+    def has_angle(self) -> bool:
+        return any(name in _ANGLES for name, _ in self.powers)
+
     def matches(self, other: Unit) -> bool:
         """Whether the two units have one dimension."""
         return self == other or _size(self.difference)[1] == _size(other.difference)[1]
