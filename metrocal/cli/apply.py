@@ -45,11 +45,11 @@ def run(
         (options.open_table(table, sheet, decimal, delimiter, header, last_row) for _ in "1"), None, "Reading"
     )
     if x is None:
-        numeric = [i for i in read._layout.numeric if not read.names[i].startswith("u(")]
+        numeric = [i for i in read.layout.numeric if not read.names[i].startswith("u(")]
         alike = [
             i
             for i in numeric
-            if len(numeric) == 1 or ((unit := read._unit(i)) is not None and unit.matches(fit.x_unit))
+            if len(numeric) == 1 or ((unit := read.unit(i)) is not None and unit.matches(fit.x_unit))
         ]
         if len(alike) != 1:
             raise InputError(

@@ -9,7 +9,7 @@ from metrocal.cli.console import warn
 from metrocal.errors import InputError, located
 
 if TYPE_CHECKING:
-    from metrocal.files.table import Table
+    from metrocal.files.cells import Cells
 
 Jobs = Annotated[
     list[Path], typer.Argument(metavar="JOB...", help="Job files, or folders of them.", show_default=False)
@@ -64,11 +64,14 @@ def open_table(
     delimiter: str | None,
     header: int | None,
     last_row: int | None,
-) -> "Table":
-    from metrocal.files.table import read_table
+) -> "Cells":
+    from metrocal.files.cells import parse_cells
+    from metrocal.limits import TABLE_BYTES
+    from metrocal.storage import read_bytes
 
-    table = read_table(
-        path,
+    table = parse_cells(
+        read_bytes(path, TABLE_BYTES),
+        str(path),
         sheet=sheet,
         decimal=decimal,
         delimiter=delimiter,
@@ -79,20 +82,20 @@ def open_table(
     return table
 
 
-def column(table: "Table", name: str, unit: Any = None) -> Any:
+def column(table: "Cells", name: str, unit: Any = None) -> Any:
     from metrocal.units.measure import Measure
     from metrocal.units.unit import ONE
 
-    index = table._index(name)
-    return Measure(table._numbers(index), table._unit(index, unit) or ONE)
+    index = table.index(name)
+    return Measure(table.numbers(index), table.unit(index, unit) or ONE)
 
 
-def uncertainty(table: "Table", given: str | None, of: str, values: Any) -> Any:
+def uncertainty(table: "Cells", given: str | None, of: str, values: Any) -> Any:
     """A column if there is one of that name, and otherwise a size for all the rows."""
-    from metrocal.files.layout import fold
+    from metrocal.files.names import fold
     from metrocal.gum.specification import read_specification
 
-    wanted = fold(f"u({table.names[table._index(of)]})" if given is None else given)
+    wanted = fold(f"u({table.names[table.index(of)]})" if given is None else given)
     named = [
         name
         for name in table.names
@@ -109,7 +112,7 @@ def uncertainty(table: "Table", given: str | None, of: str, values: Any) -> Any:
         found = column(table, named[0])
         return found if found.unit else found._replace(unit=values.unit.difference)
     if given is not None and not given.lstrip(".,")[:1].isdigit():
-        table._index(given)
+        table.index(given)
     with located("the uncertainty"):
         return given and read_specification(given)
 

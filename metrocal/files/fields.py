@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from metrocal.errors import InputError, quoted
-from metrocal.files.layout import fold
+from metrocal.files.names import fold
 from metrocal.gum.specification import Specification, as_specification, read_specification
 from metrocal.units.measure import Measure, exact
 from metrocal.units.reading import read_interval, read_quantity, read_unit

@@ -33,6 +33,10 @@ class Grid:
     header: int | None = None
 
 
+def cell_at(row: Row, column: int) -> Cell:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
 def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or (len(cell) < 400 and is_number(cell))
 

@@ -5,27 +5,25 @@ Whatever is left out among or below the readings is reported.
 
 import math
 import re
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from metrocal.errors import InputError, quoted
-from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, looks_numeric, split
-from metrocal.messages import Notice
+from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric, split
+from metrocal.files.names import fold
+from metrocal.files.summaries import Kind, Summaries
+from metrocal.messages import Message
 from metrocal.units.numbers import with_mark
 from metrocal.units.reading import read_unit
 
 PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?")
-_SUMMARY = re.compile(
-    r"(sub ?|grand )?tota(l|ls|is)|sum|soma(torio)?|mean|average|avg|medi(a|as|an|ana)|desvio|st(an)?d(ard)? "
-    r"?dev(iation)?|std|"
-    r"max(im(um|o|a))?|min(im(um|o|a))?"
-)
 _SECTION = re.compile(
     r"\b(up|down|rising|falling|subida|descida|(des)?carregamento|before|after|antes|depois|apos|as "
     r"found|as left)\b"
 )
+# In a longer table, which is a recording, only a label before the numbers is looked at.
+_MOST_BEFORE_A_SUMMARY = 100_000
 _UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *(.+)", r"(.+) (?:in|em) (.+)")]
 
 
@@ -37,23 +35,24 @@ class Heading(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """`skipped` says, by its number, why a row among the readings is not one. `outside` has the rows with
+    numbers above the header and below the last row.
+    """
+
     headings: list[Heading]
     rows: list[Row]
     numeric: list[int]
-    warnings: list[Notice]
+    skipped: dict[int, Message]
+    outside: list[Row]
 
 
-def fold(text: str) -> str:
-    """A name without case, accents or punctuation."""
-    bare = "".join(
-        c
-        for c in unicodedata.normalize("NFKD", text.replace("º", "").replace("ª", ""))
-        if not unicodedata.combining(c)
+def shown(row: Row) -> str:
+    return quoted(
+        " ".join(f"{cell:.15g}" if isinstance(cell, float) else cell for cell in row.cells if cell != "")
     )
-    return " ".join(re.findall(r"[^\W\d_]+|\d+", bare.casefold()))
 
 
-def _is_unit(text: str) -> bool:
+def is_unit(text: str) -> bool:
     try:
         return bool(read_unit(text)) or text == "-"
     except InputError:
@@ -68,13 +67,9 @@ def read_heading(text: str) -> Heading:
     named = re.fullmatch(r"([uUs] ?\([^()]*\))(.*)", text)
     prefix, rest = (named[1], "_" + named[2]) if named else ("", text)
     for form in _UNIT_FORMS if len(text) < 300 else ():
-        if (match := form.fullmatch(rest)) and _is_unit(match[2]):
+        if (match := form.fullmatch(rest)) and is_unit(match[2]):
             return Heading(text, prefix or match[1], match[2])
     return Heading(text, text, None)
-
-
-def _cell(row: Row, column: int) -> Cell:
-    return row.cells[column] if column < len(row.cells) else ""
 
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
@@ -92,7 +87,7 @@ def _numeric_columns(rows: list[Row]) -> list[int]:
 
 
 def _is_heading(row: Row, numeric: list[int]) -> bool:
-    cells = [_cell(row, column) for column in numeric]
+    cells = [cell_at(row, column) for column in numeric]
     if any(looks_numeric(cell) or ERROR_VALUE.match(str(cell)) for cell in cells):
         return False
     return sum(cell != "" for cell in cells) >= max(min(len(numeric), 2), len(numeric) / 2)
@@ -101,7 +96,7 @@ def _is_heading(row: Row, numeric: list[int]) -> bool:
 def _is_unit_row(row: Row) -> bool:
     cells = [str(cell).strip("[]() ") for cell in row.cells if cell != ""]
     marked = all(str(cell)[0] in "[(" for cell in row.cells if cell != "")
-    return not any(map(looks_numeric, cells)) and (marked or sum(map(_is_unit, cells)) > len(cells) / 2)
+    return not any(map(looks_numeric, cells)) and (marked or sum(map(is_unit, cells)) > len(cells) / 2)
 
 
 def _regrouped(words: list[str], width: int) -> list[str] | None:
@@ -138,7 +133,7 @@ def _find_header(grid: Grid, numeric: list[int]) -> tuple[int, int]:
     header.
     """
     rows = grid.rows
-    first = next((i for i, row in enumerate(rows) if all(looks_numeric(_cell(row, c)) for c in numeric)), 0)
+    first = next((i for i, row in enumerate(rows) if all(looks_numeric(cell_at(row, c)) for c in numeric)), 0)
 
     def heads(row: Row) -> bool:  # split at spaces, "up 1" leaves a stray number
         wordy = (
@@ -163,7 +158,7 @@ def _find_header(grid: Grid, numeric: list[int]) -> tuple[int, int]:
         (
             i
             for i, row in enumerate(rows)
-            if any(looks_numeric(_cell(row, c)) or ERROR_VALUE.match(str(_cell(row, c))) for c in numeric)
+            if any(looks_numeric(cell_at(row, c)) or ERROR_VALUE.match(str(cell_at(row, c))) for c in numeric)
         ),
         0,
     )
@@ -188,25 +183,36 @@ def _headings(grid: Grid, header: list[Row], first: Row, use_comment: bool) -> l
     return headings
 
 
-def _why_skipped(row: Row, numeric: list[int], header: list[Row], spaced: bool) -> str | None:
-    """What a row among the readings is, if it is not one of them."""
-    texts = [cell for cell in row.cells if isinstance(cell, str) and cell and not looks_numeric(cell)]
-    if any(ERROR_VALUE.match(text) for text in texts) and not _SUMMARY.fullmatch(fold(texts[0]).split(" ")[0]):
-        return None
-    if texts and (_SUMMARY.fullmatch(fold(texts[0])) or _SUMMARY.fullmatch(fold(texts[0]).split(" ")[0])):
-        return "a summary"
+def _why_skipped(
+    row: Row, numeric: list[int], header: list[Row], spaced: bool, summaries: Summaries
+) -> Message | None:
+    """Why a row among the readings is not one of them; None if it is."""
     if any(list(row.cells) == list(above.cells) for above in header):
-        return "the header again"
+        return Message(
+            "Row {row} is the header again, and is not read: {text}.", row=row.number, text=shown(row)
+        )
+    kind = summaries.kind_of(row)
+    if kind is Kind.SUMMARY:
+        return Message("Row {row} is a summary, and is not read: {text}.", row=row.number, text=shown(row))
+    if kind is Kind.NOTE or (kind is None and _is_text(row, numeric, spaced)):
+        return Message("Row {row} is text, and is not read: {text}.", row=row.number, text=shown(row))
+    return None
+
+
+def _is_text(row: Row, numeric: list[int], spaced: bool) -> bool:
+    texts = [cell for cell in row.cells if isinstance(cell, str) and cell and not looks_numeric(cell)]
+    if any(ERROR_VALUE.match(text) for text in texts):
+        return False
     wordy = (
         spaced
         and len(texts) > len(row.cells) / 2
         and len(row.cells) > max(numeric) + 2
         and row.cells[0] == texts[0]
     )
-    if any(looks_numeric(_cell(row, column)) for column in numeric) and not wordy:
-        return None
+    if any(looks_numeric(cell_at(row, column)) for column in numeric) and not wordy:
+        return False
     if not texts or texts[0][0] in "0123456789+-.,<>" or (len(numeric) == 1 and " " not in texts[0]):
-        return None
+        return False
     if _SECTION.search(fold(" ".join(texts))) and len(" ".join(texts)) < 30:
         raise InputError(
             f"row {row.number}: {quoted(' '.join(texts))} seems to head another series. "
@@ -222,12 +228,12 @@ def _why_skipped(row: Row, numeric: list[int], header: list[Row], spaced: bool) 
             f"row {row.number}: this is text where readings are due, or a second header. "
             "Correct it, or set header or last_row."
         )
-    return "text"
+    return True
 
 
 def _refuse_unlabelled_totals(rows: list[Row], numeric: list[int]) -> None:
     def is_total(column: int, mark: str) -> bool:
-        cells = (_cell(row, column) for row in rows)
+        cells = (cell_at(row, column) for row in rows)
         values = [cell if isinstance(cell, float) else with_mark(cell, mark) or 0.0 for cell in cells]
         return values[-1] != 0 and math.isclose(math.fsum(values[:-1]), values[-1], rel_tol=1e-6)
 
@@ -238,9 +244,33 @@ def _refuse_unlabelled_totals(rows: list[Row], numeric: list[int]) -> None:
         )
 
 
+def _readings(
+    grid: Grid, start: int, numeric: list[int], header: list[Row]
+) -> tuple[list[Row], dict[int, Message]]:
+    """The rows from `start` on that are readings, and why each of the others is not."""
+    rows: list[Row] = []
+    skipped, summaries = {}, Summaries(numeric, rows)
+    width = max(len(row.cells) for row in (*header, *grid.rows[start : start + 1]))
+    labels = [column for column in range(width) if column not in numeric]
+    for row in grid.rows[start:]:
+        lead = cell_at(row, numeric[0])
+        is_plain = isinstance(lead, float) or bool(PLAIN_NUMBER.fullmatch(lead))
+        if is_plain and len(numeric) > 1 and len(rows) < _MOST_BEFORE_A_SUMMARY:
+            is_plain = not any(isinstance(cell, str) and cell[:1].isalpha() for cell in row.cells)
+        elif is_plain and labels:
+            is_plain = labels[0] > numeric[0] or not cell_at(row, labels[0])
+        why = None if is_plain else _why_skipped(row, numeric, header, grid.delimiter == " ", summaries)
+        if why is None:
+            rows.append(row)
+        else:
+            skipped[row.number] = why
+    return rows, skipped
+
+
 def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layout:
     """`header` is its row's number, False for none, or None or True to find it."""
-    grid.rows = [row for row in grid.rows if last_row is None or row.number <= last_row]
+    below = [row for row in grid.rows if last_row is not None and row.number > last_row]
+    grid.rows = grid.rows[: len(grid.rows) - len(below)]
     stated = grid.header if header is None or header is True else header
     numeric = _numeric_columns([row for row in grid.rows if row.number > (stated or 0)])
     if stated:
@@ -250,18 +280,8 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
         start = top + 1 + _is_unit_row(grid.rows[top + 1])
     else:
         top, start = (0, 0) if header is False else _find_header(grid, numeric)
-    above, rows, warnings = grid.rows[top:start], [], []
-    labels = [column for column in range(len(grid.rows[start].cells)) if column not in numeric]
-    for row in grid.rows[start:]:
-        lead = _cell(row, numeric[0])
-        ordinary = (isinstance(lead, float) or PLAIN_NUMBER.fullmatch(lead)) and not (
-            labels and labels[0] < numeric[0] and _cell(row, labels[0])
-        )
-        if not ordinary and (what := _why_skipped(row, numeric, above, grid.delimiter == " ")):
-            shown = quoted(" ".join(str(cell) for cell in row.cells if cell != ""))
-            warnings.append(Notice("skipped-row", f"Row {row.number} is {what}, and is not read: {shown}."))
-        else:
-            rows.append(row)
+    above = grid.rows[top:start]
+    rows, skipped = _readings(grid, start, numeric, above)
     if not rows:
         raise InputError("it has no readings below its header. Check the file, or set header.")
     if last_row is None:
@@ -270,8 +290,8 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
         if number >= grid.rows[max(start - 1, 0)].number and sum(
             map(looks_numeric, split(line.lstrip("#%/ "), grid.delimiter or "\t"))
         ) >= len(numeric):
-            warnings.append(
-                Notice("skipped-row", f"Row {number} is commented out, and is not read: {quoted(line)}.")
+            skipped[number] = Message(
+                "Row {row} is commented out, and is not read: {text}.", row=number, text=quoted(line)
             )
     headings = _headings(grid, above, rows[0], header is not False)
     width = max(len(headings), numeric[-1] + 1) if grid.delimiter != "," or not headings else len(headings)
@@ -290,4 +310,5 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
             )
     width = max(width, max(len(row.cells) for row in rows[:200]))
     headings += [Heading("", "", None)] * (width - len(headings))
-    return Layout(headings, rows, numeric, warnings)
+    outside = [row for row in (*grid.rows[:top], *below) if any(map(looks_numeric, row.cells))]
+    return Layout(headings, rows, numeric, skipped, outside)

@@ -1,31 +1,16 @@
-"""One reader for every table of readings."""
+"""`read_table`: any table of readings, for use from Python."""
 
-from __future__ import annotations
-
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from metrocal import limits
-from metrocal.errors import InputError, located, nearest, one_of, quoted
-from metrocal.files.grid import DELIMITERS, ERROR_VALUE, Cell, Grid, looks_numeric, read_text
-from metrocal.files.labview import is_labview, read_labview
-from metrocal.files.layout import PLAIN_NUMBER, Layout, fold, lay_out
-from metrocal.files.workbook import is_workbook, read_workbook
+from metrocal.files.cells import Cells, parse_cells
 from metrocal.messages import Notice
-from metrocal.storage import StrPath, decode, read_bytes
-from metrocal.units.measure import LARGEST, Floats, as_unit, count
-from metrocal.units.numbers import mark_shown, with_mark
+from metrocal.storage import StrPath, read_bytes
 from metrocal.units.printing import Report, Reported
 from metrocal.units.quantity import Quantity, make_quantity
-from metrocal.units.reading import read_unit
 from metrocal.units.unit import ONE, Unit
-
-_MOST_FAULTS = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,216 +20,45 @@ class Table(Reported):
     `table[name]` is a Quantity.
     """
 
-    _source: str
-    _layout: Layout
-    _grid: Grid
-    _decimal: str | None
-    _units: Mapping[Any, Any]
+    _cells: Cells
+    _units: Mapping[int, Unit | str]
 
     @property
     def names(self) -> tuple[str, ...]:
         """A column with no name has its position."""
-        return tuple(heading.name or str(place) for place, heading in enumerate(self._layout.headings, 1))
+        return self._cells.names
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """The rows among or below the readings that were not read."""
-        return tuple(
-            Notice(notice.code, f"{self._source}: {notice.message}") for notice in self._layout.warnings
-        )
+        return self._cells.warnings
 
     def __len__(self) -> int:
-        return len(self._layout.rows)
+        return len(self._cells.rows)
 
     def __getitem__(self, column: str | int) -> Quantity:
-        index = self._index(column)
-        return make_quantity(self._numbers(index), self._unit(index) or ONE)
+        index = self._cells.index(column)
+        return make_quantity(self._cells.numbers(index), self._cells.unit(index, self._units.get(index)) or ONE)
 
     def text(self, column: str | int) -> list[str]:
-        return [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in self._cells(self._index(column))]
-
-    def _index(self, column: str | int) -> int:
-        headings, key = self._layout.headings, str(column).strip()
-        tests = (
-            []
-            if isinstance(column, int)
-            else [lambda h: key in (h.text, h.name), lambda h: fold(key) in (fold(h.text), fold(h.name))]
-        )
-        for test in tests if fold(key) else ():
-            found = [index for index, heading in enumerate(headings) if test(heading)]
-            if len(found) > 1:
-                raise InputError(
-                    f"{self._source}: several columns are called {quoted(key)}. "
-                    "Rename them, or give a position."
-                )
-            if found:
-                return found[0]
-        if key.isascii() and key.isdigit() and len(key) < 6 and 1 <= int(key) <= len(headings):
-            return int(key) - 1
-        raise InputError(
-            f"{self._source}: there is no column {quoted(key)}; positions count from 1. "
-            f"{nearest(key, self.names)}"
-        )
-
-    def _cells(self, index: int) -> list[Cell]:
-        return [row.cells[index] if index < len(row.cells) else "" for row in self._layout.rows]
-
-    def _place(self, index: int, row: int | None = None) -> str:
-        line = "" if row is None else f", row {self._layout.rows[row].number}"
-        return f"{self._source}{line}, column {quoted(self.names[index])}"
-
-    def _unit(self, index: int, stated: Any = None) -> Unit | None:
-        """The column's unit: its own, or the one given for it, which must not contradict its own."""
-        stated = (
-            stated
-            if stated is not None
-            else next((u for key, u in self._units.items() if self._index(key) == index), None)
-        )
-        with located(self._place(index)):
-            own = self._layout.headings[index].unit
-            if stated is None:
-                return None if own is None else read_unit(own)
-            unit = as_unit(stated)
-            try:
-                written = unit if own is None else read_unit(own)
-            except InputError:  # a label that is no unit is what `units` is for
-                return unit
-            if written != unit:
-                raise InputError(f"its heading says {own}, and units says {unit}. Remove one of them.")
-            return unit
-
-    @cached_property
-    def _mark(self) -> str | None:
-        """The decimal mark of the whole file: the one that some number proves and none contradicts."""
-        if stated := self._decimal or self._grid.decimal:
-            return stated
-        shown: set[str | None] = set()
-        for index in range(len(self._layout.headings)):
-            texts = [cell for cell in self._cells(index) if isinstance(cell, str) and cell]
-            if index not in self._layout.numeric and not all(map(looks_numeric, texts[:50])):
-                continue
-            for mark in ".,":
-                shown.add(
-                    next(
-                        filter(None, (mark_shown(text) for text in texts if mark in text and len(text) < 400)),
-                        None,
-                    )
-                )
-        shown.discard(None)
-        # Between commas, an unquoted point is a decimal mark: where it marks thousands, commas are not the
-        # delimiter.
-        return (
-            shown.pop()
-            if len(shown) == 1
-            else "."
-            if not shown and self._grid.delimiter == "," and not self._has_commas
-            else None
-        )
-
-    @property
-    def _has_commas(self) -> bool:
-        return any("," in str(cell) for index in self._layout.numeric for cell in self._cells(index))
-
-    def _number(self, cell: Cell) -> float:
-        if isinstance(cell, float):
-            return cell
-        if not cell:
-            raise InputError(
-                "the cell is empty, or holds a formula that failed. Enter the reading, or delete the row."
-            )
-        if ERROR_VALUE.match(cell):
-            raise InputError(f"{quoted(cell)} is a formula that failed. Mend it, or delete the row.")
-        readings = {
-            mark: value for mark in ".," if len(cell) < 400 and (value := with_mark(cell, mark)) is not None
-        }
-        if self._mark in readings:
-            return readings[self._mark]
-        if not readings:
-            raise InputError(f"{quoted(cell)} is not a number. Write it as 1.23 or 1,23.")
-        if self._decimal:
-            raise InputError(
-                f"{quoted(cell)} is not a number with the decimal mark {quoted(self._decimal)}. "
-                "Correct it, or correct decimal."
-            )
-        if len(set(readings.values())) > 1:
-            raise InputError(
-                f"{quoted(cell)} can be {min(readings.values(), key=abs):g} or "
-                f"{max(readings.values(), key=abs):.0f}, "
-                'and the rest of the file does not settle which. Set decimal = "." or decimal = ",".'
-            )
-        return next(iter(readings.values()))
-
-    def _numbers(self, index: int, empty: bool = False) -> Floats:
-        """A column's numbers; with `empty`, NaN where a cell has nothing."""
-        cells = self._cells(index)
-        if self._mark and len(cells) > 50:
-            other = "," if self._mark == "." else "."
-            if all(
-                isinstance(cell, str) and other not in cell and len(cell) < 40 and PLAIN_NUMBER.fullmatch(cell)
-                for cell in cells
-            ):
-                return np.array([float(str(cell).replace(",", ".")) for cell in cells])
-        values, faults = np.full(len(cells), np.nan), []
-        for row, cell in enumerate(cells):
-            try:
-                values[row] = np.nan if empty and cell in ("", "-") else self._number(cell)
-                if abs(values[row]) >= LARGEST or cell != cell:
-                    raise InputError(
-                        f"{quoted(cell)} is too large to be a reading. Enter the reading, or delete the row."
-                    )
-            except InputError as error:
-                faults.append(f"{self._place(index, row)}: {error}")
-                if len(faults) == _MOST_FAULTS or "does not settle" in faults[-1]:
-                    break
-        if faults:
-            raise InputError("\n".join(faults))
-        return values
+        return self._cells.text(self._cells.index(column))
 
     def _report(self) -> Report:
-        units = [heading.unit for heading in self._layout.headings]
+        units = [heading.unit for heading in self._cells.layout.headings]
         header = [f"{name} [{unit}]" if unit else name for name, unit in zip(self.names, units, strict=True)]
-        columns = [self.text(place)[:20] for place in range(1, len(header) + 1)]
+        columns = [self._cells.text(index)[:20] for index in range(len(header))]
         return Report(
-            [f"{self._source}: {len(self)} rows"],
+            [f"{self._cells.source}: {len(self)} rows"],
             header,
             list(zip(*columns, strict=True)),
-            [f"Warning, {w}" for w in self.warnings],
+            [f"Warning, {warning}" for warning in self.warnings],
         )
 
 
-def parse_table(
-    data: bytes,
-    source: str,
-    *,
-    sheet: str | int | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    header: int | bool | None = None,
-    last_row: int | None = None,
-    units: Mapping[Any, Any] | None = None,
-) -> Table:
-    with located(source):
-        delimiter = DELIMITERS.get(delimiter or "", delimiter)
-        if delimiter is not None and delimiter not in DELIMITERS.values():
-            one_of("delimiter", delimiter, DELIMITERS)
-        if decimal not in (None, ".", ","):
-            raise InputError(f'decimal: {quoted(decimal)} is no decimal mark. Give "." or ",".')
-        for name, number in (("header", header), ("last_row", last_row)):
-            if number is not None and not (name == "header" and isinstance(number, bool)):
-                count(number, name)
-        if is_workbook(data):
-            grid = read_workbook(data, sheet)
-        elif sheet is not None:
-            raise InputError("sheet: this is not a workbook. Remove the setting.")
-        else:
-            text = decode(data)
-            if re.match(r"\s*(<|%PDF|\{)", text):
-                raise InputError("this is not a table of readings. Save it as CSV or as xlsx.")
-            grid = read_labview(text) if is_labview(text) else read_text(text, delimiter, decimal)
-        table = Table(source, lay_out(grid, header, last_row), grid, decimal, units or {})
-    for column in units or ():
-        table._index(column)
-    return table
+def parse_table(data: bytes, source: str, *, units: Mapping[Any, Any] | None = None, **settings: Any) -> Table:
+    """`settings` are those of `parse_cells`."""
+    cells = parse_cells(data, source, **settings)
+    return Table(cells, {cells.index(column): unit for column, unit in (units or {}).items()})
 
 
 def read_table(

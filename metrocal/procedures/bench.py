@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from metrocal import limits
 from metrocal.errors import InputError
 from metrocal.files.budget import known_from
+from metrocal.files.cells import Cells, parse_cells
 from metrocal.files.job import Job, TableFile
 from metrocal.files.settings import Document, Place
 from metrocal.files.sources import Sources
-from metrocal.files.table import Table, parse_table
 from metrocal.gum.distributions import RECTANGULAR
 from metrocal.gum.variables import Input
 from metrocal.messages import Message, Notice
@@ -56,13 +56,13 @@ class Bench:
             key = self.sources.key(written, self.document.owner(place)[0].key)
             return key, self.sources.read(key, limit)
 
-    def table(self, settings: TableFile, place: Place) -> Table:
+    def table(self, settings: TableFile, place: Place) -> Cells:
         key, data = self.read(settings.file, place, limits.TABLE_BYTES)
         options = {
             name: getattr(settings, name) for name in ("sheet", "delimiter", "decimal", "header", "last_row")
         }
-        table = parse_table(data, self.sources.shown(key), **options)
-        self.warn(*(Notice(notice.code, f"{key}: {notice.message}") for notice in table._layout.warnings))
+        table = parse_cells(data, self.sources.shown(key), **options)
+        self.warn(*(Notice("skipped-row", f"{key}: {why}") for why in table.layout.skipped.values()))
         return table
 
     def warn(self, *notices: Notice, curve: str | None = None) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from metrocal.errors import InputError, one_of, quoted
 from metrocal.files.job import TableFile
-from metrocal.files.layout import fold
+from metrocal.files.names import fold
 from metrocal.files.settings import Place
 from metrocal.messages import Notice
 from metrocal.procedures.bench import Bench
@@ -100,21 +100,21 @@ class Columns:
             for role in settings.columns:
                 one_of("role", role, roles)
             self.mapped = {
-                role: [self.table._index(column) for column in columns]
+                role: [self.table.index(column) for column in columns]
                 for role, columns in settings.columns.items()
             }
         with bench.at(*place, "units"):
             self._units = {
-                self.table._index(key): unit for key, unit in settings.units.items() if key not in roles
+                self.table.index(key): unit for key, unit in settings.units.items() if key not in roles
             }
         self.used = {index for indices in self.mapped.values() for index in indices}
-        self.rows = [row.number for row in self.table._layout.rows]
+        self.rows = [row.number for row in self.table.layout.rows]
 
     def free(self) -> dict[int, str]:
         """The folded name of each column that has no role yet."""
         return {
             index: fold(heading.name)
-            for index, heading in enumerate(self.table._layout.headings)
+            for index, heading in enumerate(self.table.layout.headings)
             if index not in self.used
         }
 
@@ -132,7 +132,7 @@ class Columns:
             if len(found) > 1:
                 listed = " and ".join(quoted(self.table.names[index]) for index in found)
                 raise InputError(
-                    f"{self.table._source}: {listed} can each be the {role}. "
+                    f"{self.table.source}: {listed} can each be the {role}. "
                     f"Rename one{self._or_set('columns', role, '...')}."
                 )
             if found:
@@ -152,7 +152,7 @@ class Columns:
 
     def missing(self, role: str) -> InputError:
         return InputError(
-            f"{self.table._source}: there is no column {quoted(role)}; its columns are "
+            f"{self.table.source}: there is no column {quoted(role)}; its columns are "
             f"{', '.join(map(quoted, self.table.names[:12]))}. "
             f"Rename one{self._or_set('columns', role, 'its name or position')}."
         )
@@ -163,13 +163,13 @@ class Columns:
         return index
 
     def unit(self, index: int, role: str) -> Unit | None:
-        return self.table._unit(index, self._units.get(index, self.settings.units.get(role)))
+        return self.table.unit(index, self._units.get(index, self.settings.units.get(role)))
 
     def own_unit(self, index: int, role: str) -> Unit:
         if (unit := self.unit(index, role)) is None:
             setting = self._or_set("units", role, '"kPa"')
             raise InputError(
-                f"{self.table._place(index)}: it has no unit. Write one in its heading, as in [kPa]{setting}; "
+                f"{self.table.place(index)}: it has no unit. Write one in its heading, as in [kPa]{setting}; "
                 '"1" is for a pure number.'
             )
         return unit
@@ -178,7 +178,7 @@ class Columns:
         self, index: int, role: str, unit: Unit, *, difference: bool = False, empty: bool = False
     ) -> Floats:
         """A column in `unit`, which is also taken to be its own where it states none."""
-        own, values = self.unit(index, role), self.table._numbers(index, empty)
+        own, values = self.unit(index, role), self.table.numbers(index, empty)
         self.used.add(index)
         try:
             if own is None:
@@ -187,7 +187,7 @@ class Columns:
                 raise InputError(f"a column in {own} is not taken here. Give it in {unit}.")
             return values * scale(own, unit) if difference else convert(values, own, unit)
         except InputError as error:
-            raise InputError(f"{self.table._place(index)}: {error}") from None
+            raise InputError(f"{self.table.place(index)}: {error}") from None
 
     def words(self, role: str, options: Sequence[str]) -> list[Any]:
         """A column of words such as "up" and "descida", as the option that each means; None where there is
@@ -196,11 +196,11 @@ class Columns:
         if (index := self.find(role)) is None:
             return [None] * len(self.rows)
         meanings = []
-        for row, text in enumerate(self.table.text(index + 1)):
+        for row, text in enumerate(self.table.text(index)):
             meaning = next((option for option in options if re.fullmatch(WORDS[option], fold(text))), None)
             if meaning is None:
                 raise InputError(
-                    f"{self.table._place(index, row)}: {quoted(text)} is not understood. "
+                    f"{self.table.place(index, row)}: {quoted(text)} is not understood. "
                     f"Write {' or '.join(options)}."
                 )
             meanings.append(meaning)
@@ -209,17 +209,15 @@ class Columns:
     def texts(self, role: str) -> list[Any]:
         if (index := self.find(role)) is None:
             return [None] * len(self.rows)
-        texts = self.table.text(index + 1)
+        texts = self.table.text(index)
         if "" in texts:
-            raise InputError(f"{self.table._place(index, texts.index(''))}: the cell is empty. Fill it in.")
+            raise InputError(f"{self.table.place(index, texts.index(''))}: the cell is empty. Fill it in.")
         return texts
 
     def refuse(self, index: int, wrong: Any, remedy: str) -> None:
         if wrong.any():
             row = int(wrong.argmax())
-            raise InputError(
-                f"{self.table._place(index, row)}: {quoted(self.table.text(index + 1)[row])} {remedy}"
-            )
+            raise InputError(f"{self.table.place(index, row)}: {quoted(self.table.text(index)[row])} {remedy}")
 
     def finish(self) -> None:
         """Columns of words that would change the results are refused where the procedure has no use for
@@ -227,12 +225,12 @@ class Columns:
         """
         for role in ("stage", "standard"):
             for index in (i for i, name in self.free().items() if re.fullmatch(NAMES[role][0], name)):
-                if len(set(self.table.text(index + 1)) if role == "stage" else self.bench.job.standards) > 1:
+                if len(set(self.table.text(index)) if role == "stage" else self.bench.job.standards) > 1:
                     raise InputError(
-                        f"{self.table._place(index)}: this procedure takes one {role} for all the rows. "
+                        f"{self.table.place(index)}: this procedure takes one {role} for all the rows. "
                         f"Make a job for each {role}, without this column."
                     )
-        if unused := [self.table.names[index] for index in self.free() if index in self.table._layout.numeric]:
+        if unused := [self.table.names[index] for index in self.free() if index in self.table.layout.numeric]:
             self.bench.warn(
                 Notice(
                     "unused-column", f"These columns of numbers are not used: {', '.join(map(quoted, unused))}."

@@ -131,7 +131,7 @@ def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
     standards.refuse_uncertain_signals((o.u_reference for o in observations), read)
     if any(o.direction or o.u is not None for o in observations):
         raise InputError(
-            f"{columns.table._source}: a flowmeter needs its single readings, with the direction as the sign "
+            f"{columns.table.source}: a flowmeter needs its single readings, with the direction as the sign "
             "of the flow. Give them so."
         )
     with bench.at("ducts"):

@@ -66,7 +66,7 @@ def _roles(columns: Columns, was_set: str | None) -> tuple[int, list[Series], bo
         columns.used -= {each.column for each in series}
         if any(each.direction or each.stage or each.cycle for each in series):
             raise InputError(
-                f"{columns.table._source}: it has a reference, an indication and series too, so what the "
+                f"{columns.table.source}: it has a reference, an indication and series too, so what the "
                 "series are is not clear. Map the columns in the job."
             )
         return reference, [Series(indication)], False
@@ -82,14 +82,14 @@ def _roles(columns: Columns, was_set: str | None) -> tuple[int, list[Series], bo
         raise columns.missing("indication")
     if len({each.of_reference for each in series}) > 1:
         raise InputError(
-            f"{columns.table._source}: some series are the standard's and some are not. Give one reading to a "
+            f"{columns.table.source}: some series are the standard's and some are not. Give one reading to a "
             "row, in the columns nominal, reference and indication; or map the series in the job."
         )
     if was_set not in (None, "indication" if instrument_is_set else "reference") or any(
         s.of_reference and not instrument_is_set for s in series
     ):
         raise InputError(
-            f"{columns.table._source}: its column of set values and its series do not agree on what was set. "
+            f"{columns.table.source}: its column of set values and its series do not agree on what was set. "
             "Check set, and the headings."
         )
     return int((indication if instrument_is_set else reference) or 0), series, instrument_is_set
@@ -130,7 +130,7 @@ def read_layout(job: BenchJob, was_set: str | None, bench: Bench, standards: Sta
             and (fixed_unit if instrument_is_set else repeated_unit) is None
         ):
             raise InputError(
-                f"{columns.table._source}: the indications have no unit, and may be in {stated} or in the "
+                f"{columns.table.source}: the indications have no unit, and may be in {stated} or in the "
                 f"item's {shown}. Write their unit in the heading."
             )
         fixed_unit = repeated_unit = stated
@@ -139,7 +139,7 @@ def read_layout(job: BenchJob, was_set: str | None, bench: Bench, standards: Sta
         scale(standards.unit(read), unit)
     except InputError as error:
         raise InputError(
-            f"{columns.table._source}: the reference and the indication are unlike, as {error} For a sensor, "
+            f"{columns.table.source}: the reference and the indication are unlike, as {error} For a sensor, "
             'use procedure = "transducer".'
         ) from None
     flows = (

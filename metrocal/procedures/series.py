@@ -87,7 +87,7 @@ def find_series(columns: Columns) -> list[Series]:
             ]
     for index, name in columns.free().items() if not found else ():
         match = (
-            _SERIES.fullmatch(name) if len(name) < 60 and columns.table._layout.headings[index].name else None
+            _SERIES.fullmatch(name) if len(name) < 60 and columns.table.layout.headings[index].name else None
         )
         if (
             match
@@ -126,7 +126,7 @@ def _statistics(
         if name[0] == "U" and role not in columns.settings.columns:
             if not (all_capitals and "(" in name):
                 raise InputError(
-                    f"{columns.table._place(index)}: "
+                    f"{columns.table.place(index)}: "
                     "U is an expanded uncertainty, and a standard one is needed. "
                     "Give u, or map this column if it is one."
                 )
@@ -220,11 +220,11 @@ def read_observations(
     ):
         if None in kinds and len(kinds) > 1:
             raise InputError(
-                f"{columns.table._source}: some series have a {what} in their names and some do not. "
+                f"{columns.table.source}: some series have a {what} in their names and some do not. "
                 "Name them all alike, or map the columns."
             )
     if not observations:
-        raise InputError(f"{columns.table._source}: it has no readings. Fill them in.")
+        raise InputError(f"{columns.table.source}: it has no readings. Fill them in.")
     return observations
 
 
@@ -234,7 +234,7 @@ def series_unit(columns: Columns, series: Sequence[Series], role: str) -> Unit |
     stated = [unit for unit in units if unit is not None]
     if len(set(stated)) > 1 and len(stated) < len(units):
         raise InputError(
-            f"{columns.table._source}: the series are in different units, and one states none. "
+            f"{columns.table.source}: the series are in different units, and one states none. "
             "Write a unit in every heading."
         )
     return stated[0] if stated else None
@@ -248,7 +248,7 @@ def signal_series(columns: Columns) -> tuple[list[Series], Unit]:
     )
     if wrong := next((each for each in series if each.of_reference or each.stage), None):
         raise InputError(
-            f"{columns.table._place(wrong.column)}: a curve takes one reference for each row, and no "
+            f"{columns.table.place(wrong.column)}: a curve takes one reference for each row, and no "
             'adjustment. Use the "indication" procedure, or one reading a row.'
         )
     unit = series_unit(columns, series, "indication")

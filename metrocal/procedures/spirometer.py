@@ -85,7 +85,7 @@ def _recording(job: Job, columns: Columns) -> Strokes:
         columns.own_unit(column, "time")
         time = Measure(columns.numbers(column, "time", SECOND), SECOND)
     values = Measure(columns.numbers(signal, "signal", unit), unit)
-    with located(columns.table._source):
+    with located(columns.table.source):
         strokes = find_strokes(values, time, rate=settings.rate, zero=settings.zero)
     columns.finish()
     columns.bench.warn(*strokes.warnings)

@@ -67,13 +67,13 @@ def _tabled(bench: Bench, written: str, index: int) -> Calibration:
         raise columns.missing("correction")
     if sign < 0 and "nominal" in columns.table.names[at].casefold():
         raise InputError(
-            f"{columns.table._place(column)}: beside a nominal value, an error is added for a weight and "
+            f"{columns.table.place(column)}: beside a nominal value, an error is added for a weight and "
             "subtracted for a gauge. Give a column of corrections, to be added."
         )
     expanded, factor, dof = columns.need("U"), columns.need("k"), columns.find("dof")
     if columns.table.names[expanded] == "u":
         raise InputError(
-            f"{columns.table._place(expanded)}: u is a standard uncertainty, and the table has k. "
+            f"{columns.table.place(expanded)}: u is a standard uncertainty, and the table has k. "
             "Head the column U if it is expanded."
         )
     sizes, k = columns.numbers(expanded, "U", unit, difference=True), columns.numbers(factor, "k", ONE)
@@ -81,12 +81,12 @@ def _tabled(bench: Bench, written: str, index: int) -> Calibration:
     columns.refuse(factor, k <= 0, "is no coverage factor. Correct it.")
     degrees = np.full(len(k), math.inf)
     if dof is not None:
-        for row, cell in enumerate(columns.table._cells(dof)):
-            with located(columns.table._place(dof, row)):
+        for row, cell in enumerate(columns.table.cells(dof)):
+            with located(columns.table.place(dof, row)):
                 degrees[row] = (
                     math.inf
                     if str(cell).lower() in ("∞", "inf", "infinite", "infinito")
-                    else columns.table._number(cell)
+                    else columns.table.number(cell)
                 )
         columns.refuse(dof, degrees <= 0, "is not positive. Correct it.")
     return _ordered(

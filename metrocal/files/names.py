@@ -1,0 +1,14 @@
+"""Names as people vary them."""
+
+import re
+import unicodedata
+
+
+def fold(text: str) -> str:
+    """A name without case, accents or punctuation."""
+    bare = "".join(
+        c
+        for c in unicodedata.normalize("NFKD", text.replace("º", "").replace("ª", ""))
+        if not unicodedata.combining(c)
+    )
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", bare.casefold()))
