@@ -1,0 +1,67 @@
+"""What a procedure asks of the bench: the form of each table that it needs. It never sees the table itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from metrocal.files.settings import Place
+from metrocal.units.unit import Unit
+
+
+@dataclass(frozen=True)
+class Compared:
+    """Readings of an item against a reference, in any layout. The bench makes them into points.
+
+    Where they are `direct`, the item reads in the reference's kind of unit, either may have been the one that
+    `was_set`, and the rows may have a flow. Otherwise the item gives a signal, which is fitted by a curve.
+    """
+
+    direct: bool
+    reference: tuple[str, ...] = ("reference", "measurand")  # the roles that can hold it, the surest first
+    was_set: str | None = None
+    relative: bool = False  # a meter's runs at one flow may differ in volume
+    beside: Mapping[str, bool] = field(default_factory=dict)  # more quantities in a row, and if each is needed
+    groups: str | None = None  # the role whose words part the readings, as for a curve each
+    single_readings: bool = False  # means and directions are of no use
+    names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A quantity in each row. Its column has one of these `names`, or with none just the name of its role.
+
+    `unit` is the one that it must be given in, or convertible to; `assumed` is its own where it states none.
+    """
+
+    role: str
+    names: tuple[str, ...] | None = None
+    needed: bool = False
+    repeats: bool = False  # it may have several readings, in columns such as "V 1" and "V 2"
+    unit: Unit | None = None
+    assumed: Unit | None = None
+    size_of: str | None = None  # it is an uncertainty of this other field
+    instead_of: str | None = None  # it is sought only where this other field is absent
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Rows that each stand for one thing: a point of an equation, a stroke, a sample of a recording.
+
+    `words` has the options of each column of words. Where `are_points`, rows may be named and grouped.
+    """
+
+    fields: tuple[Field, ...]
+    words: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    are_points: bool = False
+    row_is: str = "a point"
+
+
+@dataclass(frozen=True)
+class Needs:
+    """`compared` is the form of the job's readings. `listed` has, by the key of each table in the job, the
+    forms that it may have; the first whose first field it holds is taken. `curves` are the places of keys
+    that name a stored curve.
+    """
+
+    compared: Compared | None = None
+    listed: Mapping[str, tuple[Listed, ...]] = field(default_factory=dict)
+    curves: tuple[Place, ...] = ()

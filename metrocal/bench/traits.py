@@ -1,0 +1,92 @@
+"""Columns that tell one thing that was measured from another, though they hold no readings."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from metrocal.bench.roles import NOTES, TRAITS
+from metrocal.bench.sheet import Sheet
+from metrocal.errors import InputError, quoted
+from metrocal.files.grid import looks_numeric
+from metrocal.files.names import unspaced
+
+_DATE_OR_TIME = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d{1,2}[:h]\d\d.*")
+
+
+@dataclass(frozen=True)
+class Trait:
+    """A column whose rows differ in something other than the readings, such as the function or the channel.
+
+    It `is_named` where its heading or the job says that it tells things apart. Otherwise it may be a note.
+    """
+
+    column: int
+    values: tuple[str, ...]
+    is_named: bool
+
+
+def _trait(sheet: Sheet, index: int, is_named: bool) -> Trait | None:
+    """None where all the rows agree."""
+    heading, texts = sheet.cells.layout.headings[index], sheet.cells.text(index)
+    spellings: dict[str, str] = {}
+    for text in sorted(set(texts)):
+        spellings.setdefault(unspaced(text).casefold(), text)
+    is_said_once = texts[0] != "" and not any(texts[1:])
+    if len(spellings) < 2 or is_said_once:
+        return None
+    if is_named and "" in texts:
+        raise InputError(f"{sheet.cells.place(index, texts.index(''))}: the cell is empty. Fill it in.")
+
+    def shown(text: str) -> str:
+        spelt = spellings[unspaced(text).casefold()]
+        return " ".join(filter(None, [heading.name, spelt, heading.unit])) if looks_numeric(spelt) else spelt
+
+    return Trait(index, tuple(map(shown, texts)), is_named)
+
+
+def _only_wavers(sheet: Sheet, index: int) -> bool:
+    """Whether a column holds something measured, such as the mains frequency, rather than settings."""
+    if not all(map(looks_numeric, sheet.cells.cells(index))):
+        return False
+    values = np.unique(sheet.cells.numbers(index))
+    may_be_channels = (values % 1 == 0).all() and not sheet.cells.layout.headings[index].unit
+    return not may_be_channels and any(high - low < 0.02 * abs(high) for low, high in pairwise(values))
+
+
+def _is_note(name: str, texts: list[str]) -> bool:
+    if not name or re.fullmatch(NOTES, name):
+        return True
+    return all(_DATE_OR_TIME.fullmatch(text) for text in texts if text)
+
+
+def find_traits(sheet: Sheet) -> list[Trait]:
+    """Give a role to the columns of text that have none yet, and return those whose rows differ."""
+    found = [_trait(sheet, index, True) for index in sheet.mapped.get("group", ())]
+    for index, name in sheet.free().items():
+        is_picked = index in sheet.picked_by
+        if is_picked or (re.fullmatch(TRAITS, name) and not _only_wavers(sheet, index)):
+            trait = _trait(sheet, index, True)
+            found.append(trait)
+            sheet.claim(index, "group" if trait else "section" if is_picked else "note")
+        elif index not in sheet.cells.layout.numeric:
+            texts = sheet.cells.text(index)
+            if not all(looks_numeric(text) for text in texts if text):
+                found.append(None if _is_note(name, texts) else _trait(sheet, index, False))
+                sheet.claim(index, "note")
+    return sorted(filter(None, found), key=lambda trait: sheet.cells.names[trait.column])
+
+
+def group_names(traits: list[Trait], count: int) -> list[str | None]:
+    """What each of `count` rows is of, such as "DCV, 2 V"."""
+    return [", ".join(trait.values[row] for trait in traits) or None for row in range(count)]
+
+
+def refuse_trait(sheet: Sheet, trait: Trait, why: str) -> InputError:
+    name = sheet.cells.names[trait.column]
+    first, second, *_ = dict.fromkeys(trait.values)
+    return InputError(
+        f"{sheet.cells.place(trait.column)}: it has {quoted(first)} and {quoted(second)}, and {why} "
+        f"If the column only comments on the rows, add columns = {{ note = {quoted(name)} }}."
+    )
