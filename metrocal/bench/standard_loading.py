@@ -1,0 +1,221 @@
+"""From a job's entries for its standards to the standards themselves."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrocal import limits, record
+from metrocal.bench import standard_tables
+from metrocal.bench.corrections import Corrections, Interpolated, Summed, Uniform
+from metrocal.bench.ledger import Ledger
+from metrocal.bench.reader import Reader
+from metrocal.bench.site import Site
+from metrocal.bench.sizes import Scale, Sizes, StatedError
+from metrocal.bench.standards import Drift, Standard
+from metrocal.errors import InputError, located, one_of, quoted
+from metrocal.files import job as schema
+from metrocal.files.loading import out_of_date
+from metrocal.files.traceability import UNNAMED, Calibration, Series, Traceable, read_traceable
+from metrocal.gum.coverage import implied_dof
+from metrocal.gum.shared import Profile, Shared
+from metrocal.messages import Message, Notice
+from metrocal.units.reading import read_unit
+
+_NO_UNCERTAINTY = (
+    'it has no uncertainty. Give U and k, a table or a source; or of = "nothing" if it enters no budget.'
+)
+
+
+@dataclass(frozen=True)
+class Loader:
+    """`named_by_inputs` are the standards that an input names, and that therefore read only that."""
+
+    job: schema.Job
+    reader: Reader
+    for_certificate: bool
+    named_by_inputs: Collection[str]
+
+    @property
+    def ledger(self) -> Ledger:
+        return self.reader.context.ledger
+
+    def _source(self, given: schema.Standard, path: str, site: Site) -> Traceable:
+        key, data = site.at("source").read(path, limits.TABLE_BYTES)
+        with located(site.sources.shown(key)):
+            found = read_traceable(data)
+        if found.draft and not self.job.certificate.draft:
+            raise InputError("its certificate is a draft. Use the issued one.")
+        if found.simulated and not self.job.simulated:
+            raise InputError(
+                "its certificate rests on simulated readings. "
+                "Use a real one, or mark this job simulated = true."
+            )
+        if given.certificate and found.standard.certificate not in (None, given.certificate):
+            raise InputError(
+                f"its source is certificate {quoted(found.standard.certificate)}, not "
+                f"{quoted(given.certificate)}. Correct one of them."
+            )
+        if found.lacks and self.for_certificate:
+            raise InputError(
+                f"{found.lacks}, so the results would not be traceable. Give its issued certificate."
+            )
+        if found.lacks:
+            self.ledger.warn(Notice("untraceable", f"{key}: {found.lacks}. No certificate can rest on it."))
+        return found
+
+    def _listed(self, given: schema.Standard, found: record.Standard) -> record.Standard:
+        """Its identity: what the job states, and the rest from its source."""
+        if given.calibrated and found.calibrated not in (None, given.calibrated):
+            raise InputError(
+                f"its source was calibrated on {found.calibrated}, not on {given.calibrated}. "
+                "Correct one of them."
+            )
+        listed = record.Standard(
+            name=given.name or found.name,
+            certificate=given.certificate or found.certificate,
+            issuer=given.issuer or found.issuer,
+            calibrated=given.calibrated or found.calibrated,
+            valid_until=given.valid_until or found.valid_until,
+            chain=found.chain,
+        )
+        if given.valid_until and found.valid_until and given.valid_until > found.valid_until:
+            text = Message(
+                "{standard} is taken as valid after the date of recalibration that its certificate gives.",
+                standard=listed.name,
+            )
+            self.ledger.warn(Notice("validity-extended", text))
+        if fault := out_of_date(self.job.certificate.calibrated, listed.calibrated, listed.valid_until):
+            raise InputError(fault)
+        identity = {"name": listed.name != UNNAMED, "certificate": listed.certificate, "issuer": listed.issuer}
+        if self.for_certificate and (missing := [key for key, present in identity.items() if not present]):
+            raise InputError(f"its source gives no {missing[0]}, and a certificate needs it. Add it here.")
+        return listed
+
+    def _table(self, given: schema.Standard, sizes: Sizes, site: Site) -> standard_tables.Table | None:
+        if given.pieces is not None:
+            with site.at("pieces").naming():
+                return standard_tables.from_pieces(given.pieces, sizes)
+        if isinstance(given.table, str):
+            settings = schema.TableFile(file=given.table)
+            sheet = self.reader.open(settings, site.at("table"), (), standard_tables.COLUMN_NAMES, is_own=False)
+            return standard_tables.from_file(sheet, given.kind == "measures")
+        return None if given.table is None else standard_tables.from_list(given.table, sizes)
+
+    def load(self, index: int) -> Standard:
+        given, site = self.job.standards[index], self.reader.site.at("standards", index)
+        with site.naming():
+            found = Traceable(record.Standard(name=f"Standard {index + 1}"))
+            if given.source:
+                found = self._source(given, given.source, site)
+            listed = self._listed(given, found.standard)
+            series, unusable = _chosen(found.series, given.series, self.job.item)
+            scale = _scale(given, series)
+            sizes = Sizes(scale, site, self.ledger)
+            drift = None if given.drift is None else Drift(given.drift, Shared())
+            if table := self._table(given, sizes, site):
+                series = [Series("table", table.calibration)]
+                if table.drift and drift:
+                    raise InputError("its drift is given here and in its table. Remove one of them.")
+                drift = Drift(table.drift, Shared()) if table.drift else drift
+            corrections = _corrections(given, series, listed.name, sizes)
+        if not (corrections or unusable):
+            unusable = _NO_UNCERTAINTY
+        of = "input" if listed.name in self.named_by_inputs else given.of
+        accounts = (("standards", index), site.written)
+        return Standard(
+            listed, of, scale, given.resolution, corrections, drift, unusable, site, accounts, self.ledger
+        )
+
+
+def _chosen(series: Sequence[Series], name: str | None, item: schema.Item) -> tuple[list[Series], str | None]:
+    """The series of a source that apply: one, or one for each direction. Or else why none can be chosen."""
+    if name is not None:
+        if not series:
+            raise InputError("series names a part of a source, and it has none. Remove series.")
+        titles = [each.section for each in series if each.section]
+        one_of("series", name, dict.fromkeys([*(each.name for each in series), *titles]))
+        series = [each for each in series if each.name == name] or [s for s in series if s.section == name]
+    elif len({each.section for each in series}) > 1 and item.range:
+        series = [each for each in series if each.calibration.unit.matches(item.range[0].unit)] or series
+    directions = {each.direction for each in series}
+    if len(series) > 1 and (None in directions or len(directions) < len(series)):
+        names = ", ".join(each.name for each in series)
+        return [], f"its certificate has the series {names}. Name the one to use with series."
+    return list(series), None
+
+
+def _scale(given: schema.Standard, series: Sequence[Series]) -> Scale:
+    """What the job does not say of it is taken from its own certificate."""
+    if not series:
+        return Scale(given.range, given.resolution)
+    return Scale(given.range or series[0].range, given.resolution or series[0].resolution)
+
+
+def _may_be_measures(table: Calibration) -> bool:
+    """A table of masses or lengths with no row at zero may list weights or gauge blocks."""
+    if len(table.readings) < 2 or table.readings[0] <= 0 or table.curve:
+        return False
+    return any(table.unit.matches(read_unit(symbol)) for symbol in ("kg", "m"))
+
+
+def _corrections(
+    given: schema.Standard, series: Sequence[Series], name: str, sizes: Sizes
+) -> dict[str | None, Corrections]:
+    if not series:
+        if not given.is_stated:
+            return {}
+        dof = given.dof or (math.inf if given.k is None else implied_dof(given.k))
+        return {None: Uniform(given.correction, StatedError(given, name, dof), sizes)}
+    found: dict[str | None, Corrections] = {}
+    first: Profile | None = None
+    for each in series:
+        table, key = each.calibration, each.direction if len(series) > 1 else None
+        if given.kind == "measures" and table.curve:
+            raise InputError("its certificate has a curve, so it is not a set of measures. Remove kind.")
+        if given.kind == "measures" or (table.measures and given.kind is None):
+            found[key] = Summed(table, Shared(float(table.dof.min())), name)
+            continue
+        if not table.curve and not np.diff(table.readings).all():
+            raise InputError("a reading stands in it twice. Give one row for each.")
+        profile = Profile(table.readings, table.u, table.own, table.dof, sibling=first)
+        first = first or profile
+        in_doubt = given.kind is None and not given.source and _may_be_measures(table)
+        found[key] = Interpolated(table, profile, name, in_doubt)
+    return found
+
+
+def _enter(standard: Standard, given: schema.Standard, is_left_out: bool, ledger: Ledger) -> None:
+    """Tell the ledger what the standard owes to the results."""
+    is_calibrated = given.is_stated or any(
+        (given.correction, given.table, given.pieces, given.source, given.drift)
+    )
+    if is_left_out:
+        complaint = (
+            'no section names it. Name it in its sections, or add of = "nothing" if it enters no budget.'
+        )
+        ledger.expect(standard.accounts[0], standard.site, complaint, is_fatal=True)
+    elif standard.of != "nothing" and is_calibrated:
+        complaint = (
+            "its calibration enters no budget. Give the input that it reads standard = "
+            f'{quoted(standard.name)}; or, if the equation allows for it already, add of = "nothing".'
+        )
+        for account in standard.accounts:
+            ledger.expect(account, standard.site, complaint, is_fatal=True)
+    elif standard.of != "nothing" and given.resolution:
+        ledger.expect(standard.accounts[0], standard.site, "its resolution enters no budget.", is_fatal=False)
+    else:
+        ledger.spend(standard.accounts[0])
+
+
+def load_standards(loader: Loader, left_out: Collection[int]) -> tuple[Standard, ...]:
+    """`left_out` are those of the job's standards that this section does not name."""
+    standards = tuple(loader.load(index) for index in range(len(loader.job.standards)))
+    for index, (standard, given) in enumerate(zip(standards, loader.job.standards, strict=True)):
+        if any(standard.name == other.name for other in standards[:index]):
+            raise standard.site.error(
+                f"another standard is called {quoted(standard.name)}. Give each its own name."
+            )
+        _enter(standard, given, index in left_out and standard.of != "input", loader.ledger)
+    return standards

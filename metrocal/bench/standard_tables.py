@@ -1,0 +1,137 @@
+"""A standard's corrections as a job gives them: a list, a set of pieces, or a table file."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrocal.bench.roles import NAMES
+from metrocal.bench.sheet import Sheet
+from metrocal.bench.sizes import Sizes
+from metrocal.bench.traits import find_traits
+from metrocal.errors import InputError, located, quoted
+from metrocal.files import job as schema
+from metrocal.files.summaries import last_digit, shows
+from metrocal.files.traceability import Calibration
+from metrocal.gum.coverage import implied_dof
+from metrocal.units.kinds import stated_difference, stated_value
+from metrocal.units.measure import Floats
+from metrocal.units.unit import ONE, Unit, convert, scale
+
+COLUMN_NAMES = {
+    "reading": ("reading|leitura", *NAMES["indication"], *NAMES["nominal"]),
+    "piece": ("piece|name|id|mark|peca|nome|identificacao|marcacao",),
+    "drift": ("drift|deriva|(in)?stability|(in)?estabilidade",),
+}
+_INFINITE = ("∞", "inf", "infinite", "infinity", "infinito")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`drift` gives the half-width at a reading, where the table has a column for it."""
+
+    calibration: Calibration
+    drift: Callable[[float, Unit], float] | None = None
+
+
+def _ordered(unit: Unit, rows: Sequence[Sequence[float]], names: Sequence[str | None] = ()) -> Calibration:
+    """From rows of a reading, its correction, u and the degrees of freedom."""
+    if not rows:
+        raise InputError("it is empty. Give a row for each calibrated point.")
+    order = np.argsort([row[0] for row in rows], kind="stable")
+    readings, corrections, u, dof = np.array(rows, dtype=float)[order].T
+    in_order = tuple(names[index] for index in order) if names else ()
+    return Calibration(unit, readings, corrections, u, np.zeros(len(u)), dof, names=in_order)
+
+
+def from_list(rows: Sequence[schema.Correction], sizes: Sizes) -> Table:
+    unit, found = rows[0].reading.unit if rows else ONE, []
+    for row in rows:
+        reading = stated_value(row.reading, unit)
+        u = sizes.at(row.U, reading, unit) / row.k
+        found.append((reading, stated_difference(row.correction, unit), u, row.dof or implied_dof(row.k)))
+    return Table(_ordered(unit, found))
+
+
+def from_pieces(pieces: Sequence[schema.Piece], sizes: Sizes) -> Table:
+    unit, found = pieces[0].nominal.unit if pieces else ONE, []
+    for piece in pieces:
+        nominal = stated_value(piece.nominal, unit)
+        correction = stated_difference(piece.correction, unit) if piece.correction else 0.0
+        u = sizes.at(piece.U, nominal, unit) / piece.k
+        found.append((nominal, correction, u, piece.dof or implied_dof(piece.k)))
+    return Table(_ordered(unit, found, [piece.name for piece in pieces])._replace(measures=True))
+
+
+def _corrections(sheet: Sheet, at: int, unit: Unit, are_measures: bool) -> Floats:
+    correction, error = sheet.find("correction"), sheet.find("error")
+    if error is None:
+        return sheet.sizes(sheet.need("correction"), "correction", unit, signed=True)
+    errors = sheet.sizes(error, "error", unit, signed=True)
+    if correction is None:
+        if are_measures:
+            return errors
+        if "nominal" in sheet.cells.names[at].casefold():
+            raise InputError(
+                f"{sheet.cells.place(error)}: beside a nominal value, an error is added for a weight and "
+                "subtracted for a gauge. Give a column of corrections, to be added."
+            )
+        return -errors
+    corrections = sheet.sizes(correction, "correction", unit, signed=True)
+    differ = [not shows(abs(c), abs(e), last_digit(c)) for c, e in zip(corrections, errors, strict=True)]
+    sheet.refuse(error, np.array(differ), "is not the size of the correction in its row. Correct one of them.")
+    return corrections
+
+
+def _degrees_of_freedom(sheet: Sheet, k: Floats) -> list[float]:
+    if (column := sheet.find("dof")) is None:
+        return [implied_dof(each) for each in k]
+    degrees = []
+    for row, cell in enumerate(sheet.cells.cells(column)):
+        with located(sheet.cells.place(column, row)):
+            degrees.append(math.inf if str(cell).lower() in _INFINITE else sheet.cells.number(cell))
+    sheet.refuse(column, np.array(degrees) <= 0, "is not positive. Correct it.")
+    return degrees
+
+
+def _drift(sheet: Sheet, readings: Floats, table_unit: Unit) -> Callable[[float, Unit], float] | None:
+    if (column := sheet.find("drift")) is None:
+        return None
+    order = np.argsort(readings)
+    half_widths = np.abs(sheet.sizes(column, "drift", table_unit, signed=True))[order]
+
+    def at(reading: float, unit: Unit) -> float:
+        found = np.interp(convert(reading, unit, table_unit), readings[order], half_widths)
+        return float(found) * scale(table_unit, unit)
+
+    return at
+
+
+def from_file(sheet: Sheet, are_measures: bool) -> Table:
+    at = sheet.need("reading")
+    unit = sheet.own_unit(at, "reading")
+    readings, corrections = sheet.numbers(at, "reading", unit), _corrections(sheet, at, unit, are_measures)
+    expanded, factor = sheet.need("U"), sheet.need("k")
+    if sheet.cells.names[expanded] == "u":
+        raise InputError(
+            f"{sheet.cells.place(expanded)}: u is a standard uncertainty, and the table has k. "
+            "Head the column U if it is expanded."
+        )
+    k = sheet.numbers(factor, "k", ONE)
+    sheet.refuse(factor, k <= 0, "is no coverage factor. Correct it.")
+    u, dof = sheet.sizes(expanded, "U", unit) / k, _degrees_of_freedom(sheet, k)
+    drift = _drift(sheet, readings, unit)
+    if drift and are_measures:
+        raise InputError(
+            f"{sheet.cells.source}: state the drift of measures in the job, as a share of the load."
+        )
+    names = sheet.texts("piece") if are_measures else []
+    for trait in find_traits(sheet):
+        if trait.is_named:
+            raise InputError(
+                f"{sheet.cells.place(trait.column)}: it has {quoted(min(trait.values))} and "
+                f"{quoted(max(trait.values))}, and a standard's table is one series. Keep only the rows of one."
+            )
+    sheet.finish(points=None)
+    return Table(_ordered(unit, list(zip(readings, corrections, u, dof, strict=True)), names), drift)

@@ -1,0 +1,194 @@
+"""A standard: from what it read to the true value, with variables that every use of it shares."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from metrocal import record
+from metrocal.bench.corrections import Corrections, Interpolated, Summed
+from metrocal.bench.ledger import Ledger
+from metrocal.bench.site import Site
+from metrocal.bench.sizes import Scale, Sizes, sign_at
+from metrocal.curves.fitted import Extent, Fitted
+from metrocal.curves.inversion import invert
+from metrocal.errors import InputError, one_of
+from metrocal.files.settings import Place
+from metrocal.gum.distributions import RECTANGULAR
+from metrocal.gum.shared import Shared
+from metrocal.gum.specification import Specification
+from metrocal.gum.uncertain import Number, deviation_of, value_of
+from metrocal.gum.variables import Input
+from metrocal.messages import Message
+from metrocal.units.kinds import stated_difference
+from metrocal.units.measure import Measure
+from metrocal.units.printing import show
+from metrocal.units.unit import Unit, convert, scale
+
+
+class Use(NamedTuple):
+    """What a table says of one use of the standards, besides their reading."""
+
+    direction: str | None = None
+    standard: str | None = None
+    pieces: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The most that a standard may have moved: a size, or one for each reading of its table."""
+
+    size: Specification | Callable[[float, Unit], float]
+    error: Shared
+
+
+@dataclass(frozen=True, eq=False)
+class Standard:
+    """`series` has its corrections by direction, or under None where they hold for both. `unusable` says
+    why it cannot give a value, if it cannot.
+    """
+
+    listed: record.Standard
+    of: str
+    scale: Scale
+    resolution: Measure | None
+    series: Mapping[str | None, Corrections]
+    drift: Drift | None
+    unusable: str | None
+    site: Site
+    accounts: tuple[Place, ...]
+    ledger: Ledger
+
+    @property
+    def name(self) -> str:
+        return self.listed.name
+
+    @property
+    def has_pieces(self) -> bool:
+        return any(isinstance(corrections, Summed) for corrections in self.series.values())
+
+    @property
+    def tables(self) -> list[Interpolated]:
+        return [corrections for corrections in self.series.values() if isinstance(corrections, Interpolated)]
+
+    def _corrections(self, direction: str | None) -> Corrections:
+        if self.unusable:
+            raise InputError(self.unusable)
+        if None in self.series:
+            return self.series[None]
+        if direction not in self.series:
+            raise InputError(
+                f"its certificate has the series {', '.join(map(str, self.series))}. "
+                "Name the one to use with series."
+            )
+        return self.series[direction]
+
+    def _curve(self, direction: str | None) -> Fitted | None:
+        corrections = self._corrections(direction)
+        return corrections.table.curve if isinstance(corrections, Interpolated) else None
+
+    def _check_range(self, reading: float, unit: Unit) -> None:
+        ends = self.scale.ends(unit)
+        if ends and Extent(*ends).excludes(reading):
+            raise InputError(
+                f"{show(reading, unit)} is outside its range, {show(ends[0])} to {show(ends[1], unit)}. "
+                "Use a standard that covers the point, or leave the point out."
+            )
+
+    def _drift(self, reading: float, unit: Unit) -> Number:
+        if self.drift is None:
+            return 0.0
+        if isinstance(size := self.drift.size, Specification):
+            sizes = Sizes(self.scale, self.site.at("drift"), self.ledger)
+            half_width = sizes.at(size, reading, unit) * sign_at(size, reading)
+        else:
+            half_width = size(reading, unit)
+        label = Message("Drift of {standard}", standard=self.name)
+        return self.drift.error.use(0.0, half_width * RECTANGULAR.u, unit.difference, label, RECTANGULAR)
+
+    def _rounding(self, unit: Unit) -> Number:
+        """Each reading is rounded anew, so this alone is not shared."""
+        if self.resolution is None:
+            return 0.0
+        u = stated_difference(self.resolution, unit) / 2 * RECTANGULAR.u
+        label = Message("Resolution of {standard}", standard=self.name)
+        return Input(0.0, u, unit.difference, label=label, shape=RECTANGULAR)
+
+    def _of_the_signal(self, curve: Fitted | None) -> set[str]:
+        """Which of its range, resolution and drift are stated for the signal, and not for the value."""
+        if curve is None:
+            return set()
+        found = set()
+        if self.scale.range and not self.scale.range[0].unit.matches(curve.y_unit):
+            found.add("range")
+        if self.resolution and not self.resolution.unit.matches(curve.y_unit):
+            found.add("resolution")
+        drift = self.drift.size if self.drift else None
+        if isinstance(drift, Specification) and not self.scale.suits(drift, curve.y_unit):
+            found.add("drift")
+        return found
+
+    def _own_terms(self, reading: float, unit: Unit, which: set[str]) -> Number:
+        """Zero, with the drift and the rounding, as far as they are among `which`."""
+        if "range" in which and self.scale.range:
+            self.scale.range[0].to(unit)  # a range of another dimension must not pass as no range
+            self._check_range(reading, unit)
+        drift = self._drift(reading, unit) if "drift" in which else 0.0
+        return drift + (self._rounding(unit) if "resolution" in which else 0.0)
+
+    def through_curve(self, reading: Number, unit: Unit, target: Unit, direction: str | None) -> Number:
+        """The value in `target` that the standard's curve gives; the reading itself where it has none."""
+        with self.site.naming():
+            if (curve := self._curve(direction)) is None:
+                return reading
+            is_signal = curve.x_unit.matches(unit)
+            if is_signal:
+                signal = convert(reading, unit, curve.x_unit)
+            else:  # the readings were already turned into values with this curve
+                signal = value_of(invert(curve, convert(value_of(reading), unit, curve.y_unit), False))
+            signal = signal + self._own_terms(value_of(signal), curve.x_unit, self._of_the_signal(curve))
+            label = Message("Curve of {standard}", standard=self.name)
+            value: Number = curve.predict(signal, extrapolate=not is_signal, label=label)
+            if is_signal:
+                return convert(value, curve.y_unit, target)
+            return reading + deviation_of(value) * scale(curve.y_unit, unit)
+
+    def correction(self, reading: float, unit: Unit, use: Use) -> Number:
+        """What to add to a reading, with the uncertainties of the calibration, the drift and the rounding."""
+        with self.site.naming():
+            of_the_value = {"range", "resolution", "drift"} - self._of_the_signal(self._curve(use.direction))
+            if "range" in of_the_value:
+                self._check_range(reading, unit)
+            total = self._corrections(use.direction).at(reading, unit, use.pieces)
+            total = total + self._own_terms(reading, unit, of_the_value)
+        return self.ledger.trace(total, *self.accounts)
+
+
+def unit_through(standards: Sequence[Standard], read: Unit) -> Unit:
+    """The unit of the values: that of the readings, unless a standard's curve turns those into another."""
+    for standard in standards:
+        for curve in (corrections.table.curve for corrections in standard.tables):
+            if curve and curve.x_unit.matches(read) and not curve.y_unit.matches(read):
+                return curve.y_unit
+    return read
+
+
+def true_value(standards: Sequence[Standard], reading: Number, unit: Unit, use: Use) -> Number:
+    """The value, in `unit_through` these standards, where they read `reading`."""
+    target, value = unit_through(standards, unit), reading
+    with_curves = [standard for standard in standards if any(each.table.curve for each in standard.tables)]
+    if len(with_curves) > 1:
+        raise with_curves[1].site.error(
+            f"it has a curve, and so has {with_curves[0].name}; one reading cannot go through both. "
+            'Name the one for each row in a column "standard used", or say with of what each reads.'
+        )
+    for standard in with_curves:
+        value = standard.through_curve(reading, unit, target, use.direction)
+    at = value_of(value)
+    for standard in standards:
+        value = value + standard.correction(at, target, use)
+    return value
+
+
+def named(standards: Sequence[Standard], name: str) -> Standard:
+    one_of("standard", name, [standard.name for standard in standards])
+    return next(standard for standard in standards if standard.name == name)
