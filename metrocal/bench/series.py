@@ -1,0 +1,305 @@
+"""Which columns hold the standard's readings and which the item's. Names suggest it, and numbers confirm it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from metrocal.bench.forms import Compared
+from metrocal.bench.roles import QUANTITY_NAMES, WORDS
+from metrocal.bench.sheet import Sheet
+from metrocal.bench.summary_columns import are_round, is_summary, lies_among, values_of, without_summaries
+from metrocal.errors import InputError, quoted
+from metrocal.files.names import fold
+from metrocal.record import Stage
+
+STAGED_ROLES = ("before", "after", "before rising", "before falling", "after rising", "after falling")
+_NEUTRAL = "readings?|leituras?|series?|run|ciclo|cycle|medicao|medida|signal|sinal|output|saida|voltage|tensao"
+_OF_THE_ITEM = "indications?|indicacao|ind|instrument|instrumento|objeto|item|uut|dut"
+_SERIES = re.compile(
+    rf"(?:(?:(?P<rising>{WORDS['rising']})|(?P<falling>{WORDS['falling']})|(?P<before>{WORDS['before']})|"
+    rf"(?P<after>{WORDS['after']})|(?P<reference>reference|ref|referencia|standard|padrao)|"
+    rf"(?P<indication>{_OF_THE_ITEM})|(?P<neutral>{_NEUTRAL})|d[aeo]|n|(?P<cycle>\d{{1,3}}))(?: |$))+"
+)
+_NO_SERIES = ("series", "serie", "run", "cycle", "ciclo", "item", "objeto", "instrument", "instrumento")
+
+
+@dataclass(frozen=True)
+class Series:
+    """A column of readings. `whose` is "reference" or "indication" where its heading or the job says so."""
+
+    column: int
+    direction: str | None = None
+    stage: Stage | None = None
+    cycle: int | None = None
+    whose: str | None = None
+
+    @property
+    def is_marked(self) -> bool:
+        return (self.direction, self.stage, self.cycle) != (None, None, None)
+
+
+@dataclass(frozen=True)
+class Pair:
+    """The columns of a reading's two values, and the series that it is of."""
+
+    reference: int
+    indication: int
+    series: Series
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """`was_set` is known where one column holds set values beside series of the other."""
+
+    pairs: tuple[Pair, ...]
+    was_set: str | None = None
+
+    @property
+    def references(self) -> list[int]:
+        return list(dict.fromkeys(pair.reference for pair in self.pairs))
+
+    @property
+    def indications(self) -> list[int]:
+        return list(dict.fromkeys(pair.indication for pair in self.pairs))
+
+
+def _stage(words: Sequence[str]) -> Stage | None:
+    return "before" if "before" in words else "after" if "after" in words else None
+
+
+def _direction(words: Sequence[str]) -> str | None:
+    return next((word for word in words if word in ("rising", "falling")), None)
+
+
+def _mapped_series(sheet: Sheet) -> list[Series]:
+    found = []
+    for role in ("indication", "reference", "rising", "falling", *STAGED_ROLES):
+        columns = sheet.mapped[role] if role in sheet.settings.columns else []
+        whose = role if role in ("indication", "reference") else None
+        if len(columns) > (1 if whose else 0):
+            words = role.split()
+            found += [
+                Series(column, _direction(words), _stage(words), cycle, whose)
+                for cycle, column in enumerate(columns, 1)
+            ]
+    return found
+
+
+def _named_series(sheet: Sheet) -> list[Series]:
+    """The columns with names like "subida 2"."""
+    found = []
+    for column, name in sheet.free().items():
+        match = _SERIES.fullmatch(name) if 0 < len(name) < 60 and name not in _NO_SERIES else None
+        words = [word for word, text in match.groupdict().items() if text] if match else []
+        if match and set(words) - {"reference"}:
+            whose = next((word for word in words if word in ("reference", "indication")), None)
+            cycle = int(match["cycle"]) if match["cycle"] else None
+            found.append(Series(column, _direction(words), _stage(words), cycle, whose))
+    return found
+
+
+def _single(sheet: Sheet, role: str) -> int | None:
+    return None if len(sheet.settings.columns.get(role, ())) > 1 else sheet.find(role)
+
+
+def _find_series(sheet: Sheet) -> list[Series]:
+    if mapped := _mapped_series(sheet):
+        return mapped
+    found = _named_series(sheet)
+    kept = []
+    for whose in ("reference", None):
+        alike = [series for series in found if (series.whose == "reference") == (whose == "reference")]
+        columns = without_summaries(sheet, {series.column: series.is_marked for series in alike}, _first(alike))
+        kept += [series for series in alike if series.column in columns]
+    return sorted(kept, key=lambda series: series.column)
+
+
+def _first(series: Sequence[Series]) -> bool:
+    """Whether one of them is numbered 1, or has a direction or a stage, so that a bare name cannot be first."""
+    return any(each.cycle == 1 or each.direction or each.stage for each in series)
+
+
+def _is_partner(reference: Series, indication: Series) -> bool:
+    marks = zip(
+        (reference.direction, reference.stage, reference.cycle),
+        (indication.direction, indication.stage, indication.cycle),
+        strict=True,
+    )
+    return all(own is None or own == other for own, other in marks)
+
+
+def _paired(sheet: Sheet, series: Sequence[Series]) -> Arrangement:
+    """Columns such as "Padrão 1" and "Leitura 1"."""
+    references = [each for each in series if each.whose == "reference"]
+    pairs = []
+    for own in (each for each in series if each.whose != "reference"):
+        partners = [each for each in references if _is_partner(each, own)]
+        if len(partners) == 1:
+            pairs.append(Pair(partners[0].column, own.column, own))
+    if len(pairs) + len(references) < len(series) or len({pair.reference for pair in pairs}) < len(references):
+        raise sheet.error(
+            "some series are the standard's and some are not, and they do not pair up. Give each reading its "
+            'reference under the same number, as in "reference 1" and "reading 1"; '
+            "or map the series in the job."
+        )
+    return Arrangement(tuple(pairs))
+
+
+def _against(fixed: int, series: Sequence[Series], was_set: str) -> Arrangement:
+    if was_set == "indication":
+        return Arrangement(tuple(Pair(each.column, fixed, each) for each in series), was_set)
+    return Arrangement(tuple(Pair(fixed, each.column, each) for each in series), was_set)
+
+
+def _dropped_as_mean(sheet: Sheet, column: int | None, role: str, series: Sequence[Series]) -> bool:
+    """Whether a column is only the mean of these series, and so is left out."""
+    if column is None or role in sheet.settings.columns:
+        return False
+    if not is_summary(sheet, column, [each.column for each in series], of_means=True):
+        return False
+    sheet.summarises(column)
+    del sheet.mapped[role]
+    return True
+
+
+def _reference_column(sheet: Sheet, form: Compared) -> int | None:
+    for role in form.reference:
+        if (column := _single(sheet, role)) is not None:
+            return column
+    return None
+
+
+def _was_the_item_set(sheet: Sheet, form: Compared, indication: int, series: Sequence[Series]) -> bool:
+    """An indication beside series: either it was set and they are the standard's, or it is their mean."""
+    if form.was_set == "indication" or all(each.whose == "reference" for each in series):
+        return True
+    columns, name = [each.column for each in series], sheet.cells.names[indication]
+    nominal = next(iter(sheet.named("nominal")), None)
+    if nominal is not None and values_of(sheet, nominal) == values_of(sheet, indication):
+        return form.was_set is None
+    others = set(sheet.free()) & set(sheet.cells.layout.numeric) - set(columns)
+    is_round = are_round(values_of(sheet, indication))
+    if (others or not is_round) and _dropped_as_mean(sheet, indication, "indication", series):
+        return False
+    has_rival = nominal is not None or bool(sheet.named("measurand"))
+    is_bare = "indication" not in sheet.settings.columns and re.fullmatch(QUANTITY_NAMES, fold(name))
+    if has_rival or is_bare or (not is_round and len(columns) > 1 and lies_among(sheet, indication, columns)):
+        raise sheet.error(
+            f"its series can be the item's readings, or the standard's with the item set to {quoted(name)}. "
+            'For the first, name the column of reference values "reference"; for the second, add '
+            'indication = { set = "indication" }.'
+        )
+    return True
+
+
+def _with_series(sheet: Sheet, form: Compared, series: list[Series]) -> Arrangement:
+    reference, indication = _single(sheet, "reference"), _single(sheet, "indication")
+    of_standard = [each for each in series if each.whose == "reference"]
+    of_item = [each for each in series if each.whose != "reference"]
+    if of_standard and of_item:
+        for column, role, own in ((reference, "reference", of_standard), (indication, "indication", of_item)):
+            if column is not None and not _dropped_as_mean(sheet, column, role, own):
+                raise sheet.error(
+                    f"{quoted(sheet.cells.names[column])} stands beside series of both the standard and the "
+                    'item, and is not their mean. If it holds the nominal values, name it "nominal".'
+                )
+        if not sheet.named("nominal") and (named := sheet.find("measurand")) is not None:
+            sheet.mapped["nominal"] = [named]
+        return _paired(sheet, series)
+    if reference is not None and indication is not None:
+        if _dropped_as_mean(sheet, indication, "indication", of_item):
+            indication = None
+        elif _dropped_as_mean(sheet, reference, "reference", series):
+            return _against(indication, series, "indication")
+        else:
+            raise sheet.error(
+                "it has a reference, an indication and series too, and neither is their mean, so what the "
+                "series are is not clear. Map the columns in the job."
+            )
+    if reference is None and indication is not None:
+        is_quantity = re.fullmatch(QUANTITY_NAMES, fold(sheet.cells.names[indication]))
+        if is_quantity and form.was_set == "reference" and "indication" not in sheet.settings.columns:
+            return _against(indication, series, "reference")
+        if _was_the_item_set(sheet, form, indication, series):
+            return _against(indication, series, "indication")
+    if reference is not None:
+        return _against(reference, series, "reference")
+    return _against(_stand_in(sheet, form), series, form.was_set or "reference")
+
+
+def _stand_in(sheet: Sheet, form: Compared) -> int:
+    """The column of set values, where none is called the reference."""
+    if (nominal := sheet.find("nominal")) is not None and form.was_set is None:
+        raise sheet.error(
+            f'there is no column "reference", and either the standard or the item was set to '
+            f"{quoted(sheet.cells.names[nominal])}. Say which: "
+            f'indication = {{ set = "reference" }}, or "indication".'
+        )
+    if (column := sheet.find("measurand") if nominal is None else nominal) is None:
+        raise sheet.missing("reference")
+    return column
+
+
+def _direct(sheet: Sheet, form: Compared) -> Arrangement:
+    reference, indication = _single(sheet, "reference"), _single(sheet, "indication")
+    series = _find_series(sheet)
+    has_both = reference is not None and indication is not None
+    if not series or (has_both and not any(each.is_marked for each in series)):
+        if reference is None:
+            reference = _stand_in(sheet, replace(form, was_set=None) if form.was_set == "indication" else form)
+        if indication is None:
+            raise sheet.missing("indication")
+        return Arrangement((Pair(reference, indication, Series(indication)),))
+    found = _with_series(sheet, form, series)
+    set_by_series = {
+        "indication" if each.whose == "reference" else "reference" for each in series if each.whose
+    }
+    if found.was_set and (set_by_series | {form.was_set or found.was_set}) != {found.was_set}:
+        raise sheet.error(
+            "its column of set values and its series do not agree on what was set. Check set, and the headings."
+        )
+    return found
+
+
+def _of_a_signal(sheet: Sheet, form: Compared) -> Arrangement:
+    reference = _reference_column(sheet, form)
+    is_mapped = len(sheet.settings.columns.get("indication", ())) == 1
+    series = [] if is_mapped else _find_series(sheet)
+    if staged := next((each for each in series if each.stage), None):
+        raise InputError(
+            f"{sheet.cells.place(staged.column)}: a curve takes readings from before an adjustment or from "
+            "after it. Make a job for each, or a section."
+        )
+    of_standard = [each for each in series if each.whose == "reference"]
+    if len(of_standard) == len(series):
+        series = [*of_standard, Series(sheet.need("indication"))]
+    if of_standard:
+        if reference is not None and not _dropped_as_mean(sheet, reference, "reference", of_standard):
+            sheet.claim(reference, "nominal")
+            sheet.mapped["nominal"] = [reference]
+        return _paired(sheet, series)
+    if reference is None:
+        raise sheet.missing(_named_role(form))
+    return _against(reference, series, "reference")
+
+
+def _named_role(form: Compared) -> str:
+    return next((role for role in form.reference if role not in ("reference", "measurand")), "reference")
+
+
+def arrange(sheet: Sheet, form: Compared) -> Arrangement:
+    found = _direct(sheet, form) if form.direct else _of_a_signal(sheet, form)
+    for column in found.references:
+        sheet.claim(column, "reference")
+    for column in found.indications:
+        sheet.claim(column, "indication")
+    for what, marks in (
+        ("direction", {pair.series.direction for pair in found.pairs}),
+        ("stage", {pair.series.stage for pair in found.pairs}),
+    ):
+        if None in marks and len(marks) > 1:
+            raise sheet.error(
+                f"some series have a {what} in their names and some do not. "
+                "Name them all alike, or map the columns."
+            )
+    return found
