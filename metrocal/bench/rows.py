@@ -1,0 +1,118 @@
+"""A table whose rows each stand for one thing, as the quantities and the words that a procedure asked for."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metrocal import limits
+from metrocal.bench.column_units import apply_unit_columns, unit_of_series
+from metrocal.bench.forms import Field, Listed
+from metrocal.bench.reader import Reader
+from metrocal.bench.sheet import Sheet
+from metrocal.bench.summary_columns import name_summaries, without_summaries
+from metrocal.bench.traits import find_traits, group_names, refuse_trait
+from metrocal.errors import InputError
+from metrocal.files.job import TableFile
+from metrocal.units.measure import Measure
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`quantities` has an array for each field that was found: a row of it to each row, where it repeats."""
+
+    source: str
+    numbers: tuple[int, ...]
+    quantities: Mapping[str, Measure]
+    words: Mapping[str, Sequence[str]]
+    labels: Sequence[str]
+    groups: Sequence[str | None]
+
+    def refuse(self, role: str, wrong: NDArray[np.bool_], remedy: str) -> None:
+        if wrong.any():
+            raise InputError(f"{self.source}, row {self.numbers[int(wrong.argmax())]}: the {role} {remedy}")
+
+
+def _by_exact_name(sheet: Sheet, field: Field) -> list[int]:
+    """An equation tells V from v, so its inputs' columns go by their names as they are written."""
+    name = re.escape(field.role).replace(r"\(", r" ?\(") + (r"(?P<number> \d+)?" if field.repeats else "")
+    matches = {column: re.fullmatch(name, sheet.cells.names[column]) for column in sheet.free()}
+    numbers = {column: match["number"] if field.repeats else None for column, match in matches.items() if match}
+    if list(numbers.values()).count(None) > 1:
+        raise sheet.error(f'several columns are called "{field.role}". Number them, or rename one.')
+    has_a_first = any(int(number) == 1 for number in numbers.values() if number)
+    return without_summaries(sheet, {column: bool(number) for column, number in numbers.items()}, has_a_first)
+
+
+def _columns(sheet: Sheet, field: Field) -> list[int]:
+    if field.repeats and field.role in sheet.mapped:
+        return sheet.mapped[field.role]
+    if field.names is None and field.role not in sheet.mapped:
+        return _by_exact_name(sheet, field)
+    column = sheet.need(field.role) if field.needed else sheet.find(field.role)
+    return [] if column is None else [column]
+
+
+def _quantity(sheet: Sheet, field: Field, columns: list[int], found: Mapping[str, Measure]) -> Measure:
+    unit = unit_of_series(sheet, columns, field.role)
+    if unit is None and field.size_of in found:
+        unit = found[field.size_of or ""].unit
+        return Measure(sheet.sizes(columns[0], field.role, unit, owner=True), unit.difference)
+    if unit is None and (unit := field.assumed) is None:
+        raise sheet.has_no_unit(columns[0], field.role)
+    unit = unit if field.unit is None else field.unit
+    values = np.transpose([sheet.numbers(column, field.role, unit) for column in columns])
+    return Measure(values[:, 0] if len(columns) == 1 else values, unit)
+
+
+def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
+    columns: dict[Field, list[int]] = {}
+    for field in form.fields:
+        is_sought = all(other.role != field.instead_of for other in columns)
+        if is_sought and (found := _columns(sheet, field)):
+            columns[field] = found
+            for column in found:
+                sheet.claim(column, field.role)
+    if not any(field.size_of is None for field in columns):
+        raise sheet.missing(form.fields[0].role)
+    labels = sheet.texts("point") if form.are_points else []
+    words = {role: sheet.words(role, options) for role, options in form.words.items()}
+    if lacking := next((role for role, found in words.items() if not found), None):
+        raise sheet.missing(lacking)
+    of_values = {column: field.role for field, own in columns.items() if not field.size_of for column in own}
+    apply_unit_columns(sheet, of_values, are_alike=False)
+    quantities: dict[str, Measure] = {}
+    for field, own in columns.items():
+        owners = next((others for other, others in columns.items() if other.role == field.size_of), [])
+        if owners and (by_row := sheet.row_units(owners[0])) and sheet.stated_unit(own[0], field.role) is None:
+            sheet.give_units(own[0], by_row)
+        quantities[field.role] = _quantity(sheet, field, own, quantities)
+    if sheet.named("stage") or (form.are_points and sheet.words("stage", ("before", "after"))):
+        sheet.refuse_several("stage")
+    sheet.refuse_several("standard", standards)
+    name_summaries(sheet, [own for own in columns.values() if len(own) > 1])
+    traits = [trait for trait in find_traits(sheet) if trait.is_named]
+    if traits and not form.are_points:
+        raise refuse_trait(sheet, traits[0], "its rows are taken together. Put each in a section of its own.")
+    count = len(sheet.cells.rows)
+    sheet.finish(f"each of its {count} rows is {form.row_is}", next(iter(columns.values())))
+    groups = group_names(traits, count) if form.are_points else []
+    numbers = tuple(row.number for row in sheet.cells.rows)
+    return Rows(sheet.cells.source, numbers, quantities, words, labels, groups)
+
+
+def read_rows(reader: Reader, key: str, settings: TableFile, forms: Sequence[Listed], standards: int) -> Rows:
+    """The table that the job has under `key`. `standards` is the number of those that the job has."""
+    fields = [field for form in forms for field in form.fields]
+    roles = [*(field.role for field in fields), *(role for form in forms for role in form.words)]
+    roles += ["point"] if forms[0].are_points else []
+    names = {field.role: field.names for field in fields if field.names}
+    sheet = reader.open(settings, reader.site.at(key), dict.fromkeys(roles), names)
+    form = next((form for form in forms[:-1] if sheet.named(form.fields[0].role)), forms[-1])
+    if form.are_points:
+        limits.at_most(
+            len(sheet.cells.rows), limits.CERTIFICATE_POINTS, "the number of points", "Split the job."
+        )
+    return _read(sheet, form, standards)
