@@ -1,0 +1,202 @@
+"""From a job's checked keys and its tables to the bench."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import reduce
+
+from metrocal import limits, record
+from metrocal.bench.comparison import read_comparison
+from metrocal.bench.forms import Needs
+from metrocal.bench.ledger import Ledger, tables_in
+from metrocal.bench.reader import Reader
+from metrocal.bench.readings import Comparison
+from metrocal.bench.rows import read_rows
+from metrocal.bench.section import Bench, Effect, Interval, Section
+from metrocal.bench.sheet import Context
+from metrocal.bench.site import Site
+from metrocal.bench.sizes import Scale, StatedError
+from metrocal.bench.standard_loading import Loader, load_standards
+from metrocal.bench.standards import Standard
+from metrocal.bench.tolerances import read_limit
+from metrocal.curves.files import read_curve
+from metrocal.curves.fitted import Fitted
+from metrocal.errors import InputError, located, quoted
+from metrocal.files import job as schema
+from metrocal.files.budget import InputEntry, Model
+from metrocal.files.cells import Cells
+from metrocal.files.loading import LoadedSection
+from metrocal.files.settings import Place, validate
+from metrocal.files.sources import Sources
+from metrocal.gum.propagation import Coverage
+from metrocal.storage import parse_json
+
+
+@dataclass(frozen=True)
+class Options:
+    """`rule` takes the place of the job's. `held` has a record's statement of conformity for each section."""
+
+    for_certificate: bool = False
+    rule: str | None = None
+    held: Sequence[record.Conformity | None] = ()
+
+
+@contextmanager
+def in_section(title: str | None) -> Iterator[None]:
+    """Say in an error which section met it."""
+    try:
+        yield
+    except InputError as error:
+        if title is None:
+            raise
+        raise type(error)(f"{error} (In the section {quoted(title)}.)") from None
+
+
+def _interval(job: schema.Job, site: Site) -> Interval:
+    """The coverage, which an equation's budget may state in place of the job."""
+    rule, p, k = job.coverage, job.p, job.k
+    for place, table in tables_in(job):
+        if isinstance(table, Model):
+            stated = {key for key in ("p", "k", "coverage") if key in table.model_fields_set}
+            if twice := stated & job.model_fields_set:
+                raise site.at(*place, min(twice)).error("the job states it too. Keep one of them.")
+            p, k = p or table.p, k or table.k
+            rule = table.coverage if "coverage" in stated else rule
+    with site.at(
+        next((key for key in ("k", "coverage", "p") if key in job.model_fields_set), "budget")
+    ).naming():
+        if job.monte_carlo is None and rule != "monte-carlo":
+            return Interval(Coverage(rule or "t", p, k))
+        if k is not None or rule not in (None, "monte-carlo"):
+            raise InputError("Monte Carlo gives the interval, and so does k or a coverage rule. Keep one.")
+        settings = job.monte_carlo or schema.MonteCarlo()
+        return Interval(Coverage(p=p), record.MonteCarlo(trials=settings.trials, seed=settings.seed))
+
+
+def _effects(job: schema.Job, site: Site, ledger: Ledger) -> tuple[Effect, ...]:
+    effects = []
+    for index, given in enumerate(job.uncertainty if isinstance(job, schema.BenchJob) else ()):
+        own = site.at("uncertainty", index)
+        ledger.expect(own.written, own, "it enters no budget of this job. Remove it.", is_fatal=True)
+        effects.append(Effect(given.of, StatedError(given, given.label, given.dof or math.inf), own))
+    return tuple(effects)
+
+
+def _value_at(job: schema.Job, place: Place) -> object:
+    return reduce(lambda table, key: getattr(table, str(key)), place, job)
+
+
+def _curve(job: schema.Job, site: Site) -> Fitted:
+    key, data = site.read(str(_value_at(job, site.place)), limits.TABLE_BYTES)
+    with site.naming(), located(site.sources.shown(key)):
+        return read_curve(parse_json(data))
+
+
+def _table(job: schema.Job, key: str) -> schema.TableFile:
+    if not isinstance(table := _value_at(job, (key,)), schema.TableFile):
+        raise TypeError(f"the procedure asks for the table {key}, which its job does not have")
+    return table
+
+
+def _left_out(loaded: LoadedSection) -> list[int]:
+    """The job's standards that enter budgets, but not this section's."""
+    if (whole := loaded.document.whole) is None:
+        return []
+    return [
+        index
+        for index, (standard, written) in enumerate(
+            zip(loaded.job.standards, whole.data.get("standards", ()), strict=True)
+        )
+        if standard.of == "nothing" and written.get("of") != "nothing"
+    ]
+
+
+def _excuse_unused(standards: Sequence[Standard], compared: Comparison | None, ledger: Ledger) -> None:
+    """Where each row names its standard, one that no row names is only listed in vain."""
+    if compared and compared.points[0].readings[0].standard is not None:
+        for standard in standards:
+            for account in standard.accounts:
+                ledger.expect(account, standard.site, "no row names this standard.", is_fatal=False)
+
+
+@dataclass(frozen=True)
+class _Builder:
+    sources: Sources
+    needs_of: Callable[[schema.Job], Needs]
+    options: Options
+    ledger: Ledger
+    parsed: dict[object, Cells]
+
+    def section(self, index: int, loaded: LoadedSection) -> Section:
+        job, ledger, site = loaded.job, self.ledger, Site(loaded.document, self.sources)
+        left_out = _left_out(loaded)
+        inputs = [table for _, table in tables_in(job) if isinstance(table, InputEntry)]
+        named = {vars(entry)["standard"] for entry in inputs}  # looked at, without counting as read
+        ledger.watch(job, site, loaded.displaced, [("standards", number) for number in left_out])
+        heading = job.sections[0] if job.sections else None
+        title, item = heading.title if heading else None, Scale(job.item.range, job.item.resolution)
+        item_units = [given.unit for given in (item.resolution, *(item.range or ())[1:]) if given]
+        context = Context(ledger, index, title, item_units)
+        reader = Reader(site, context, heading.where if heading else {}, self.parsed)
+        with in_section(title), site.naming():
+            standards = load_standards(Loader(job, reader, self.options.for_certificate, named), left_out)
+            of_reference = [standard for standard in standards if standard.of == "reference"]
+            needs, compared = self.needs_of(job), None
+            if needs.compared:
+                compared = read_comparison(reader, _table(job, "readings"), needs.compared, item, of_reference)
+            elif not needs.listed and reader.where:
+                raise site.at("sections", 0, "where").error(
+                    "this section has no table to pick from. Remove it."
+                )
+            _excuse_unused(of_reference, compared, ledger)
+            if item.resolution and not any(vars(entry)["resolution"] for entry in inputs):
+                own = site.at("item", "resolution")
+                complaint = (
+                    "it is printed, and enters no budget here. Give the input that the item read a resolution."
+                )
+                ledger.expect(own.written, own, complaint, is_fatal=False)
+            held = self.options.held[index] if index < len(self.options.held) else None
+            return Section(
+                index=index,
+                title=title,
+                procedure=job.procedure,
+                item=item,
+                is_analogue=item.resolution is not None
+                and isinstance(job, schema.BenchJob)
+                and job.item.analogue,
+                conditions=job.conditions,
+                capabilities=job.laboratory.cmc,
+                standards=standards,
+                own_effects=_effects(job, site, ledger),
+                interval=_interval(job, site),
+                limit=read_limit(job, item, site, self.options.rule, held),
+                compared=compared,
+                tables={
+                    key: read_rows(reader, key, _table(job, key), forms, len(of_reference))
+                    for key, forms in needs.listed.items()
+                },
+                curves={place: _curve(job, site.at(*place)) for place in needs.curves},
+                site=site,
+                ledger=ledger,
+            )
+
+
+def _whole_item(loaded: LoadedSection) -> Scale:
+    """The range and the resolution that the job gives the item, apart from those of its sections."""
+    if (whole := loaded.document.whole) is None:
+        return Scale(loaded.job.item.range, loaded.job.item.resolution)
+    if "item" not in whole.data:
+        return Scale()
+    item = validate(schema.Item, whole, within=("item",))
+    return Scale(item.range, item.resolution)
+
+
+def build_bench(
+    loaded: Sequence[LoadedSection], sources: Sources, needs_of: Callable[[schema.Job], Needs], options: Options
+) -> Bench:
+    builder = _Builder(sources, needs_of, options, Ledger(), {})
+    sections = tuple(builder.section(index, each) for index, each in enumerate(loaded))
+    whole = loaded[0].document.whole or loaded[0].document
+    name = whole.data.get("procedure", sections[0].procedure)
+    return Bench(name, sections, tuple(each.job for each in loaded), _whole_item(loaded[0]), builder.ledger)

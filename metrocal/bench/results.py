@@ -1,0 +1,139 @@
+"""What a procedure gives back: uncertain numbers of one graph, not yet expanded, rounded or judged."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from metrocal.curves.fitted import Fitted
+from metrocal.gum.uncertain import Number
+from metrocal.messages import Notice
+from metrocal.record import Stage
+from metrocal.units.measure import Measure
+from metrocal.units.unit import Unit
+
+
+@dataclass(frozen=True)
+class Single:
+    """One reading with its error. `flow` is its own, where that is not just its point's."""
+
+    reference: float
+    indication: float
+    error: float
+    row: int | None = None
+    direction: str | None = None
+    cycle: int | None = None
+    is_mean: bool = False
+    flow: float | None = None
+
+
+@dataclass(frozen=True)
+class Equation:
+    """How the budget of a user's equation is worked out and listed.
+
+    `names` has the name of each variable, `inputs` the names in their order, and `values` what to show for
+    those whose row would hold only a correction.
+    """
+
+    order: int
+    names: Mapping[object, str]
+    inputs: tuple[str, ...]
+    values: Mapping[str, Measure]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One point. `number` has the uncertainty of its error, or of its value where it has no reference."""
+
+    number: Number
+    unit: Unit
+    value: float
+    reference: float | None = None
+    error: float | None = None
+    nominal: float | None = None
+    label: str | None = None
+    group: str | None = None
+    direction: str | None = None
+    stage: Stage | None = None
+    flow: Measure | None = None
+    signal: Measure | None = None
+    signal_interval: float | None = None
+    readings: tuple[Single, ...] = ()
+    is_extrapolated: bool = False
+    is_relative: bool = False  # its error is also stated in per cent of the reference
+    is_signless: bool = False  # it was measured by its size, so a capability for one direction holds
+    has_error_span: bool = False
+    rising_error: float | None = None
+    falling_error: float | None = None
+    hysteresis: float | None = None
+    repeatability: float | None = None
+    equation: Equation | None = None
+
+    @property
+    def at(self) -> float:
+        """Where on the scale it lies."""
+        if self.nominal is not None:
+            return self.nominal
+        return self.value if self.reference is None else self.reference
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """A characteristic's value in one place.
+
+    Its uncertainty is that of `number`, or with none that of its `point`. It is never below the laboratory's
+    capability at that point. `factor` takes both from the point's unit to the characteristic's.
+    """
+
+    value: float
+    number: Number | None = None
+    point: Result | None = None
+    factor: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Characteristic:
+    """`figure` is what is stated. A limit binds each of `measured` where there are any, and else that figure.
+
+    `share_of` says what a figure in per cent is a share of. `is_error_span` makes each figure its value plus U.
+    """
+
+    kind: str
+    unit: Unit
+    figure: Figure
+    measured: tuple[Figure, ...] = ()
+    group: str | None = None
+    direction: str | None = None
+    stage: Stage | None = None
+    span: float | None = None
+    interval: tuple[float, float] | None = None
+    share_of: str | None = None
+    is_error_span: bool = False
+    by_own_curve: bool = False
+
+
+@dataclass(frozen=True)
+class FittedCurve:
+    name: str
+    fitted: Fitted
+    points: tuple[Result, ...] = ()
+    group: str | None = None
+    direction: str | None = None
+    notes: tuple[Notice, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Results:
+    """`untested` names what a tolerance on the errors would also cover, and was not measured.
+
+    The errors are `by_own_curve` where they are those left by a curve that was fitted to this item.
+    """
+
+    points: tuple[Result, ...]
+    characteristics: tuple[Characteristic, ...] = ()
+    curves: tuple[FittedCurve, ...] = ()
+    equation: str | None = None
+    notes: tuple[Notice, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    untested: tuple[str, ...] = ()
+    by_own_curve: bool = False
+    same_flow: float = 0.1  # the share by which a flow may differ when it is tried again
