@@ -1,0 +1,116 @@
+"""A characteristic with its uncertainty, and the decision rule applied wherever it was measured."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from metrocal import record
+from metrocal.assessment.capability import RAISED
+from metrocal.assessment.judging import Bounds, decided, judgement_of
+from metrocal.assessment.stating import Uncertainty, uncertainty_of
+from metrocal.bench.results import Characteristic, Figure, Result
+from metrocal.bench.section import Limit, Section
+from metrocal.conformity.decision import VERDICTS, Decision
+from metrocal.conformity.tolerance import Limits
+from metrocal.errors import InputError, quoted
+from metrocal.gum.specification import Specification, Term
+from metrocal.units.unit import PERCENT, scale
+
+_EXACT = Uncertainty(0.0, math.inf, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class _Stated:
+    figure: Figure
+    value: float
+    uncertainty: Uncertainty
+
+
+def _as_a_size(term: Term, found: Characteristic, text: str) -> Term:
+    """A characteristic has no reading, so a per cent in its limit must be its own unit."""
+    if found.share_of is not None and term.basis == found.share_of:
+        return Term(100 * term.coefficient, None, PERCENT)
+    if term.basis == "bare fraction":
+        is_pure = found.share_of is not None or not found.unit
+        if is_pure or (found.unit.is_proportion and scale(term.unit, found.unit) == 1):
+            return Term(term.coefficient * scale(PERCENT, term.unit) * 100, None, term.unit)
+    if term.basis in ("reading", "bare fraction"):
+        raise InputError(
+            f"{quoted(text)} is a share of a reading, and a characteristic has none. "
+            'Give a size, or "% of span".'
+        )
+    return term
+
+
+def _bounds(found: Characteristic, limits: Limits, limit: Limit) -> Bounds:
+    def rewritten(size: Specification) -> Specification:
+        sums = tuple(tuple(_as_a_size(term, found, size.text) for term in terms) for terms in size.sums)
+        return Specification(size.text, sums)
+
+    return limit.applied.bounds(limits, 0.0, found.unit, rewritten)
+
+
+def _stated(
+    figure: Figure, found: Characteristic, points: Mapping[Result, record.Point], section: Section
+) -> _Stated:
+    uncertainty = uncertainty_of(figure, found.unit, points, section)
+    if found.is_error_span:
+        return _Stated(figure, figure.value + uncertainty.U, _EXACT)
+    if found.interval:
+        low, high = found.interval
+        uncertainty = replace(uncertainty, dof=math.inf, U=max(high - figure.value, figure.value - low))
+    return _Stated(figure, figure.value, uncertainty)
+
+
+def _deciding(every: list[_Stated], bounds: Bounds, limit: Limit) -> tuple[_Stated, Decision]:
+    """A smaller figure can decide, where it is more uncertain. A lower limit binds only the largest."""
+    largest = max(every, key=lambda each: each.value)
+    decisions = []
+    for each in every:
+        own = bounds if each is largest else (-math.inf, bounds[1])
+        if each is largest or math.isfinite(own[1]):
+            size = max(
+                1e3 * each.value, abs(each.figure.point.at) * each.figure.factor if each.figure.point else 0.0
+            )
+            decisions.append((each, decided(each.value, each.uncertainty, own, limit.rule, size)))
+    return max(decisions, key=lambda pair: (VERDICTS.index(pair[1].verdict), pair[0] is largest, pair[0].value))
+
+
+def state_characteristic(
+    found: Characteristic, points: Mapping[Result, record.Point], section: Section
+) -> record.Characteristic:
+    every = [_stated(figure, found, points, section) for figure in found.measured or (found.figure,)]
+    if found.is_error_span:
+        stated = max(every, key=lambda each: each.value)
+    else:
+        stated = next((each for each in every if each.figure is found.figure), None) or _stated(
+            found.figure, found, points, section
+        )
+    judged, judgement = max(every, key=lambda each: (each.value, each is stated)), record.Judgement()
+    limit = section.limit
+    if limit and (limits := limit.applied.tolerance.characteristics.get(found.kind)):
+        bounds = _bounds(found, limits, limit)
+        judged, decision = _deciding(sorted(every, key=lambda each: each is not stated), bounds, limit)
+        judgement = judgement_of(decision, bounds)
+        if not judged.uncertainty.u:
+            judgement = judgement.model_copy(update={"probability": None})
+    if stated.uncertainty.cmc_applied:
+        section.ledger.note(RAISED)
+    return record.Characteristic(
+        **dict(judgement),
+        kind=found.kind,
+        section=section.index,
+        group=found.group,
+        direction=found.direction,
+        stage=found.stage,
+        value=stated.value,
+        unit=str(found.unit),
+        u=stated.uncertainty.u or None,
+        U=stated.uncertainty.U or None,
+        low=found.interval[0] if found.interval else None,
+        high=found.interval[1] if found.interval else None,
+        percent_of_span=100 * stated.value / found.span if found.span else None,
+        judged=None if judged is stated else judged.value,
+        judged_U=None if judged is stated else judged.uncertainty.U or None,
+        cmc_applied=stated.uncertainty.cmc_applied,
+    )

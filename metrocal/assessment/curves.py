@@ -1,0 +1,101 @@
+"""A fitted curve as the record holds it: for printing, and for use on later readings."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from metrocal import record
+from metrocal.bench.results import FittedCurve
+from metrocal.curves.certified import CertifiedPoint, certified_by
+from metrocal.curves.export import power_series
+from metrocal.curves.files import to_document
+from metrocal.curves.fitted import Fitted
+from metrocal.curves.form import stacked
+from metrocal.units.measure import Floats
+from metrocal.units.rounding import last_place, round_uncertainty, significant
+
+
+def _digits(curve: Fitted, x: Floats, expanded: Sequence[float]) -> tuple[int, int | None]:
+    """The significant digits with which the printed parameters reproduce the table, and the printed
+    covariance u.
+    """
+    statement = curve.statement
+    values = np.array([parameter.value for parameter in statement.parameters])
+    by_parameter = np.linalg.solve(
+        statement.jacobian.T, stacked(curve.form.tangent(x, curve.c).gradient, len(x))
+    )
+    places = np.array([10.0 ** last_place(round_uncertainty(U)) for U in expanded])
+    variance = curve.values_and_u(x, 0.0)[1] ** 2
+
+    def rounded(numbers: Floats, digits: int) -> Floats:
+        return np.array([float(significant(number, digits)) for number in numbers.flat]).reshape(numbers.shape)
+
+    def reproduces(digits: int) -> bool:
+        printed = np.einsum("ij,ik,kj->j", by_parameter, rounded(curve.covariance, digits), by_parameter)
+        return bool((np.abs(printed - variance) <= 0.01 * variance).all())
+
+    enough = (
+        d for d in range(5, 15) if (np.abs((rounded(values, d) - values) @ by_parameter) <= 0.02 * places).all()
+    )
+    return next(enough, 15), next(filter(reproduces, range(3, 10)), None)
+
+
+def _stored(curve: Fitted, points: Sequence[record.Point], identity: Sequence[str | None]) -> dict[str, object]:
+    """With the uncertainty of the certificate, which the curve's own covariance is only a part of."""
+    measured = [point for point in points if point.reference is not None and not point.extrapolated]
+    certified = certified_by([CertifiedPoint.model_validate(point.model_dump()) for point in measured])
+    stored = to_document(replace(curve, certified=certified), "record")
+    stored["id"] = hashlib.sha256(json.dumps([*identity, stored]).encode()).hexdigest()[:32]
+    return stored
+
+
+def state_curve(
+    found: FittedCurve, name: str, section: int, points: Sequence[record.Point], number: str | None
+) -> record.Curve:
+    """`points` are the curve's own, and `number` is the certificate's."""
+    curve = found.fitted
+    inner = [point for point in points if point.signal and not point.extrapolated]
+    x, expanded = np.array([p.signal.value for p in inner if p.signal]), [point.U for point in inner]
+    if not inner:
+        x, expanded = curve.x, (2 * curve.values_and_u(curve.x, 0.0)[1] + 1e-12).tolist()
+    digits, covariance_digits = _digits(curve, x, expanded)
+    signals = [point.signal.value for point in points if point.signal]
+    grid = np.linspace(min([curve.extent.low, *signals]), max([curve.extent.high, *signals]), 121)
+    polynomial, polynomial_error = list[float](), None
+    if curve.memory is not None:  # a network's weights nearly cancel, so it is also given as a polynomial
+        polynomial, polynomial_error = power_series(grid, curve.value(grid), 5)
+    statement, spreads = curve.statement, np.sqrt(np.diag(curve.covariance))
+    return record.Curve(
+        name=name,
+        section=section,
+        group=found.group,
+        direction=found.direction,
+        model=curve.model,
+        formula=statement.formula,
+        x_unit=str(curve.x_unit),
+        y_unit=str(curve.y_unit),
+        range=(curve.extent.low, curve.extent.high),
+        parameters={
+            symbol: record.Parameter(value=value, u=u, unit=str(unit))
+            for (symbol, value, unit), u in zip(statement.parameters, spreads, strict=True)
+        },
+        constants={
+            symbol: record.Amount(value=value, unit=str(unit)) for symbol, value, unit in statement.constants
+        },
+        covariance=curve.covariance.tolist(),
+        digits=digits,
+        covariance_digits=covariance_digits,
+        chi2=curve.chi2,
+        dof=curve.dof,
+        p_value=curve.diagnostics.p_value,
+        residual_sd=curve.diagnostics.residual_sd,
+        band=tuple(
+            row for row in zip(grid, *curve.values_and_u(grid, 0.0), strict=True) if np.isfinite(row).all()
+        ),
+        polynomial=tuple(polynomial),
+        polynomial_error=polynomial_error,
+        stored=_stored(curve, points, (number, name)),
+    )

@@ -1,0 +1,93 @@
+"""The decision rule, applied to a point with each of its readings."""
+
+from metrocal import record
+from metrocal.assessment.stating import Uncertainty, finite, uncertainty_of_point
+from metrocal.bench.results import Result, Single
+from metrocal.bench.section import Limit
+from metrocal.conformity.decision import Decision, Rule, decide, worst
+from metrocal.errors import InputError
+from metrocal.messages import Message
+from metrocal.units.measure import Measure
+from metrocal.units.reading import read_unit
+
+Bounds = tuple[float, float]
+
+
+def decided(value: float, uncertainty: Uncertainty, bounds: Bounds, rule: Rule, size: float) -> Decision:
+    """`size` is that of the numbers whose difference the value is, and whose rounding it carries."""
+    return decide(value, uncertainty.scale, uncertainty.dof, uncertainty.U, *bounds, rule, size)
+
+
+def judgement_of(decision: Decision, bounds: Bounds) -> record.Judgement:
+    accept_lower, accept_upper = decision.acceptance or (None, None)
+    return record.Judgement(
+        verdict=decision.verdict,
+        reason=record.Remark.of(decision.verdict, decision.reason) if decision.reason else None,
+        lower=finite(bounds[0]),
+        upper=finite(bounds[1]),
+        accept_lower=finite(accept_lower),
+        accept_upper=finite(accept_upper),
+        probability=decision.probability,
+        tur=decision.tur,
+    )
+
+
+def _bounds(result: Result, reference: float, limit: Limit, single: Single | None = None) -> Bounds:
+    """The limits on the error, in the point's zone. A reading that strayed into a stricter one is held to
+    that.
+    """
+    unit, applied = read_unit(str(result.unit)), limit.applied
+    lower, upper = applied.error_limits(reference, unit, nominal=result.at, flow=result.flow)
+    if result.is_relative and reference < 0 and lower != -upper:
+        raise InputError(
+            "at a negative reference, an error and its relative error differ in sign, so unequal limits "
+            "have two readings. Give the readings as magnitudes, or remove relative."
+        )
+    if single is None or not applied.tolerance.zones:
+        return lower, upper
+    flow = Measure(single.flow, result.flow.unit) if result.flow and single.flow is not None else result.flow
+    try:
+        own = applied.error_limits(reference, unit, nominal=result.nominal, flow=flow)
+    except InputError:  # it is just outside the zones, and its point is within them
+        return lower, upper
+    return max(lower, own[0]), min(upper, own[1])
+
+
+def _decision(
+    result: Result, point: record.Point, limit: Limit, single: Single | None = None
+) -> tuple[Decision, Bounds]:
+    """On the mean error of a point, or on one of its readings."""
+    reference, error = (
+        (single.reference, single.error) if single else (point.reference or 0.0, point.error or 0.0)
+    )
+    bounds = _bounds(result, reference, limit, single)
+    factor = abs(reference / (point.reference or 1)) if result.is_relative else 1.0
+    size = abs(reference) + (273.15 if read_unit(point.unit).has_offset else 0.0)
+    return decided(error, uncertainty_of_point(point, factor), bounds, limit.rule, size), bounds
+
+
+def judge_point(result: Result, point: record.Point, limit: Limit) -> record.Point:
+    """The point with its verdict, which is the worst of its mean's and its readings'."""
+    judgement, readings = judgement_of(*_decision(result, point, limit)), []
+    verdict, reason = judgement.verdict or "pass", judgement.reason
+    each_reading = bool(result.readings) and limit.given.judge == "readings"
+    for single, reading in zip(result.readings, point.readings, strict=True) if each_reading else ():
+        decision, bounds = _decision(result, point, limit, single)
+        low, high = decision.acceptance or bounds
+        excess = max(low - single.error, single.error - high)
+        is_beyond = decision.reason is not None and excess > 0
+        readings.append(
+            reading.model_copy(update={"verdict": decision.verdict, "excess": excess if is_beyond else None})
+        )
+        if worst([verdict, decision.verdict]) != verdict:
+            if bounds[0] <= single.error <= bounds[1]:
+                text = Message("a single reading is within the guard band")
+            else:
+                text = Message("a single reading is outside the tolerance")
+            verdict, reason = decision.verdict, record.Remark.of(decision.verdict, text)
+    changes = dict(judgement) | {
+        "verdict": verdict,
+        "reason": reason,
+        "readings": tuple(readings) or point.readings,
+    }
+    return point.model_copy(update=changes)
