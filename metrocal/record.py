@@ -14,6 +14,7 @@ from metrocal.storage import parse_json
 
 FORMAT = 1
 Verdict = Literal["pass", "conditional-pass", "conditional-fail", "fail"]
+Status = Verdict | Literal["not-assessed"]
 Stage = Literal["before", "after"]
 
 
@@ -39,10 +40,11 @@ class Remark(Data):
     message: str
     phrase: Phrase | None = None
     curve: str | None = None
+    section: int | None = None
 
     @classmethod
-    def of(cls, code: str, message: str, curve: str | None = None) -> Remark:
-        return cls(code=code, message=str(message), phrase=phrase_of(message), curve=curve)
+    def of(cls, code: str, message: str, curve: str | None = None, section: int | None = None) -> Remark:
+        return cls(code=code, message=str(message), phrase=phrase_of(message), curve=curve, section=section)
 
 
 class Amount(Data):
@@ -111,6 +113,8 @@ class Point(Judgement):
     k: float
     p: float
     U: float
+    low: float | None = None
+    high: float | None = None
     cmc: float | None = None
     cmc_applied: bool = False
     extrapolated: bool = False
@@ -127,6 +131,7 @@ class Point(Judgement):
 
 class Curve(Data):
     name: str
+    section: int = 0
     group: str | None = None
     direction: str | None = None
     model: str
@@ -163,6 +168,8 @@ class Characteristic(Judgement):
     high: float | None = None
     percent_of_span: float | None = None
     judged: float | None = None
+    judged_U: float | None = None
+    cmc_applied: bool = False
 
 
 class Conformity(Data):
@@ -178,6 +185,54 @@ class Conformity(Data):
     specification: dict[str, Any]
     parameters: dict[str, Amount] = {}
     reasons: tuple[Remark, ...] = ()
+    scope: tuple[Remark, ...] = ()
+
+
+class Requirement(Data):
+    """One thing that the tolerance asks. `point` and `characteristic` name the result that answers it."""
+
+    what: str
+    section: int
+    status: Status
+    point: int | None = None
+    characteristic: str | None = None
+
+
+class MonteCarlo(Data):
+    trials: int
+    seed: int
+
+
+class Section(Data):
+    title: str | None = None
+    procedure: str
+    verdict: Verdict | None = None
+    range: tuple[Amount, Amount] | None = None
+    resolution: Amount | None = None
+    standards: tuple[str, ...] = ()
+    equation: str | None = None
+    coverage: str = "t"
+    monte_carlo: MonteCarlo | None = None
+    worst_point: int
+    conformity: Conformity | None = None
+
+
+class ColumnAsRead(Data):
+    name: str
+    role: str
+    unit: str | None = None
+
+
+class TableAsRead(Data):
+    """How one section understood one table."""
+
+    file: str
+    sheet: str | None = None
+    section: int
+    rows: tuple[tuple[int, int], ...]
+    columns: tuple[ColumnAsRead, ...]
+    points: str | None = None
+    left_out: tuple[Remark, ...] = ()
 
 
 class Party(Data):
@@ -272,6 +327,9 @@ class Record(Data):
     worst_point: int
     characteristics: dict[str, Characteristic] = {}
     conformity: Conformity | None = None
+    sections: tuple[Section, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
+    read_as: tuple[TableAsRead, ...] = ()
     notes: tuple[Remark, ...] = ()
     warnings: tuple[Remark, ...] = ()
     inputs: tuple[Source, ...] = ()
@@ -279,8 +337,8 @@ class Record(Data):
 
     @property
     def conformities(self) -> list[Conformity | None]:
-        """That of each section."""
-        return [self.conformity]
+        """That of each section. A record of 0.1.0 lists no sections, and has one."""
+        return [section.conformity for section in self.sections] or [self.conformity]
 
     def to_json(self) -> str:
         return json.dumps(self.model_dump(mode="json"), indent=1, allow_nan=False) + "\n"

@@ -1,6 +1,7 @@
 """What each release stored still opens. The files under formats/ are never changed or made again."""
 
 import json
+import re
 
 import pytest
 
@@ -61,4 +62,22 @@ def test_a_certificate_verifies_and_gives_its_job_back(path, tmp_path):
 
 @each("examples/*.pdf")
 def test_the_certificate_of_an_example_still_agrees(path):
-    assert mc.verify(path).differences == ()
+    found = mc.verify(path)
+    if path.stem != "spirometer-daily-check":
+        assert found.differences == ()
+        return
+    # 0.1.0 left the resolution out of the uncertainty of these two characteristics.
+    corrected = r"characteristics/(rms|largest)_error:\w+/[uU]: "
+    assert found.intact and found.differences
+    assert all(re.match(corrected, difference) for difference in found.differences)
+
+
+@each("corrected/*.pdf")
+def test_a_result_that_was_wrong_is_intact_and_does_not_agree(path, run):
+    found = mc.verify(path)
+    assert (found.intact, found.agrees, run("verify", path).status) == (True, False, 3)
+    assert "no proof of honesty" in str(found)
+    if path.stem == "row_named_max":
+        assert (
+            found.differences[0] == 'conformity/verdict: the record has "pass", and recomputing gives "fail".'
+        )

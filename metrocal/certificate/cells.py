@@ -44,6 +44,7 @@ class Table:
     columns: list[Column] = field(default_factory=list)
     rows: list[list[Cell]] = field(default_factory=list)
     footer: list[list[Cell]] = field(default_factory=list)
+    facts: str = ""  # a line below the caption
 
 
 NOTHING = Cell("–", kind="word")

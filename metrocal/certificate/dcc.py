@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from lxml import etree
@@ -106,7 +107,7 @@ class _Writer:
         said = [
             *statements.notices(record, say),
             *statements.warnings(record, say),
-            *(statements.remark(record, n, say) for n in record.notes),
+            *statements.notes(record, say),
         ]
         said += filter(
             None,
@@ -117,10 +118,9 @@ class _Writer:
                 *statements.closing(record, say),
             ],
         )
-        declared = [
-            *map(self.statement, said),
-            self.statement(statements.traceability(record, say), refType="basic_metrologicallyTraceableToSI"),
-        ]
+        declared = list(map(self.statement, said))
+        if traceability := statements.traceability(record, say):
+            declared.append(self.statement(traceability, refType="basic_metrologicallyTraceableToSI"))
         if about.place:
             declared.append(self.statement(f"{say('Place of calibration')}: {about.place}"))
         if about.replaces:
@@ -133,8 +133,8 @@ class _Writer:
         if conformity:
             declared.append(
                 self.statement(
-                    statements.specification(conformity, say),
-                    statements.rule(conformity, say),
+                    statements.by_section(record, partial(statements.specification, say=say)),
+                    statements.by_section(record, partial(statements.rule, say=say)),
                     refType="basic_conformity",
                 )
             )
@@ -228,7 +228,7 @@ class _Writer:
                 SI.coverageProbabilityXMLList(" ".join(map(repr, each("p")))),
             )
         )
-        is_measure = bool(self.record.equation) and first.nominal is not None
+        is_measure = bool(self.record.sections[first.section].equation) and first.nominal is not None
         on_value = [expanded] if first.error is None else []
         error = (
             None
@@ -322,32 +322,32 @@ class _Writer:
             )
         return quantity
 
-    def measurements(self) -> Any:
+    def results(self, index: int) -> list[Any]:
+        """Those of one section."""
         record, say, results = self.record, self.say, []
-        for indices in series_of(record).values():
-            parts: dict[
-                tuple[bool, bool], list[Point]
-            ] = {}  # every entry of a list must have the same quantities
-            for point in (record.points[index] for index in indices):
+        for indices in series_of(record, index):
+            # Every entry of a list must have the same quantities.
+            parts: dict[tuple[bool, bool], list[Point]] = {}
+            for point in (record.points[each] for each in indices):
                 parts.setdefault((point.extrapolated, point.error is None), []).append(point)
             for (extrapolated, _), points in parts.items():
-                name = filter(
-                    None,
-                    [say("Results"), series_name(points[0], say), say("Extrapolated") if extrapolated else ""],
-                )
-                results.append(self.result(", ".join(name), self.table(points)))
-        results += map(self.curve, record.curves)
-        if record.characteristics:
-            results.append(
-                self.result(
-                    say("Metrological characteristics"),
-                    *map(self.characteristic, record.characteristics.values()),
-                )
-            )
+                name = [
+                    say("Results"),
+                    series_name(points[0], say),
+                    say("Extrapolated") if extrapolated else "",
+                ]
+                results.append(self.result(", ".join(filter(None, name)), self.table(points)))
+        results += [self.curve(curve) for curve in record.curves if curve.section == index]
+        if own := [found for found in record.characteristics.values() if found.section == index]:
+            results.append(self.result(say("Metrological characteristics"), *map(self.characteristic, own)))
+        return results
+
+    def measurement(self, index: int) -> Any:
+        record, say, section = self.record, self.say, self.record.sections[index]
         methods = D.usedMethods(
             D.usedMethod(
                 self.text("name", say("Method")),
-                self.text("description", *filter(None, [record.certificate.method, record.equation])),
+                self.text("description", *filter(None, [record.certificate.method, section.equation])),
             ),
             D.usedMethod(
                 self.text("name", say("Expanded uncertainty")),
@@ -355,12 +355,31 @@ class _Writer:
                 refType="basic_uncertainty",
             ),
         )
-        equipment = D.measuringEquipments(*map(self.equipment, record.standards))
-        return D.measurementResults(
-            D.measurementResult(
-                self.text("name", say("Results")), methods, equipment, self.conditions(), D.results(*results)
+        in_budgets = {name for each in record.sections for name in each.standards}
+        used = [
+            each for each in record.standards if each.name in section.standards or each.name not in in_budgets
+        ]
+        facts = statements.section_facts(section, say) if section.title else ""
+        found = D.measurementResult(
+            *_given(
+                self.text("name", section.title or say("Results")),
+                facts and self.text("description", facts),
+                methods,
+                used and D.measuringEquipments(*map(self.equipment, used)),
+                self.conditions(),
+                D.results(*self.results(index)),
             )
         )
+        if section.title and (conformity := section.conformity):
+            said = self.text(
+                "declaration", statements.specification(conformity, say), statements.rule(conformity, say)
+            )
+            decision = D.metaData(said, D.conformity(_STATUS[conformity.verdict]), refType="basic_conformity")
+            found.append(D.measurementMetaData(decision))
+        return found
+
+    def measurements(self) -> Any:
+        return D.measurementResults(*map(self.measurement, range(len(self.record.sections))))
 
 
 def render_dcc(record: Record) -> bytes:

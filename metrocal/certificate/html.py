@@ -4,7 +4,7 @@ import threading
 import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,11 @@ import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from metrocal.certificate import markup, statements
-from metrocal.certificate.cells import Cell, Table, words
+from metrocal.certificate.cells import NOTHING, Cell, Column, Table, table_of, words
+from metrocal.certificate.characteristics import characteristics_table
 from metrocal.certificate.images import data_address, picture
 from metrocal.certificate.language import Language, language
-from metrocal.certificate.tables import Tables, series_name, series_of, symbol_of
+from metrocal.certificate.tables import Tables, full_name, series_name, series_of, symbol_of
 from metrocal.errors import InputError, located
 from metrocal.record import Amount, Record, Standard
 from metrocal.storage import decode
@@ -89,7 +90,7 @@ def _curve(record: Record, index: int, tables: Tables, say: Language) -> dict[st
         (" − " if c < 0 else " + ") if k else ("−" if c < 0 else "") for k, c in enumerate(curve.polynomial)
     ]
     return {
-        "name": series_name(curve, say),
+        "name": full_name(record, curve, say),
         "formula": (markup.typed_equation if typed else markup.own_formula)(curve.formula, say),
         "variables": say(
             "x is the signal in {x_unit}, from {low} to {high}; y is in {y_unit}.",
@@ -112,8 +113,8 @@ def _curve(record: Record, index: int, tables: Tables, say: Language) -> dict[st
     }
 
 
-def _worst_point(record: Record, say: Language) -> str:
-    point = record.points[record.worst_point]
+def _place_of(record: Record, index: int, say: Language) -> str:
+    point = record.points[index]
     at = point.reference if point.reference is not None else point.value or 0.0
     place = last_place(round_uncertainty(point.U))
     parts = [
@@ -121,42 +122,90 @@ def _worst_point(record: Record, say: Language) -> str:
         series_name(point, say),
         say.numbers(show(float(to_place(at, place)), point.unit, 15)),
     ]
-    return "; ".join(
-        filter(
-            None,
-            [
-                *parts,
-                statements.amount(point.flow, say, 2 if record.procedure == "spirometer" else 5)
-                if point.flow
-                else "",
-            ],
-        )
-    )
+    if point.flow:
+        is_of_strokes = record.sections[point.section].procedure == "spirometer"
+        parts.append(statements.amount(point.flow, say, 2 if is_of_strokes else 5))
+    return "; ".join(filter(None, parts))
 
 
 def _plots(record: Record, say: Language, colour: str) -> list[list[dict[str, str]]]:
-    """In rows."""
+    """In rows. Those of sections stand two abreast."""
     from metrocal.certificate import plots
 
-    errors = [point for point in record.points if point.error is not None]
-    beside = bool(record.curves) and len(errors) > 1 and len(series_of(record)) <= 2
+    figures, are_narrow = [], len(record.sections) > 1
+    for index, section in enumerate(record.sections):
+        has_curves = any(curve.section == index for curve in record.curves)
+        has_errors = sum(point.section == index and point.error is not None for point in record.points) > 1
+        are_narrow = are_narrow or (has_curves and has_errors and len(series_of(record)) <= 2)
+        drawn = [(plots.curve_plot, say("Calibration curve"))] if has_curves else []
+        drawn += [(plots.error_plot, say("Errors, with their expanded uncertainty"))] if has_errors else []
+        for plot, caption in drawn:
+            with RENDERING:
+                image = data_address(plot(record, index, say, colour, not are_narrow), "svg+xml")
+            figures.append({"image": image, "caption": ": ".join(filter(None, [section.title, caption]))})
+    abreast = 2 if are_narrow else 1
+    return [figures[start : start + abreast] for start in range(0, len(figures), abreast)]
+
+
+def _results(record: Record, tables: Tables, say: Language) -> list[Table]:
     found = []
-    with RENDERING:
-        if record.curves:
-            found.append((plots.curve_plot(record, say, colour, not beside), say("Calibration curve")))
-        if len(errors) > 1:
-            found.append(
-                (
-                    plots.error_plot(record, say, colour, not beside),
-                    say("Errors, with their expanded uncertainty"),
-                )
-            )
-    figures = [{"image": data_address(svg, "svg+xml"), "caption": caption} for svg, caption in found]
-    return [figures] if beside else [[figure] for figure in figures]
+    for index, section in enumerate(record.sections):
+        own = [tables.results(indices) for indices in series_of(record, index)]
+        if section.title:
+            own[0].facts = statements.section_facts(section, say)
+        found += own
+    return found
+
+
+def _decisions(record: Record, tables: Tables, say: Language) -> Table | None:
+    """Each section's limit and verdict."""
+    sections, paths = record.sections, [f"sections/{index}" for index in range(len(record.sections))]
+    if sections[0].title is None:
+        return None
+    titles = [
+        words(section.title or "", f"{path}/title") for section, path in zip(sections, paths, strict=True)
+    ]
+    limits = [
+        words(statements.specification(each.conformity, say)) if each.conformity else NOTHING
+        for each in sections
+    ]
+    columns = {
+        say("Section"): titles,
+        say("Specification"): limits,
+        say("Decision"): list(map(tables.verdict, sections, paths)),
+    }
+    return table_of("", [(Column(title), cells) for title, cells in columns.items()])
+
+
+def _conformity(record: Record, tables: Tables, say: Language) -> dict[str, Any] | None:
+    if (conformity := record.conformity) is None:
+        return None
+    return {
+        "verdict": tables.verdict(conformity, "conformity"),
+        "sections": _decisions(record, tables, say),
+        "specification": statements.by_section(record, partial(statements.specification, say=say)),
+        "rule": statements.by_section(record, partial(statements.rule, say=say)),
+        "scope": statements.by_section(record, partial(statements.scope, say=say)),
+        "reasons": statements.reasons(conformity, say),
+    }
+
+
+def _budgets(record: Record, tables: Tables, say: Language) -> list[dict[str, Any]]:
+    """That of each section's least favourable point."""
+    return [
+        {
+            "title": section.title or "",
+            "equation": markup.typed_equation(section.equation, say) if section.equation else [],
+            "has_others": sum(point.section == index for point in record.points) > 1,
+            "point": _place_of(record, section.worst_point, say),
+            "table": tables.budget(section.worst_point),
+        }
+        for index, section in enumerate(record.sections)
+    ]
 
 
 def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str, Any]:
-    tables, about, item, conformity = Tables(record, say), record.certificate, record.item, record.conformity
+    tables, about, item = Tables(record, say), record.certificate, record.item
     colour = record.laboratory.colour or COLOUR
     pictures = {}
     for role in ("logo", "symbol"):
@@ -169,42 +218,32 @@ def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str,
         "version": __version__,
         "dates": {key: say.date(day) if (day := getattr(about, key)) else "" for key in dates},
         "notices": statements.notices(record, say),
-        "range": say(
-            "{low} to {high}",
-            low=statements.amount(item.range[0], say),
-            high=statements.amount(item.range[1], say),
-        )
-        if item.range
-        else "",
+        "range": statements.span(item.range, say),
         "resolution": statements.amount(item.resolution, say) if item.resolution else "",
         "conditions": statements.conditions(record, say),
         "standards": _chain(record.standards, say),
         "traceability": statements.traceability(record, say),
-        "results": [tables.results(indices) for indices in series_of(record).values()],
+        "results": _results(record, tables, say),
         "legend": [*statements.legend(record, say), statements.uncertainty(record, say)],
-        "characteristics": tables.characteristics(),
-        "conformity": conformity
-        and {
-            "verdict": tables.verdict(conformity, "conformity"),  # type: ignore[arg-type]
-            "specification": statements.specification(conformity, say),
-            "rule": statements.rule(conformity, say),
-            "scope": statements.scope(record, conformity, say),
-            "reasons": statements.reasons(conformity, say),
-        },
+        "characteristics": characteristics_table(tables),
+        "conformity": _conformity(record, tables, say),
         "warnings": statements.warnings(record, say),
         "plots": _plots(record, say, colour),
         "equation": markup.typed_equation(record.equation, say) if record.equation else [],
         "curves": [_curve(record, index, tables, say) for index in range(len(record.curves))],
-        "budget": tables.budget(),
-        "worst_point": _worst_point(record, say),
-        "notes": [statements.remark(record, note, say) for note in record.notes],
+        "budgets": _budgets(record, tables, say),
+        "budget": tables.budget(record.worst_point),
+        "worst_point": _place_of(record, record.worst_point, say),
+        "notes": statements.notes(record, say),
         "closing": statements.closing(record, say),
     }
 
 
 def _rows(record: Record, view: dict[str, Any]) -> list[list[Cell]]:
     curves = [table for curve in view["curves"] for table in (curve["parameters"], *curve["covariance"])]
-    tables: list[Table] = [*view["results"], *filter(None, [view["characteristics"]]), *curves, view["budget"]]
+    optional = [view["characteristics"], view["conformity"] and view["conformity"]["sections"]]
+    budgets = [budget["table"] for budget in view["budgets"]]
+    tables: list[Table] = [*view["results"], *filter(None, optional), *curves, *budgets]
     rows = [row for table in tables for row in (*table.rows, *table.footer)]
     named = {
         "certificate/number": record.certificate.number,

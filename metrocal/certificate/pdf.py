@@ -7,17 +7,13 @@ import datetime
 import hashlib
 import io
 import os
-import re
 import shutil
-import unicodedata
 from collections.abc import Iterator, Mapping
 from functools import cache
-from html import unescape
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote_to_bytes
 
+from metrocal.certificate.font import font_file, refuse_missing_characters
 from metrocal.certificate.html import RENDERING
 from metrocal.errors import InputError, SetupError, quoted
 
@@ -57,35 +53,6 @@ def weasyprint_module() -> Any:
     return weasyprint
 
 
-def _font(name: str) -> Path:
-    """matplotlib carries the DejaVu fonts, so every machine has the same ones."""
-    spec = find_spec("matplotlib")
-    return (
-        Path(spec.origin if spec and spec.origin else "").parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf"
-    )
-
-
-@cache
-def _characters() -> frozenset[int]:
-    from fontTools.ttLib import TTFont
-
-    with TTFont(_font("DejaVuSans"), lazy=True) as regular, TTFont(_font("DejaVuSans-Bold"), lazy=True) as bold:
-        return frozenset(regular.getBestCmap()) & frozenset(bold.getBestCmap())
-
-
-def _refuse_missing_characters(html: str) -> None:
-    text = unescape(re.sub(r"<[^>]*>", "\n", html))
-    if missing := next(
-        (c for c in dict.fromkeys(text) if c not in "\n\t" and ord(c) not in _characters()), None
-    ):
-        line = next(line for line in text.split("\n") if missing in line).strip()
-        raise InputError(
-            f"the certificate's font has no {quoted(missing)} (U+{ord(missing):04X}, "
-            f"{unicodedata.name(missing, 'unnamed').lower()}), "
-            f"which is in {quoted(line[max(line.index(missing) - 30, 0) :])}. Write it another way."
-        )
-
-
 def _fetcher(refused: list[str]) -> Any:
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
@@ -97,7 +64,7 @@ def _fetcher(refused: list[str]) -> Any:
         def fetch(self, url: str, headers: Any = None) -> Any:
             scheme, _, rest = url.partition(":")
             if scheme == "metrocal" and rest in _FACES:
-                return URLFetcherResponse(url, _font(rest).read_bytes(), {"Content-Type": "font/ttf"})
+                return URLFetcherResponse(url, font_file(rest).read_bytes(), {"Content-Type": "font/ttf"})
             if scheme == "data":
                 about, _, content = rest.partition(",")
                 data = (
@@ -143,7 +110,7 @@ def _fonts() -> tuple[Any, Any]:
 
 def render_pdf(html: str) -> bytes:
     weasyprint, refused = weasyprint_module(), list[str]()
-    _refuse_missing_characters(html)
+    refuse_missing_characters(html)
     with RENDERING, _fixed_clock():
         fonts, faces = _fonts()
         document = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=_fetcher(refused))

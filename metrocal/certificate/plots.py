@@ -94,11 +94,12 @@ def _mark_extrapolated(axes: Any, points: Any, say: Language) -> None:
         axes.plot([], [], "o", color="#444444", markerfacecolor="white", gid=say("Extrapolated"))
 
 
-def curve_plot(record: Record, say: Language, colour: str, wide: bool) -> bytes:
+def curve_plot(record: Record, section: int, say: Language, colour: str, wide: bool) -> bytes:
+    curves = [curve for curve in record.curves if curve.section == section]
+    every = [point for point in record.points if point.section == section]
+
     def draw(axes: Any) -> None:
-        for curve, own, shape in zip(
-            record.curves, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False
-        ):
+        for curve, own, shape in zip(curves, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False):
             x, y, u = np.array(curve.band).T
             inside = (x >= curve.range[0]) & (x <= curve.range[1])
             axes.fill_between(x, y - 2 * u, y + 2 * u, color=own, alpha=0.15, linewidth=0)
@@ -106,9 +107,7 @@ def curve_plot(record: Record, say: Language, colour: str, wide: bool) -> bytes:
             if not inside.all():
                 axes.plot(x, y, color=own, linestyle=(0, (3, 2)))
             points = [
-                p
-                for p in record.points
-                if p.signal and p.group == curve.group and p.direction == curve.direction
+                p for p in every if p.signal and p.group == curve.group and p.direction == curve.direction
             ]
             references = [p.value if p.reference is None else p.reference for p in points]
             _markers(
@@ -120,25 +119,28 @@ def curve_plot(record: Record, say: Language, colour: str, wide: bool) -> bytes:
                 own,
                 series_name(curve, say),
             )
-        _mark_extrapolated(axes, record.points, say)
-        first = record.curves[0]
+        _mark_extrapolated(axes, every, say)
+        first = curves[0]
         axes.set(
             xlabel=_title(say("Signal"), first.x_unit),
             ylabel=_title(
-                say("Flow") if record.procedure == "spirometer" else say("Reference value"), first.y_unit
+                say("Flow") if record.sections[section].procedure == "spirometer" else say("Reference value"),
+                first.y_unit,
             ),
         )
 
     return _drawn(draw, say, wide)
 
 
-def _abscissa(point: Point) -> float:
-    return point.flow.value if point.flow else point.reference or 0.0
-
-
-def _limit_lines(axes: Any, points: list[Point], scale: Callable[[Point], float], say: Language) -> None:
-    judged = sorted((point for point in points if point.verdict), key=_abscissa)
-    x = [_abscissa(point) for point in judged]
+def _limit_lines(
+    axes: Any,
+    points: list[Point],
+    abscissa: Callable[[Point], float],
+    scale: Callable[[Point], float],
+    say: Language,
+) -> None:
+    judged = sorted((point for point in points if point.verdict), key=abscissa)
+    x = [abscissa(point) for point in judged]
     zoned = len({round((point.upper or point.lower or 0.0) * scale(point), 12) for point in judged}) < len(
         set(x)
     )
@@ -171,20 +173,26 @@ def _limit_lines(axes: Any, points: list[Point], scale: Callable[[Point], float]
             name = ""
 
 
-def error_plot(record: Record, say: Language, colour: str, wide: bool) -> bytes:
-    shown = [point for point in record.points if point.error is not None]
+def error_plot(record: Record, section: int, say: Language, colour: str, wide: bool) -> bytes:
+    shown = [point for point in record.points if point.section == section and point.error is not None]
     first = shown[0]
+    # A flow that was only kept steady is a condition of the test, and not what the errors go by.
+    flows = sorted({point.flow.value for point in shown if point.flow})
+    flow_unit = first.flow.unit if first.flow and len(flows) > 1 else None
+
+    def abscissa(point: Point) -> float:
+        return point.flow.value if point.flow and flow_unit else point.reference or 0.0
 
     def scale(point: Point) -> float:
         return 1.0 if point.relative_U is None else 100 / (point.reference or 1)
 
     def draw(axes: Any) -> None:
         axes.axhline(0, color="#bbbbbb", linewidth=0.5, zorder=0)
-        groups = series_of(record).values()
+        groups = series_of(record, section)
         for indices, own, shape in zip(groups, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False):
             points = [point for i in indices if (point := record.points[i]).error is not None]
             x, y = (
-                np.array([_abscissa(p) for p in points]),
+                np.array([abscissa(p) for p in points]),
                 np.array([(p.error or 0.0) * scale(p) for p in points]),
             )
             if not points:
@@ -198,7 +206,7 @@ def error_plot(record: Record, say: Language, colour: str, wide: bool) -> bytes:
                 marker="_",
             )
             singles = [
-                (_abscissa(p), r.error * scale(p))
+                (abscissa(p), r.error * scale(p))
                 for p in points
                 for r in p.readings
                 if r.verdict and len(p.readings) > 1
@@ -214,19 +222,18 @@ def error_plot(record: Record, say: Language, colour: str, wide: bool) -> bytes:
                 own,
                 series_name(points[0], say) if len(groups) > 1 else say("Error, with U"),
             )
-        _limit_lines(axes, shown, scale, say)
+        _limit_lines(axes, shown, abscissa, scale, say)
         _mark_extrapolated(axes, shown, say)
         axes.set(
-            xlabel=_title(say("Flow"), first.flow.unit)
-            if first.flow
-            else _title(say("Reference value"), first.unit),
+            xlabel=_title(say("Flow"), flow_unit) if flow_unit else _title(say("Reference value"), first.unit),
             ylabel=_title(
-                say("Deviation") if record.equation and first.nominal is not None else say("Error"),
+                say("Deviation")
+                if record.sections[section].equation and first.nominal is not None
+                else say("Error"),
                 first.unit if first.relative_U is None else "%",
             ),
         )
-        flows = sorted({point.flow.value for point in shown if point.flow})
-        if flows and 0 < 30 * flows[0] < flows[-1]:  # a meter's flows span decades
+        if flow_unit and 0 < 30 * flows[0] < flows[-1]:  # a meter's flows span decades
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter(lambda x, _: say.numbers(f"{x:g}"))
             axes.xaxis.set_minor_formatter("")

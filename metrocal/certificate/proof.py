@@ -80,8 +80,13 @@ def _required(record: Record) -> Iterator[str]:
             f"points/{index}/{name}"
             for name in (f"{relative}U", "k", "value" if point.error is None else f"{relative}error")
         )
-        yield from [f"points/{index}/verdict"] * bool(point.verdict)
-    yield from ["conformity/verdict"] * bool(record.conformity)
+        if point.verdict:
+            yield f"points/{index}/verdict"
+    for index, section in enumerate(record.sections):
+        if section.title and section.verdict:
+            yield f"sections/{index}/verdict"
+    if record.conformity:
+        yield "conformity/verdict"
     yield "certificate/number"
 
 
@@ -92,7 +97,7 @@ def printed_rows(rows: Sequence[Sequence[Cell]], pages: Sequence[Shown], record:
     if missing := next((path for path in _required(record) if path not in paths), None):
         raise InputError(
             f"the pages do not show {missing} as it was given, so the certificate could not be verified. "
-            "In a template, keep the tables of view.results, the number and the verdict."
+            "In a template, keep the tables of view.results, the number and the verdicts."
         )
     return found
 

@@ -1,11 +1,14 @@
 """The sentences of a certificate that depend on its record. The HTML and the DCC say them alike."""
 
+import posixpath
 import re
+from collections.abc import Callable, Collection
 
 from metrocal.certificate import terms
+from metrocal.certificate.font import printable
 from metrocal.certificate.language import Language
-from metrocal.certificate.tables import series_name
-from metrocal.record import Amount, Conformity, Curve, Record, Remark
+from metrocal.certificate.tables import full_name
+from metrocal.record import Amount, Conformity, Curve, Point, Record, Remark, Section
 from metrocal.units.printing import figure, show
 from metrocal.units.rounding import last_place, plain, to_place
 
@@ -41,42 +44,87 @@ def notices(record: Record, say: Language) -> list[str]:
 
 
 def remark(record: Record, text: Remark, say: Language) -> str:
-    about = next((series_name(curve, say) for curve in record.curves if curve.name == text.curve), "")
+    about = next((full_name(record, curve, say) for curve in record.curves if curve.name == text.curve), "")
+    if not about and text.section is not None:
+        about = record.sections[text.section].title or ""
     return (f"{about}: " if about else "") + say.say(text.message, text.phrase)
 
 
+def _left_out(record: Record, say: Language, codes: Collection[str]) -> list[str]:
+    found = (
+        printable(f"{posixpath.basename(table.file)}: {say.say(each.message, each.phrase)}")
+        for table in record.read_as
+        for each in table.left_out
+        if each.code in codes
+    )
+    return list(dict.fromkeys(found))
+
+
 def warnings(record: Record, say: Language) -> list[str]:
+    """With whatever was left out of the readings and may have been one."""
+    printed = [each for each in record.warnings if each.code not in terms.FOR_THE_OPERATOR]
     return [
-        remark(record, warning, say)
-        for warning in record.warnings
-        if warning.code not in terms.FOR_THE_OPERATOR
+        *(remark(record, each, say) for each in printed),
+        *_left_out(record, say, ("skipped-row", "unused-column")),
     ]
 
 
-def uncertainty(record: Record, say: Language) -> str:
-    probabilities = [point.p for point in record.points]
-    about = (
-        "95"
-        if all(0.945 <= p <= 0.956 for p in probabilities)
-        else show(100 * min(probabilities), digits=3 if min(probabilities) > 0.99 else 2)
-    )
-    return say(
+def notes(record: Record, say: Language) -> list[str]:
+    """With whatever was left out of the readings because it only restates them."""
+    harmless = ("summary-row", "summary-column", "header-row")
+    return [*(remark(record, note, say) for note in record.notes), *_left_out(record, say, harmless)]
+
+
+def _coverage(record: Record, index: int, say: Language) -> str:
+    section = record.sections[index]
+    probabilities = [point.p for point in record.points if point.section == index]
+    least = min(probabilities)
+    about = show(100 * least, digits=3 if least > 0.99 else 2)
+    if all(0.945 <= p <= 0.956 for p in probabilities):
+        about = "95"
+    text = say(
         "The expanded uncertainty U is the standard uncertainty times the coverage factor k, for a coverage "
-        "probability of "
-        "about {p:n} %. "
+        "probability of about {p:n} %. "
         "It was evaluated according to JCGM 100 (the GUM), with the effective degrees of freedom shown.",
         p=about,
     )
+    if trials := section.monte_carlo:
+        how = say(
+            "The interval comes from {trials} Monte Carlo trials (JCGM 101) with the seed {seed}, "
+            "and U reaches "
+            "its farther end.",
+            trials=trials.trials,
+            seed=trials.seed,
+        )
+    elif section.coverage == "rectangular":
+        how = say("k is that of the rectangular distribution of the dominant contribution.")
+    elif section.coverage == "trapezoidal":
+        how = say("k is that of the trapezoidal distribution of the two dominant contributions.")
+    else:
+        return text
+    return f"{text} {how}"
+
+
+def uncertainty(record: Record, say: Language) -> str:
+    titles: dict[str, list[str]] = {}
+    for index, section in enumerate(record.sections):
+        titles.setdefault(_coverage(record, index, say), []).append(section.title or "")
+    if len(titles) == 1:
+        return next(iter(titles))
+    return " ".join(f"{'; '.join(names)}: {text}" for text, names in titles.items())
+
+
+def _meaning_of_error(record: Record, point: Point, say: Language) -> str | None:
+    if record.sections[point.section].equation and point.nominal is not None:
+        return say("The deviation is the measured value less the nominal value.")
+    if point.signal:
+        return say("The error is the value by the curve less the reference value.")
+    return None if point.error is None else say("The error is the indication less the reference value.")
 
 
 def legend(record: Record, say: Language) -> list[str]:
-    points, found = record.points, []
-    if record.equation and any(point.nominal is not None for point in points):
-        found.append(say("The deviation is the measured value less the nominal value."))
-    elif any(point.signal for point in points):
-        found.append(say("The error is the value by the curve less the reference value."))
-    elif any(point.error is not None for point in points):
-        found.append(say("The error is the indication less the reference value."))
+    points = record.points
+    found = list(filter(None, dict.fromkeys(_meaning_of_error(record, point, say) for point in points)))
     if any(point.signal_interval for point in points):
         found.append(say("The interval is the half-width of Student's interval for the mean signal."))
     if any(point.extrapolated for point in points):
@@ -86,6 +134,31 @@ def legend(record: Record, say: Language) -> list[str]:
     if any(point.upper is not None and point.lower == -point.upper for point in points):
         found.append(say("MPE is the maximum permissible error, of either sign."))
     return found
+
+
+def section_facts(section: Section, say: Language) -> str:
+    """What is a section's own: its range, its resolution and its standards."""
+    facts = {
+        say("Range"): span(section.range, say),
+        say("Resolution"): amount(section.resolution, say) if section.resolution else "",
+        say("Standards used"): ", ".join(section.standards),
+    }
+    return " ".join(f"{name}: {value}." for name, value in facts.items() if value)
+
+
+def span(ends: tuple[Amount, Amount] | None, say: Language) -> str:
+    return say("{low} to {high}", low=amount(ends[0], say), high=amount(ends[1], say)) if ends else ""
+
+
+def by_section(record: Record, words: Callable[[Conformity], str]) -> str:
+    """What the sections' statements of conformity say: once where they agree, and else after their titles."""
+    titles: dict[str, list[str]] = {}
+    for section in record.sections:
+        if section.conformity:
+            titles.setdefault(words(section.conformity), []).append(section.title or "")
+    if len(titles) == 1:
+        return next(iter(titles))
+    return "\n".join(f"{'; '.join(names)}: {text}" for text, names in titles.items())
 
 
 def specification(conformity: Conformity, say: Language) -> str:
@@ -132,17 +205,9 @@ def rule(conformity: Conformity, say: Language) -> str:
     )
 
 
-def scope(record: Record, conformity: Conformity, say: Language) -> str:
+def scope(conformity: Conformity, say: Language) -> str:
     """Which results the decision is about."""
-    parts = [say("The results that have a decision in the tables.")]
-    if any(point.stage == "after" for point in record.points):
-        parts = [say("The results after the adjustment that have a decision in the tables.")]
-    if conformity.judges == "readings":
-        parts.append(say("Every single reading is judged, as well as the mean."))
-    parts.append(say("Decisions are made before rounding."))
-    if conformity.rule != "simple":
-        parts.append(say("The column {symbol} is the probability of conformity of the mean.", symbol="p_{c}"))
-    return " ".join(parts)
+    return " ".join(say.say(sentence.message, sentence.phrase) for sentence in conformity.scope)
 
 
 def reasons(conformity: Conformity, say: Language) -> str:
@@ -163,7 +228,10 @@ def goodness(curve: Curve, say: Language) -> str:
 
 
 def traceability(record: Record, say: Language) -> str:
-    return record.certificate.traceability or say(
+    """Nothing is claimed where some results rest on no standard."""
+    if record.certificate.traceability or any(warning.code == "no-standard" for warning in record.warnings):
+        return record.certificate.traceability or ""
+    return say(
         "The results are metrologically traceable through the calibration certificates of these standards."
     )
 

@@ -18,7 +18,7 @@ from metrocal.certificate.cells import (
     words,
 )
 from metrocal.certificate.language import Language
-from metrocal.record import Characteristic, Curve, Judgement, Parameter, Point, Record
+from metrocal.record import Characteristic, Conformity, Curve, Judgement, Parameter, Point, Record, Section
 from metrocal.units.rounding import last_place, round_uncertainty, significant
 
 Columns = list[tuple[Column, Sequence[Cell]]]
@@ -30,15 +30,20 @@ def series_name(result: Point | Curve | Characteristic, say: Language) -> str:
     return ", ".join(filter(None, [result.group, named]))
 
 
-def series_of(record: Record) -> dict[tuple[str | None, ...], list[int]]:
-    """The indices of the points that belong in one table."""
-    found: dict[tuple[str | None, ...], list[int]] = {}
-    by_direction = record.procedure != "indication"  # there a point read one way only is still one of the table
+def full_name(record: Record, result: Point | Curve | Characteristic, say: Language) -> str:
+    """A series' name, after its section's title where the certificate has sections."""
+    return ": ".join(filter(None, [record.sections[result.section].title, series_name(result, say)]))
+
+
+def series_of(record: Record, section: int | None = None) -> list[list[int]]:
+    """The indices of the points that belong in one table, for one section or for all."""
+    found: dict[tuple[object, ...], list[int]] = {}
     for index, point in enumerate(record.points):
-        found.setdefault((point.stage, point.group, point.direction if by_direction else None), []).append(
-            index
-        )
-    return found
+        if section in (None, point.section):
+            # Where a point can have both directions, one that was read one way only is still of the table.
+            direction = None if point.error_span is not None else point.direction
+            found.setdefault((point.section, point.stage, point.group, direction), []).append(index)
+    return list(found.values())
 
 
 def printed_U(point: Point, digits: int) -> Decimal:
@@ -64,7 +69,7 @@ class Tables:
         self.figures = Figures(record.model_dump(mode="json"), say)
         self.digits = record.certificate.digits
 
-    def verdict(self, result: Judgement | None, path: str) -> Cell:
+    def verdict(self, result: Judgement | Conformity | Section | None, path: str) -> Cell:
         return (
             words(self.say(terms.VERDICTS[result.verdict]), f"{path}/verdict", result.verdict)
             if result and result.verdict
@@ -111,7 +116,7 @@ class Tables:
         )
 
     def _conformity(self, paths: list[str], points: list[Point], places: list[int]) -> Columns:
-        say, conformity = self.say, self.record.conformity
+        say, conformity = self.say, self.record.sections[points[0].section].conformity
         if not conformity:
             return []
         unit = "%" if points[0].relative_U is not None else points[0].unit
@@ -146,9 +151,10 @@ class Tables:
         )
 
     def results(self, indices: list[int]) -> Table:
-        say, figures, procedure = self.say, self.figures, self.record.procedure
+        say, figures = self.say, self.figures
         points, paths = [self.record.points[i] for i in indices], [f"points/{i}" for i in indices]
         first, relative = points[0], points[0].relative_U is not None
+        procedure = self.record.sections[first.section].procedure
         expanded = [printed_U(point, self.digits) for point in points]
         places = [last_place(number) for number in expanded]
         own = [last_place(round_uncertainty(point.U, self.digits, point.cmc or 0.0)) for point in points]
@@ -226,6 +232,8 @@ class Tables:
                     for U, path, p in zip(expanded, paths, points, strict=True)
                 ],
             ),
+            (Column(say("Interval from"), unit=first.unit), rounded("low")),
+            (Column(say("Interval to"), unit=first.unit), rounded("high")),
             (Column("", "k"), [figures.at(f"{path}/k", -2) for path in paths]),
             (Column("", "ν_{eff}"), [figures.dof(f"{path}/dof") for path in paths]),
         ]
@@ -236,51 +244,7 @@ class Tables:
             if len({point.direction for point in points}) == 1
             else first.model_copy(update={"direction": None})
         )
-        return table_of(series_name(named, say), columns + self._conformity(paths, points, places))
-
-    def _characteristic(self, found: Characteristic, path: str) -> tuple[Cell, Cell]:
-        if not found.U:
-            return self.figures.digits(
-                f"{path}/value", 4 if found.kind == "reynolds" else 3, trim=True
-            ), NOTHING
-        expanded = round_uncertainty(found.U, self.digits)
-        return self.figures.at(f"{path}/value", last_place(expanded)), self.figures.of(expanded, f"{path}/U")
-
-    def characteristics(self) -> Table | None:
-        say, figures = self.say, self.figures
-        if not self.record.characteristics:
-            return None
-        kinds = list(dict.fromkeys(found.kind for found in self.record.characteristics.values()))
-        ordered = sorted(
-            self.record.characteristics.items(), key=lambda item: kinds.index(item[1].kind)
-        )  # like beside like
-        every, paths = [found for _, found in ordered], [f"characteristics/{step(key)}" for key, _ in ordered]
-        values, expanded = zip(*map(self._characteristic, every, paths), strict=True)
-        judged = [
-            figures.digits(f"{path}/judged", 3, trim=True) if found.verdict else NOTHING
-            for found, path in zip(every, paths, strict=True)
-        ]
-        return table_of(
-            "",
-            [
-                (
-                    Column(say("Characteristic")),
-                    [words(say(terms.CHARACTERISTICS.get(found.kind, found.kind))) for found in every],
-                ),
-                (Column(say("Series")), [words(series_name(found, say)) for found in every]),
-                (Column(say("Value")), values),
-                (Column("", "U"), expanded),
-                (Column(say("Unit")), [words(found.unit) for found in every]),
-                (
-                    Column(say("Share of the span"), unit="%"),
-                    figures.together([f"{path}/percent_of_span" for path in paths], 2),
-                ),
-                (Column(say("Largest in a cycle")), judged),
-                (Column(say("Lower limit")), [figures.digits(f"{path}/lower", 4, trim=True) for path in paths]),
-                (Column(say("Upper limit")), [figures.digits(f"{path}/upper", 4, trim=True) for path in paths]),
-                (Column(say("Decision")), list(map(self.verdict, every, paths))),
-            ],
-        )
+        return table_of(full_name(self.record, named, say), columns + self._conformity(paths, points, places))
 
     def parameters(self, index: int) -> Table:
         curve, say, figures = self.record.curves[index], self.say, self.figures
@@ -331,15 +295,16 @@ class Tables:
             for first in (range(0, len(names), 4) if digits else ())
         ]
 
-    def budget(self) -> Table:
-        say, figures, point = self.say, self.figures, self.record.points[self.record.worst_point]
-        path = f"points/{self.record.worst_point}"
+    def budget(self, index: int) -> Table:
+        """That of the point with this index."""
+        say, figures, point = self.say, self.figures, self.record.points[index]
+        path = f"points/{index}"
         rows, paths, blank = (
             point.budget,
             [f"{path}/budget/{i}" for i in range(len(point.budget))],
             Cell(kind="word"),
         )
-        has_values = self.record.equation is not None
+        has_values = self.record.sections[point.section].equation is not None
 
         def estimate(at: str, u: float | None) -> Cell:
             return (

@@ -60,6 +60,19 @@ IN_SENTENCES = (
     Message("hysteresis"),
     Message("repeatability"),
     Message("flows tried"),
+    Message("fiducial error"),
+    Message("zero deviation"),
+    Message("error span"),
+    Message("measuring range"),
+    Message("sensitivity"),
+    Message("asymmetry"),
+    Message("discrimination threshold"),
+    Message("accuracy"),
+    Message("dead space"),
+    Message("reynolds"),
+    Message("rms error"),
+    Message("largest error"),
+    Message("every single reading"),
     Message("inspiration"),
     Message("expiration"),
     Message("intercept"),
@@ -79,4 +92,7 @@ IN_LIMITS = (
 )
 
 # Warnings about the job's files and the catalogue: for the operator to act on, not for the customer to read.
-FOR_THE_OPERATOR = ("skipped-row", "unused-column", "unused-input", "capital-u", "unchecked-tolerance")
+# What was left out of a table is printed too, but from the record's account of that table.
+FOR_THE_OPERATOR = (
+    "skipped-row", "unused-column", "unused-input", "capital-u", "unchecked-tolerance", "untraceable",
+)  # fmt: skip

@@ -13,7 +13,7 @@ def _warnings(result: Any) -> list[dict[str, str]]:
 
 
 def _document(result: Any, trial: Any) -> dict[str, Any]:
-    from metrocal.procedures.results import budget_of, finite
+    from metrocal.assessment.stating import budget_of, finite
 
     y = result._estimate
     rows = [row.model_dump(exclude={"phrase"}) for row in budget_of(y)]

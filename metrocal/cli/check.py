@@ -43,6 +43,12 @@ def run(
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a summary, a row for each job.")
     ] = None,
+    explain: Annotated[
+        bool,
+        typer.Option(
+            "--explain", help="Also print how each table was read, each size, each budget and the requirements."
+        ),
+    ] = False,
 ) -> None:
     """Compute jobs and judge them against their tolerances.
 
@@ -52,11 +58,13 @@ def run(
     \b
     Examples:
       metrocal check job.toml
+      metrocal check job.toml --explain
       metrocal check this-week --rule guard-band --csv summary.csv
     """
+    from metrocal.cli import explanation
     from metrocal.cli.verdicts import describe
     from metrocal.conformity.decision import RULES
-    from metrocal.issuing.calibration import calibrate, jobs_in
+    from metrocal.issuing.calibration import calibrated, jobs_in
 
     if rule is not None:
         one_of("decision rule", rule, RULES)
@@ -65,8 +73,12 @@ def run(
         raise InputError(f"{csv}: this file exists and is not a summary, so it is kept. Choose another name.")
     for job in with_progress(found, len(found), "Checking"):
         try:
-            record = calibrate(job, rule=rule)
+            made = calibrated(job, rule)
+            record = made.record
+            explained = explanation.explain(record, made.sizes) if explain and not as_json else None
             if not (conformity := record.conformity):
+                if explained:
+                    say(explained)
                 raise InputError(
                     f"{job}: it has no tolerance, so there is nothing to check. "
                     "Add a [conformity] table with mpe or tolerance."
@@ -80,10 +92,12 @@ def run(
             say_json(record.model_dump(mode="json"))
         else:
             say(describe(str(job), record, conformity))
-        warn(
-            record.warnings if not as_json else [w for w in record.warnings if w.code == "unchecked-tolerance"],
-            job,
-        )
+            if explained:
+                say(explained)
+        for warning in record.warnings:
+            if not as_json or warning.code == "unchecked-tolerance":
+                title = None if warning.section is None else record.sections[warning.section].title
+                warn([warning], f"{job}, {title}" if title else job)
         missed = sum(point.verdict not in (None, "pass") for point in record.points)
         about = (record.certificate.number, record.customer.name, record.item.description, record.item.serial)
         codes = " ".join(dict.fromkeys(warning.code for warning in record.warnings))

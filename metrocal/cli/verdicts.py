@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from metrocal.cli.explanation import in_brief
 from metrocal.record import Characteristic, Conformity, Judgement, Point, Record
 from metrocal.units.printing import Report, figure, heading, show, show_result
 
@@ -88,33 +89,50 @@ def _misses(point: Point) -> Iterator[str]:
 def _characteristic(found: Characteristic) -> str:
     if not found.verdict:
         return show(found.value, found.unit, 3)
-    judged = show(found.value if found.judged is None else found.judged, found.unit, 3)
-    return f"{judged}, limit {_limits(found, found.lower, found.upper)}: {found.verdict}"
+    value, expanded = (found.value, found.U) if found.judged is None else (found.judged, found.judged_U)
+    text = show(value, found.unit, 3) + (f" (U = {figure(expanded, 2)})" if expanded else "")
+    return f"{text}, limit {_limits(found, found.lower, found.upper)}: {found.verdict}"
+
+
+def _finding(record: Record, conformity: Conformity, section: int | None) -> str:
+    """A verdict with what it rests on. `section` is None for that of the whole job."""
+    own_curve = [each for each in record.warnings if each.code == "judged-on-own-curve"]
+    is_on_own_curve = any(section is None or each.section == section for each in own_curve)
+    basis = ", judged on its own fitted curve" if is_on_own_curve else ""
+    return f"{conformity.verdict}{basis} (tolerance {conformity.tolerance}, rule {conformity.rule})"
+
+
+def _section(record: Record, index: int, above: list[str]) -> str:
+    points = [point for point in record.points if point.section == index]
+    conformity, unit = record.sections[index].conformity, points[0].unit
+    header = ["Series", heading("Reference", unit), heading("Error", unit), "U"]
+    header += ["Tolerance", "Accepted", "p [%]", "TUR", "Verdict"]
+    rows = [_row(point) for point in points]
+    has_band = conformity is not None and conformity.rule != "simple"
+    kept = [
+        i for i, name in enumerate(header) if any(row[i] for row in rows) and (name != "Accepted" or has_band)
+    ]
+    title = record.sections[index].title
+    characteristics = [
+        f"{key.replace(f':{title}', '', 1) if title else key}: {_characteristic(found)}"
+        for key, found in record.characteristics.items()
+        if found.section == index
+    ]
+    return Report(
+        above,
+        [header[i] for i in kept],
+        [[row[i] for i in kept] for row in rows],
+        [*characteristics, *(line for point in points for line in _misses(point)), ""],
+    ).text()
 
 
 def describe(job: str, record: Record, conformity: Conformity) -> str:
-    unit = record.points[0].unit
-    header = [
-        "Series",
-        heading("Reference", unit),
-        heading("Error", unit),
-        "U",
-        "Tolerance",
-        "Accepted",
-        "p [%]",
-        "TUR",
-        "Verdict",
-    ]
-    rows = [_row(point) for point in record.points]
-    kept = [
-        i
-        for i, name in enumerate(header)
-        if any(row[i] for row in rows) and (name != "Accepted" or conformity.rule != "simple")
-    ]
-    characteristics = [f"{name}: {_characteristic(found)}" for name, found in record.characteristics.items()]
-    return Report(
-        [f"{job}: {conformity.verdict} (tolerance {conformity.tolerance}, rule {conformity.rule})"],
-        [header[i] for i in kept],
-        [[row[i] for i in kept] for row in rows],
-        [*characteristics, *(line for point in record.points for line in _misses(point)), ""],
-    ).text()
+    parts, above = [], [f"{job}: {_finding(record, conformity, None)}"]
+    for index, section in enumerate(record.sections):
+        if section.title:
+            finding = _finding(record, section.conformity, index) if section.conformity else "no tolerance"
+            above += [*([""] if above else []), f"{section.title}: {finding}"]
+        above += [line for table in record.read_as if table.section == index for line in in_brief(table)]
+        parts.append(_section(record, index, above))
+        above = []
+    return "\n".join(parts)

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 from metrocal.errors import InputError, one_of
 from metrocal.gum.coverage import t_probability
@@ -11,10 +12,11 @@ from metrocal.messages import Message
 from metrocal.units.measure import probability
 
 RULES = ("simple", "guard-band", "non-binary", "max-risk")
+Verdict = Literal["pass", "conditional-pass", "conditional-fail", "fail"]
 VERDICTS = ("pass", "conditional-pass", "conditional-fail", "fail")
 
 
-def worst(verdicts: Iterable[str]) -> str:
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
     return max(verdicts, key=VERDICTS.index)
 
 
@@ -54,7 +56,7 @@ class Rule:
 class Decision:
     """`acceptance` is None where the rule leaves no value that would pass."""
 
-    verdict: str
+    verdict: Verdict
     probability: float
     acceptance: tuple[float, float] | None
     tur: float | None
@@ -119,6 +121,7 @@ def decide(
     else:
         band = rule.factor * U
         acceptance = (lower + band, upper - band) if lower + band <= upper - band + slack else None
+    verdict: Verdict
     if acceptance and within(*acceptance):
         verdict, reason = "pass", None
     elif not within(lower, upper):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -18,6 +19,7 @@ from metrocal.units.unit import Unit, convert
 
 # A size, or one for each unit where a regulation rounds its limit separately in each.
 Limit = str | dict[str, str]
+Rewrite = Callable[[Specification], Specification]
 
 
 class Limits(BaseModel):
@@ -97,6 +99,11 @@ class Tolerance(Limits):
         return bool(self.texts or self.zones)
 
 
+@lru_cache(maxsize=256)
+def _parsed(text: str, parameters: tuple[str, ...]) -> Specification:
+    return read_specification(text, parameters=parameters)
+
+
 @dataclass(frozen=True)
 class Applied:
     """A tolerance with what it needs to know of one instrument: its parameters, span, resolution and lowest
@@ -107,9 +114,9 @@ class Applied:
     known: Mapping[str, Measure | None]
 
     def _read(self, text: str) -> Specification:
-        return read_specification(text, parameters=self.tolerance.parameters)
+        return _parsed(text, tuple(self.tolerance.parameters))
 
-    def _size(self, limit: Limit, reading: float, unit: Unit) -> float:
+    def _size(self, limit: Limit, reading: float, unit: Unit, rewrite: Rewrite | None) -> float:
         if isinstance(limit, dict):
             own = [text for symbol, text in limit.items() if read_unit(symbol).difference == unit.difference]
             if not own:
@@ -122,22 +129,26 @@ class Applied:
                     "Give the readings in the instrument's unit, or state mpe."
                 )
             limit = own[0]
-        return float(self._read(limit).at(reading, unit, self.known))
+        size = self._read(limit)
+        return (rewrite(size) if rewrite else size).stated_at(reading, unit, self.known)
 
-    def bounds(self, limits: Limits, reading: float, unit: Unit) -> tuple[float, float]:
+    def bounds(
+        self, limits: Limits, reading: float, unit: Unit, rewrite: Rewrite | None = None
+    ) -> tuple[float, float]:
+        """`rewrite` is given each size first, where what is limited gives some terms another meaning."""
         if limits.mpe is not None:
-            if (size := self._size(limits.mpe, reading, unit)) < 0:
+            if (size := self._size(limits.mpe, reading, unit, rewrite)) < 0:
                 raise InputError("mpe is negative. Give its size, or signed lower and upper limits.")
             return -size + 0.0, size
-        low = -math.inf if limits.lower is None else self._size(limits.lower, reading, unit)
-        high = math.inf if limits.upper is None else self._size(limits.upper, reading, unit)
+        low = -math.inf if limits.lower is None else self._size(limits.lower, reading, unit, rewrite)
+        high = math.inf if limits.upper is None else self._size(limits.upper, reading, unit, rewrite)
         if low > high:
             raise InputError("lower is above upper. A limit below zero needs its minus sign.")
         return low, high
 
     def _edge(self, text: str, unit: Unit) -> float:
         specification = self._read(text)
-        edge = float(specification.at(0.0, unit, self.known))
+        edge = specification.stated_at(0.0, unit, self.known)
         if "span" in specification.bases and (lowest := self.known.get("lowest")):
             return edge + lowest.to(unit)
         term = specification.sums[0][0]

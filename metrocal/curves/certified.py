@@ -48,6 +48,12 @@ class CertifiedPoint(BaseModel):
     value: float | None = None
     budget: list[_Row]
 
+    @property
+    def own_uncertainty(self) -> float:
+        """The part of u that the other points do not share."""
+        rows = [row for row in self.budget if row.type == "A" or row.template in _OF_ONE_POINT]
+        return math.sqrt(math.fsum(row.variance for row in rows))
+
 
 class CertifiedCurve(BaseModel):
     """What is needed here of a record's curve."""
@@ -69,10 +75,9 @@ def _beside_the_curve(point: CertifiedPoint) -> tuple[float, float, float, float
     """The point's value; and the uncertainty, the point's own part of it, and the degrees of freedom."""
     rows = [row for row in point.budget if row.template not in _OF_THE_CURVE]
     variance = max(math.fsum(row.variance for row in rows), 0.0)
-    own = math.fsum(row.variance for row in rows if row.type == "A" or row.template in _OF_ONE_POINT)
     spread = math.fsum(row.variance**2 / row.dof for row in rows if row.dof)
     dof = variance**2 / spread if spread and variance else math.inf
-    return point.value or 0.0, math.sqrt(variance), math.sqrt(own), dof
+    return point.value or 0.0, math.sqrt(variance), point.own_uncertainty, dof
 
 
 def certified_by(points: Sequence[CertifiedPoint]) -> Profile | None:

@@ -1,7 +1,7 @@
 """Budget files, and the statements of uncertainty that jobs share with them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -11,11 +11,11 @@ from pydantic import BeforeValidator, Field, model_validator
 from metrocal.errors import InputError, located, one_of
 from metrocal.files.fields import (
     Dof,
+    Keys,
     Positive,
     PositiveValue,
     Probability,
     Range,
-    Section,
     Size,
     Text,
     UnitName,
@@ -27,15 +27,18 @@ from metrocal.gum import distributions as shapes
 from metrocal.gum.correlation import correlated
 from metrocal.gum.inputs import divisor, inexact_limits, trapezoid
 from metrocal.gum.observations import observed, observed_together, pooled
-from metrocal.gum.specification import size_at
+from metrocal.gum.specification import Specification
 from metrocal.gum.variables import Input
 from metrocal.messages import Message
-from metrocal.units.measure import Measure, measure, series
+from metrocal.units.kinds import stated_difference
+from metrocal.units.measure import LARGEST, Measure, measure, series
 from metrocal.units.quantity import Quantity, make_quantity
 from metrocal.units.unit import Unit
 
 Known = Mapping[str, Measure | None]
-_BOUNDED = {"rectangular": shapes.RECTANGULAR, "triangular": shapes.TRIANGULAR, "arcsine": shapes.ARCSINE}
+_SHAPES = {
+    shape.name: shape for shape in (shapes.RECTANGULAR, shapes.TRIANGULAR, shapes.ARCSINE, shapes.STUDENT)
+}
 
 
 def known_from(ends: tuple[Measure, Measure] | None, resolution: Measure | None) -> dict[str, Measure | None]:
@@ -51,7 +54,14 @@ def known_from(ends: tuple[Measure, Measure] | None, resolution: Measure | None)
     }
 
 
-class Stated(Section):
+def stated_size(size: Specification, reading: float, unit: Unit, known: Known) -> float:
+    """An uncertainty or a half-width at a reading, as a difference in `unit`."""
+    if not 0 <= (found := size.stated_at(reading, unit, known)) < LARGEST:
+        raise InputError("it is negative, too large or not a number. Give a size of zero or more.")
+    return found
+
+
+class Stated(Keys):
     """An uncertainty, as a certificate or a data sheet states it."""
 
     distribution: Literal["normal", "t", "rectangular", "triangular", "arcsine", "trapezoidal"] | None = None
@@ -96,29 +106,28 @@ class Stated(Section):
             raise InputError("a t distribution needs its degrees of freedom. Add dof.")
         return self
 
-    def variable(self, value: float, at: float, unit: Unit, label: str | None, known: Known) -> Input:
-        """An input of this `value`, whose uncertainty is the one stated for the reading `at`."""
-        shape = (
-            trapezoid(self.beta)
-            if self.beta is not None
-            else _BOUNDED.get(self.distribution or "", shapes.NORMAL)
-        )
-        name = next((key for key in ("u", "U", "half_width") if getattr(self, key) is not None), None)
-        if name is None:
-            return Input(value, 0.0, unit, label=label, shape=shapes.CONSTANT)
-        with located(name):
-            size = float(size_at(getattr(self, name), at, unit, known))
+    @property
+    def size(self) -> Specification | None:
+        return next((size for size in (self.u, self.U, self.half_width) if size is not None), None)
+
+    def spread(self, size_of: Callable[[Specification], float]) -> tuple[float, shapes.Shape]:
+        """The standard uncertainty and its distribution. `size_of` turns a size into a number."""
+        if self.size is None:
+            return 0.0, shapes.CONSTANT
+        with located("half_width" if self.half_width else "U" if self.U else "u"):
+            size = size_of(self.size)
+        shape = _SHAPES.get(self.distribution or "", shapes.NORMAL)
+        if self.beta is not None:
+            shape = trapezoid(self.beta)
         if self.inexact is not None:
-            shape = inexact_limits(size, float(size_at(self.inexact, at, unit, known)))
-        u = size * shape.u if name == "half_width" else size / divisor(self.u, self.U, self.k, self.p, self.dof)
-        return Input(
-            value,
-            u,
-            unit,
-            label=label,
-            shape=shapes.STUDENT if self.distribution == "t" else shape,
-            dof=self.dof or math.inf,
-        )
+            shape = inexact_limits(size, size_of(self.inexact))
+        if self.half_width is not None:
+            return size * shape.u, shape
+        return size / divisor(self.u, self.U, self.k, self.p, self.dof), shape
+
+    def variable(self, value: float, unit: Unit, label: str | None, known: Known) -> Input:
+        u, shape = self.spread(lambda size: stated_size(size, value, unit, known))
+        return Input(value, u, unit, label=label, shape=shape, dof=self.dof or math.inf)
 
 
 class InputEntry(Stated):
@@ -169,7 +178,10 @@ class InputEntry(Stated):
         return make_quantity(magnitude + rounding, unit)
 
     def _rounding(self, unit: Unit) -> float:
-        return self.resolution.as_difference(unit) / 2 * shapes.RECTANGULAR.u if self.resolution else 0.0
+        if self.resolution is None:
+            return 0.0
+        with located("resolution"):
+            return stated_difference(self.resolution, unit) / 2 * shapes.RECTANGULAR.u
 
     def build(self, found: Measure | None = None, name: str | None = None) -> Quantity:
         """`found` is the value, or the readings, that a table gives for one point."""
@@ -191,17 +203,18 @@ class InputEntry(Stated):
             return make_quantity(
                 Input(given.magnitude, u, given.unit, label=self.label, shape=shapes.RECTANGULAR), given.unit
             )
-        known = known_from(self.range, self.resolution)
-        stated = self.variable(given.magnitude, given.magnitude, given.unit, self.label, known)
+        needs_range = self.size is not None and self.size.bases & {"span", "full_scale"}
+        known = known_from(self.range if needs_range or self.inexact else None, self.resolution)
+        stated = self.variable(given.magnitude, given.unit, self.label, known)
         return self.rounded(make_quantity(stated, given.unit), name)
 
 
-class Correlation(Section):
+class Correlation(Keys):
     between: Annotated[list[str], Field(min_length=2, max_length=2)]
     r: Annotated[float, Field(ge=-1, le=1)]
 
 
-class Model(Section):
+class Model(Keys):
     equation: str
     unit: UnitName | dict[str, UnitName] | None = None
     """The unit of the result, or of each."""

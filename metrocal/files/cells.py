@@ -41,7 +41,9 @@ class Cells:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return tuple(Notice("skipped-row", f"{self.source}: {why}") for why in self.layout.skipped.values())
+        return tuple(
+            Notice("skipped-row", f"{self.source}: {why.message}") for why in self.layout.skipped.values()
+        )
 
     def index(self, column: str | int) -> int:
         headings, key = self.layout.headings, str(column).strip()

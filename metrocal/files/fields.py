@@ -4,7 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Callable
-from typing import Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from pydantic import (
     BaseModel,
@@ -12,6 +12,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainValidator,
+    PrivateAttr,
     ValidationInfo,
     WithJsonSchema,
 )
@@ -39,10 +40,27 @@ _MONTHS = (
 )
 
 
-class Section(BaseModel):
+class Keys(BaseModel):
+    """A table of a job or a budget file."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, defer_build=True, use_attribute_docstrings=True
     )
+    _reads: set[str] | None = PrivateAttr(default=None)
+
+    def watch(self) -> set[str]:
+        """A set to which each key is added when it is read from now on, from this table or from a copy."""
+        self._reads = set()
+        return self._reads
+
+    if not TYPE_CHECKING:  # a type checker would take any misspelt name for a key
+
+        def __getattribute__(self, name: str) -> object:
+            if name[0] != "_":
+                private = getattr(self, "__pydantic_private__", None) or {}
+                if (reads := private.get("_reads")) is not None:
+                    reads.add(name)
+            return super().__getattribute__(name)
 
 
 class Interval(NamedTuple):

@@ -31,6 +31,7 @@ class Grid:
     delimiter: str | None = None
     decimal: str | None = None
     header: int | None = None
+    sheet: str | None = None
 
 
 def cell_at(row: Row, column: int) -> Cell:

@@ -13,11 +13,11 @@ from metrocal.files.fields import (
     Ambient,
     Date,
     Dof,
+    Keys,
     Positive,
     PositiveValue,
     Probability,
     Range,
-    Section,
     Size,
     Text,
     UnitName,
@@ -57,21 +57,22 @@ def _like(symbol: str) -> AfterValidator:
 
 
 Column = str | int
+CellValue = str | int | float
 
 
-class Signatory(Section):
+class Signatory(Keys):
     name: Text
     role: Text | None = None
 
 
-class Replaces(Section):
+class Replaces(Keys):
     number: Text
     reason: Text
     changes: Text
     """What differs from the certificate that this one replaces."""
 
 
-class Certificate(Section):
+class Certificate(Keys):
     number: Annotated[Text, Field(max_length=80)] | None = None
     received: Date | None = None
     calibrated: Date | None = None
@@ -105,7 +106,7 @@ class Certificate(Section):
         return self
 
 
-class Party(Section):
+class Party(Keys):
     name: Text | None = None
     address: Text | None = None
     contact: Text | None = None
@@ -114,7 +115,7 @@ class Party(Section):
     ) = None
 
 
-class Capability(Section):
+class Capability(Keys):
     U: Size
     range: Range | None = None
 
@@ -137,7 +138,7 @@ class Laboratory(Party):
     """The calibration and measurement capability: a floor on U."""
 
 
-class Item(Section):
+class Item(Keys):
     description: Text | None = None
     manufacturer: Text | None = None
     model: Text | None = None
@@ -151,15 +152,27 @@ class Item(Section):
     """The resolution is what can be estimated on a dial, so it is a half-width."""
 
 
-class Conditions(Section):
+class Conditions(Keys):
     temperature: Annotated[Ambient, _like("°C")] | None = None
     humidity: Annotated[Ambient, _like("%RH")] | None = None
     pressure: Annotated[Ambient, _like("hPa")] | None = None
 
 
-class Correction(Section):
+class Correction(Keys):
     reading: Value
     correction: Value
+    U: Size
+    k: Positive
+    dof: Dof | None = None
+
+
+class Piece(Keys):
+    """One measure of a set, such as a weight."""
+
+    name: Text | None = None
+    nominal: PositiveValue
+    correction: Value | None = None
+    """Its true value less its nominal one."""
     U: Size
     k: Positive
     dof: Dof | None = None
@@ -171,8 +184,10 @@ class Standard(Stated):
     issuer: Text | None = None
     calibrated: Date | None = None
     valid_until: Date | None = None
-    of: Literal["reference", "nothing"] = "reference"
-    """With "nothing", a standard such as the room's thermometer is listed and enters no budget."""
+    of: Literal["reference", "indication", "nothing"] = "reference"
+    """What it reads: the reference, the item's signal, or nothing that enters a budget."""
+    kind: Literal["indicator", "measures"] | None = None
+    """An indicator's table is interpolated. Measures, such as weights, are summed."""
     range: Range | None = None
     resolution: PositiveValue | None = None
     correction: Value | None = None
@@ -180,6 +195,8 @@ class Standard(Stated):
     """The most that it may have moved since its calibration."""
     table: list[Correction] | str | None = None
     """Corrections and uncertainties over its range: a list, or a file."""
+    pieces: list[Piece] | None = None
+    """The measures of a set."""
     source: str | None = None
     """Its own certificate: metrocal's PDF or JSON, or a DCC."""
     series: Text | None = None
@@ -187,19 +204,17 @@ class Standard(Stated):
 
     @model_validator(mode="after")
     def _one_statement(self) -> Self:
-        if (
-            sum(
-                [self.is_stated or self.correction is not None, self.table is not None, self.source is not None]
-            )
-            > 1
-        ):
+        is_stated = self.is_stated or self.correction is not None
+        if sum([is_stated, self.table is not None, self.pieces is not None, self.source is not None]) > 1:
             raise InputError(
-                "its calibration is given twice. Give one of U (with any correction), table or source."
+                "its calibration is given twice. Give one of U (with any correction), table, pieces or source."
             )
+        if self.kind == "indicator" and self.pieces is not None:
+            raise InputError("pieces are measures, and kind says that it is an indicator. Remove kind.")
         return self
 
 
-class TableFile(Section):
+class TableFile(Keys):
     file: str
     sheet: Column | None = None
     delimiter: str | None = None
@@ -255,7 +270,7 @@ def _characteristic_limit(value: Any, info: ValidationInfo) -> Any:
     return _settled(value if isinstance(value, dict) else {"upper": value}, info)
 
 
-class Conformity(Section):
+class Conformity(Keys):
     tolerance: str | None = None
     """A name in the catalogue."""
     parameters: dict[str, PositiveValue] = {}
@@ -284,7 +299,22 @@ class Conformity(Section):
         return self
 
 
-class Job(Section):
+class MonteCarlo(Keys):
+    trials: Annotated[int, Field(ge=10_000, le=10_000_000)] = 1_000_000
+    seed: Annotated[int, Field(ge=0)] = 0
+
+
+class Section(Keys):
+    """One function, range, quantity or channel. It may have its own procedure with that procedure's tables,
+    and its own readings, range, resolution, analogue, standards, uncertainty, conformity and coverage.
+    """
+
+    title: Annotated[Text, Field(max_length=200)]
+    where: dict[str, Annotated[list[CellValue], BeforeValidator(listed, list[CellValue] | CellValue)]] = {}
+    """Its rows: those that have, in each of these columns, this value or one of these."""
+
+
+class Job(Keys):
     format: Literal[1]
     procedure: str
     language: str = "en"
@@ -299,6 +329,14 @@ class Job(Section):
     conditions: Conditions = Field(default_factory=Conditions)
     standards: list[Annotated[Standard, BeforeValidator(lambda table: table, Standard | str)]] = []
     conformity: Conformity | None = None
+    p: Probability | None = None
+    """The coverage probability of U."""
+    k: Positive | None = None
+    """A fixed coverage factor."""
+    coverage: Literal["t", "rectangular", "trapezoidal", "monte-carlo"] | None = None
+    """How the coverage factor is found."""
+    monte_carlo: MonteCarlo | None = None
+    sections: list[Section] = []
 
 
 class BenchJob(Job):

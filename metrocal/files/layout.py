@@ -13,7 +13,7 @@ from metrocal.errors import InputError, quoted
 from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric, split
 from metrocal.files.names import fold
 from metrocal.files.summaries import Kind, Summaries
-from metrocal.messages import Message
+from metrocal.messages import Message, Notice
 from metrocal.units.numbers import with_mark
 from metrocal.units.reading import read_unit
 
@@ -42,7 +42,7 @@ class Layout:
     headings: list[Heading]
     rows: list[Row]
     numeric: list[int]
-    skipped: dict[int, Message]
+    skipped: dict[int, Notice]
     outside: list[Row]
 
 
@@ -185,17 +185,18 @@ def _headings(grid: Grid, header: list[Row], first: Row, use_comment: bool) -> l
 
 def _why_skipped(
     row: Row, numeric: list[int], header: list[Row], spaced: bool, summaries: Summaries
-) -> Message | None:
+) -> Notice | None:
     """Why a row among the readings is not one of them; None if it is."""
     if any(list(row.cells) == list(above.cells) for above in header):
-        return Message(
-            "Row {row} is the header again, and is not read: {text}.", row=row.number, text=shown(row)
-        )
+        text = Message("Row {row} is the header again, and is not read.", row=row.number)
+        return Notice("header-row", text)
     kind = summaries.kind_of(row)
     if kind is Kind.SUMMARY:
-        return Message("Row {row} is a summary, and is not read: {text}.", row=row.number, text=shown(row))
+        text = Message("Row {row} is a summary, and is not read: {text}.", row=row.number, text=shown(row))
+        return Notice("summary-row", text)
     if kind is Kind.NOTE or (kind is None and _is_text(row, numeric, spaced)):
-        return Message("Row {row} is text, and is not read: {text}.", row=row.number, text=shown(row))
+        text = Message("Row {row} is text, and is not read: {text}.", row=row.number, text=shown(row))
+        return Notice("skipped-row", text)
     return None
 
 
@@ -246,7 +247,7 @@ def _refuse_unlabelled_totals(rows: list[Row], numeric: list[int]) -> None:
 
 def _readings(
     grid: Grid, start: int, numeric: list[int], header: list[Row]
-) -> tuple[list[Row], dict[int, Message]]:
+) -> tuple[list[Row], dict[int, Notice]]:
     """The rows from `start` on that are readings, and why each of the others is not."""
     rows: list[Row] = []
     skipped, summaries = {}, Summaries(numeric, rows)
@@ -290,9 +291,10 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
         if number >= grid.rows[max(start - 1, 0)].number and sum(
             map(looks_numeric, split(line.lstrip("#%/ "), grid.delimiter or "\t"))
         ) >= len(numeric):
-            skipped[number] = Message(
+            text = Message(
                 "Row {row} is commented out, and is not read: {text}.", row=number, text=quoted(line)
             )
+            skipped[number] = Notice("skipped-row", text)
     headings = _headings(grid, above, rows[0], header is not False)
     width = max(len(headings), numeric[-1] + 1) if grid.delimiter != "," or not headings else len(headings)
     for row in rows if headings or grid.delimiter in (" ", ",") else ():

@@ -12,3 +12,8 @@ def fold(text: str) -> str:
         if not unicodedata.combining(c)
     )
     return " ".join(re.findall(r"[^\W\d_]+|\d+", bare.casefold()))
+
+
+def unspaced(text: str) -> str:
+    """Text in which "2 V" is "2V", and the ohm sign is the Greek letter."""
+    return "".join(unicodedata.normalize("NFKC", text).split())

@@ -37,6 +37,7 @@ _PROSE = {
     "equation",
     "certificate",
     "contact",
+    "title",
 }
 _KINDS = {
     "string_type": "text is needed. Put it in quotes.",
@@ -79,7 +80,8 @@ def parse_toml(text: str) -> dict[str, Any]:
 def _texts(value: Any, key: str = "") -> Iterator[str]:
     if isinstance(value, dict):
         for name, inner in value.items():
-            yield from _texts(inner, name)
+            if name != "where":
+                yield from _texts(inner, name)
     elif isinstance(value, list):
         for inner in value:
             yield from _texts(inner, key)
@@ -104,17 +106,35 @@ def decimal_mark(data: Mapping[str, Any]) -> str | None:
     return "?" if marks or str(data.get("language", "en")).lower().startswith("pt") else None
 
 
+def path_of(place: Place) -> str:
+    """A place as a user would name it, such as standards[2].U."""
+    return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
+
+
 @dataclass
 class Document:
-    """A file's data. Where another file was put in at some place, `included` has that one."""
+    """A file's data. Where another file was put in at some place, `included` has that one.
+
+    The job of one section is put together from the `whole` file. `moved` says where each part of it stood.
+    """
 
     key: str
     shown: str
     text: str
     data: dict[str, Any]
     included: dict[Place, "Document"] = field(default_factory=dict)
+    whole: "Document | None" = None
+    moved: dict[Place, Place] = field(default_factory=dict)
+
+    def as_written(self, place: Place) -> Place:
+        """Where in the whole job a place of this one's data stands."""
+        for length in range(len(place), -1, -1):
+            if place[:length] in self.moved:
+                return (*self.moved[place[:length]], *place[length:])
+        return place
 
     def owner(self, place: Place) -> tuple["Document", Place]:
+        place = self.as_written(place)
         for start, document in self.included.items():
             if place[: len(start)] == start:
                 return document, place[len(start) :]
@@ -139,7 +159,7 @@ class Document:
     def fault(self, place: Place, message: str, *, present: bool = True) -> str:
         document, inner = self.owner(place)
         line = document._line(inner if present else inner[:-1])
-        path = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in inner).lstrip(".")
+        path = path_of(inner)
         return (
             ", ".join(
                 filter(None, [document.shown, f"line {line}" if line else "", path and quoted(path)[1:-1]])
@@ -190,7 +210,9 @@ def validate(model: type[M], document: Document, more: Sequence[str] = (), withi
         data = data[step]
     faults: dict[Place, str] = {}
     try:
-        result = model.model_validate(data, context={"decimal": decimal_mark(document.data)})
+        result = model.model_validate(
+            data, context={"decimal": decimal_mark((document.whole or document).data)}
+        )
     except ValidationError as error:
         for fault in error.errors():
             kind, place = fault["type"], _real_place(data, fault["loc"], fault["type"] == "missing")

@@ -3,111 +3,158 @@
 import base64
 import datetime
 import math
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from metrocal.curves.files import from_document
+from metrocal.curves.certified import CertifiedPoint
+from metrocal.curves.files import read_curve
 from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, quoted
 from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
 from metrocal.files.dsi import from_dsi
+from metrocal.gum.coverage import implied_dof
 from metrocal.messages import Message, Notice
-from metrocal.record import Point, Record, Standard
+from metrocal.record import Amount, Point, Record, Section, Standard
 from metrocal.units.measure import Floats, Measure
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import Unit
 
+UNNAMED = "?"
 _NAMESPACES = {"d": "https://ptb.de/dcc", "s": "https://ptb.de/si"}
 
 
 class Calibration(NamedTuple):
     """What to add to a standard's readings, and the standard uncertainty of doing so.
 
-    With a `curve`, that gives the value from the signal, and `u` is all but the curve's own uncertainty.
+    `own` is the part of `u` that belongs to one reading alone. Where they are `measures`, each reading is the
+    nominal value of a piece, which may have a name. With a `curve`, that gives the value from the signal, the
+    readings are values, and `u` is all but the curve's own uncertainty.
     """
 
     unit: Unit
     readings: Floats
     corrections: Floats
     u: Floats
+    own: Floats
     dof: Floats
+    measures: bool = False
+    names: tuple[str | None, ...] = ()
     curve: Fitted | None = None
+
+
+class Series(NamedTuple):
+    """One table or curve of a certificate, and what tells it from the others there."""
+
+    name: str
+    calibration: Calibration
+    section: str | None = None
+    direction: str | None = None
+    range: tuple[Measure, Measure] | None = None
+    resolution: Measure | None = None
 
 
 @dataclass(frozen=True)
 class Traceable:
+    """`lacks` says why the certificate cannot stand behind a traceable result, if it cannot."""
+
     standard: Standard
-    series: dict[str, Calibration] = field(default_factory=dict)
+    series: tuple[Series, ...] = ()
     draft: bool = False
     simulated: bool = False
+    lacks: str | None = None
 
 
-def _beside_curve(point: Point) -> tuple[float, float]:
-    """The uncertainty and the degrees of freedom of a point's budget without the curve's row."""
-    rows = [row for row in point.budget if not (row.phrase and row.phrase.template == "Calibration curve")]
-    variance = math.fsum(math.copysign(row.contribution**2, row.contribution) for row in rows)
-    inverse = math.fsum(row.contribution**4 / row.dof for row in rows if row.dof)
-    return math.sqrt(max(variance, 0.0)), variance**2 / inverse if inverse else math.inf
+def _measure(amount: Amount) -> Measure:
+    return Measure(amount.value, read_unit(amount.unit))
 
 
-def _from_record(record: Record) -> Traceable:
-    if any(point.flow for point in record.points):
+def _from_curve(document: object, name: str, unit: Unit) -> Calibration:
+    curve = read_curve(document, name)
+    if (beside := curve.certified) is None:
+        raise InputError("its curve has no results against a reference. State this standard's U.")
+    # Its warnings must not pass for those of the job's own curve.
+    text = Message("The curve of a standard has a warning on its own certificate.")
+    bare = replace(curve, certified=None, warnings=tuple(Notice(each.code, text) for each in curve.warnings))
+    return Calibration(unit, beside.at, np.zeros(len(beside.at)), beside.u, beside.own, beside.dof, curve=bare)
+
+
+def _from_points(points: list[Point], of_an_equation: bool) -> Calibration:
+    measures = of_an_equation and all(point.nominal is not None for point in points)
+    rows = []
+    for point in points:
+        if point.reference is None or point.error is None:
+            raise InputError(
+                "its results have no reference values, so they give no corrections. "
+                'Issue it with "reference" in its budget.'
+            )
+        if measures:
+            reading, correction = point.reference, point.error
+        else:
+            reading, correction = point.reference + point.error, -point.error
+        scatter = CertifiedPoint.model_validate(point.model_dump()).own_uncertainty
+        rows.append((reading, correction, point.u, min(scatter, point.u), point.dof or math.inf))
+    keys = [row[0] if point.nominal is None else point.nominal for row, point in zip(rows, points, strict=True)]
+    if not measures and len(set(keys)) < len(keys):
+        raise InputError("it has several results at one value. Give the ones to use as a table.")
+    order = sorted(range(len(rows)), key=rows.__getitem__)
+    readings, corrections, u, own, dof = np.array([rows[index] for index in order]).T
+    names = tuple(points[index].label for index in order)
+    return Calibration(read_unit(points[0].unit), readings, corrections, u, own, dof, measures, names)
+
+
+def _series_of(record: Record, index: int, section: Section) -> Iterator[Series]:
+    points = [point for point in record.points if point.section == index]
+    if any(point.flow for point in points):
         raise InputError(
             "its certificate gives errors by flow, not corrections to a reading. "
             "Correct its readings for their flows, and state its U."
         )
-    groups: dict[str, list[Point]] = {}
-    for point in record.points:
-        if point.stage != "before" and not point.extrapolated:
-            curve = next(
-                (
-                    c.name
-                    for c in record.curves
-                    if c.group == point.group and c.direction in (None, point.direction)
-                ),
-                None,
-            )
-            groups.setdefault(curve or "calibration", []).append(point)
-    series = {}
-    for name, points in groups.items():
-        stored = next((from_document(curve.stored) for curve in record.curves if curve.name == name), None)
-        if stored:  # its warnings must not pass for those of the job's own curve
-            text = Message("The curve of a standard has a warning on its own certificate.")
-            stored = replace(stored, warnings=tuple(Notice(warning.code, text) for warning in stored.warnings))
-        rows = []
-        for point in points:
-            if point.reference is None or point.error is None:
-                raise InputError(
-                    "its results have no reference values, so they give no corrections. "
-                    'Issue it with "reference" in its budget.'
-                )
-            if stored:
-                rows.append((point.reference + point.error, 0.0, *_beside_curve(point)))
-            elif record.equation and point.value is not None and point.nominal is not None:
-                rows.append(
-                    (point.nominal, point.error, point.u, point.dof or math.inf)
-                )  # a measure reads its nominal value
-            else:
-                rows.append((point.reference + point.error, -point.error, point.u, point.dof or math.inf))
-        keys = [
-            row[0] if point.nominal is None else point.nominal for row, point in zip(rows, points, strict=True)
-        ]
-        if not stored and len(set(keys)) < len(keys):
-            raise InputError("it has several results at one value. Give the ones to use as a table.")
-        readings, corrections, u, dof = np.array(sorted(rows)).T
-        series[name] = Calibration(read_unit(points[0].unit), readings, corrections, u, dof, stored)
-    about = record.certificate
+    adjusted = any(point.stage == "after" for point in points)
+    points = [point for point in points if not point.extrapolated and (point.stage == "after" or not adjusted)]
+    ends = section.range and (_measure(section.range[0]), _measure(section.range[1]))
+    step = _measure(section.resolution) if section.resolution else None
+    if curves := [curve for curve in record.curves if curve.section == index]:
+        document = record.model_dump(mode="json")
+        for curve in curves:
+            calibration = _from_curve(document, curve.name, read_unit(points[0].unit))
+            yield Series(curve.name, calibration, section.title, curve.direction, ends, step)
+        return
+    for group in dict.fromkeys(point.group for point in points):
+        calibration = _from_points([point for point in points if point.group == group], bool(section.equation))
+        name = ": ".join(filter(None, [section.title, group])) or "calibration"
+        yield Series(name, calibration, section.title, None, ends, step)
+
+
+def _from_record(record: Record) -> Traceable:
+    item, about = record.item, record.certificate
+    whole = Section(
+        procedure=record.procedure,
+        range=item.range,
+        resolution=item.resolution,
+        equation=record.equation,
+        worst_point=record.worst_point,
+    )
+    sections = record.sections or (whole,)
+    series = tuple(each for index, own in enumerate(sections) for each in _series_of(record, index, own))
     standard = Standard(
-        name=" ".join(filter(None, [record.item.description, record.item.serial or record.item.tag])) or "?",
+        name=" ".join(filter(None, [item.description, item.serial or item.tag])) or UNNAMED,
         certificate=about.number,
         issuer=record.laboratory.name,
         calibrated=about.calibrated,
         valid_until=about.agreed_recalibration,
         chain=record.standards,
     )
-    return Traceable(standard, series, about.draft, record.simulated)
+    lacks = None
+    if about.number is None or about.issued is None:
+        lacks = "its source is a record that was never issued as a certificate"
+    elif not record.standards or any(warning.code == "no-standard" for warning in record.warnings):
+        lacks = "the results of its source rest on no standard"
+    elif not all(each.certificate for each in record.standards):
+        lacks = "its source rests on a standard that has no certificate"
+    return Traceable(standard, series, about.draft, record.simulated, lacks)
 
 
 def _text(element: Any, path: str) -> str | None:
@@ -148,15 +195,24 @@ def _from_list(table: Any) -> Calibration | None:
     unit, (form, errors) = base[1].unit, error
     corrections = -errors.as_difference(unit)
     u = _numbers(form, "valueStandardMU")
-    u = u if len(u) else _numbers(form, "uncertainty", "valueExpandedMU") / _numbers(form, "coverageFactor")
+    dof = np.array([math.inf])
+    if not len(u):
+        k = _numbers(form, "coverageFactor")
+        u, dof = (
+            _numbers(form, "uncertainty", "valueExpandedMU") / k,
+            np.array([implied_dof(each) for each in k]),
+        )
     readings = base[1].magnitude - (0 if measured else corrections)
-    if (nominal := _quantity(table, "basic_nominalValue")) and not reference:
+    nominal = None if reference else _quantity(table, "basic_nominalValue")
+    if nominal:
         readings, corrections = nominal[1].to(unit), -corrections  # a measure reads its nominal value
     columns = np.array(np.broadcast_arrays(readings, corrections, Measure(u, errors.unit).as_difference(unit)))
     if not columns.size or not np.isfinite(columns).all() or (columns[2] < 0).any():
         raise ValueError("a value or an uncertainty is missing or not finite")
-    readings, corrections, u = columns[:, np.argsort(columns[0])]
-    return Calibration(unit, readings, corrections, u, np.full(len(u), math.inf))
+    order = np.argsort(columns[0])
+    readings, corrections, u = columns[:, order]
+    dof = np.broadcast_to(dof, len(u))[order]
+    return Calibration(unit, readings, corrections, u, np.zeros(len(u)), dof, measures=nominal is not None)
 
 
 def _from_dcc(data: bytes) -> Traceable:
@@ -205,7 +261,7 @@ def _from_dcc(data: bytes) -> Traceable:
         )
     used = root.xpath("//d:measuringEquipment", namespaces=_NAMESPACES)
     standard = Standard(
-        name=_text(root, "//d:items/d:item/d:name/d:content") or "?",
+        name=_text(root, "//d:items/d:item/d:name/d:content") or UNNAMED,
         certificate=_text(root, "//d:coreData/d:uniqueIdentifier"),
         issuer=_text(root, "//d:calibrationLaboratory/d:contact/d:name/d:content"),
         calibrated=date,
@@ -216,7 +272,7 @@ def _from_dcc(data: bytes) -> Traceable:
             for e in used
         ),
     )
-    return Traceable(standard, {str(number): calibration for number, calibration in enumerate(found, 1)})
+    return Traceable(standard, tuple(Series(str(number), each) for number, each in enumerate(found, 1)))
 
 
 def read_traceable(data: bytes) -> Traceable:

@@ -126,7 +126,7 @@ def read_workbook(data: bytes, sheet: str | int | None) -> Grid:
     ]
     if len(filled) > 1:
         raise InputError(f"several sheets hold numbers: {', '.join(map(quoted, filled))}. Name one with sheet.")
-    grid = Grid([])
+    grid = Grid([], sheet=filled[0] if filled else next(iter(sheets), None))
     for number, values in enumerate(sheets[filled[0]] if filled else next(iter(sheets.values()), []), 1):
         cells = [_cell(value) for value in values]
         used = [cell for cell in cells if cell != ""]

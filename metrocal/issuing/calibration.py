@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from metrocal.bench.building import Options
 from metrocal.certificate.language import language_tag
 from metrocal.conformity.decision import RULES
 from metrocal.errors import InputError, located, one_of
 from metrocal.files.sources import Sources
+from metrocal.issuing.running import Calibrated, run_job
 from metrocal.limits import SETTINGS_BYTES
-from metrocal.procedures.recording import run_job
 from metrocal.record import Record
 from metrocal.storage import StrPath, decode, read_bytes
 
@@ -20,15 +21,19 @@ def sources_of(job: StrPath) -> Sources:
     return Sources.on_disk(path / "job.toml" if (path / "job.toml").is_file() else path)
 
 
-def calibrate(job: StrPath, *, rule: str | None = None) -> Record:
-    """Compute and judge a job. `rule` overrides its decision rule. The administrative tables may be absent."""
+def calibrated(job: StrPath, rule: str | None) -> Calibrated:
     if rule is not None:
         one_of("decision rule", rule, RULES)
     sources = sources_of(job)
-    record = run_job(sources, for_certificate=False, rule=rule).record
+    made = run_job(sources, Options(rule=rule))
     with located(sources.shown(sources.job)):
-        language_tag(record.language)
-    return record
+        language_tag(made.record.language)
+    return made
+
+
+def calibrate(job: StrPath, *, rule: str | None = None) -> Record:
+    """Compute and judge a job. `rule` overrides its decision rule. The administrative tables may be absent."""
+    return calibrated(job, rule).record
 
 
 def jobs_in(given: Iterable[StrPath]) -> list[Path]:
@@ -40,7 +45,7 @@ def jobs_in(given: Iterable[StrPath]) -> list[Path]:
         except InputError:
             return True  # so that it is reported, not passed over
         return path.stem == "job" or bool(
-            re.search(r"^\s*(procedure\s*=|\[(certificate|readings)\])", text, re.M)
+            re.search(r"^\s*(procedure\s*=|\[(certificate|readings|\[sections\])\])", text, re.M)
         )
 
     jobs = []

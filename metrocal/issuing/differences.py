@@ -24,6 +24,8 @@ _ON_THE_SCALE = {
     "reference", "nominal", "value", "error", "indication", "rising_error", "falling_error", "hysteresis",
     "repeatability", "excess", "judged", "low", "high",
 }  # fmt: skip
+# A later version may count a source that is too small to show in the two digits that are printed of these.
+_BARELY_PRINTED = re.compile(r"/characteristics/.*/(u|U|probability|tur)")
 _FROM_ZERO_TO_ONE = {"share", "probability", "chi2", "p_value"}
 
 
@@ -77,7 +79,9 @@ def _shown(value: Json) -> str:
 
 def _agree(stored: float, again: float, place: _Place) -> bool:
     """A value must agree to 1e-5 of the uncertainty that goes with it, and any other figure to six digits."""
-    if place.u and place.name in _ON_THE_SCALE:
+    if not place.same_version and _BARELY_PRINTED.fullmatch(place.path):
+        tolerance = 1e-3 * abs(again)
+    elif place.u and place.name in _ON_THE_SCALE:
         tolerance = 1e-5 * place.u + 1e-13 * abs(again)
     else:
         tolerance = 1e-6 * max(abs(again), place.size)

@@ -4,13 +4,14 @@ import base64
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from metrocal.bench.building import Options
 from metrocal.errors import InputError, quoted
 from metrocal.files.attachments import RECORD
 from metrocal.files.catalogue import Catalogue
 from metrocal.files.sources import Sources
 from metrocal.issuing.consistency import contradictions
 from metrocal.issuing.differences import record_differences
-from metrocal.procedures.recording import run_job
+from metrocal.issuing.running import run_job
 from metrocal.record import Record
 from metrocal.storage import parse_json
 from metrocal.version import EARLIER_VERSIONS, __version__
@@ -43,7 +44,7 @@ def recompute(sources: Sources, files: dict[str, bytes], record: Record) -> Reco
     faults: list[str] = []
     results: list[str] = []
     try:
-        again = run_job(sources, for_certificate=True, held=record.conformities).record
+        again = run_job(sources, Options(for_certificate=True, held=record.conformities)).record
     except InputError as error:
         results.append(f"The embedded inputs do not compute: {' '.join(str(error).split())}")
     else:

@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from metrocal.bench.building import Options
 from metrocal.certificate.language import language_tag
 from metrocal.errors import located
 from metrocal.files.attachments import RECORD, Unpacker, opened
 from metrocal.issuing.calibration import sources_of
-from metrocal.procedures.recording import Calibrated, run_job
+from metrocal.issuing.running import Calibrated, run_job
 
 if TYPE_CHECKING:
     from metrocal.certificate.html import Page
@@ -78,7 +79,7 @@ def _pdf(made: Calibrated, job: str, html: "Page", stored: bytes, dcc: bytes, si
 def render(job: str, formats: Sequence[str], signed: bool) -> Rendered:
     """`signed` says that the caller will sign the PDF, so that a missing signature shows."""
     sources = sources_of(job)
-    made = run_job(sources, for_certificate=True)
+    made = run_job(sources, Options(for_certificate=True))
     record = made.record
     files = {"json": record.to_json().encode()}
     with located(sources.shown(sources.job)):

@@ -3,13 +3,41 @@
 import codecs
 import datetime
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from metrocal.certificate.html import environment
 from metrocal.certificate.language import language
+from metrocal.files.sections import OF_THE_ITEM, OF_THE_JOB
 from metrocal.procedures import PROCEDURES, procedure
 from metrocal.storage import write_files
+
+
+def _add_sections(definitions: dict[str, Any], jobs: list[dict[str, Any]], names: Sequence[str]) -> None:
+    """A job with sections may give any procedure's keys, in part, either once or in each section."""
+    keys: dict[str, Any] = {}
+    for job in jobs:
+        for key, own in definitions[job["$ref"].rpartition("/")[2]]["properties"].items():
+            keys.setdefault(key, own)
+    for key in keys.keys() - set(OF_THE_JOB):
+        keys[key] = _in_part(keys[key], definitions)
+    keys["procedure"] = {"enum": list(names)}
+    definitions["JobWithSections"] = {"properties": keys, "required": ["format"], "additionalProperties": False}
+    section = definitions["Section"]
+    section["properties"] |= {key: own for key, own in keys.items() if key not in OF_THE_JOB}
+    section["properties"] |= {key: definitions["Item"]["properties"][key] for key in OF_THE_ITEM}
+    section["additionalProperties"] = False
+
+
+def _in_part(schema: dict[str, Any], definitions: dict[str, Any]) -> dict[str, Any]:
+    """A table's schema, with none of its keys required."""
+    if "anyOf" in schema:
+        return schema | {"anyOf": [_in_part(option, definitions) for option in schema["anyOf"]]}
+    if "$ref" in schema:
+        table = definitions[schema["$ref"].rpartition("/")[2]]
+        return {key: value for key, value in table.items() if key != "required"}
+    return schema
 
 
 def job_schema(name: str | None = None) -> dict[str, Any]:
@@ -18,17 +46,18 @@ def job_schema(name: str | None = None) -> dict[str, Any]:
 
     names = PROCEDURES if name is None else (name,)
     references, schema = models_json_schema([(procedure(each).Job, "validation") for each in names])
-    branches = [
-        {"if": {"properties": {"procedure": {"const": each}}}, "then": reference}
-        for each, reference in zip(names, references.values(), strict=True)
-    ]
+    branches = []
+    for each, reference in zip(names, references.values(), strict=True):
+        is_this = {"properties": {"procedure": {"const": each}}, "required": ["procedure"]}
+        branches.append({"if": {**is_this, "not": {"required": ["sections"]}}, "then": reference})
+    _add_sections(schema["$defs"], list(references.values()), names)
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "metrocal job",
         "type": "object",
-        "required": ["procedure"],
+        "anyOf": [{"required": ["procedure"]}, {"required": ["sections"]}],
         "properties": {"procedure": {"enum": list(names)}},
-        "allOf": branches,
+        "allOf": [*branches, {"if": {"required": ["sections"]}, "then": {"$ref": "#/$defs/JobWithSections"}}],
         **schema,
     }
 

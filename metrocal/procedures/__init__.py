@@ -1,14 +1,27 @@
-"""The procedures, each from a job to its results. A new one is a file here and a line in PROCEDURES."""
+"""The procedures, each from a section of the bench to its results. A new one is a line in PROCEDURES."""
 
 from importlib import import_module
-from typing import Any
+from typing import Protocol, cast
 
+from metrocal.bench.forms import Needs
+from metrocal.bench.results import Results
+from metrocal.bench.section import Section
 from metrocal.errors import one_of
+from metrocal.files import job as schema
 
 PROCEDURES = ("transducer", "indication", "equation", "hotwire", "flowmeter", "spirometer")
 
 
-def procedure(name: object) -> Any:
-    """The module of that name, which has a schema `Job` and `run(job, bench, standards) -> Outcome`."""
+class Procedure(Protocol):
+    """What the module of a procedure has. Its functions take the job as `Settings`, its own tables alone."""
+
+    Job: type[schema.Job]
+
+    def needs(self, settings: schema.Job) -> Needs: ...
+
+    def run(self, settings: schema.Job, section: Section) -> Results: ...
+
+
+def procedure(name: str) -> Procedure:
     one_of("procedure", name, PROCEDURES)
-    return import_module(f"{__name__}.{name}")
+    return cast(Procedure, import_module(f"{__name__}.{name}"))

@@ -1,36 +1,37 @@
 """A measurement equation with its budget, at one point or at each row of a table."""
 
 import re
-from dataclasses import replace
-from typing import Annotated, Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated
 
-import numpy as np
 from pydantic import BeforeValidator
 
-from metrocal import limits, record
-from metrocal.errors import InputError, located, quoted
+from metrocal.bench.forms import Field, Listed, Needs
+from metrocal.bench.readings import grouped
+from metrocal.bench.results import Equation, Result, Results
+from metrocal.bench.rows import Rows
+from metrocal.bench.section import Section
+from metrocal.errors import InputError, located
 from metrocal.files import job as schema
 from metrocal.files.budget import InputEntry, Model
-from metrocal.files.fields import Section, Value
+from metrocal.files.fields import Keys, Value
 from metrocal.gum.equations import NAME, read_equations
 from metrocal.gum.model import read_model
-from metrocal.gum.propagation import Coverage, propagate
 from metrocal.gum.specification import as_specification
-from metrocal.messages import Notice
-from metrocal.procedures.bench import Bench, Outcome
-from metrocal.procedures.columns import Columns
-from metrocal.procedures.results import point_of
-from metrocal.procedures.standards import Standards
-from metrocal.units.measure import Measure, measure, nominal, scalar
+from metrocal.gum.uncertain import u_of, value_of, variables_of
+from metrocal.messages import Message, Notice
+from metrocal.units.kinds import stated_value
+from metrocal.units.measure import Measure, measure, scalar
 from metrocal.units.rounding import subtract
-from metrocal.units.unit import ONE
+from metrocal.units.unit import ONE, Unit
 
 
-def _name_or_value(given: Any) -> Any:
+def _name_or_value(given: object) -> dict[str, object]:
     return {"name": given} if isinstance(given, str) and re.fullmatch(NAME, given) else {"value": given}
 
 
-class _Named(Section):
+class _Named(Keys):
     name: str | None = None
     value: Value | None = None
 
@@ -47,173 +48,161 @@ class Budget(Model):
     """A quantity, an input or a column: the result is then the instrument's error at this reference value."""
 
 
-class Job(schema.Job):
+class Settings(Keys):
     budget: Annotated[Budget, BeforeValidator(lambda table: table, Budget | str)]
     readings: schema.TableFile | None = None
 
 
-def _rows(job: Job, bench: Bench) -> list[tuple[str | None, dict[str, Measure], dict[str, Measure]]]:
-    """Each point's label, its inputs' values or readings, and their standard uncertainties, as far as the
-    table has them.
-    """
-    if job.readings is None:
-        return [(None, {}, {})]
-    budget = job.budget
-    with bench.at("budget", "equation"):
+class Job(Settings, schema.Job):
+    pass
+
+
+def _assumed_unit(entry: InputEntry | None) -> Unit | None:
+    """That of a column which states none. Beside a value with a unit, it must state its own."""
+    if entry is None:
+        return ONE
+    if entry.unit is not None:
+        return entry.unit
+    return None if entry.value and entry.value.unit else ONE
+
+
+def needs(settings: Settings) -> Needs:
+    if settings.readings is None:
+        return Needs()
+    budget = settings.budget
+    with located("budget.equation"):
         equations = read_equations(budget.equation)
     targets = [target.name for target in (budget.nominal, budget.reference) if target and target.name]
     names = [name for name in dict.fromkeys([*equations.names, *targets]) if name not in equations.statements]
-    columns = Columns(bench, job.readings, ("readings",), (*names, *(f"u({name})" for name in names), "point"))
-    limits.at_most(len(columns.rows), limits.CERTIFICATE_POINTS, "the number of points", "Split the job.")
-
-    def read(role: str, pattern: str, entry: InputEntry | None) -> Measure | None:
-        found = columns.mapped.get(role) or [
-            i for i in columns.free() if re.fullmatch(pattern, columns.table.names[i])
-        ]
-        if not found:
-            return None
-        unit = next(
-            (u for i in found if (u := columns.unit(i, role)) is not None),
-            entry.unit if entry and entry.unit is not None else ONE,
-        )
-        if not unit and entry and entry.value and entry.value.unit:
-            unit = columns.own_unit(found[0], role)
-        values = np.transpose([columns.numbers(index, role, unit) for index in found])
-        return Measure(values[:, 0] if len(found) == 1 else values, unit)
-
-    values = {
-        name: found
-        for name in names
-        if (found := read(name, rf"{re.escape(name)}( \d+)?", budget.inputs.get(name)))
-    }
-    sizes = {
-        name: found
-        for name in names
-        if (found := read(f"u({name})", rf"u ?\({re.escape(name)}\)", budget.inputs.get(name)))
-    }
-    if not values:
-        raise columns.missing(names[0])
-    labels = columns.texts("point")
-    columns.finish()
-    return [
-        (
-            label,
-            *(
-                {name: Measure(column.magnitude[row], column.unit) for name, column in part.items()}
-                for part in (values, sizes)
-            ),
-        )  # type: ignore[misc]
-        for row, label in enumerate(labels)
-    ]
+    if not names:
+        raise InputError("the equation has no inputs, so the readings give it nothing. Remove them.")
+    units = {name: _assumed_unit(budget.inputs.get(name)) for name in names}
+    values = [Field(name, repeats=True, assumed=unit) for name, unit in units.items()]
+    sizes = [Field(f"u({name})", assumed=unit, size_of=name) for name, unit in units.items()]
+    return Needs(listed={"readings": (Listed((*values, *sizes), are_points=True),)})
 
 
-def _point(
-    budget: Budget,
-    bench: Bench,
-    standards: Standards,
-    label: str | None,
-    found: dict[str, Measure],
-    sizes: dict[str, Measure],
-) -> record.Point:
+@dataclass(frozen=True)
+class _Row:
+    """What a table gives of one point: its inputs' values or readings, and their standard uncertainties."""
+
+    values: Mapping[str, Measure]
+    sizes: Mapping[str, Measure]
+    label: str | None = None
+    group: str | None = None
+
+
+def _row(rows: Rows, position: int) -> _Row:
+    found = {role: Measure(values[position], unit) for role, (values, unit) in rows.quantities.items()}
+    return _Row(
+        {role: value for role, value in found.items() if not role.startswith("u(")},
+        {role[2:-1]: size for role, size in found.items() if role.startswith("u(")},
+        rows.labels[position] if rows.labels else None,
+        rows.groups[position],
+    )
+
+
+def _inputs(budget: Budget, section: Section, row: _Row) -> dict[str, Measure]:
     entries = dict(budget.inputs)
-    for name, size in sizes.items():
+    for name, size in row.sizes.items():
         if (entry := entries.get(name, InputEntry())).is_stated:
             raise InputError(f"the uncertainty of {name} is in the table and in inputs. Remove one of them.")
         entries[name] = entry.model_copy(update={"u": as_specification(size)})
-    inputs = budget.model_copy(update={"inputs": entries}).build(found)
-    for name, entry in entries.items():
-        if entry.standard:
-            read = measure(inputs[name])
-            exact = not entry.is_stated and not getattr(read.magnitude, "std_dev", 0)
-            inputs[name] = standards.measure(
-                Measure(nominal(read.magnitude) if exact else read.magnitude, read.unit), entry.standard
-            ).quantity()
+    built = budget.model_copy(update={"inputs": entries}).build(row.values)
+    return {
+        name: section.with_standard(entries.get(name, InputEntry()), measure(quantity))
+        for name, quantity in built.items()
+    }
+
+
+def _target(budget: Budget, inputs: Mapping[str, Measure], used: list[str], unit: Unit) -> float | None:
+    """The nominal or the reference value, in the unit of the result."""
     if budget.nominal and budget.reference:
         raise InputError("nominal and reference each say what the result is. Give one.")
-    target, order = budget.nominal or budget.reference, read_equations(budget.equation).names
+    if (target := budget.nominal or budget.reference) is None:
+        return None
     with located("nominal" if budget.nominal else "reference"):
-        if target and target.name and target.name not in inputs:
-            raise InputError(f"{target.name} is neither an input nor a column. Give it, or give a quantity.")
-        left_out = target.name if target and (budget.nominal or target.name not in order) else None
-        if left_out and getattr(inputs[left_out].magnitude, "std_dev", None):
-            raise InputError(
-                f"{left_out} has an uncertainty, which would not reach the error. Write the equation for "
-                f'the error, as "E = x - {left_out}", with reference = "{left_out}".'
-            )
-    model = read_model(budget.equation, inputs, budget.unit)
-    *_, result = model.outputs().values()
-    magnitude, unit = scalar(result, "the result")
-    estimate = propagate(
-        magnitude, unit, Coverage(budget.coverage, budget.p, budget.k), order=budget.order, names=model.names
-    )
-    # A standard's row holds its correction. Under an input's name, it is the corrected value that belongs
-    # there.
-    rows = []
-    for row in estimate.rows:
-        whole = measure(inputs[row.name]) if row.name and entries.get(row.name, InputEntry()).standard else None
-        rows.append(
-            replace(row, value=nominal(whole.magnitude), unit=whole.unit)
-            if whole and whole.unit.difference == row.unit.difference
-            else row
-        )
-    estimate = replace(
-        estimate,
-        rows=tuple(sorted(rows, key=lambda row: order.index(row.name) if row.name in order else len(order))),
-    )
-    if unused := [name for name in inputs if name not in order and not (target and name == target.name)]:
-        bench.warn(Notice("unused-input", f"The equation does not use these inputs: {', '.join(unused)}."))
-    if target is None:
-        return point_of(bench, estimate, estimate.value, label=label, value=estimate.value)
-    with located("nominal" if budget.nominal else "reference"):
-        given = measure(inputs[target.name]) if target.name else target.value or Measure(0.0, unit)
+        given = target.value or Measure(0.0, unit)
+        if name := target.name:
+            if name not in inputs:
+                raise InputError(f"{name} is neither an input nor a column. Give it, or give a quantity.")
+            given = inputs[name]
+            if (budget.nominal or name not in used) and u_of(given.magnitude):
+                raise InputError(
+                    f"{name} has an uncertainty, which would not reach the error. Write the equation for "
+                    f'the error, as "E = x - {name}", with reference = "{name}".'
+                )
         # An error in °C is a difference, and its reference is a temperature on that scale.
         on_scale = given.unit if unit.is_difference and given.unit.difference == unit else unit
-        at = float(nominal(given.to(on_scale)))
+        exact = Measure(value_of(given.magnitude), given.unit)
+        return float(exact.to(on_scale)) if name else stated_value(exact, on_scale)
+
+
+def _point(budget: Budget, section: Section, row: _Row) -> Result:
+    inputs, used = _inputs(budget, section, row), read_equations(budget.equation).names
+    model = read_model(budget.equation, inputs, budget.unit)
+    *_, output = model.outputs().values()
+    number, unit = scalar(output, "the result")
+    at, target = _target(budget, inputs, used, unit), budget.nominal or budget.reference
+    for name, given in inputs.items():
+        is_target = target is not None and name == target.name
+        section.declare(given.magnitude, "budget", "inputs", name, is_spent=is_target)
+    # A standard's row holds its correction. Under an input's name, it is the corrected value that
+    # belongs there.
+    corrected = {name: inputs[name] for name, entry in budget.inputs.items() if entry.standard}
+    equation = Equation(budget.order, model.names, tuple(used), corrected)
+    value = value_of(number)
+    result = Result(number, unit, value, label=row.label, group=row.group, equation=equation)
+    if at is None:
+        return result
     if budget.nominal:
-        return point_of(
-            bench,
-            estimate,
-            at,
-            label=label,
-            reference=at,
-            nominal=at,
-            value=estimate.value,
-            error=subtract(estimate.value, at),
-        )
-    return point_of(
-        bench, estimate, at, label=label, reference=at, value=at + estimate.value, error=estimate.value
+        return replace(result, reference=at, nominal=at, error=subtract(value, at))
+    return replace(result, reference=at, value=at + value, error=value)
+
+
+def _overridden(budget: Budget, rows: Rows) -> list[Notice]:
+    names = [
+        name
+        for name, entry in budget.inputs.items()
+        if name in rows.quantities and (entry.value or entry.readings)
+    ]
+    text = f"The table's columns take the place of the values that the budget gives for {', '.join(names)}."
+    return [Notice("unused-input", text)] if names else []
+
+
+def _cancellations(budget: Budget, points: Sequence[Result]) -> list[Notice]:
+    """A standard's error is one for all its readings. The reader is told where a result leans on that."""
+    text = Message(
+        "The errors of one standard at different readings are taken as fully correlated, so they cancel in "
+        "part. If they can differ, the equation needs an input for that."
     )
+    for point in points:
+        slopes, values = variables_of(point.number), point.equation.values if point.equation else {}
+        for names in grouped(values, lambda name: budget.inputs[name].standard).values():
+            rows = [
+                row for name in names for row, slope in variables_of(values[name].magnitude).items() if slope
+            ]
+            signs = {slopes[row] > 0 for row in rows if slopes.get(row) and not getattr(row, "hidden", False)}
+            if len(signs) > 1 and len({value_of(values[name].magnitude) for name in names}) > 1:
+                return [Notice("shared-standard", text)]
+    return []
 
 
-def _check_all_is_used(job: Job, bench: Bench, standards: Standards) -> None:
-    """Only the equation makes the budget, so what the job states elsewhere must be tied to an input."""
-    entries = job.budget.inputs.values()
-    named = {entry.standard for entry in entries}
-    for index, (given, listed) in enumerate(zip(job.standards, standards.listed, strict=True)):
-        calibrated = given.is_stated or any((given.correction, given.table, given.source, given.drift))
-        if calibrated and given.of == "reference" and listed.name not in named:
-            message = (
-                "its calibration enters no budget. Give the input that it reads standard = "
-                f'{quoted(listed.name)}; or, if the equation allows for it already, add of = "nothing".'
-            )
-            raise InputError(bench.document.fault(("standards", index), message))
-    if job.item.resolution and not any(entry.resolution for entry in entries):
-        text = (
-            "item.resolution is printed, and enters no budget here. "
-            "Unless an input stands for it, give the item's readings a resolution."
-        )
-        bench.warn(Notice("unused-input", text))
+def _points(budget: Budget, section: Section, rows: Rows | None) -> list[Result]:
+    if rows is None:
+        return [_point(budget, section, _Row({}, {}))]
+    points = []
+    for position in range(len(rows.numbers)):
+        try:
+            points.append(_point(budget, section, _row(rows, position)))
+        except InputError as error:
+            raise InputError(f"{error} (At point {position + 1} of the table.)") from None
+    return points
 
 
-def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
-    rows, points = _rows(job, bench), []
-    for number, row in enumerate(rows, 1):
-        with bench.at("budget"):
-            try:
-                points.append(_point(job.budget, bench, standards, *row))
-            except InputError as error:
-                raise InputError(
-                    f"{error} (At point {number} of the table.)" if job.readings else str(error)
-                ) from None
-    _check_all_is_used(job, bench, standards)
-    return Outcome(points, equation=job.budget.equation.strip())
+def run(settings: Settings, section: Section) -> Results:
+    budget, rows = settings.budget, section.tables.get("readings")
+    with section.at("budget"):
+        points = _points(budget, section, rows)
+    warnings = [*(_overridden(budget, rows) if rows else ()), *_cancellations(budget, points)]
+    return Results(tuple(points), equation=budget.equation.strip(), warnings=tuple(warnings))

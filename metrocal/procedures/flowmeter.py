@@ -1,15 +1,21 @@
 """A bidirectional flowmeter: its curve in both directions, and its characteristics (Giorgino et al.)."""
 
-from typing import Any
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import Field
 
-from metrocal import record
+from metrocal.bench.forms import Compared, Needs
+from metrocal.bench.readings import Point, Reading, grouped
+from metrocal.bench.results import Characteristic, Figure, Result, Results
+from metrocal.bench.roles import NAMES
+from metrocal.bench.section import Section
 from metrocal.curves.curve import Curve as FittedCurve
-from metrocal.errors import InputError, one_of
+from metrocal.errors import one_of
 from metrocal.files.budget import InputEntry
-from metrocal.files.fields import PositiveValue, Section
+from metrocal.files.fields import Keys, PositiveValue
 from metrocal.files.job import BenchJob
 from metrocal.flow.flowmeter import (
     AIR_VISCOSITY,
@@ -19,144 +25,237 @@ from metrocal.flow.flowmeter import (
     measured_rest,
     runs_of,
 )
-from metrocal.messages import Message
-from metrocal.procedures.bench import Bench, Outcome
-from metrocal.procedures.columns import NAMES, Columns
-from metrocal.procedures.curve_calibration import CurveCalibration, CurveSettings
-from metrocal.procedures.results import characteristic
-from metrocal.procedures.series import Observation, grouped, read_observations, signal_series
-from metrocal.procedures.standards import Standards
-from metrocal.units.measure import Measure, measure, nominal
+from metrocal.gum.uncertain import Number, deviation_of, value_of
+from metrocal.messages import Message, Notice
+from metrocal.procedures.transducer.calibration import (
+    CurveCalibration,
+    corrected_signal,
+    extrapolation_warning,
+    fit_curve,
+)
+from metrocal.procedures.transducer.means import Conversion, Mean, means_of
+from metrocal.procedures.transducer.settings import CurveSettings
+from metrocal.units.measure import Measure, measure
 from metrocal.units.printing import show
+
+_SAME_FLOW = 0.03  # by how much the two directions of one flow may differ
 
 
 class Curve(CurveSettings):
     model: str = "thermal-flow"
 
 
-class Duct(Section):
+class Duct(Keys):
     diameter: InputEntry
     length: InputEntry | None = None
 
 
-class Settings(Section):
+class Flowmeter(Keys):
     sensitivity_at: PositiveValue | None = None
     """The mean sensitivity is taken between minus and plus this flow: 1 L/min unless given."""
     viscosity: PositiveValue | None = None
     """Kinematic, for the Reynolds number: 1.5e-5 m²/s unless given."""
 
 
-class Job(BenchJob):
+class Settings(Keys):
     curve: Curve = Field(default_factory=Curve)
-    flowmeter: Settings = Field(default_factory=Settings)
+    flowmeter: Flowmeter = Field(default_factory=Flowmeter)
     duct: Duct | None = None
     ducts: dict[str, Duct] = {}
     """The duct of each configuration that has its own."""
 
 
-def _characteristics(found: Characterisation, group: str | None, bench: Bench) -> list[record.Characteristic]:
-    index, results = found.asymmetry, []
-    for kind, quantity in found.characteristics.items():
-        low, high = index.low.magnitude, index.high.magnitude
-        interval = {
-            "low": low,
-            "high": high,
-            "U": max(high - index.value.magnitude, index.value.magnitude - low),
+class Job(Settings, BenchJob):
+    pass
+
+
+def needs(settings: Settings) -> Needs:
+    names = {"flow": (*NAMES["flow"], *NAMES["reference"])}
+    return Needs(
+        Compared(direct=False, reference=("flow",), groups="configuration", single_readings=True, names=names)
+    )
+
+
+def _conversion(section: Section) -> Conversion:
+    is_signed = section.standards_are_signed
+
+    def reference(reading: Reading) -> Number:
+        """A standard that was calibrated one way measures the size of the flow, however the meter is turned."""
+        if not reading.reference:
+            return 0.0
+        sign = 1.0 if is_signed else math.copysign(1.0, reading.reference)
+        return sign * section.reference(sign * reading.reference, section.comparison.read_unit, reading.use)
+
+    return Conversion(reference, corrected_signal(section))
+
+
+def _calibration(settings: Curve, section: Section, points: Sequence[Point]) -> CurveCalibration:
+    readings, conversion, comparison = (
+        [point.readings for point in points],
+        _conversion(section),
+        section.comparison,
+    )
+    if settings.model in HAVE_A_ZERO and not settings.zero:
+        means = means_of(readings, conversion, pooling=False)
+        runs = {
+            mean.value: mean.signal + mean.deviations
+            for mean in means
+            if len(mean.readings) > 1 or not mean.value
         }
-        results.append(
-            characteristic(kind, *measure(quantity), group=group, **(interval if kind == "asymmetry" else {}))
-        )
-    more = Message("The asymmetry is more than noise alone would give.")
-    if index.significant is not None:
-        bench.note(
-            "asymmetry",
-            more if index.significant else Message("The asymmetry is no more than noise alone would give."),
-            group,
-        )
+        if (rest := measured_rest(runs, comparison.unit)) is not None:
+            settings = settings.model_copy(update={"zero": Measure(rest.nominal_value, comparison.unit)})
+    return fit_curve(section, settings, readings, conversion, section.value_unit(comparison.read_unit))
+
+
+def _mirrored(means: Sequence[Mean]) -> dict[Mean, float]:
+    """Each mean's flow, made the same in size as its partner's.
+
+    The two directions pair up by the flows that were set, which a standard's corrections would part.
+    """
+    as_set, found = {mean: mean.as_read.reference for mean in means}, {}
+    for mean, flow in as_set.items():
+        partner = min(as_set, key=lambda other: abs(as_set[other] + flow))
+        is_paired = math.isclose(as_set[partner], -flow, rel_tol=_SAME_FLOW)
+        size = (abs(mean.value) + abs(partner.value)) / 2 if is_paired else abs(mean.value)
+        found[mean] = math.copysign(size, mean.value)
+    return found
+
+
+@dataclass(frozen=True)
+class _Configuration:
+    """One configuration's curve and results, from which its characteristics take their uncertainty."""
+
+    calibration: CurveCalibration
+    results: Mapping[Mean, Result]
+    flows: Mapping[Mean, float]
+
+    def nearest(self, flow: float) -> Mean:
+        return min(self.results, key=lambda mean: abs(self.flows[mean] - flow))
+
+    def as_a_flow(self, number: Number) -> Figure:
+        """A flow is known no better than the reference there."""
+        value, calibration = value_of(number), self.calibration
+        mean = self.nearest(value)
+        of_the_job = calibration.section.effects("result", value, calibration.curve.y_unit)
+        return Figure(value, number + deviation_of(mean.reference) + of_the_job, self.results[mean])
+
+    def sensitivity(self, number: Number, near: float) -> Figure:
+        """The slope from one flow to its reverse, with the job's uncertainties of the two signals and flows."""
+        value, calibration, section = value_of(number), self.calibration, self.calibration.section
+        x_unit, y_unit = calibration.curve.x_unit, calibration.curve.y_unit
+        for sign in (1, -1):
+            mean = self.nearest(sign * near)
+            of_the_signal = section.effects("indication", mean.signal, x_unit)
+            of_the_signal += deviation_of(section.indicated(mean.as_read.indication, x_unit))
+            rises = math.copysign(1.0, mean.signal - self.nearest(-sign * near).signal)
+            number += (rises * of_the_signal - sign * value * section.effects("result", mean.value, y_unit)) / (
+                2 * near
+            )
+        return Figure(value, number)
+
+    def errors(self, reach: float) -> Iterator[Figure]:
+        """The largest error of a single reading at each flow, in per cent of the measuring range."""
+        calibration = self.calibration
+        for mean in (mean for mean, flow in self.flows.items() if abs(flow) <= reach * (1 + 1e-6)):
+            errors = calibration.curve.value(mean.signals) - mean.true
+            worst = int(np.argmax(np.abs(errors)))
+            shown = calibration.value(
+                float(mean.signals[worst]), mean.readings[worst].indication, with_misfit=False
+            )
+            point = self.results.get(mean) or self.results[self.nearest(mean.value)]
+            yield Figure(
+                100 * abs(float(errors[worst])) / reach, shown - calibration.true(mean), point, 100 / reach
+            )
+
+
+def _characteristics(
+    found: Characterisation, own: _Configuration, near: float, group: str | None
+) -> list[Characteristic]:
+    results = []
+    for kind, quantity in found.characteristics.items():
+        number, unit = measure(quantity)
+        each = Characteristic(kind, unit, Figure(value_of(number), number), group=group)
+        if kind in ("measuring_range", "discrimination_threshold"):
+            each = replace(each, figure=own.as_a_flow(number))
+        elif kind == "sensitivity":
+            each = replace(each, figure=own.sensitivity(number, near))
+        elif kind == "asymmetry":
+            each = replace(each, interval=(found.asymmetry.low.magnitude, found.asymmetry.high.magnitude))
+        elif kind == "accuracy":
+            errors = tuple(own.errors(found.characteristics["measuring_range"].magnitude))
+            largest = max(errors, key=lambda figure: figure.value)
+            each = replace(each, figure=largest, measured=errors, share_of="full_scale", by_own_curve=True)
+        results.append(each)
     return results
 
 
-def _configuration(
-    job: Job, bench: Bench, calibration: CurveCalibration, group: str | None, outcome: Outcome
-) -> None:
-    fitted, name = calibration.curve, group or "calibration"
-    curve, points = calibration.results(name, group=group)
-    # The two directions pair up by the flows that were set, which a standard's corrections would part.
-    read = {m.observations[0].reference: nominal(m.reference) for m in calibration.inside}
-    mirrored = {
-        flow: np.copysign((abs(true) + abs(read.get(-flow, true))) / 2, true) for flow, true in read.items()
-    }
-    every = [o for mean in calibration.inside for o in mean.observations]
-    duct, near = job.ducts.get(group or "", job.duct), job.flowmeter.sensitivity_at or measure("1 L/min")
-    with bench.at("readings"):
+def _duct(settings: Settings, section: Section, group: str | None) -> tuple[Measure | None, Measure | None]:
+    place = ("ducts", group) if group is not None and group in settings.ducts else ("duct",)
+    if (duct := settings.ducts[group or ""] if len(place) > 1 else settings.duct) is None:
+        return None, None
+    length = None if duct.length is None else section.input(duct.length, *place, "length")
+    return section.input(duct.diameter, *place, "diameter"), length
+
+
+def _configuration(settings: Settings, section: Section, points: Sequence[Point]) -> Results:
+    group, calibration = points[0].group, _calibration(settings.curve, section, points)
+    fitted, flows = calibration.curve, _mirrored(calibration.inside)
+    near, (diameter, length) = (
+        settings.flowmeter.sensitivity_at or measure("1 L/min"),
+        _duct(settings, section, group),
+    )
+    with section.at("readings"):
         runs = runs_of(
-            np.array([mirrored[o.reference] for o in every]),
-            np.array([o.indication for o in every]),
+            np.concatenate([np.full(len(mean.readings), flow) for mean, flow in flows.items()]),
+            np.concatenate([mean.signal + mean.deviations for mean in flows]),
             fitted.y_unit,
         )
         found = characteristics_of(
             FittedCurve(fitted),
             runs,
             sensitivity_at=near,
-            viscosity=job.flowmeter.viscosity or AIR_VISCOSITY,
-            diameter=duct.diameter.build() if duct else None,
-            length=duct.length.build() if duct and duct.length else None,
-            true={mirrored[m.observations[0].reference]: m.reference for m in calibration.inside},
+            viscosity=(diameter and settings.flowmeter.viscosity) or AIR_VISCOSITY,
+            diameter=diameter,
+            length=length,
+            true={flow: mean.reference for mean, flow in flows.items()},
         )
-    bench.warn(*found.warnings, curve=name)
-    bench.note(
-        "sensitivity", Message("The mean sensitivity is that from −{flow:n} to +{flow:n}.", flow=show(*near))
+    intervals = dict(zip(found.flows.magnitude.tolist(), found.intervals.magnitude.tolist(), strict=True))
+    results, fitted_results = [], {}
+    for result, mean in calibration.results().items():
+        interval = intervals.get(flows[mean]) if mean in flows else None
+        results.append(replace(result, group=group, signal_interval=interval, is_signless=True))
+        if mean in flows:
+            fitted_results[mean] = results[-1]
+    own = _Configuration(calibration, fitted_results, flows)
+    notes = []
+    if (is_significant := found.asymmetry.significant) is not None:
+        more = Message("The asymmetry is more than noise alone would give.")
+        text = more if is_significant else Message("The asymmetry is no more than noise alone would give.")
+        notes.append(Notice("asymmetry", text))
+    curve = replace(calibration.fitted(group or "calibration", results, notes), warnings=found.warnings)
+    text = Message("The mean sensitivity is that from −{flow:n} to +{flow:n}.", flow=show(*near))
+    return Results(
+        tuple(results),
+        tuple(_characteristics(found, own, abs(near.to(fitted.y_unit)), group)),
+        (curve,),
+        notes=(*calibration.notes, Notice("sensitivity", text)),
+        warnings=(*calibration.warnings, *extrapolation_warning(results)),
+        untested=calibration.untested,
     )
-    intervals = dict(
-        zip(nominal(found.outputs.magnitude).tolist(), found.intervals.magnitude.tolist(), strict=True)
+
+
+def run(settings: Settings, section: Section) -> Results:
+    configurations = grouped(section.comparison.points, lambda point: point.group)
+    with section.at("ducts"):
+        for name in settings.ducts:
+            one_of("configuration", name, filter(None, configurations))
+    parts = [_configuration(settings, section, points) for points in configurations.values()]
+    return Results(
+        tuple(point for part in parts for point in part.points),
+        tuple(each for part in parts for each in part.characteristics),
+        tuple(curve for part in parts for curve in part.curves),
+        notes=tuple(note for part in parts for note in part.notes),
+        warnings=tuple(warning for part in parts for warning in part.warnings),
+        untested=tuple(what for part in parts for what in part.untested),
+        by_own_curve=True,
     )
-    outcome.curves.append(curve)
-    outcome.points += [
-        p.model_copy(update={"signal_interval": intervals.get(p.signal.value) if p.signal else None})
-        for p in points
-    ]
-    outcome.characteristics += _characteristics(found, group, bench)
-
-
-def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
-    roles = ("flow", "indication", "cycle", "configuration", "standard")
-    columns = Columns(
-        bench, job.readings, ("readings",), roles, {"flow": (*NAMES["flow"], *NAMES["reference"])}
-    )
-    fixed, configurations = columns.need("flow"), columns.texts("configuration")
-    read = columns.own_unit(fixed, "flow")
-    series, unit = signal_series(columns)
-    observations = read_observations(columns, columns.numbers(fixed, "flow", read), series, (read, unit))
-    columns.finish()
-    standards.refuse_uncertain_signals((o.u_reference for o in observations), read)
-    if any(o.direction or o.u is not None for o in observations):
-        raise InputError(
-            f"{columns.table.source}: a flowmeter needs its single readings, with the direction as the sign "
-            "of the flow. Give them so."
-        )
-    with bench.at("ducts"):
-        for name in job.ducts:
-            one_of("configuration", name, filter(None, dict.fromkeys(configurations)))
-
-    def reference(o: Observation) -> Any:
-        """A standard that was calibrated one way measures the size of the flow, however the meter is turned."""
-        sign = 1.0 if standards.signed else float(np.sign(o.reference))
-        return sign * standards.reference(sign * o.reference, read, None, o.standard) if o.reference else 0.0
-
-    outcome = Outcome([])
-    for group, own in grouped(observations, lambda o: configurations[o.index]).items():
-        settings = job.curve
-        runs = {
-            flow: np.array([o.indication for o in readings])
-            for flow, readings in grouped(own, lambda o: o.reference).items()
-            if len(readings) > 1 or not flow
-        }
-        if (
-            settings.model in HAVE_A_ZERO
-            and not settings.zero
-            and (rest := measured_rest(runs, unit)) is not None
-        ):
-            settings = settings.model_copy(update={"zero": Measure(rest.nominal_value, unit)})
-        calibration = CurveCalibration(bench, settings, own, reference, (standards.unit(read), unit))
-        _configuration(job, bench, calibration, group, outcome)
-    return outcome

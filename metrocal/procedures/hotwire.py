@@ -2,29 +2,32 @@
 (Ardekani et al.).
 """
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from pydantic import Field
 
+from metrocal.bench.forms import Compared, Needs
+from metrocal.bench.readings import Reading
+from metrocal.bench.results import Results
+from metrocal.bench.section import Section
 from metrocal.errors import InputError
 from metrocal.files.budget import InputEntry
-from metrocal.files.fields import PositiveValue, Section, Size, Value
+from metrocal.files.fields import Keys, PositiveValue, Size, Value
 from metrocal.files.job import BenchJob
 from metrocal.flow.air import air_density, air_viscosity, correct_for_temperature
-from metrocal.flow.reference import SPEED, pitot_speed, shed
+from metrocal.flow.reference import SPEED, Shedding, pitot_speed, shed
 from metrocal.gum.distributions import RECTANGULAR
+from metrocal.gum.shared import Shared
+from metrocal.gum.uncertain import Number, value_of
 from metrocal.gum.variables import Input
 from metrocal.messages import Message, Notice
-from metrocal.procedures.bench import Bench, Outcome
-from metrocal.procedures.columns import Columns
-from metrocal.procedures.curve_calibration import CurveCalibration, CurveSettings
-from metrocal.procedures.series import STATISTIC_ROLES, Observation, read_observations, signal_series
-from metrocal.procedures.standards import Standards
-from metrocal.units.measure import Measure, measure, nominal
+from metrocal.procedures.transducer.calibration import corrected_signal, extrapolation_warning, fit_curve
+from metrocal.procedures.transducer.means import Conversion
+from metrocal.procedures.transducer.settings import CurveSettings
+from metrocal.units.measure import Measure, measure
 from metrocal.units.printing import show
+from metrocal.units.quantity import Quantity
 from metrocal.units.unit import ONE, Unit
 
 
@@ -32,17 +35,17 @@ class Curve(CurveSettings):
     model: str = "hotwire"
 
 
-class Vortex(Section):
+class Vortex(Keys):
     diameter: InputEntry
     u_relation: Size
     """The relative standard uncertainty of Roshko's relation."""
 
 
-class Pitot(Section):
+class Pitot(Keys):
     coefficient: InputEntry | None = None
 
 
-class TemperatureCorrection(Section):
+class TemperatureCorrection(Keys):
     wire: Value
     reference: Value
     u_air: PositiveValue
@@ -51,57 +54,115 @@ class TemperatureCorrection(Section):
     offset: Value | None = None
 
 
-class Job(BenchJob):
+class Settings(Keys):
     curve: Curve = Field(default_factory=Curve)
     vortex: Vortex | None = None
     pitot: Pitot | None = None
     temperature_correction: TemperatureCorrection | None = None
 
 
-def _ambient(job: Job, name: str, label: str, centre: Measure | None = None) -> Measure:
-    """An ambient condition, anywhere within its ± limits. `centre` is a row's own reading of it."""
-    if (stated := getattr(job.conditions, name)) is None:
-        raise InputError(f"the properties of the air need conditions.{name}. Add it.")
-    value = stated.value if centre is None else centre.to(stated.unit)
-    spread = stated.half_width and Input(
-        value, stated.half_width * RECTANGULAR.u, stated.unit, label=label, shape=RECTANGULAR
-    )
-    return Measure(spread or value, stated.unit)
+class Job(Settings, BenchJob):
+    pass
 
 
-def _air(job: Job, temperature: Measure | None) -> tuple[Any, Any]:
-    """The density and the kinematic viscosity."""
-    air = _ambient(job, "temperature", Message("Air temperature"), temperature)
-    density = air_density(
-        air,
-        _ambient(job, "pressure", Message("Air pressure")),
-        _ambient(job, "humidity", Message("Air humidity")),
-    )
-    return density, air_viscosity(air) / density
+def needs(settings: Settings) -> Needs:
+    if settings.vortex and settings.pitot:
+        raise InputError("vortex and pitot each give the reference speeds. Keep one of them.")
+    role = "frequency" if settings.vortex else "dynamic pressure" if settings.pitot else "speed"
+    beside = {}
+    if settings.temperature_correction or role != "speed":
+        beside["temperature"] = settings.temperature_correction is not None
+    return Needs(Compared(direct=False, reference=("reference", role), beside=beside))
 
 
-def _labelled(entry: InputEntry, label: str) -> Any:
-    return entry.model_copy(update={"label": entry.label or label}).build()
+class _Air:
+    """The air of the room, anywhere within the ± limits of each condition."""
+
+    def __init__(self, section: Section) -> None:
+        self._conditions = section.conditions
+        self._errors = {name: Shared() for name in ("temperature", "pressure", "humidity")}
+
+    def _condition(self, name: str, label: str, centre: Measure | None = None) -> Measure:
+        if (stated := dict(self._conditions)[name]) is None:
+            raise InputError(f"the properties of the air need conditions.{name}. Add it.")
+        value = stated.value if centre is None else centre.to(stated.unit)
+        if stated.half_width:
+            u = stated.half_width * RECTANGULAR.u
+            value = self._errors[name].use(value, u, stated.unit, label, RECTANGULAR)
+        return Measure(value, stated.unit)
+
+    def at(self, reading: Reading) -> tuple[Quantity, Quantity]:
+        """The density and the kinematic viscosity, at the row's own temperature where it has one."""
+        temperature = self._condition(
+            "temperature", Message("Air temperature"), reading.beside.get("temperature")
+        )
+        density = air_density(
+            temperature,
+            self._condition("pressure", Message("Air pressure")),
+            self._condition("humidity", Message("Air humidity")),
+        )
+        return density, air_viscosity(temperature) / density
 
 
-def _speed(
-    job: Job, reading: Measure, temperature: Measure | None, place: int
-) -> tuple[Any, tuple[Notice, ...]]:
-    """The speed in m/s from what the standard read, or None with the reason."""
-    density, viscosity = _air(job, temperature)
-    if job.vortex is None:
-        coefficient = job.pitot and job.pitot.coefficient
-        factor = _labelled(coefficient, Message("Pitot coefficient")) if coefficient else 1
-        return pitot_speed(reading, density, coefficient=factor).magnitude, ()
-    diameter = _labelled(job.vortex.diameter, Message("Diameter of the cylinder"))
-    shedding = shed(
-        Measure(np.array([reading.magnitude]), reading.unit),
-        diameter,
-        viscosity,
-        job.vortex.u_relation,
-        first=place,
-    )
-    return (shedding.speed.magnitude[0] if shedding.kept[0] else None), shedding.warnings
+class _Speeds:
+    """The reference speeds, from whatever the standard read."""
+
+    def __init__(self, settings: Settings, section: Section) -> None:
+        self._section, self._vortex, self._air = section, settings.vortex, _Air(section)
+        self._read_unit = section.comparison.read_unit
+        self.unit = section.value_unit(self._read_unit)
+        self.method = "vortex" if settings.vortex else "pitot" if settings.pitot else None
+        self._constant = Measure(1.0, ONE)  # the cylinder's diameter, or the tube's coefficient
+        if settings.vortex:
+            label = Message("Diameter of the cylinder")
+            self._constant = section.input(settings.vortex.diameter, "vortex", "diameter", label=label)
+        elif settings.pitot and (coefficient := settings.pitot.coefficient):
+            self._constant = section.input(
+                coefficient, "pitot", "coefficient", label=Message("Pitot coefficient")
+            )
+
+    def _read(self, reading: Reading) -> Number:
+        return self._section.reference(reading.reference, self._read_unit, reading.use._replace(direction=None))
+
+    def _shedding(self, reading: Reading, vortex: Vortex) -> Shedding:
+        frequency = Measure(np.array([self._read(reading)]), self.unit)
+        with self._section.at("vortex"):
+            viscosity = self._air.at(reading)[1]
+            return shed(frequency, self._constant, viscosity, vortex.u_relation, first=reading.position + 1)
+
+    def refusals(self, reading: Reading) -> Sequence[Notice]:
+        """Why the reading gives no speed, if it gives none."""
+        return self._shedding(reading, self._vortex).warnings if self._vortex and reading.reference else ()
+
+    def at(self, reading: Reading) -> Number:
+        """Zero flow is exact, whatever a standard's correction is near zero."""
+        if not reading.reference:
+            return 0.0
+        if self._vortex:
+            return self._shedding(reading, self._vortex).speed.magnitude[0]
+        if self.method is None:
+            return self._read(reading)
+        pressure = Measure(self._read(reading), self.unit)
+        with self._section.at("pitot"):
+            return pitot_speed(pressure, self._air.at(reading)[0], coefficient=self._constant).magnitude
+
+    def own_uncertainty(self, reading: Reading) -> float:
+        """Speed goes as the frequency, nearly, and as the root of the pressure."""
+        if self.method is None or not reading.u_reference:
+            return reading.u_reference
+        power = 1.0 if self._vortex else 0.5
+        return power * value_of(self.at(reading)) * reading.u_reference / (reading.reference or 1)
+
+    @property
+    def notes(self) -> list[Notice]:
+        if self._vortex:
+            text = Message(
+                "The reference speeds come from the frequency at which a cylinder sheds vortices, by "
+                "Roshko's relation."
+            )
+        else:
+            text = Message("The reference speeds come from the dynamic pressure at a Pitot tube.")
+        return [Notice("reference", text)] if self.method else []
 
 
 class _Correction:
@@ -121,14 +182,14 @@ class _Correction:
         if not self.gain:
             raise InputError("gain: it is zero. Give the amplifier's gain, or leave it out.")
 
-    def __call__(self, voltage: float, air: Measure) -> Any:
+    def __call__(self, voltage: float, air: Measure) -> Number:
         bridge = Measure(voltage / self.gain + self.offset, self.unit)
         corrected = correct_for_temperature(
             bridge, air=air, wire=self.settings.wire, reference=self.settings.reference
         )
         return (measure(corrected).magnitude - self.offset) * self.gain
 
-    def uncertainty(self, voltage: float) -> Any:
+    def uncertainty(self, voltage: float) -> Number:
         value, unit = self.settings.reference
         air = Input(
             value,
@@ -139,104 +200,57 @@ class _Correction:
         return self(voltage, Measure(air, unit)) - voltage
 
 
-def run(job: Job, bench: Bench, standards: Standards) -> Outcome:
-    roles = (
-        "speed",
-        "frequency",
-        "dynamic pressure",
-        "temperature",
-        "reference",
-        "indication",
-        "cycle",
-        "standard",
-        *STATISTIC_ROLES,
-    )
-    columns = Columns(bench, job.readings, ("readings",), roles)
-    if job.vortex and job.pitot:
-        raise InputError(
-            bench.document.fault(("pitot",), "vortex gives the reference speeds too. Keep one of them.")
-        )
-    method = "vortex" if job.vortex else "pitot" if job.pitot else None
-    role = {"vortex": "frequency", "pitot": "dynamic pressure", None: "speed"}[method]
-    fixed = found if (found := columns.find("reference")) is not None else columns.need(role)
-    read = columns.own_unit(fixed, role)
-    own_air = (
-        columns.need("temperature")
-        if job.temperature_correction
-        else columns.find("temperature")
-        if method
-        else None
-    )
-    air_unit = ONE if own_air is None else columns.own_unit(own_air, "temperature")
-    airs = (
-        [None] * len(columns.rows)
-        if own_air is None
-        else [Measure(t, air_unit) for t in columns.numbers(own_air, "temperature", air_unit).tolist()]
-    )
-    series, unit = signal_series(columns)
-    observations = read_observations(columns, columns.numbers(fixed, role, read), series, (read, unit))
-    columns.finish()
-    standards.refuse_uncertain_signals((o.u_reference for o in observations), read)
-    correction = None
-    if settings := job.temperature_correction:
-        with bench.at("temperature_correction"):
-            correction = _Correction(settings, job.curve, unit)
-            observations = [
-                replace(o, indication=float(correction(o.indication, airs[o.index] or settings.reference)))
-                for o in observations
-            ]
-        bench.note(
-            "temperature",
-            Message(
-                "The voltages are corrected to an air temperature of {temperature:n}.",
-                temperature=show(*settings.reference),
-            ),
-        )
+def _usable(section: Section, speeds: _Speeds) -> tuple[list[list[Reading]], list[Notice]]:
+    """The readings of each point that give a speed, and why the others do not."""
+    points, warnings = [], []
+    for point in section.comparison.points:
+        rows = {reading.row: reading for reading in point.readings}
+        refusals = {row: speeds.refusals(reading) for row, reading in rows.items()}
+        warnings += [notice for notices in refusals.values() for notice in notices]
+        if kept := [reading for reading in point.readings if not refusals[reading.row]]:
+            points.append(kept)
+    return points, warnings
 
-    def reference(o: Observation) -> Any:
-        """Zero flow is exact, whatever a standard's correction is near zero."""
-        return standards.reference(o.reference, read, None, o.standard) if o.reference else 0.0
 
-    speed_of: Callable[[Observation], Any] = reference
-    speed_unit = standards.unit(read)
-    if method:
-        speeds: dict[int, Any] = {}
-        for o in {o.index: o for o in observations}.values():
-            with bench.at(method):
-                speeds[o.index], left_out = (
-                    _speed(job, Measure(reference(o), speed_unit), airs[o.index], o.index + 1)
-                    if o.reference
-                    else (0.0, ())
-                )
-            bench.warn(*left_out)
-        # Speed goes as the frequency, nearly, and as the root of the pressure.
-        power = 1.0 if job.vortex else 0.5
-        observations = [
-            replace(
-                o,
-                reference=(speed := nominal(speeds[o.index])),
-                u_reference=power * speed * o.u_reference / (o.reference or 1),
-            )
-            for o in observations
-            if speeds[o.index] is not None
-        ]
-        speed_of, speed_unit = (lambda o: speeds[o.index]), SPEED
-        vortex = Message(
-            "The reference speeds come from the frequency at which a cylinder sheds vortices, by "
-            "Roshko's relation."
+def run(settings: Settings, section: Section) -> Results:
+    unit, speeds, shown = section.comparison.unit, _Speeds(settings, section), corrected_signal(section)
+    correction, notes = None, []
+    if own := settings.temperature_correction:
+        with section.at("temperature_correction"):
+            correction = _Correction(own, settings.curve, unit)
+        text = Message(
+            "The voltages are corrected to an air temperature of {temperature:n}.",
+            temperature=show(*own.reference),
         )
-        bench.note(
-            "reference",
-            vortex
-            if job.vortex
-            else Message("The reference speeds come from the dynamic pressure at a Pitot tube."),
+        notes.append(Notice("temperature", text))
+
+    def signal(reading: Reading) -> float:
+        if correction is None:
+            return shown(reading)
+        with section.at("temperature_correction"):
+            return value_of(correction(shown(reading), reading.beside["temperature"]))
+
+    points, left_out = _usable(section, speeds)
+    calibration = fit_curve(
+        section,
+        settings.curve,
+        points,
+        Conversion(speeds.at, signal, speeds.own_uncertainty),
+        SPEED if speeds.method else speeds.unit,
+        correction.uncertainty if correction else lambda signal: 0.0,
+    )
+    results = list(calibration.results())
+    notes += [*speeds.notes, *calibration.notes]
+    if still := [signal(reading) for readings in points for reading in readings if not reading.reference]:
+        text = Message(
+            "The voltage at zero flow was {voltage:n}.", voltage=show(float(np.mean(still)), unit, 5)
         )
-    effect = correction.uncertainty if correction else None
-    calibration = CurveCalibration(bench, job.curve, observations, speed_of, (speed_unit, unit), effect)
-    curve, points = calibration.results("calibration")
-    if still := [o.indication for o in observations if not o.reference]:
-        bench.note(
-            "zero-flow",
-            Message("The voltage at zero flow was {voltage:n}.", voltage=show(float(np.mean(still)), unit, 5)),
-        )
-    return Outcome(points, [curve])
+        notes.append(Notice("zero-flow", text))
+    return Results(
+        tuple(results),
+        curves=(calibration.fitted("calibration", results),),
+        notes=tuple(notes),
+        warnings=(*left_out, *calibration.warnings, *extrapolation_warning(results)),
+        untested=calibration.untested,
+        by_own_curve=True,
+    )

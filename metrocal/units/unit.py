@@ -183,3 +183,8 @@ def convert(magnitude: Any, source: Unit, target: Unit) -> Any:
 
 def _zero(unit: Unit) -> float:
     return _ZERO_IN_KELVIN[unit.powers[0][0]] if unit.has_offset else 0.0
+
+
+def is_temperature(unit: Unit) -> bool:
+    """Whether values in this unit are temperatures, whose zero is no natural origin of a scale."""
+    return unit.has_offset or unit == KELVIN

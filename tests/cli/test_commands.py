@@ -167,7 +167,8 @@ def test_a_starter_runs_at_once_as_a_draft(procedure, tag, tmp_path, run):
     html, stored = mc.certify(tmp_path / "job.toml", tmp_path, formats=("html", "json")).files
     record = mc.Record.from_json(stored.read_bytes())
     assert record.certificate.draft and record.simulated and f'lang="{tag}"' in html.read_text(encoding="utf-8")
-    assert {warning.code for warning in record.warnings} <= {"extrapolated", "unchecked-tolerance"}
+    expected = {"extrapolated", "unchecked-tolerance", "judged-on-own-curve"}
+    assert {warning.code for warning in record.warnings} <= expected
     assert run("init", procedure, tmp_path).status == 2
 
 

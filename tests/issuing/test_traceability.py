@@ -5,7 +5,7 @@ from lxml import etree
 
 import metrocal as mc
 from tests.procedures.test_transducer import labels
-from tests.support import EXAMPLES, copy_job, needs_pango, shared, small_job
+from tests.support import EXAMPLES, codes, copy_job, needs_pango, shared, small_job
 
 
 def against(folder, source, readings, more="", body="simulated = true"):
@@ -69,10 +69,11 @@ def test_a_curve_as_the_standard_keeps_its_covariance(tmp_path):
         f'[budget]\nequation = "dp = p2 - p1"\n[budget.inputs]\n{inputs}',
         standard=f'name = "S"\nsource = "{source.name}"',
     )
-    from_curve = [row for row in mc.calibrate(job).points[0].budget if row.label != "S"]
-    assert sum(math.copysign(row.contribution**2, row.contribution) for row in from_curve) == pytest.approx(
-        4 * v[1][1]
-    )
+    # Of a difference there is left the slope's uncertainty, and what each point of the sensor had for itself.
+    record = mc.calibrate(job)
+    scatter = max(labels(point)["Repeatability"] for point in sensor.points)
+    assert 4 * v[1][1] < record.points[0].u ** 2 < 4 * v[1][1] + 2 * (a * scatter) ** 2 * 1.01
+    assert codes(record) == ["shared-standard"]
 
 
 def test_the_chain_is_printed(tmp_path):

@@ -39,13 +39,14 @@ def test_numbering_the_points_keeps_the_zone_of_the_value_that_was_set(gauge):
     ]
 
 
-def test_rows_that_were_meant_as_one_point_are_noticed(gauge):
+def test_rows_that_were_meant_as_one_point_are_one_with_or_without_numbers(gauge):
     rows = ("0.001,0.00,up", "5.002,5.01,up", "5.004,5.08,down", "0.002,0.04,down")
     header = "reference [bar],indication [bar],direction"
-    assert "ungrouped-readings" in codes(gauge("\n".join([header, *rows])))
-    record = gauge("\n".join([f"point,{header}", *(f"{n},{row}" for n, row in zip("1221", rows, strict=True))]))
-    assert not codes(record) and record.points[1].hysteresis == pytest.approx(0.068)
-    assert record.characteristics["zero_deviation"].value == pytest.approx(0.039)
+    with_numbers = [f"point,{header}", *(f"{n},{row}" for n, row in zip("1221", rows, strict=True))]
+    for lines in ([header, *rows], with_numbers):
+        record = gauge("\n".join(lines))
+        assert not codes(record) and record.points[1].hysteresis == pytest.approx(0.068)
+        assert record.characteristics["zero_deviation"].value == pytest.approx(0.039)
 
 
 def test_two_rows_of_means_keep_their_own_scatter(gauge):
@@ -56,16 +57,17 @@ def test_two_rows_of_means_keep_their_own_scatter(gauge):
 def test_a_point_that_failed_before_an_adjustment_must_be_measured_after_it(gauge):
     readings = "reference [bar],indication [bar],stage\n0,0,before\n5,5.3,before\n10,10,before\n0,0,after\n"
     limit = 'conformity = { mpe = "0.1 bar" }'
-    with pytest.raises(mc.InputError, match="5 bar did not pass before the adjustment"):
-        gauge(readings, limit)
-    assert codes(gauge(readings + "10,10,after\n", limit)) == ["not-assessed"]
-    assert not codes(gauge(readings + "5.02,5.02,after\n", limit))
+    for later in ("", "10,10,after\n"):
+        with pytest.raises(mc.InputError, match="5 bar did not pass before the adjustment"):
+            gauge(readings + later, limit)
+    assert codes(gauge(readings + "5.02,5.02,after\n", limit)) == ["not-assessed"]  # 10 bar, which had passed
+    assert not codes(gauge(readings + "5.02,5.02,after\n10,10,after\n", limit))
 
 
 @pytest.mark.parametrize(
     ("readings", "body", "advice"),
     [
-        ("Indicação (bar);Padrão 1;Leitura 1\n5;5,15;5,0\n", "", "some series are the standard's"),
+        ("Indicação (bar);Padrão 1;Leitura 1\n5;5,15;5,1\n", "", "is not their mean"),
         (
             "reference [bar],reading 1\n-0.9,-0.91\n",
             'indication = { relative = true }\nconformity = { lower = "0 %", upper = "2 %" }',

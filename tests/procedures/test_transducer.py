@@ -37,7 +37,7 @@ def test_the_calibration_of_ferreira_et_al(job):
     assert point.dof == pytest.approx(87_000, rel=0.02)
     assert (record.conformity.verdict, codes(record)) == (
         "pass",
-        ["lack-of-fit", "uncertainty-exceeds-tolerance"],
+        ["lack-of-fit", "judged-on-own-curve", "uncertainty-exceeds-tolerance"],
     )
     assert "Lack of fit" not in labels(point)
     assert mc.Record.from_json(record.to_json()) == record

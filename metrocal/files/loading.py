@@ -1,13 +1,16 @@
 """From a job's files to a checked job."""
 
 import datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from metrocal.errors import InputError, located
+from metrocal.errors import InputError, located, one_of
 from metrocal.files.fields import read_date
+from metrocal.files.job import Job
+from metrocal.files.sections import SectionJob, section_job, sections_of
 from metrocal.files.settings import Document, Place, read_document, validate
 from metrocal.files.sources import Sources
-from metrocal.procedures import PROCEDURES, procedure
 
 _NEEDED = (
     *(("certificate", key) for key in ("number", "calibrated", "issued", "method", "signatory")),
@@ -23,7 +26,9 @@ def _include(job: Document, sources: Sources, place: Place, table: str) -> list[
 
     It holds the keys themselves, or them under their usual heading.
     """
-    holder: Any = job.data if len(place) == 1 else job.data[str(place[0])]
+    holder: Any = job.data
+    for step in place[:-1]:
+        holder = holder[step]
     if not isinstance(written := holder[place[-1]], str):
         return []
     try:
@@ -90,24 +95,70 @@ def _expired(job: Document) -> list[str]:
     ]
 
 
-def load_job(sources: Sources, for_certificate: bool) -> tuple[Any, Document]:
-    job = read_document(sources, sources.job)
-    with located(job.shown):
-        if isinstance(version := job.data.get("format"), int) and version > 1:
-            raise InputError(f"its format is {version}, and this metrocal reads 1. Upgrade metrocal.")
-        if "procedure" not in job.data:
-            raise InputError(
-                f"procedure is missing. Add, above the first table, one of {', '.join(PROCEDURES)}; a budget "
-                'file goes to "metrocal budget".'
-            )
-        schema = procedure(job.data["procedure"]).Job
+@dataclass(frozen=True)
+class LoadedSection:
+    """The job of one section. `displaced` are the places in the whole job that this section does not take."""
+
+    job: Job
+    document: Document
+    displaced: tuple[Place, ...]
+
+
+def _procedure_of(job: Document, section: dict[str, Any], index: int, known: Sequence[str]) -> str:
+    if "procedure" in section:
+        place: Place = ("sections", index, "procedure")
+    elif "procedure" in job.data:
+        place = ("procedure",)
+    else:
+        raise InputError(
+            f"{job.shown}: procedure is missing. Add, above the first table, one of {', '.join(known)}; a "
+            'budget file goes to "metrocal budget".'
+        )
+    name = section.get("procedure", job.data.get("procedure"))
+    with located(job.fault(place, "").removesuffix(": ")):
+        one_of("procedure", name, known)
+    return str(name)
+
+
+def _include_all(job: Document, sources: Sources, schemas: Sequence[type[Job]]) -> list[str]:
     faults = []
     for table in ("laboratory", "budget"):
-        faults += (
-            _include(job, sources, (table,), table)
-            if table in job.data and table in schema.model_fields
-            else []
-        )
-    for index in range(len(job.data["standards"])) if isinstance(job.data.get("standards"), list) else ():
-        faults += _include(job, sources, ("standards", index), "standards")
-    return validate(schema, job, [*faults, *_expired(job), *(_missing(job) if for_certificate else ())]), job
+        if table in job.data and any(table in schema.model_fields for schema in schemas):
+            faults += _include(job, sources, (table,), table)
+    if isinstance(standards := job.data.get("standards"), list):
+        for index in range(len(standards)):
+            faults += _include(job, sources, ("standards", index), "standards")
+    for index, section in enumerate(sections_of(job)):
+        if "budget" in section:
+            faults += _include(job, sources, ("sections", index, "budget"), "budget")
+    return faults
+
+
+def load_job(
+    sources: Sources, procedures: Sequence[str], schema_of: Callable[[str], type[Job]], *, for_certificate: bool
+) -> list[LoadedSection]:
+    """Each section's job, checked against the schema of its procedure. A job with no sections has one."""
+    job = read_document(sources, sources.job)
+    if isinstance(version := job.data.get("format"), int) and version > 1:
+        raise InputError(f"{job.shown}: its format is {version}, and this metrocal reads 1. Upgrade metrocal.")
+    sections = sections_of(job)
+    names = [_procedure_of(job, section, index, procedures) for index, section in enumerate(sections or [{}])]
+    if "procedure" in job.data:
+        _procedure_of(job, {}, 0, procedures)
+    schemas = [schema_of(name) for name in names]
+    faults = [*_include_all(job, sources, schemas), *_expired(job)]
+    if for_certificate:
+        faults += _missing(job)
+    of_some = {key for schema in schemas for key in schema.model_fields}
+    loaded, found = [], []
+    for index, schema in enumerate(schemas):
+        foreign = of_some - set(schema.model_fields) - {"uncertainty"}
+        part = section_job(job, index, foreign) if sections else SectionJob(job)
+        try:
+            checked = validate(schema, part.document, part.faults)
+            loaded.append(LoadedSection(checked, part.document, part.displaced))
+        except InputError as error:
+            found += str(error).split("\n")
+    if found or faults:
+        raise InputError("\n".join(dict.fromkeys([*found, *faults])))
+    return loaded

@@ -1,0 +1,72 @@
+"""The characteristics of one series of points (DKD-R 6-1), each with its uncertainty."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from metrocal.bench.readings import Reading
+from metrocal.bench.results import Characteristic, Figure, Result
+from metrocal.bench.section import Section
+from metrocal.gum.observations import type_a
+from metrocal.gum.uncertain import Number
+from metrocal.gum.variables import Input, pool_of
+from metrocal.procedures.indication.errors import Errors, Gap, in_items_unit
+from metrocal.units.unit import scale
+
+
+def _error(reading: Reading, section: Section) -> Number:
+    """One reading's error, with what another reading of the same point would not share."""
+    read_unit, unit = section.comparison.read_unit, section.comparison.unit
+    shown = section.indicated(reading.indication, unit) + section.rounding(unit)
+    if reading.u:
+        shown += type_a(0.0, reading.u, unit.difference, None, pool_of(reading.dof))
+    true = in_items_unit(section.reference(reading.reference, read_unit, reading.use), section)
+    if reading.u_reference:
+        true += Input(0.0, reading.u_reference * scale(read_unit, unit), unit.difference)
+    return shown - true
+
+
+def _figure(gap: Gap, result: Result, section: Section) -> Figure:
+    return Figure(gap.size, _error(gap.second, section) - _error(gap.first, section), result)
+
+
+def _widest(gaps: Sequence[Gap]) -> Gap:
+    return max(gaps, key=lambda gap: gap.size)
+
+
+def _figures(kind: str, gaps: Sequence[tuple[Gap, Result]], section: Section) -> tuple[Figure, ...]:
+    """From the widest gap down. The others matter only to a limit, since one may be more uncertain."""
+    ordered = sorted(gaps, key=lambda pair: -pair[0].size)
+    is_limited = section.limit and kind in section.limit.applied.tolerance.characteristics
+    return tuple(_figure(gap, result, section) for gap, result in (ordered if is_limited else ordered[:1]))
+
+
+def characteristics_of(
+    every: Sequence[Errors], results: Sequence[Result], section: Section
+) -> list[Characteristic]:
+    unit, first, pairs = section.comparison.unit, results[0], list(zip(every, results, strict=True))
+    with section.at("item", "range"):
+        span = section.item.span(unit)
+        if section.item.range and not first.flow:
+            section.item.range[0].to(unit)  # a range of another dimension must not pass as none
+    found = []
+
+    def add(kind: str, measured: Sequence[Figure], figure: Figure | None = None) -> None:
+        if measured:
+            largest = figure or max(measured, key=lambda each: each.value)
+            found.append(
+                Characteristic(kind, unit, largest, tuple(measured), first.group, stage=first.stage, span=span)
+            )
+
+    add("fiducial_error", [Figure(max(abs(r.error) for r in each.readings), point=each) for each in results])
+    ranges = [(_widest(errors.ranges), result) for errors, result in pairs if errors.ranges]
+    add("repeatability", _figures("repeatability", ranges, section))
+    if cycled := [(errors, result) for errors, result in pairs if errors.gaps]:
+        errors, result = max(cycled, key=lambda pair: pair[0].hysteresis or 0.0)
+        mean = replace(_figure(_widest(errors.gaps), result, section), value=errors.hysteresis or 0.0)
+        gaps = [(_widest(errors.gaps), result) for errors, result in cycled]
+        add("hysteresis", _figures("hysteresis", gaps, section), mean)
+    shifts = [(_widest(errors.gaps), result) for errors, result in cycled if errors.point.is_zero]
+    add("zero_deviation", _figures("zero_deviation", shifts, section))
+    add("error_span", [Figure(abs(result.error or 0.0), point=result) for result in results])
+    found[-1] = replace(found[-1], is_error_span=True)
+    return found

@@ -1,0 +1,85 @@
+"""A sensor's signal against a reference: a curve for each direction, and the hysteresis (Ferreira et al.)."""
+
+from dataclasses import replace
+
+from pydantic import Field
+
+from metrocal.bench.forms import Compared, Needs
+from metrocal.bench.results import Result, Results
+from metrocal.bench.section import Section
+from metrocal.files.fields import Keys
+from metrocal.files.job import BenchJob
+from metrocal.procedures.transducer.calibration import (
+    CurveCalibration,
+    corrected_signal,
+    extrapolation_warning,
+    fit_curve,
+)
+from metrocal.procedures.transducer.hysteresis import gap_at, hysteresis_of, shared_range
+from metrocal.procedures.transducer.means import Conversion, Mean
+from metrocal.procedures.transducer.settings import CurveSettings
+
+
+class Settings(Keys):
+    curve: CurveSettings = Field(default_factory=CurveSettings)
+
+
+class Job(Settings, BenchJob):
+    pass
+
+
+def needs(settings: Settings) -> Needs:
+    return Needs(Compared(direct=False))
+
+
+def _calibrations(settings: CurveSettings, section: Section) -> dict[str | None, CurveCalibration]:
+    comparison = section.comparison
+    conversion = Conversion(
+        reference=lambda reading: section.reference(reading.reference, comparison.read_unit, reading.use),
+        signal=corrected_signal(section),
+    )
+    found = {}
+    for direction in (None, "rising", "falling"):
+        points = [[r for r in point.readings if r.direction == direction] for point in comparison.points]
+        if any(points):
+            unit = section.value_unit(comparison.read_unit)
+            found[direction] = fit_curve(section, settings, list(filter(None, points)), conversion, unit)
+    return found
+
+
+def _with_hysteresis(result: Result, calibrations: dict[str | None, CurveCalibration]) -> Result:
+    if len(calibrations) < 2 or result.signal is None or result.reference is None:
+        return result
+    rising, falling = calibrations["rising"].curve, calibrations["falling"].curve
+    low, high = shared_range(rising, falling)
+    if not low <= result.reference <= high:
+        return result
+    return replace(result, hysteresis=gap_at(result.signal.magnitude, rising, falling))
+
+
+def run(settings: Settings, section: Section) -> Results:
+    calibrations, curves = _calibrations(settings.curve, section), []
+    results: dict[Result, Mean | None] = {}
+    for direction, calibration in calibrations.items():
+        own = {
+            _with_hysteresis(replace(result, direction=direction), calibrations): mean
+            for result, mean in calibration.results().items()
+        }
+        curves.append(calibration.fitted(direction or "calibration", list(own)))
+        results |= own
+    hysteresis = None
+    if len(calibrations) == 2:
+        hysteresis = hysteresis_of(calibrations["rising"], calibrations["falling"], results)
+    every = calibrations.values()
+    return Results(
+        tuple(results),
+        (hysteresis,) if hysteresis else (),
+        tuple(curves),
+        notes=tuple(note for each in every for note in each.notes),
+        warnings=(
+            *(warning for each in every for warning in each.warnings),
+            *extrapolation_warning(list(results)),
+        ),
+        untested=tuple(what for each in every for what in each.untested),
+        by_own_curve=True,
+    )
