@@ -88,7 +88,15 @@ def test_every_public_name_is_in_the_reference():
 
 @pytest.mark.parametrize("name", PROCEDURES)
 def test_every_key_of_a_job_is_described(name):
-    pages = ("jobs.md", "tolerances.md", "equation.md", "transducer.md", "curves.md", f"{name}.md")
+    pages = (
+        "jobs.md",
+        "sections.md",
+        "tolerances.md",
+        "equation.md",
+        "transducer.md",
+        "curves.md",
+        f"{name}.md",
+    )
     assert not unmentioned(keys(procedure(name).Job.model_json_schema()), *pages)
 
 

@@ -4,13 +4,16 @@ Each comparison first checks that the answers agree. Rivals are timed in turns, 
 counts.
 """
 
+import io
 import os
 import platform
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 import tracemalloc
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
@@ -142,9 +145,9 @@ def budget():
     report("Budget, 10 000 over 1000 inputs", tenfold / ours)
 
 
-def process(*arguments):
+def process(*arguments, within=ROOT, check=True):
     return lambda: subprocess.run(
-        [sys.executable, *map(str, arguments)], cwd=ROOT, check=True, capture_output=True
+        [sys.executable, *map(str, arguments)], cwd=within, check=check, capture_output=True
     )
 
 
@@ -156,6 +159,32 @@ def start_up():
     )
     report("`metrocal check`, over `import suncal`", check / suncal, 0.5, metrocal=check, Suncal=suncal)
     report("`metrocal --help`, over `import suncal`", usage / suncal, 0.125, metrocal=usage)
+
+
+FIRST_RELEASE = "0bc6d79"
+
+
+@contextmanager
+def first_release():
+    """A folder with metrocal 0.1.0, from the repository's history."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, check=True, capture_output=True)
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+            tar.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def check():
+    with first_release() as old:
+        assert b"0.1.0" in process("-m", "metrocal", "--version", within=old)().stdout
+        every = sorted((old / "examples").glob("*/job.toml"))
+        for name, jobs in (("the manovacuometer", [JOB]), (f"{len(every)} examples", every)):
+            works = [
+                process("-m", "metrocal", "check", *jobs, within=each, check=False) for each in (ROOT, old)
+            ]
+            assert works[0]().returncode == works[1]().returncode
+            now, then = best(*works, rounds=15)
+            report(f"`metrocal check` of {name}, over 0.1.0", now / then, 1.15, now=now, then=then)
 
 
 BARE = """
@@ -230,7 +259,9 @@ def tables():
         report("Table, 10⁶ over 10⁵ rows: memory", peak(works[1]) / peak(works[0]))
 
 
-PARTS = {part.__name__: part for part in (monte_carlo, line, apply, budget, start_up, certify, batch, tables)}
+PARTS = {
+    part.__name__: part for part in (monte_carlo, line, apply, budget, start_up, check, certify, batch, tables)
+}
 
 if __name__ == "__main__":
     versions = ", ".join(

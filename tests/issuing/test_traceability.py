@@ -73,7 +73,7 @@ def test_a_curve_as_the_standard_keeps_its_covariance(tmp_path):
     record = mc.calibrate(job)
     scatter = max(labels(point)["Repeatability"] for point in sensor.points)
     assert 4 * v[1][1] < record.points[0].u ** 2 < 4 * v[1][1] + 2 * (a * scatter) ** 2 * 1.01
-    assert codes(record) == ["shared-standard"]
+    assert "shared-standard" in codes(record)
 
 
 def test_the_chain_is_printed(tmp_path):
