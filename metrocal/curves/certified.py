@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict
 
 from metrocal.gum.shared import Profile
 
@@ -16,11 +16,15 @@ _OF_THE_CURVE = ("Calibration curve", "Extrapolation (model error)")
 _OF_ONE_POINT = ("Resolution", "Reference at this point")
 
 
-class _Phrase(BaseModel):
+class _Part(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class _Phrase(_Part):
     template: str
 
 
-class _Row(BaseModel):
+class _Row(_Part):
     phrase: _Phrase | None = None
     type: str | None = None
     dof: float | None = None
@@ -36,7 +40,7 @@ class _Row(BaseModel):
         return math.copysign(self.contribution**2, self.contribution)
 
 
-class CertifiedPoint(BaseModel):
+class CertifiedPoint(_Part):
     """What is needed here of a record's point."""
 
     section: int = 0
@@ -55,7 +59,7 @@ class CertifiedPoint(BaseModel):
         return math.sqrt(math.fsum(row.variance for row in rows))
 
 
-class CertifiedCurve(BaseModel):
+class CertifiedCurve(_Part):
     """What is needed here of a record's curve."""
 
     name: str

@@ -1,9 +1,13 @@
 """The kinds of value that job and budget files hold."""
 
+import ast
 import datetime
+import inspect
 import re
+import textwrap
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from pydantic import (
@@ -11,11 +15,14 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetJsonSchemaHandler,
     PlainValidator,
     PrivateAttr,
     ValidationInfo,
     WithJsonSchema,
 )
+from pydantic.json_schema import JsonSchemaValue
+from pydantic_core import CoreSchema
 
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
@@ -40,13 +47,30 @@ _MONTHS = (
 )
 
 
+def _docstrings(table: type) -> Iterator[tuple[str, str]]:
+    """Each key of a class that a docstring follows, with that."""
+    (definition,) = ast.parse(textwrap.dedent(inspect.getsource(table))).body
+    for key, after in pairwise(ast.iter_child_nodes(definition)):
+        match key, after:
+            case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                yield name, " ".join(text.split())
+
+
 class Keys(BaseModel):
     """A table of a job or a budget file."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, defer_build=True, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
     _reads: set[str] | None = PrivateAttr(default=None)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
+        """Describe each key by its docstring. pydantic can, but it would parse our source at every start."""
+        schema = handler.resolve_ref_schema(handler(core))
+        for table in reversed(cls.__mro__):
+            if issubclass(table, Keys):
+                for key, text in _docstrings(table):
+                    schema["properties"][key]["description"] = text
+        return schema
 
     def watch(self) -> set[str]:
         """A set to which each key is added when it is read from now on, from this table or from a copy."""

@@ -4,6 +4,7 @@ Each comparison first checks that the answers agree. Rivals are timed in turns, 
 counts.
 """
 
+import compileall
 import io
 import os
 import platform
@@ -171,6 +172,8 @@ def first_release():
         archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, check=True, capture_output=True)
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
             tar.extractall(folder, filter="data")
+        for root in (Path(folder), ROOT):  # as pip does when it installs
+            compileall.compile_dir(root / "metrocal", quiet=1)
         yield Path(folder)
 
 
