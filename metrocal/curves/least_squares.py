@@ -161,9 +161,11 @@ class _Problem:
                 enough = _CONVERGED * max(scatter, self.stated) + 100 * _EPSILON * float(np.linalg.norm(size))
             else:
                 stalls += 1
+            stepped = state.c + inverse @ state.white
             if left <= 1e-11 * scatter:
+                best = replace(best, c=stepped) if best is state else best  # too small to change the rest
                 break
-            state = self.at(state.c + inverse @ state.white, state.foot)
+            state = self.at(stepped, state.foot)
         return best, math.isfinite(least) and least <= enough and best.settled
 
     def search(self, start: _State) -> _State:
