@@ -1,5 +1,6 @@
 """What several test files need: the outside data, and comparison with a printed figure."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -73,6 +74,19 @@ def small_job(folder, procedure, body, readings=None, standard='U = "0.02 kPa"\n
         text += '[readings]\nfile = "readings.csv"\n' * ("[readings]" not in body)
     (folder / "job.toml").write_text(text, encoding="utf-8")
     return folder / "job.toml"
+
+
+def as_toml(job):
+    """A job's keys as text, with each table on one line."""
+
+    def written(value):
+        if isinstance(value, dict):
+            return "{ " + ", ".join(f'"{key}" = {written(inner)}' for key, inner in value.items()) + " }"
+        if isinstance(value, list):
+            return "[" + ", ".join(map(written, value)) + "]"
+        return json.dumps(value, default=str)
+
+    return "".join(f"{key} = {written(value)}\n" for key, value in job.items())
 
 
 def pdf_text(path):

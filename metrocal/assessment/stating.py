@@ -76,7 +76,7 @@ def _by_trials(number: Number, first: Estimate, settings: record.MonteCarlo) -> 
     """The estimate with a k that makes ±U hold Monte Carlo's interval, and that interval about the value."""
     from metrocal.gum.montecarlo import monte_carlo
 
-    trial = monte_carlo(Measure(number, ONE), trials=settings.trials, seed=settings.seed, p=first.p)
+    trial = monte_carlo({"y": Measure(number, ONE)}, trials=settings.trials, seed=settings.seed, p=first.p)["y"]
     below, above = trial.low.magnitude - first.value, trial.high.magnitude - first.value
     estimate = first
     if any(warning.code == "nonlinear" for warning in first.warnings) and trial.u.magnitude > first.u:
