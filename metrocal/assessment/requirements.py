@@ -123,6 +123,8 @@ class Assessed:
             {point.group for point in self.points.values()} if any(group for group, _ in covered) else {None}
         )
         lacking = groups - {group for group, _ in covered}
+        if kind in self.results.in_part and not lacking:
+            yield self._not_assessed(f"{name} at every point", _unassessed(name))
         for group in sorted(lacking, key=str):
             yield self._not_assessed(f"{name} ({group})" if group else name, _unassessed(name))
 
@@ -136,13 +138,13 @@ class Assessed:
         stated = dict(zip(self.results.points, self.points.values(), strict=True))
         source = self.results.characteristics[list(self.characteristics.values()).index(found)]
         limit = found.accept_upper if found.accept_upper is not None else found.upper
-        afters = {
+        afters = [
             stated[figure.point]
             for other in self.results.characteristics
             if (other.kind, other.stage) == (found.kind, "after")
             for figure in other.measured
             if figure.point
-        }
+        ]
         failed = [
             stated[figure.point]
             for figure in source.measured
@@ -150,7 +152,7 @@ class Assessed:
             and limit is not None
             and figure.value + (stated[figure.point].U if source.is_error_span else 0.0) > limit
         ]
-        return all(is_measured_again(point, befores, list(afters), self.results.same_flow) for point in failed)
+        return all(is_measured_again(point, befores, afters, self.results.same_flow) for point in failed)
 
     def _of_condition(
         self, name: str, ends: Sequence[str], stated: Interval | None

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 from metrocal import limits, record
@@ -156,6 +156,9 @@ class _Builder:
                     "it is printed, and enters no budget here. Give the input that the item read a resolution."
                 )
                 ledger.expect(own.written, own, complaint, is_fatal=False)
+            states_range = site.at("item", "range").written[0] == "sections"
+            if compared and len(compared.ranges) > (1 if states_range else 0):
+                item = replace(item, doubt=f"some rows are of the range {quoted(compared.ranges[0])}")
             held = self.options.held[index] if index < len(self.options.held) else None
             return Section(
                 index=index,

@@ -15,6 +15,7 @@ import numpy as np
 from metrocal.units.unit import KELVIN, Unit, convert, is_temperature, scale
 
 # How far apart the values of one point may be, as a share of their size and of the way to the next point.
+_BY_HAND = 0.20  # one was read rising and the other falling
 LOOSE = 0.10  # their cycles or directions show that they are repeats
 USUAL = 0.03
 STRICT = 0.005  # they are of one cycle, so that they may be two steps of it
@@ -86,6 +87,12 @@ def _size(cluster: Sequence[Value]) -> int:
     return sum(len(each.slots) for each in cluster)
 
 
+def _is_one_cycle(cluster: Sequence[Value]) -> bool:
+    """Whether these are just one value on the way up, and one on the way down."""
+    ways = [{direction for direction, _ in each.slots} for each in cluster]
+    return len(ways) == 2 and {"rising"} in ways and {"falling"} in ways
+
+
 def _judge(values: Sequence[Value], axis: Axis, usual: float) -> Accepts:
     """`usual` is the number of readings that a point of this table has."""
     cycles = Counter(cycle for each in values for _, cycle in each.slots)
@@ -93,6 +100,8 @@ def _judge(values: Sequence[Value], axis: Axis, usual: float) -> Accepts:
 
     def accepts(cluster: Sequence[Value], gap: float) -> bool:
         low, high = cluster[0].value, cluster[-1].value
+        if _is_one_cycle(cluster) and axis.are_alike(low, high, gap, _BY_HAND) and math.isfinite(gap):
+            return True
         if high - low > LOOSE * axis.room(gap):
             return False
         if axis.step and high - low < axis.step * (1 - 1e-9):

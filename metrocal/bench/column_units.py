@@ -10,7 +10,7 @@ from metrocal.bench.series import Arrangement
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import values_of
 from metrocal.errors import InputError, located, quoted
-from metrocal.files.layout import is_unit
+from metrocal.files.header import is_unit
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import Unit, convert
 

@@ -9,6 +9,7 @@ import numpy as np
 from metrocal import limits
 from metrocal.bench.clusters import LOOSE, Axis
 from metrocal.bench.column_units import units_of
+from metrocal.bench.doubts import other_ranges, refuse_unread_readings
 from metrocal.bench.forms import Compared
 from metrocal.bench.observing import STATISTIC_ROLES, Observed, observe
 from metrocal.bench.points import Group, Rules, make_groups, may_be_repeats, zero_among
@@ -157,6 +158,28 @@ def _parts(point: Point, trait: Trait) -> list[Group]:
     return list(grouped(point.readings, lambda reading: trait.values[reading.position]).values())
 
 
+def _slots(part: Group) -> set[tuple[str | None, int | None]]:
+    return {(reading.direction, reading.cycle) for reading in part}
+
+
+def _are_rivals(parts: list[Group]) -> bool:
+    """Whether the parts of a point are not already told apart as its directions or its cycles."""
+    slots = [_slots(part) for part in parts]
+    return sum(map(len, slots)) > len(set().union(*slots))
+
+
+def _are_settings(trait: Trait, split: list[list[Group]], table: _Table) -> bool:
+    """Whether a column of numbers names things that were each measured alike, and does not count repeats."""
+    seen = {frozenset(trait.values[part[0].position] for part in parts) for parts in split}
+    if len(seen) > 1 or any(len({len(part) for part in parts}) > 1 for parts in split):
+        return False
+    texts = set(table.sheet.cells.text(trait.column))
+    counts_up = texts == {str(number) for number in range(1, len(texts) + 1)}
+    have_repeats = all(len(part) > len({each.direction for each in part}) for parts in split for part in parts)
+    is_whole = sum(len(part) for parts in split for part in parts) > len(table.observed.readings) / 2
+    return is_whole and (have_repeats or (not counts_up and len(split) > 1))
+
+
 def _points(table: _Table) -> _Grouping:
     """The rows of a point agree in every column of text."""
     sheet, form = table.sheet, table.form
@@ -169,8 +192,8 @@ def _points(table: _Table) -> _Grouping:
         raise refuse_trait(sheet, named[0], "one curve cannot be of both. Put each in a section of its own.")
     grouping = _group(table, [*own, *named])
     for trait in (trait for trait in traits if not trait.is_named):
-        split = [parts for point in grouping.points if len(parts := _parts(point, trait)) > 1]
-        if not split:
+        split = [parts for point in grouping.points if _are_rivals(parts := _parts(point, trait))]
+        if not split or (trait.column in sheet.cells.layout.numeric and not _are_settings(trait, split, table)):
             continue
         if not form.direct or "" in trait.values or any(len(part) < 2 for parts in split for part in parts):
             role = f'columns = {{ group = "{sheet.cells.names[trait.column]}" }}' if form.direct else "sections"
@@ -234,8 +257,7 @@ def read_comparison(
     value_unit = unit_through(standards, read)
     if form.direct:
         _check_alike(sheet, value_unit, shown)
-    has_pieces = any(standard.has_pieces for standard in standards)
-    observed = observe(sheet, form, arrangement, (read, shown), has_pieces)
+    observed = observe(sheet, form, arrangement, (read, shown), standards)
     if value_unit != read and any(reading.u_reference for reading in observed.readings):
         raise sheet.error(
             f"the reference is read in {read} through a standard's curve, and u(reference) is not carried "
@@ -247,6 +269,7 @@ def read_comparison(
     by_series = grouped(arrangement.pairs, lambda pair: (pair.series.stage, pair.series.direction)).values()
     sets = [[pair.indication for pair in pairs] for pairs in by_series]
     name_summaries(sheet, [arrangement.references, arrangement.indications, *sets])
+    refuse_unread_readings(sheet, arrangement, any(standard.corrects for standard in standards))
     grouping = _points(table)
     context = reader.context
     if grouping.is_in_doubt:
@@ -254,4 +277,4 @@ def read_comparison(
     for notice in observed.notices:
         context.ledger.warn(notice, context.part)
     sheet.finish(_described(table, grouping), arrangement.indications)
-    return Comparison(tuple(grouping.points), read, shown)
+    return Comparison(tuple(grouping.points), read, shown, other_ranges(sheet, item, observed))

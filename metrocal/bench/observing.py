@@ -10,9 +10,11 @@ import numpy as np
 
 from metrocal import limits
 from metrocal.bench.forms import Compared
+from metrocal.bench.marks import Marks, marks_of, speaks_of_a_series
 from metrocal.bench.readings import Reading
 from metrocal.bench.series import Arrangement, Pair
 from metrocal.bench.sheet import Sheet
+from metrocal.bench.standards import Standard
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
 from metrocal.messages import Message, Notice
@@ -25,6 +27,10 @@ T = TypeVar("T")
 
 STATISTIC_ROLES = ("u(indication)", "u(reference)", "sd", "n")
 _NO_PIECES = ("none", "nenhum", "nenhuma", "0", "-")
+_CYCLE_NAME = (
+    r"((ciclo|cycle|serie|series|run|dia|day|[a-z]) )?([\d ]*|[a-z]|[ivx]+)|\d+ [a-z]{1,2}|"
+    r"(first|second|third|primeir[ao]|segund[ao]|terceir[ao])( [a-z]+)?"
+)
 _MEAN = re.compile(r"\b(mean|average|avg|media|medio)\b")
 
 
@@ -108,8 +114,37 @@ def _values(sheet: Sheet, arrangement: Arrangement, units: tuple[Unit, Unit]) ->
     return values
 
 
+def _cycles_in_words(sheet: Sheet) -> list[int]:
+    """From a column of texts such as "Subida 2" or "Ciclo 2"."""
+    for column in [*sheet.with_role("direction", "stage"), *sheet.free()]:
+        texts = sheet.cells.text(column)
+        marks = {text: marks_of(fold(text)) or Marks() for text in set(texts)}
+        if all(
+            each.cycle and (each.direction or each.stage or each.is_series) and not each.whose
+            for each in marks.values()
+        ):
+            if column in sheet.free():
+                sheet.claim(column, "cycle")
+            return [marks[text].cycle or 0 for text in texts]
+    return []
+
+
+def _holds_cycles(sheet: Sheet, column: int) -> bool:
+    """A column called "series" may as well name channels or tests, which must not pass for repeats."""
+    names = {fold(text) for text in sheet.cells.text(column)}
+    if odd := sorted(filter(speaks_of_a_series, names)):
+        raise InputError(
+            f"{sheet.cells.place(column)}: {quoted(odd[0])} is more than the name of a cycle. "
+            'Say it in a "direction" or a "stage" column.'
+        )
+    is_mapped = "cycle" in sheet.settings.columns
+    return is_mapped or all(re.fullmatch(_CYCLE_NAME, name) or marks_of(name) for name in names)
+
+
 def _cycles(sheet: Sheet) -> list[int]:
     """Each row's cycle: its own number, or the place of its name among the others."""
+    if not sheet.named("cycle") or not _holds_cycles(sheet, sheet.named("cycle")[0]):
+        return _cycles_in_words(sheet)
     texts = sheet.texts("cycle")
     if all(text.isdecimal() and len(text) < 9 for text in texts):
         return [int(text) for text in texts]
@@ -180,7 +215,11 @@ def _missing(sheet: Sheet, row: int, column: int) -> Notice:
 
 
 def observe(
-    sheet: Sheet, form: Compared, arrangement: Arrangement, units: tuple[Unit, Unit], has_pieces: bool
+    sheet: Sheet,
+    form: Compared,
+    arrangement: Arrangement,
+    units: tuple[Unit, Unit],
+    standards: Sequence[Standard],
 ) -> Observed:
     """`units` are those in which the standard and the item read."""
     pairs, rows, notices = arrangement.pairs, sheet.cells.rows, list[Notice]()
@@ -192,15 +231,16 @@ def observe(
         "Average them, or split the job.",
     )
     values = _values(sheet, arrangement, units)
-    labels, cycles, standards = sheet.texts("point"), _cycles(sheet), sheet.texts("standard")
+    labels, used = sheet.texts("point"), sheet.names_of("standard", [each.name for each in standards])
     directions = _marks(sheet, "direction", ("rising", "falling"), first.series.direction is not None)
     stages = _marks(sheet, "stage", ("before", "after"), first.series.stage is not None)
+    cycles = _cycles(sheet)
     if not form.direct and len(set(stages)) > 1:
         raise sheet.error(
             "a curve takes readings from before an adjustment or from after it. "
             "Make a job for each, or a section."
         )
-    pieces = _pieces(sheet) if has_pieces else []
+    pieces = _pieces(sheet) if any(standard.has_pieces for standard in standards) else []
     u_references = _uncertainties(sheet, "u(reference)", units[0], first.reference, notices)
     means = _means(sheet, first.indication, units[1], notices) if len(pairs) == 1 else _Means([], [], False)
     if form.single_readings and (directions or first.series.direction or means.u):
@@ -231,7 +271,7 @@ def observe(
                     direction=pair.series.direction or _at(directions, position),
                     stage=pair.series.stage or _stage(_at(stages, position)),
                     cycle=_cycle(pair, _at(cycles, position), most),
-                    standard=_at(standards, position),
+                    standard=_at(used, position),
                     pieces=_at(pieces, position),
                     is_mean=means.are_means,
                     u=_at(means.u, position),

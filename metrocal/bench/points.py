@@ -191,7 +191,7 @@ def make_groups(readings: Group, rules: Rules) -> tuple[list[Group], bool]:
 def may_be_repeats(groups: Sequence[Group], rules: Rules, by_label: bool) -> bool:
     """Whether points that stand apart may be one, whose scatter or hysteresis would then be missed."""
     both_ways = not _is_one_way([reading for group in groups for reading in group])
-    if both_ways and all(map(_is_one_way, groups)):
+    if {group[0].direction for group in groups if _is_one_way(group)} >= {"rising", "falling"}:
         return True
     if rules.flow_axis or groups[0][0].nominal is not None or rules.item_was_set:
         return False

@@ -75,7 +75,7 @@ class Reader:
                 decimal=settings.decimal,
                 header=settings.header,
                 last_row=settings.last_row,
-            )
+            ).with_titles()
         cells, picked_by = self.parsed[key], []
         if is_own and self.where:
             with self.site.at("sections", 0, "where").naming():

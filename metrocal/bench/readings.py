@@ -85,11 +85,14 @@ class Point:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`read_unit` is the unit in which the standard read, and `unit` that of the item."""
+    """`read_unit` is the unit in which the standard read, and `unit` that of the item. `ranges` are those
+    that the rows name, if they are not just the item's.
+    """
 
     points: tuple[Point, ...]
     read_unit: Unit
     unit: Unit
+    ranges: tuple[str, ...] = ()
 
 
 def cycle_pairs(readings: Sequence[Reading]) -> list[tuple[Reading, Reading]]:

@@ -123,7 +123,8 @@ class FittedCurve:
 
 @dataclass(frozen=True)
 class Results:
-    """`untested` names what a tolerance on the errors would also cover, and was not measured.
+    """`untested` names what a tolerance on the errors would also cover, and was not measured. `in_part`
+    names the characteristics that could be worked out at only some of the points that were meant to give them.
 
     The errors are `by_own_curve` where they are those left by a curve that was fitted to this item.
     """
@@ -135,5 +136,6 @@ class Results:
     notes: tuple[Notice, ...] = ()
     warnings: tuple[Notice, ...] = ()
     untested: tuple[str, ...] = ()
+    in_part: tuple[str, ...] = ()
     by_own_curve: bool = False
     same_flow: float = 0.1  # the share by which a flow may differ when it is tried again

@@ -1,7 +1,7 @@
 """A table whose rows each stand for one thing, as the quantities and the words that a procedure asked for."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,22 +35,28 @@ class Rows:
             raise InputError(f"{self.source}, row {self.numbers[int(wrong.argmax())]}: the {role} {remedy}")
 
 
-def _by_exact_name(sheet: Sheet, field: Field) -> list[int]:
-    """An equation tells V from v, so its inputs' columns go by their names as they are written."""
-    name = re.escape(field.role).replace(r"\(", r" ?\(") + (r"(?P<number> \d+)?" if field.repeats else "")
+def _by_exact_name(sheet: Sheet, field: Field, others: Collection[str]) -> list[int]:
+    """An equation tells V from v, so its inputs' columns go by their names as they are written. V1 is a
+    reading of V, unless it is one of the `others`.
+    """
+    name = re.escape(field.role).replace(r"\(", r" ?\(") + (r"(?P<number>[ _]?\d+)?" if field.repeats else "")
     matches = {column: re.fullmatch(name, sheet.cells.names[column]) for column in sheet.free()}
-    numbers = {column: match["number"] if field.repeats else None for column, match in matches.items() if match}
+    numbers = {
+        column: match["number"] if field.repeats else None
+        for column, match in matches.items()
+        if match and match[0] not in others
+    }
     if list(numbers.values()).count(None) > 1:
         raise sheet.error(f'several columns are called "{field.role}". Number them, or rename one.')
-    has_a_first = any(int(number) == 1 for number in numbers.values() if number)
+    has_a_first = any(int(number.strip("_")) == 1 for number in numbers.values() if number)
     return without_summaries(sheet, {column: bool(number) for column, number in numbers.items()}, has_a_first)
 
 
-def _columns(sheet: Sheet, field: Field) -> list[int]:
+def _columns(sheet: Sheet, field: Field, form: Listed) -> list[int]:
     if field.repeats and field.role in sheet.mapped:
         return sheet.mapped[field.role]
     if field.names is None and field.role not in sheet.mapped:
-        return _by_exact_name(sheet, field)
+        return _by_exact_name(sheet, field, {other.role for other in form.fields} - {field.role})
     column = sheet.need(field.role) if field.needed else sheet.find(field.role)
     return [] if column is None else [column]
 
@@ -71,7 +77,7 @@ def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
     columns: dict[Field, list[int]] = {}
     for field in form.fields:
         is_sought = all(other.role != field.instead_of for other in columns)
-        if is_sought and (found := _columns(sheet, field)):
+        if is_sought and (found := _columns(sheet, field, form)):
             columns[field] = found
             for column in found:
                 sheet.claim(column, field.role)
@@ -89,7 +95,7 @@ def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
         if owners and (by_row := sheet.row_units(owners[0])) and sheet.stated_unit(own[0], field.role) is None:
             sheet.give_units(own[0], by_row)
         quantities[field.role] = _quantity(sheet, field, own, quantities)
-    if sheet.named("stage") or (form.are_points and sheet.words("stage", ("before", "after"))):
+    if sheet.named("stage") or sheet.words("stage", ("before", "after")):
         sheet.refuse_several("stage")
     sheet.refuse_several("standard", standards)
     name_summaries(sheet, [own for own in columns.values() if len(own) > 1])

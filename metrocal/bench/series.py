@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from metrocal.bench.forms import Compared
-from metrocal.bench.roles import QUANTITY_NAMES, WORDS
+from metrocal.bench.marks import Marks, marks_from, marks_of
+from metrocal.bench.readings import grouped
+from metrocal.bench.roles import QUANTITY_NAMES, TRAITS
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import are_round, is_summary, lies_among, values_of, without_summaries
 from metrocal.errors import InputError, quoted
@@ -13,14 +15,10 @@ from metrocal.files.names import fold
 from metrocal.record import Stage
 
 STAGED_ROLES = ("before", "after", "before rising", "before falling", "after rising", "after falling")
-_NEUTRAL = "readings?|leituras?|series?|run|ciclo|cycle|medicao|medida|signal|sinal|output|saida|voltage|tensao"
-_OF_THE_ITEM = "indications?|indicacao|ind|instrument|instrumento|objeto|item|uut|dut"
-_SERIES = re.compile(
-    rf"(?:(?:(?P<rising>{WORDS['rising']})|(?P<falling>{WORDS['falling']})|(?P<before>{WORDS['before']})|"
-    rf"(?P<after>{WORDS['after']})|(?P<reference>reference|ref|referencia|standard|padrao)|"
-    rf"(?P<indication>{_OF_THE_ITEM})|(?P<neutral>{_NEUTRAL})|d[aeo]|n|(?P<cycle>\d{{1,3}}))(?: |$))+"
-)
-_NO_SERIES = ("series", "serie", "run", "cycle", "ciclo", "item", "objeto", "instrument", "instrumento")
+_NO_SERIES = (
+    "series", "serie", "run", "cycle", "ciclo", "item", "objeto", "instrument", "instrumento", "repeat",
+    "repeticao", "ensaio", "test", "teste", "trial",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -63,23 +61,14 @@ class Arrangement:
         return list(dict.fromkeys(pair.indication for pair in self.pairs))
 
 
-def _stage(words: Sequence[str]) -> Stage | None:
-    return "before" if "before" in words else "after" if "after" in words else None
-
-
-def _direction(words: Sequence[str]) -> str | None:
-    return next((word for word in words if word in ("rising", "falling")), None)
-
-
 def _mapped_series(sheet: Sheet) -> list[Series]:
     found = []
     for role in ("indication", "reference", "rising", "falling", *STAGED_ROLES):
         columns = sheet.mapped[role] if role in sheet.settings.columns else []
-        whose = role if role in ("indication", "reference") else None
-        if len(columns) > (1 if whose else 0):
-            words = role.split()
+        marks = marks_from(role.split())
+        if len(columns) > (1 if marks.whose else 0):
             found += [
-                Series(column, _direction(words), _stage(words), cycle, whose)
+                Series(column, marks.direction, marks.stage, cycle, marks.whose)
                 for cycle, column in enumerate(columns, 1)
             ]
     return found
@@ -89,13 +78,33 @@ def _named_series(sheet: Sheet) -> list[Series]:
     """The columns with names like "subida 2"."""
     found = []
     for column, name in sheet.free().items():
-        match = _SERIES.fullmatch(name) if 0 < len(name) < 60 and name not in _NO_SERIES else None
-        words = [word for word, text in match.groupdict().items() if text] if match else []
-        if match and set(words) - {"reference"}:
-            whose = next((word for word in words if word in ("reference", "indication")), None)
-            cycle = int(match["cycle"]) if match["cycle"] else None
-            found.append(Series(column, _direction(words), _stage(words), cycle, whose))
+        marks = None if name in _NO_SERIES or re.fullmatch(TRAITS, name) else marks_of(name)
+        if marks and marks not in (Marks(), Marks(whose="reference")):
+            found.append(Series(column, marks.direction, marks.stage, marks.cycle, marks.whose))
     return found
+
+
+def _with_their_other_half(mapped: list[Series], sheet: Sheet) -> list[Series]:
+    """A job that maps only the series with odd names keeps those of the other direction or stage."""
+    directions, stages = {each.direction for each in mapped}, {each.stage for each in mapped}
+    others = [
+        each
+        for each in _named_series(sheet)
+        if (each.direction and None not in directions and each.direction not in directions)
+        or (each.stage and None not in stages and each.stage not in stages)
+    ]
+    return [*mapped, *others]
+
+
+def _refuse_twins(sheet: Sheet, series: Sequence[Series]) -> None:
+    numbered = [each for each in series if each.cycle is not None]
+    for twins in grouped(numbered, lambda each: replace(each, column=0)).values():
+        names = {sheet.cells.names[each.column] for each in twins}
+        if len(names) < len(twins):
+            raise sheet.error(
+                f"several columns are called {quoted(min(names))}, so they may be of different things. "
+                "Say in each heading whose readings it holds, or map the series in the job."
+            )
 
 
 def _single(sheet: Sheet, role: str) -> int | None:
@@ -104,8 +113,9 @@ def _single(sheet: Sheet, role: str) -> int | None:
 
 def _find_series(sheet: Sheet) -> list[Series]:
     if mapped := _mapped_series(sheet):
-        return mapped
+        return _with_their_other_half(mapped, sheet)
     found = _named_series(sheet)
+    _refuse_twins(sheet, found)
     kept = []
     for whose in ("reference", None):
         alike = [series for series in found if (series.whose == "reference") == (whose == "reference")]
@@ -224,6 +234,8 @@ def _with_series(sheet: Sheet, form: Compared, series: list[Series]) -> Arrangem
             return _against(indication, series, "indication")
     if reference is not None:
         return _against(reference, series, "reference")
+    if of_standard and form.was_set is None:
+        form = replace(form, was_set="indication")
     return _against(_stand_in(sheet, form), series, form.was_set or "reference")
 
 

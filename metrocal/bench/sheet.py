@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metrocal.bench.ledger import Ledger
-from metrocal.bench.roles import NAMES, WORDS
+from metrocal.bench.marks import marks_of, meant_name
+from metrocal.bench.roles import NAMES, SENSES, WORDS
 from metrocal.bench.site import Site
 from metrocal.bench.table_account import TableUse
 from metrocal.errors import InputError, located, one_of, quoted
 from metrocal.files.cells import Cells
+from metrocal.files.header import is_unit
 from metrocal.files.job import TableFile
-from metrocal.files.layout import is_unit
 from metrocal.files.names import fold
 from metrocal.messages import Message, Notice
 from metrocal.record import ColumnAsRead
@@ -39,6 +40,11 @@ class Context:
     def part(self) -> int | None:
         """The section's index, where the job has sections."""
         return None if self.title is None else self.index
+
+
+def _meaning(name: str, options: Sequence[str]) -> str | None:
+    said = marks_of(name) or ()
+    return next((option for option in options if option in said or re.fullmatch(WORDS[option], name)), None)
 
 
 class Sheet:
@@ -77,7 +83,7 @@ class Sheet:
     def free(self) -> dict[int, str]:
         """The folded name of each column that has no role yet, less those that only other sections fill."""
         found = {
-            index: fold(heading.name)
+            index: meant_name(heading)
             for index, heading in enumerate(self.cells.layout.headings)
             if index not in self._roles
         }
@@ -88,8 +94,8 @@ class Sheet:
     def claim(self, index: int, role: str) -> None:
         self._roles[index] = role
 
-    def with_role(self, role: str) -> list[int]:
-        return [index for index, given in self._roles.items() if given == role]
+    def with_role(self, *roles: str) -> list[int]:
+        return [index for index, given in self._roles.items() if given in roles]
 
     def summarises(self, index: int) -> None:
         """Leave out a column that was found to restate others."""
@@ -258,22 +264,26 @@ class Sheet:
 
     def _meanings(self, index: int, options: Sequence[str]) -> list[str | None]:
         texts = self.cells.text(index)
-        known = {
-            text: next((option for option in options if re.fullmatch(WORDS[option], fold(text))), None)
-            for text in set(texts)
-        }
+        known = {text: _meaning(fold(text), options) for text in set(texts)}
         return [known[text] for text in texts]
 
     def words(self, role: str, options: Sequence[str]) -> list[str]:
         """A column of words such as "up" and "descida", as the option that each means; empty where there is
         none. One with another heading is known by holding nothing but these words.
         """
+        senses = [fold(text) for index in self.named(role) for text in set(self.cells.text(index))]
+        if senses and all(re.fullmatch(SENSES, sense) for sense in senses):
+            self.mapped.setdefault("group", []).extend(self.named(role))
+            self.claim(self.named(role)[0], "group")
+            self.mapped.pop(role, None)
         if (index := self.find(role)) is None:
-            of_text = [index for index in self.free() if index not in self.cells.layout.numeric]
+            of_words = [*self.free(), *self.with_role("direction", "stage")]
+            of_text = [index for index in of_words if index not in self.cells.layout.numeric]
             index = next((index for index in of_text if all(self._meanings(index, options))), None)
             if index is None:
                 return []
-            self.claim(index, role)
+            self.mapped[role] = [index]
+            self._roles.setdefault(index, role)
         meanings = self._meanings(index, options)
         self.refuse(
             index,
@@ -282,13 +292,20 @@ class Sheet:
         )
         return [meaning for meaning in meanings if meaning]
 
-    def refuse_several(self, role: str, count: int | None = None) -> None:
+    def names_of(self, role: str, names: Collection[str]) -> list[str]:
+        """As `texts`, where a column with another heading is known by holding nothing but these names."""
+        found = [index for index in self.free() if set(self.cells.text(index)) <= set(names)]
+        if found and len(names) > 1 and not self.named(role):
+            self.mapped[role] = found[:1]
+        return self.texts(role)
+
+    def refuse_several(self, role: str, count: int | None = None, remedy: str | None = None) -> None:
         """Refuse a column of words that would change the results, where the procedure has no use for it."""
         for index in self.named(role):
             if (len(set(self.cells.text(index))) if count is None else count) > 1:
                 raise InputError(
-                    f"{self.cells.place(index)}: this procedure takes one {role} for all the rows. "
-                    f"Make a job for each {role}, or a section."
+                    f"{self.cells.place(index)}: this table takes one {role} for all its rows. "
+                    + (remedy or f"Make a job for each {role}, or a section.")
                 )
 
     def finish(self, points: str | None, measured: Collection[int] = ()) -> None:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from metrocal.bench.ledger import Ledger
 from metrocal.bench.site import Site
+from metrocal.errors import InputError, quoted
 from metrocal.files.budget import Known, Stated, known_from, stated_size
 from metrocal.gum.shared import Shared
 from metrocal.gum.specification import Specification
@@ -16,10 +17,21 @@ from metrocal.units.unit import Unit
 
 @dataclass(frozen=True)
 class Scale:
-    """An instrument's range and resolution, which give "span", "full scale" and "digits" their meaning."""
+    """An instrument's range and resolution, which give "span", "full scale" and "digits" their meaning.
+
+    `doubt` says why the range may not be that of every reading.
+    """
 
     range: tuple[Measure, Measure] | None = None
     resolution: Measure | None = None
+    doubt: str | None = None
+
+    def refuse_in_doubt(self, size: Specification) -> None:
+        if self.doubt and size.bases & {"span", "full_scale"}:
+            raise InputError(
+                f"{quoted(size.text)} is a share of the item's range, and {self.doubt}. Give each range a "
+                "section, and state its range there."
+            )
 
     @cached_property
     def known(self) -> Known:
@@ -64,6 +76,7 @@ class Sizes:
     ledger: Ledger
 
     def at(self, size: Specification, reading: float, unit: Unit) -> float:
+        self.scale.refuse_in_doubt(size)
         found = stated_size(size, reading, unit, self.scale.known)
         self.ledger.size(self.site, size.text, reading, found, unit)
         return found

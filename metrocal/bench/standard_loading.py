@@ -155,7 +155,7 @@ def _scale(given: schema.Standard, series: Sequence[Series]) -> Scale:
 
 def _may_be_measures(table: Calibration) -> bool:
     """A table of masses or lengths with no row at zero may list weights or gauge blocks."""
-    if len(table.readings) < 2 or table.readings[0] <= 0 or table.curve:
+    if len(table.readings) < 2 or table.readings[0] <= 0 or table.curve or not table.may_be_measures:
         return False
     return any(table.unit.matches(read_unit(symbol)) for symbol in ("kg", "m"))
 
@@ -181,7 +181,7 @@ def _corrections(
             raise InputError("a reading stands in it twice. Give one row for each.")
         profile = Profile(table.readings, table.u, table.own, table.dof, sibling=first)
         first = first or profile
-        in_doubt = given.kind is None and not given.source and _may_be_measures(table)
+        in_doubt = given.kind is None and _may_be_measures(table)
         found[key] = Interpolated(table, profile, name, in_doubt)
     return found
 

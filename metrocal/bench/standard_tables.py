@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
+from metrocal.bench.readings import grouped
 from metrocal.bench.roles import NAMES
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.sizes import Sizes
-from metrocal.bench.traits import find_traits
+from metrocal.bench.traits import Trait, find_traits
 from metrocal.errors import InputError, located, quoted
 from metrocal.files import job as schema
 from metrocal.files.summaries import last_digit, shows
@@ -84,6 +86,21 @@ def _corrections(sheet: Sheet, at: int, unit: Unit, are_measures: bool) -> Float
     return corrections
 
 
+def _check_true_values(sheet: Sheet, readings: Floats, corrections: Floats, unit: Unit) -> None:
+    """Where the table also has the true values, they show which way round its errors are."""
+    if len(sheet.named("reference")) != 1:
+        return
+    column = sheet.need("reference")
+    true = sheet.numbers(column, "reference", unit)
+    as_given, reversed_ = (np.abs(readings + sign * corrections - true) for sign in (1, -1))
+    if reversed_.sum() < as_given.sum() / 2:
+        sheet.refuse(
+            column,
+            reversed_ < as_given,
+            "is not the reading plus its correction, or less its error. Reverse the signs of that column.",
+        )
+
+
 def _degrees_of_freedom(sheet: Sheet, k: Floats) -> list[float]:
     if (column := sheet.find("dof")) is None:
         return [implied_dof(each) for each in k]
@@ -108,10 +125,18 @@ def _drift(sheet: Sheet, readings: Floats, table_unit: Unit) -> Callable[[float,
     return at
 
 
+def _overlap(trait: Trait, readings: Floats) -> bool:
+    """Whether the rows with one text cover values that those with another cover too, as two series do."""
+    parts = grouped(range(len(readings)), lambda row: trait.values[row]).values()
+    ends = sorted((readings[rows].min(), readings[rows].max()) for rows in parts if len(rows) > 1)
+    return any(low < high for (_, high), (low, _) in pairwise(ends))
+
+
 def from_file(sheet: Sheet, are_measures: bool) -> Table:
     at = sheet.need("reading")
     unit = sheet.own_unit(at, "reading")
     readings, corrections = sheet.numbers(at, "reading", unit), _corrections(sheet, at, unit, are_measures)
+    _check_true_values(sheet, readings, corrections, unit)
     expanded, factor = sheet.need("U"), sheet.need("k")
     if sheet.cells.names[expanded] == "u":
         raise InputError(
@@ -127,8 +152,10 @@ def from_file(sheet: Sheet, are_measures: bool) -> Table:
             f"{sheet.cells.source}: state the drift of measures in the job, as a share of the load."
         )
     names = sheet.texts("piece") if are_measures else []
+    if sheet.words("stage", ("before", "after")):
+        sheet.refuse_several("stage", remedy="Keep only the rows of the standard as it was left.")
     for trait in find_traits(sheet):
-        if trait.is_named:
+        if trait.is_named or (not are_measures and _overlap(trait, readings)):
             raise InputError(
                 f"{sheet.cells.place(trait.column)}: it has {quoted(min(trait.values))} and "
                 f"{quoted(max(trait.values))}, and a standard's table is one series. Keep only the rows of one."

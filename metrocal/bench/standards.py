@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from metrocal import record
-from metrocal.bench.corrections import Corrections, Interpolated, Summed
+from metrocal.bench.corrections import Corrections, Interpolated, Summed, Uniform
 from metrocal.bench.ledger import Ledger
 from metrocal.bench.site import Site
 from metrocal.bench.sizes import Scale, Sizes, sign_at
@@ -65,6 +65,11 @@ class Standard:
     @property
     def has_pieces(self) -> bool:
         return any(isinstance(corrections, Summed) for corrections in self.series.values())
+
+    @property
+    def corrects(self) -> bool:
+        """Whether it has corrections, and not only an uncertainty."""
+        return any(not isinstance(each, Uniform) or each.correction for each in self.series.values())
 
     @property
     def tables(self) -> list[Interpolated]:

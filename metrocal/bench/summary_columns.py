@@ -8,7 +8,7 @@ from decimal import Decimal
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import Cell
-from metrocal.files.layout import is_unit
+from metrocal.files.header import is_unit
 from metrocal.files.summaries import STATISTICS, Statistic, last_digit, shows
 from metrocal.units.measure import LARGEST
 from metrocal.units.reading import read_unit
@@ -56,6 +56,14 @@ def are_round(values: Sequence[float | None]) -> bool:
 def lies_among(sheet: Sheet, column: int, others: Sequence[int]) -> bool:
     pairs = zip(values_of(sheet, column), _rows(sheet, others), strict=True)
     return all(value is not None and row and min(row) <= value <= max(row) for value, row in pairs)
+
+
+def is_like(sheet: Sheet, column: int, other: int) -> bool:
+    """Whether two columns hold values of like size, row by row, and are not just the same."""
+    pairs = zip(values_of(sheet, column), values_of(sheet, other), strict=True)
+    both = [(own, theirs) for own, theirs in pairs if own is not None and theirs is not None]
+    apart = math.fsum(abs(own - theirs) for own, theirs in both)
+    return 0 < apart <= 0.25 * math.fsum(abs(theirs) for _, theirs in both)
 
 
 def is_summary(sheet: Sheet, column: int, others: Sequence[int], *, of_means: bool = False) -> bool:

@@ -83,4 +83,7 @@ def read_limit(
         r = given.r if name in ("guard-band", "non-binary") else None
         chosen = Rule(name, r, given.max_risk if name == "max-risk" else None)
         parameters = _parameters(given, tolerance)
-    return Limit(_name(given), Applied(tolerance, {**item.known, **parameters}), chosen, parameters, given)
+        applied = Applied(tolerance, {**item.known, **parameters})
+        for size in applied.sizes:
+            item.refuse_in_doubt(size)
+    return Limit(_name(given), applied, chosen, parameters, given)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from metrocal.bench.roles import NOTES, TRAITS
+from metrocal.bench.roles import AMBIENT, DERIVED, NOTES, TRAITS
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import looks_numeric
@@ -55,6 +55,14 @@ def _only_wavers(sheet: Sheet, index: int) -> bool:
     return not may_be_channels and any(high - low < 0.02 * abs(high) for low, high in pairwise(values))
 
 
+def _may_hold_settings(sheet: Sheet, index: int, name: str) -> bool:
+    """Whether a column of numbers with no role has a few values, each for several rows."""
+    texts = sheet.cells.text(index)
+    if _is_note(name, texts) or re.search(f"{DERIVED}|{AMBIENT}", name) or "" in texts:
+        return False
+    return len(set(texts)) <= max(len(texts) / 2, 2) and not _only_wavers(sheet, index)
+
+
 def _is_note(name: str, texts: list[str]) -> bool:
     if not name or re.fullmatch(NOTES, name):
         return True
@@ -75,6 +83,8 @@ def find_traits(sheet: Sheet) -> list[Trait]:
             if not all(looks_numeric(text) for text in texts if text):
                 found.append(None if _is_note(name, texts) else _trait(sheet, index, False))
                 sheet.claim(index, "note")
+        elif _may_hold_settings(sheet, index, name):
+            found.append(_trait(sheet, index, False))
     return sorted(filter(None, found), key=lambda trait: sheet.cells.names[trait.column])
 
 

@@ -116,6 +116,12 @@ class Applied:
     def _read(self, text: str) -> Specification:
         return _parsed(text, tuple(self.tolerance.parameters))
 
+    @property
+    def sizes(self) -> list[Specification]:
+        """Every limit that it has."""
+        parts = [self.tolerance, *self.tolerance.zones, *self.tolerance.characteristics.values()]
+        return [self._read(text) for part in parts for text in part.texts]
+
     def _size(self, limit: Limit, reading: float, unit: Unit, rewrite: Rewrite | None) -> float:
         if isinstance(limit, dict):
             own = [text for symbol, text in limit.items() if read_unit(symbol).difference == unit.difference]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from metrocal.errors import InputError, located, nearest, one_of, quoted
 from metrocal.files.grid import DELIMITERS, ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, read_text
+from metrocal.files.header import Heading
 from metrocal.files.labview import is_labview, read_labview
 from metrocal.files.layout import PLAIN_NUMBER, Layout, lay_out
 from metrocal.files.names import fold
@@ -66,6 +67,19 @@ class Cells:
             f"{self.source}: there is no column {quoted(key)}; positions count from 1. "
             f"{nearest(key, self.names)}"
         )
+
+    def with_titles(self) -> Cells:
+        """With a last column, "block", that gives each row the title under which it stands."""
+        layout = self.layout
+        if not layout.titles:
+            return self
+        width, title, rows = max(len(layout.headings), *(len(row.cells) for row in layout.rows)), "", []
+        for row in layout.rows:
+            title = layout.titles.get(row.number, title)
+            rows.append(Row(row.number, [*(cell_at(row, column) for column in range(width)), title]))
+        unnamed = [Heading("", "", None)] * (width - len(layout.headings))
+        headings = [*layout.headings, *unnamed, Heading("block", "block", None)]
+        return replace(self, layout=replace(layout, headings=headings, rows=rows), rows=rows)
 
     def cells(self, index: int) -> list[Cell]:
         return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]

@@ -7,15 +7,14 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric, split
+from metrocal.files.header import Header, Heading, find_header, header_at, headings_of, is_heading
 from metrocal.files.names import fold
 from metrocal.files.summaries import Kind, Summaries
 from metrocal.messages import Message, Notice
 from metrocal.units.numbers import with_mark
-from metrocal.units.reading import read_unit
 
 PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?")
 _SECTION = re.compile(
@@ -24,19 +23,13 @@ _SECTION = re.compile(
 )
 # In a longer table, which is a recording, only a label before the numbers is looked at.
 _MOST_BEFORE_A_SUMMARY = 100_000
-_UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *(.+)", r"(.+) (?:in|em) (.+)")]
-
-
-class Heading(NamedTuple):
-    text: str
-    name: str
-    unit: str | None
 
 
 @dataclass(frozen=True)
 class Layout:
     """`skipped` says, by its number, why a row among the readings is not one. `outside` has the rows with
-    numbers above the header and below the last row.
+    numbers above the header and below the last row. `titles` has, by the number of its first row, each
+    block of readings that a line of text heads; it is empty where there is only one block.
     """
 
     headings: list[Heading]
@@ -44,32 +37,15 @@ class Layout:
     numeric: list[int]
     skipped: dict[int, Notice]
     outside: list[Row]
+    titles: dict[int, str]
+
+
+def _joined(row: Row) -> str:
+    return " ".join(f"{cell:.15g}" if isinstance(cell, float) else cell for cell in row.cells if cell != "")
 
 
 def shown(row: Row) -> str:
-    return quoted(
-        " ".join(f"{cell:.15g}" if isinstance(cell, float) else cell for cell in row.cells if cell != "")
-    )
-
-
-def is_unit(text: str) -> bool:
-    try:
-        return bool(read_unit(text)) or text == "-"
-    except InputError:
-        return False
-
-
-def read_heading(text: str) -> Heading:
-    """A name and its unit: "p [kPa]", "p (kPa)", "p / kPa" or "p in kPa". u(p) has none."""
-    text = " ".join(text.split())
-    if bracketed := re.fullmatch(r"(.*?) *\[(.*)\](.*)", text):
-        return Heading(text, (bracketed[1] + bracketed[3]).strip(), bracketed[2].strip())
-    named = re.fullmatch(r"([uUs] ?\([^()]*\))(.*)", text)
-    prefix, rest = (named[1], "_" + named[2]) if named else ("", text)
-    for form in _UNIT_FORMS if len(text) < 300 else ():
-        if (match := form.fullmatch(rest)) and is_unit(match[2]):
-            return Heading(text, prefix or match[1], match[2])
-    return Heading(text, text, None)
+    return quoted(_joined(row))
 
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
@@ -84,103 +60,6 @@ def _numeric_columns(rows: list[Row]) -> list[int]:
     usual = max(most, key=lambda size: (size * most[size], size))
     counts = Counter(i for columns in found if len(columns) == usual for i in columns)
     return sorted(i for i, count in counts.items() if count > most[usual] / 2) or sorted(counts)
-
-
-def _is_heading(row: Row, numeric: list[int]) -> bool:
-    cells = [cell_at(row, column) for column in numeric]
-    if any(looks_numeric(cell) or ERROR_VALUE.match(str(cell)) for cell in cells):
-        return False
-    return sum(cell != "" for cell in cells) >= max(min(len(numeric), 2), len(numeric) / 2)
-
-
-def _is_unit_row(row: Row) -> bool:
-    cells = [str(cell).strip("[]() ") for cell in row.cells if cell != ""]
-    marked = all(str(cell)[0] in "[(" for cell in row.cells if cell != "")
-    return not any(map(looks_numeric, cells)) and (marked or sum(map(is_unit, cells)) > len(cells) / 2)
-
-
-def _regrouped(words: list[str], width: int) -> list[str] | None:
-    """The words of a space-separated header, joined into one heading for each column."""
-
-    def joined(belongs: str, follows: str = "(?!)") -> list[str]:
-        groups: list[str] = []
-        for word in words:
-            unclosed = groups and sum(map(groups[-1].count, "[(")) > sum(map(groups[-1].count, "])"))
-            if groups and (unclosed or re.match(belongs, word) or re.search(follows, groups[-1])):
-                groups[-1] += " " + word
-            else:
-                groups.append(word)
-        return groups
-
-    attempts = (words, joined(r"[\[(/]", "/$"), joined(r"[\[(/]|\d+$", "/$"), joined("(?!)", r"[^\])]$"))
-    return next((groups for groups in attempts if len(groups) == width), None)
-
-
-def _from_comment(grid: Grid, first: Row) -> list[str]:
-    """The comment just above the readings, where it has a name for each column."""
-    line, width = grid.comments.get(first.number - 1, ""), len(first.cells)
-    if not line or not grid.delimiter:
-        return []
-    bare = line.lstrip("#%/ ")
-    attempts = [split(bare, grid.delimiter), re.split(r"(?<=[\])])[,;] *", bare)]
-    if grid.delimiter == " ":
-        attempts[0] = _regrouped(attempts[0], width) or []
-    return next((cells for cells in attempts if len(cells) == width and not any(map(looks_numeric, cells))), [])
-
-
-def _find_header(grid: Grid, numeric: list[int]) -> tuple[int, int]:
-    """The indices of the header's first row and of the first reading; they are equal where there is no
-    header.
-    """
-    rows = grid.rows
-    first = next((i for i, row in enumerate(rows) if all(looks_numeric(cell_at(row, c)) for c in numeric)), 0)
-
-    def heads(row: Row) -> bool:  # split at spaces, "up 1" leaves a stray number
-        wordy = (
-            grid.delimiter == " "
-            and not looks_numeric(row.cells[0])
-            and len(row.cells) > len(rows[first].cells)
-        )
-        return _is_heading(row, numeric) or (
-            wordy and _regrouped(list(row.cells), len(rows[first].cells)) is not None
-        )
-
-    for i in reversed(range(first)):
-        if heads(rows[i]) or (i and _is_unit_row(rows[i]) and heads(rows[i - 1])):
-            has_units = (
-                i > 0
-                and _is_unit_row(rows[i])
-                and heads(rows[i - 1])
-                and rows[i - 1].number >= rows[i].number - 2
-            )
-            return i - has_units, i + 1
-    start = next(
-        (
-            i
-            for i, row in enumerate(rows)
-            if any(looks_numeric(cell_at(row, c)) or ERROR_VALUE.match(str(cell_at(row, c))) for c in numeric)
-        ),
-        0,
-    )
-    return start, start
-
-
-def _headings(grid: Grid, header: list[Row], first: Row, use_comment: bool) -> list[Heading]:
-    lines = [[cell if isinstance(cell, str) else f"{cell:g}" for cell in row.cells] for row in header]
-    if grid.delimiter == " ":
-        lines = [
-            _regrouped(line, len(first.cells)) or (line if n and len(line) < len(first.cells) else [])
-            for n, line in enumerate(lines)
-        ]
-    names = lines[0] if lines else _from_comment(grid, first) if use_comment else []
-    headings = [read_heading(name) for name in names]
-    for column, text in enumerate(lines[1] if len(lines) > 1 else []):
-        unit = re.sub(r"^[\[(](.*)[\])]$", r"\1", text)
-        if column < len(headings) and unit and headings[column].unit is None:
-            headings[column] = headings[column]._replace(unit=unit)
-    while headings and not headings[-1].text:
-        headings.pop()
-    return headings
 
 
 def _why_skipped(
@@ -222,7 +101,7 @@ def _is_text(row: Row, numeric: list[int], spaced: bool) -> bool:
     if (
         len(texts) > 1
         and len(texts) == len(numeric)
-        and _is_heading(row, numeric)
+        and is_heading(row, numeric)
         and all(len(text.split()) <= 3 for text in texts)
     ):
         raise InputError(
@@ -250,7 +129,7 @@ def _readings(
 ) -> tuple[list[Row], dict[int, Notice]]:
     """The rows from `start` on that are readings, and why each of the others is not."""
     rows: list[Row] = []
-    skipped, summaries = {}, Summaries(numeric, rows)
+    skipped, summaries = {}, Summaries(numeric, rows, grid.rows)
     width = max(len(row.cells) for row in (*header, *grid.rows[start : start + 1]))
     labels = [column for column in range(width) if column not in numeric]
     for row in grid.rows[start:]:
@@ -268,6 +147,29 @@ def _readings(
     return rows, skipped
 
 
+def _first_with_a_number(rows: list[Row], numeric: list[int]) -> int:
+    for index, row in enumerate(rows):
+        cells = (cell_at(row, column) for column in numeric)
+        if any(looks_numeric(cell) or ERROR_VALUE.match(str(cell)) for cell in cells):
+            return index
+    return 0
+
+
+def _titles(grid: Grid, top: int, readings: list[Row], skipped: dict[int, Notice]) -> dict[int, str]:
+    """The first block may have its title above the header, whose index is `top`."""
+    texts = {number for number, why in skipped.items() if why.code == "skipped-row"}
+    if not any(readings[0].number < number < readings[-1].number for number in texts):
+        return {}
+    titles, pending = {}, grid.rows[top - 1] if top else None
+    numbers = {row.number for row in readings}
+    for row in grid.rows[top:]:
+        if row.number in texts and not any(map(looks_numeric, row.cells[2:])):
+            pending = row
+        elif pending and row.number in numbers:
+            titles[row.number], pending = _joined(pending), None
+    return titles if set(titles) - {readings[0].number} else {}
+
+
 def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layout:
     """`header` is its row's number, False for none, or None or True to find it."""
     below = [row for row in grid.rows if last_row is not None and row.number > last_row]
@@ -278,10 +180,14 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
         top = next((i for i, row in enumerate(grid.rows) if row.number == stated), None)
         if top is None:
             raise InputError(f"row {stated} is empty or a comment, so it is not the header. Correct header.")
-        start = top + 1 + _is_unit_row(grid.rows[top + 1])
+        found = header_at(grid, top, numeric, is_stated=True)
     else:
-        top, start = (0, 0) if header is False else _find_header(grid, numeric)
-    above = grid.rows[top:start]
+        found = Header() if header is False else find_header(grid, numeric)
+    if above := found.rows:
+        top = grid.rows.index(above[0])
+    else:
+        top = 0 if header is False else _first_with_a_number(grid.rows, numeric)
+    start = top + len(above)
     rows, skipped = _readings(grid, start, numeric, above)
     if not rows:
         raise InputError("it has no readings below its header. Check the file, or set header.")
@@ -295,7 +201,7 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
                 "Row {row} is commented out, and is not read: {text}.", row=number, text=quoted(line)
             )
             skipped[number] = Notice("skipped-row", text)
-    headings = _headings(grid, above, rows[0], header is not False)
+    headings = headings_of(grid, found, rows[0], use_comment=header is not False)
     width = max(len(headings), numeric[-1] + 1) if grid.delimiter != "," or not headings else len(headings)
     for row in rows if headings or grid.delimiter in (" ", ",") else ():
         # Without fixed cells, one too many or too few shifts every value after it into the wrong column.
@@ -313,4 +219,4 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
     width = max(width, max(len(row.cells) for row in rows[:200]))
     headings += [Heading("", "", None)] * (width - len(headings))
     outside = [row for row in (*grid.rows[:top], *below) if any(map(looks_numeric, row.cells))]
-    return Layout(headings, rows, numeric, skipped, outside)
+    return Layout(headings, rows, numeric, skipped, outside, _titles(grid, top, rows, skipped))

@@ -3,6 +3,7 @@
 import math
 import re
 import statistics
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from enum import Enum, auto
@@ -84,9 +85,9 @@ def _agreement(row: Row, block: Sequence[Row], column: int, statistic: Statistic
 class Summaries:
     """Tells the summaries among a table's rows, which it is shown from the top down."""
 
-    def __init__(self, numeric: Sequence[int], readings: Sequence[Row]) -> None:
-        """`readings` is the list to which the caller adds each row that is one."""
-        self._numeric, self._readings = numeric, readings
+    def __init__(self, numeric: Sequence[int], readings: Sequence[Row], rows: Sequence[Row]) -> None:
+        """`readings` is the list to which the caller adds each of the `rows` that is one."""
+        self._numeric, self._readings, self._rows = numeric, readings, rows
         self._block = (0, 0)  # the readings that the latest summaries followed
         self._names_points = False
 
@@ -114,6 +115,11 @@ class Summaries:
         cells = (cell_at(above, column) for above in self._readings[-_LONGEST_RUN:])
         return len(self._readings) >= 2 and all(cell == "" or looks_numeric(cell) for cell in cells)
 
+    def _is_repeated(self, row: Row, column: int) -> bool:
+        """Whether the next row has the same label, as the readings of one point do."""
+        following = bisect_right(self._rows, row.number, key=lambda other: other.number)
+        return following < len(self._rows) and cell_at(self._rows[following], column) == row.cells[column]
+
     def kind_of(self, row: Row) -> Kind | None:
         """None where nothing suggests a summary."""
         labels = {
@@ -135,8 +141,9 @@ class Summaries:
         named, is_extreme = _suggested(label)
         filled = [looks_numeric(cell_at(row, other)) for other in self._numeric if other != column]
         is_whole = all(filled) and column not in self._numeric
-        if is_whole and self._names_points and not self._stands_out(column):
-            return Kind.READING  # the loads of this table are called Min and Max
+        if is_whole and not self._stands_out(column) and (self._names_points or self._is_repeated(row, column)):
+            self._names_points = True  # the loads of this table are called Min and Max
+            return Kind.READING
         in_part = False
         for found in self._agreements(row, named):
             if False not in found:

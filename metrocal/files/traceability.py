@@ -31,7 +31,8 @@ class Calibration(NamedTuple):
 
     `own` is the part of `u` that belongs to one reading alone. Where they are `measures`, each reading is the
     nominal value of a piece, which may have a name. With a `curve`, that gives the value from the signal, the
-    readings are values, and `u` is all but the curve's own uncertainty.
+    readings are values, and `u` is all but the curve's own uncertainty. It cannot be that they
+    `may_be_measures` where its certificate shows an instrument that indicated.
     """
 
     unit: Unit
@@ -43,6 +44,7 @@ class Calibration(NamedTuple):
     measures: bool = False
     names: tuple[str | None, ...] = ()
     curve: Fitted | None = None
+    may_be_measures: bool = True
 
 
 class Series(NamedTuple):
@@ -101,8 +103,11 @@ def _from_points(points: list[Point], of_an_equation: bool) -> Calibration:
         raise InputError("it has several results at one value. Give the ones to use as a table.")
     order = sorted(range(len(rows)), key=rows.__getitem__)
     readings, corrections, u, own, dof = np.array([rows[index] for index in order]).T
+    shows_nominal = all(math.isclose(point.nominal or 0.0, point.value or 0.0) for point in points)
     names = tuple(points[index].label for index in order)
-    return Calibration(read_unit(points[0].unit), readings, corrections, u, own, dof, measures, names)
+    return Calibration(
+        read_unit(points[0].unit), readings, corrections, u, own, dof, measures, names, None, shows_nominal
+    )
 
 
 def _series_of(record: Record, index: int, section: Section) -> Iterator[Series]:

@@ -97,6 +97,8 @@ class Specification:
         if term.basis == "reading":
             return term.coefficient * abs(reading)
         if term.basis == "bare fraction":
+            if unit.is_proportion and "reading" in self.bases and scale(term.unit, unit) == 1:
+                return term.coefficient / _FRACTIONS[str(term.unit)]  # the share of the reading is another term
             if unit.is_proportion:
                 written = str(unit) if len(str(unit)) > 1 and str(unit)[0] == "%" else f"{unit} absolute"
                 raise InputError(

@@ -132,4 +132,14 @@ def run(settings: Settings, section: Section) -> Results:
     if section.item.resolution is None:
         text = Message("The resolution of the instrument is not stated, and is not in the budgets.")
         warnings.append(Notice("no-resolution", text))
-    return Results(tuple(points), tuple(characteristics), notes=tuple(notes), warnings=tuple(warnings))
+    has_unpaired = any(
+        {"rising", "falling"} <= {point.direction for point in own}
+        for own in grouped(points, lambda p: (p.stage, p.group)).values()
+    )
+    return Results(
+        tuple(points),
+        tuple(characteristics),
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+        in_part=("hysteresis",) if has_unpaired else (),
+    )

@@ -1,0 +1,85 @@
+"""What words such as "Subida 2" or "As found" say of readings, whether they head a column or fill one."""
+
+import re
+from typing import NamedTuple
+
+from metrocal.bench.roles import DERIVED, NAMES, QUANTITY_NAMES, WORDS
+from metrocal.files.header import Heading
+from metrocal.files.names import fold
+from metrocal.record import Stage
+
+_KINDS = {
+    **{word: WORDS[word] for word in ("rising", "falling", "before", "after")},
+    "reference": "reference|ref|referencia|standard|padrao",
+    "indication": "indications?|indicac(ao|oes)|ind|instrument|instrumento|objeto|item|uut|dut",
+}
+_NEUTRAL = (
+    "readings?|leituras?|series?|run|ciclos?|cycles?|medic(ao|oes)|medidas?|measurements?|signal|sinal|output|"
+    "saida|voltage|tensao|repeticao|repeat|ensaio|test|teste|trial"
+)
+_MARKED = re.compile(
+    "(?:(?:"
+    + "|".join(f"(?P<{kind}>{words})" for kind, words in _KINDS.items())
+    + rf"|(?P<neutral>{_NEUTRAL})|d[aeo]|n[ao]?|of|the|(?P<cycle>\d{{1,3}}))(?: |$))+"
+)
+_FOUND = {kind: re.compile(rf"\b(?:{words})\b") for kind, words in _KINDS.items()}
+_LONGEST = 60
+_MOST_WORDS = 5  # of a heading over several columns; a longer one is a title
+
+
+class Marks(NamedTuple):
+    """`whose` is "reference" or "indication". `is_series` is true of a word such as "reading"."""
+
+    direction: str | None = None
+    stage: Stage | None = None
+    cycle: int | None = None
+    whose: str | None = None
+    is_series: bool = False
+
+
+def marks_from(kinds: list[str], cycle: int | None = None) -> Marks:
+    return Marks(
+        next((kind for kind in kinds if kind in ("rising", "falling")), None),
+        "before" if "before" in kinds else "after" if "after" in kinds else None,
+        cycle,
+        next((kind for kind in kinds if kind in ("reference", "indication")), None),
+        "neutral" in kinds,
+    )
+
+
+def marks_of(name: str) -> Marks | None:
+    """None unless every word of this folded name is understood."""
+    if len(name) > _LONGEST or not (match := _MARKED.fullmatch(name)):
+        return None
+    kinds = [kind for kind, text in match.groupdict().items() if text]
+    if {"rising", "falling"} <= set(kinds) or {"before", "after"} <= set(kinds):
+        return None
+    return marks_from(kinds, int(match["cycle"]) if match["cycle"] else None)
+
+
+def kinds_in(name: str) -> list[str]:
+    """The directions, stages and owners that a folded text speaks of, among whatever other words."""
+    return [kind for kind, words in _FOUND.items() if words.search(name)]
+
+
+def speaks_of_a_series(name: str) -> bool:
+    return bool(set(kinds_in(name)) - {"reference", "indication"})
+
+
+def meant_name(heading: Heading) -> str:
+    """A column's folded name, with whatever the heading over it adds to its meaning."""
+    name, above = fold(heading.name), fold(heading.above)
+    own = marks_of(name)
+    if not above or len(above.split()) > _MOST_WORDS:
+        return name
+    if re.search(DERIVED, above):
+        return f"{above} {name}" if own else name
+    kinds = kinds_in(above)
+    if (own and own.whose) or {"reference", "indication"} <= set(kinds):
+        kinds = [kind for kind in kinds if kind not in ("reference", "indication")]
+    if own is None and any(re.fullmatch(pattern, name) for pattern in NAMES["indication"][:1]):
+        return " ".join([*(kind for kind in kinds if kind != "reference"), "indication"])
+    if own is None or re.fullmatch(QUANTITY_NAMES, name):
+        return name
+    cycle = [str(over.cycle)] if own.cycle is None and (over := marks_of(above)) and over.cycle else []
+    return " ".join([*kinds, name, *cycle])

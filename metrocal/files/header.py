@@ -1,0 +1,233 @@
+"""A table's header, of one row or several, as a name and a unit for each column."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from metrocal.errors import InputError
+from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric, split
+from metrocal.files.names import fold
+from metrocal.units.reading import read_unit
+
+_UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *(.+)", r"(.+) (?:in|em) (.+)")]
+_MOST_UPPER_ROWS = 2
+
+
+class Heading(NamedTuple):
+    """`above` is what the header's upper rows say of the column, where that is not already in its name."""
+
+    text: str
+    name: str
+    unit: str | None
+    above: str = ""
+
+
+class Header(NamedTuple):
+    """The row of names, with any rows that group them and any row of units."""
+
+    upper: Sequence[Row] = ()
+    names: Row | None = None
+    units: Row | None = None
+
+    @property
+    def rows(self) -> list[Row]:
+        return [*self.upper, *filter(None, [self.names, self.units])]
+
+
+def is_unit(text: str) -> bool:
+    try:
+        return bool(read_unit(text)) or text == "-"
+    except InputError:
+        return False
+
+
+def read_heading(text: str) -> Heading:
+    """A name and its unit: "p [kPa]", "p (kPa)", "p / kPa" or "p in kPa". u(p) has none."""
+    text = " ".join(text.split())
+    if bracketed := re.fullmatch(r"(.*?) *\[(.*)\](.*)", text):
+        return Heading(text, (bracketed[1] + bracketed[3]).strip(), bracketed[2].strip())
+    named = re.fullmatch(r"([uUs] ?\([^()]*\))(.*)", text)
+    prefix, rest = (named[1], "_" + named[2]) if named else ("", text)
+    for form in _UNIT_FORMS if len(text) < 300 else ():
+        if (match := form.fullmatch(rest)) and is_unit(match[2]):
+            return Heading(text, prefix or match[1], match[2])
+    return Heading(text, text, None)
+
+
+def is_heading(row: Row, numeric: Sequence[int]) -> bool:
+    cells = [cell_at(row, column) for column in numeric]
+    if any(looks_numeric(cell) or ERROR_VALUE.match(str(cell)) for cell in cells):
+        return False
+    return sum(cell != "" for cell in cells) >= max(min(len(numeric), 2), len(numeric) / 2)
+
+
+def _is_unit_row(row: Row) -> bool:
+    cells = [str(cell).strip("[]() ") for cell in row.cells if cell != ""]
+    marked = all(str(cell)[0] in "[(" for cell in row.cells if cell != "")
+    return not any(map(looks_numeric, cells)) and (marked or sum(map(is_unit, cells)) > len(cells) / 2)
+
+
+def _texts(row: Row) -> list[str]:
+    return [cell if isinstance(cell, str) else f"{cell:g}" for cell in row.cells]
+
+
+def _regrouped(words: list[str], width: int) -> list[str] | None:
+    """The words of a space-separated header, joined into one heading for each column."""
+
+    def joined(belongs: str, follows: str = "(?!)") -> list[str]:
+        groups: list[str] = []
+        for word in words:
+            unclosed = groups and sum(map(groups[-1].count, "[(")) > sum(map(groups[-1].count, "])"))
+            if groups and (unclosed or re.match(belongs, word) or re.search(follows, groups[-1])):
+                groups[-1] += " " + word
+            else:
+                groups.append(word)
+        return groups
+
+    attempts = (words, joined(r"[\[(/]", "/$"), joined(r"[\[(/]|\d+$", "/$"), joined("(?!)", r"[^\])]$"))
+    return next((groups for groups in attempts if len(groups) == width), None)
+
+
+def _from_comment(grid: Grid, first: Row) -> list[str]:
+    """The comment just above the readings, where it has a name for each column."""
+    line, width = grid.comments.get(first.number - 1, ""), len(first.cells)
+    if not line or not grid.delimiter:
+        return []
+    bare = line.lstrip("#%/ ")
+    attempts = [split(bare, grid.delimiter), re.split(r"(?<=[\])])[,;] *", bare)]
+    if grid.delimiter == " ":
+        attempts[0] = _regrouped(attempts[0], width) or []
+    return next((cells for cells in attempts if len(cells) == width and not any(map(looks_numeric, cells))), [])
+
+
+def _numbers_the_series(row: Row, numeric: Sequence[int]) -> bool:
+    """Whether a row only counts 1, 2, 3 under a wider heading, and is empty under the others."""
+    texts = _texts(row)
+    counts = [text.rstrip("ºª°") for text in texts if text]
+    if len(counts) < 2 or counts[:2] != ["1", "2"] or all(cell_at(row, column) != "" for column in numeric):
+        return False
+    return all(this == "1" or this == str(int(last) + 1) for last, this in pairwise(counts) if last.isdecimal())
+
+
+def _needs_an_upper_row(names: Row, numeric: Sequence[int]) -> bool:
+    own = [str(cell_at(names, column)) for column in numeric]
+    return "" in own or len(set(own)) < len(own)
+
+
+def _is_upper(row: Row, below: Row, numeric: Sequence[int]) -> bool:
+    """A title has one cell, over the first column; a line of settings has numbers or colons."""
+    filled = [column for column, cell in enumerate(row.cells) if cell != ""]
+    if row.number != below.number - 1 or filled[0] > numeric[-1]:
+        return False
+    if any(looks_numeric(row.cells[column]) or str(row.cells[column]).endswith(":") for column in filled):
+        return False
+    return len(filled) > 1 or filled[0] > numeric[0]
+
+
+def header_at(grid: Grid, index: int, numeric: Sequence[int], *, is_stated: bool = False) -> Header:
+    """The header whose names are in that row of the grid. Where the row `is_stated`, those above it count
+    only if its own names do not tell the columns apart.
+    """
+    rows = grid.rows
+    has_next = index + 2 < len(rows) and grid.delimiter != " "
+    if (has_next and _numbers_the_series(rows[index + 1], numeric)) or (
+        has_next and is_stated and is_heading(rows[index + 1], numeric) and not _is_unit_row(rows[index + 1])
+    ):
+        index, is_stated = index + 1, False
+    top = index
+    if grid.delimiter != " " and (not is_stated or _needs_an_upper_row(rows[index], numeric)):
+        while top > max(index - _MOST_UPPER_ROWS, 0) and _is_upper(rows[top - 1], rows[top], numeric):
+            top -= 1
+    has_units = index + 1 < len(rows) and _is_unit_row(rows[index + 1])
+    return Header(rows[top:index], rows[index], rows[index + 1] if has_units else None)
+
+
+def find_header(grid: Grid, numeric: Sequence[int]) -> Header:
+    """The nearest row of names above the first row that is all readings."""
+    rows = grid.rows
+    first = next((i for i, row in enumerate(rows) if all(looks_numeric(cell_at(row, c)) for c in numeric)), 0)
+
+    def heads(index: int) -> bool:
+        row, width = rows[index], len(rows[first].cells)
+        if grid.delimiter != " ":
+            is_counted = _numbers_the_series(rows[index + 1], numeric)
+            return is_heading(row, numeric) or (is_counted and _is_upper(row, rows[index + 1], numeric))
+        # Split at spaces, "up 1" leaves a stray number.
+        is_wordy = not looks_numeric(row.cells[0]) and len(row.cells) > width
+        return is_heading(row, numeric) or (is_wordy and _regrouped(list(row.cells), width) is not None)
+
+    for index in reversed(range(first)):
+        is_near = index > 0 and rows[index - 1].number >= rows[index].number - 2
+        if is_near and _is_unit_row(rows[index]) and heads(index - 1):
+            return header_at(grid, index - 1, numeric)
+        if heads(index):
+            return header_at(grid, index, numeric)
+    return Header()
+
+
+def _spread(upper: Sequence[Row], names: Sequence[str]) -> list[list[Heading]]:
+    """For each column, the cells that stand over it. One reaches to the right, up to the next cell of its
+    own row or of a row above, and over no empty column.
+    """
+    over: list[list[Heading]] = [[] for _ in names]
+    starts: set[int] = set()
+    for row in upper:
+        current = None
+        for column, name in enumerate(names):
+            if (cell := cell_at(row, column)) != "":
+                current = read_heading(str(cell))
+                starts.add(column)
+            elif column in starts or not name:
+                current = None
+            if current and current not in over[column]:
+                over[column].append(current)
+    return over
+
+
+def _under(upper: Sequence[Row], headings: list[Heading]) -> list[Heading]:
+    """A name that is missing, repeated or only a number is completed by the cells over it."""
+    width = max(len(headings), *(len(row.cells) for row in upper))
+    headings = headings + [Heading("", "", None)] * (width - len(headings))
+    counts = Counter(fold(heading.name) for heading in headings)
+    found = []
+    for own, over in zip(headings, _spread(upper, [each.text for each in headings]), strict=True):
+        if over and own.unit is None and is_unit(own.name) and len(own.name) > 1 and not own.name.isdecimal():
+            own = own._replace(name="", unit=own.name)
+        above = " ".join(each.name for each in over if each.name != own.name)
+        unit = own.unit or next((each.unit for each in reversed(over) if each.unit), None)
+        name = fold(own.name)
+        if above and (not name or name.isdecimal() or counts[name] > 1):
+            found.append(Heading(f"{above} {own.text}".strip(), f"{above} {own.name}".strip(), unit))
+        else:
+            found.append(Heading(own.text, own.name, unit, above))
+    return found
+
+
+def _with_own_unit(heading: Heading, names: set[str]) -> Heading:
+    """ "U (bar)" is in bar, and "u(V)" is the uncertainty of V."""
+    match = re.fullmatch(r"(U|[us](?= )) ?\((.*)\)", heading.text)
+    if match and match[2] not in names and is_unit(match[2]):
+        return heading._replace(name=match[1], unit=match[2])
+    return heading
+
+
+def headings_of(grid: Grid, header: Header, first: Row, *, use_comment: bool) -> list[Heading]:
+    """`first` is the first row of readings."""
+    names = _texts(header.names) if header.names else _from_comment(grid, first) if use_comment else []
+    units = _texts(header.units) if header.units else []
+    if grid.delimiter == " " and header.names:
+        width = len(first.cells)
+        names = _regrouped(names, width) or []
+        units = _regrouped(units, width) or (units if len(units) < width else [])
+    headings = [read_heading(name) for name in names]
+    for column, text in enumerate(units[: len(headings)]):
+        unit = re.sub(r"^[\[(](.*)[\])]$", r"\1", text)
+        if unit and headings[column].unit is None:
+            headings[column] = headings[column]._replace(unit=unit)
+    if header.upper:
+        headings = _under(header.upper, headings)
+    while headings and not headings[-1].text:
+        headings.pop()
+    return [_with_own_unit(heading, {each.name for each in headings}) for heading in headings]
