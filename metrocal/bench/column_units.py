@@ -121,8 +121,7 @@ def _lend(
     """A column with no unit takes its partner's, unless another is suggested and the numbers allow that one."""
     rivals = [*hints, *(("another column's", other) for other in sorted(sheet.units_like(unit), key=str))]
     for whose, other in rivals:
-        is_other = other.difference != unit.difference and other.matches(unit)
-        if is_other and (
+        if other.rivals(unit) and (
             _would_agree(sheet, bare, partner, other, unit)
             or not _would_agree(sheet, bare, partner, unit, unit)
         ):
@@ -135,7 +134,7 @@ def _lend(
 
 def _unit_of_the_table(sheet: Sheet) -> Unit | None:
     """That of the nominal values or of the means, where the readings beside them state none."""
-    columns = [*sheet.named("nominal"), *sheet.with_role("summary")]
+    columns = [*sheet.named("nominal"), *sheet.named("point"), *sheet.with_role("summary")]
     units = {unit for column in columns if (unit := sheet.stated_unit(column, "nominal")) is not None}
     return units.pop() if len(units) == 1 else None
 

@@ -9,12 +9,20 @@ import numpy as np
 from metrocal import limits
 from metrocal.bench.clusters import LOOSE, Axis
 from metrocal.bench.column_units import units_of
-from metrocal.bench.doubts import other_ranges, refuse_unread_readings
+from metrocal.bench.doubts import (
+    goes_up_and_down,
+    refuse_correcting_twice,
+    refuse_other_stages,
+    refuse_unread_readings,
+    refuse_unread_scatter,
+)
 from metrocal.bench.forms import Compared
 from metrocal.bench.observing import STATISTIC_ROLES, Observed, observe
 from metrocal.bench.points import Group, Rules, make_groups, may_be_repeats, zero_among
+from metrocal.bench.ranges import other_ranges
 from metrocal.bench.reader import Reader
-from metrocal.bench.readings import Comparison, Point, Reading, grouped, mean_of
+from metrocal.bench.readings import Comparison, Point, Reading, grouped, mean_of, parts_of, rivals_in
+from metrocal.bench.remarks import refuse_telling_remarks
 from metrocal.bench.series import STAGED_ROLES, Arrangement, arrange
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.sizes import Scale
@@ -36,6 +44,10 @@ _ROLES = (
 _UNGROUPED = Message(
     "Readings at different values are taken as separate points, so their scatter and hysteresis are not in the "
     "budgets. A column that numbers the points would group them."
+)
+_UNMARKED = (
+    "The values go up and then down, and nothing gives a direction. The two passes are taken as repeats, so "
+    'no hysteresis is stated. For that, add a column "direction".'
 )
 
 
@@ -140,7 +152,11 @@ def _group(table: _Table, traits: list[Trait]) -> _Grouping:
     names = group_names(traits, len(table.sheet.cells.rows))
     points: list[Point] = []
     by_label, is_in_doubt = False, False
-    for (_, name), own in grouped(table.observed.readings, lambda r: (r.stage, names[r.position])).items():
+
+    def series_of(reading: Reading) -> tuple[str | None, str | None]:
+        return reading.stage, ", ".join(filter(None, [names[reading.position], reading.group])) or None
+
+    for (_, name), own in grouped(table.observed.readings, series_of).items():
         groups, by_label = make_groups(own, table.rules)
         limits.at_most(
             len(points) + len(groups),
@@ -152,20 +168,6 @@ def _group(table: _Table, traits: list[Trait]) -> _Grouping:
         points += [_point(table, group, name, place in zeros) for place, group in enumerate(groups)]
         is_in_doubt = is_in_doubt or (table.form.direct and may_be_repeats(groups, table.rules, by_label))
     return _Grouping(points, by_label, is_in_doubt)
-
-
-def _parts(point: Point, trait: Trait) -> list[Group]:
-    return list(grouped(point.readings, lambda reading: trait.values[reading.position]).values())
-
-
-def _slots(part: Group) -> set[tuple[str | None, int | None]]:
-    return {(reading.direction, reading.cycle) for reading in part}
-
-
-def _are_rivals(parts: list[Group]) -> bool:
-    """Whether the parts of a point are not already told apart as its directions or its cycles."""
-    slots = [_slots(part) for part in parts]
-    return sum(map(len, slots)) > len(set().union(*slots))
 
 
 def _are_settings(trait: Trait, split: list[list[Group]], table: _Table) -> bool:
@@ -192,10 +194,15 @@ def _points(table: _Table) -> _Grouping:
         raise refuse_trait(sheet, named[0], "one curve cannot be of both. Put each in a section of its own.")
     grouping = _group(table, [*own, *named])
     for trait in (trait for trait in traits if not trait.is_named):
-        split = [parts for point in grouping.points if _are_rivals(parts := _parts(point, trait))]
-        if not split or (trait.column in sheet.cells.layout.numeric and not _are_settings(trait, split, table)):
+        if trait.is_condition:
+            split = [parts for point in grouping.points if len(parts := parts_of(point, trait.values)) > 1]
+        else:
+            split = rivals_in(grouping.points, trait.values)
+        may_count_repeats = trait.column in sheet.cells.layout.numeric and not trait.is_condition
+        if not split or (may_count_repeats and not _are_settings(trait, split, table)):
             continue
-        if not form.direct or "" in trait.values or any(len(part) < 2 for parts in split for part in parts):
+        lacks_repeats = any(len(part) < 2 for parts in split for part in parts)
+        if not form.direct or "" in trait.values or (lacks_repeats and not trait.is_condition):
             role = f'columns = {{ group = "{sheet.cells.names[trait.column]}" }}' if form.direct else "sections"
             raise refuse_trait(
                 sheet, trait, f"rows of one point differ in it. If they are of different things, add {role}."
@@ -270,8 +277,14 @@ def read_comparison(
     sets = [[pair.indication for pair in pairs] for pairs in by_series]
     name_summaries(sheet, [arrangement.references, arrangement.indications, *sets])
     refuse_unread_readings(sheet, arrangement, any(standard.corrects for standard in standards))
+    refuse_correcting_twice(sheet, arrangement, standards)
+    refuse_other_stages(sheet, form, arrangement, observed, to_item)
     grouping = _points(table)
+    refuse_unread_scatter(sheet, grouping.points)
+    refuse_telling_remarks(sheet, grouping.points, to_item, item.step(shown) or 0.0)
     context = reader.context
+    if form.direct and goes_up_and_down(observed.readings):
+        context.ledger.warn(Notice("unmarked-directions", _UNMARKED), context.part)
     if grouping.is_in_doubt:
         context.ledger.warn(Notice("ungrouped-readings", _UNGROUPED), context.part)
     for notice in observed.notices:

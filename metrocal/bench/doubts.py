@@ -1,20 +1,21 @@
-"""What the columns that were given no role can still say against the way in which a table was read."""
+"""What a table's other columns, and its numbers, can still say against the way in which it was read."""
 
 import re
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from metrocal.bench.forms import Compared
 from metrocal.bench.marks import kinds_in, speaks_of_a_series
 from metrocal.bench.observing import Observed
-from metrocal.bench.roles import DERIVED, RANGES
+from metrocal.bench.readings import Point, Reading, grouped
+from metrocal.bench.roles import CHANGES, DERIVED, SCATTER, TRUE_VALUE
 from metrocal.bench.series import Arrangement
 from metrocal.bench.sheet import Sheet
-from metrocal.bench.sizes import Scale
-from metrocal.bench.summary_columns import is_like, values_of
+from metrocal.bench.standards import Standard
+from metrocal.bench.summary_columns import are_round, is_like, values_of
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
-from metrocal.units.measure import Measure
-from metrocal.units.reading import read_quantity
 
 
 def refuse_unread_readings(sheet: Sheet, arrangement: Arrangement, is_corrected: bool) -> None:
@@ -40,39 +41,70 @@ def refuse_unread_readings(sheet: Sheet, arrangement: Arrangement, is_corrected:
             )
 
 
-def _is_whole_range(text: str, unit: str | None, item: Scale) -> bool:
-    """Whether a range's name, such as "200 V" or "0 a 200 V", ends in the item's own full scale."""
-    last = re.split(r" (?:to|a|até) |(?<=\d) ?[-–…] ?", text)[-1].lstrip("±")
-    try:
-        number, own, _ = read_quantity(last if unit is None else f"{last} {unit}")
-        full = item.known["full_scale"]
-        return full is not None and bool(
-            np.isclose(Measure(number, own).as_difference(full.unit), full.magnitude)
-        )
-    except InputError:
-        return False
-
-
-def _refuse_finer_readings(sheet: Sheet, item: Scale, observed: Observed, names: list[str]) -> None:
-    step = item.step(observed.unit)
-    for reading in observed.readings if step and len(set(names)) > 1 else ():
-        steps = reading.indication / (step or 1.0)
-        if abs(steps - round(steps)) > 1e-3 and not reading.is_mean:
+def refuse_correcting_twice(sheet: Sheet, arrangement: Arrangement, standards: Sequence[Standard]) -> None:
+    """A column of true values has the standard's corrections in it, or else is misnamed."""
+    in_doubt = [each for each in standards if each.corrects and each.is_applied is None and not each.has_pieces]
+    for column in arrangement.references if in_doubt else ():
+        if re.search(TRUE_VALUE, fold(sheet.cells.names[column])):
             raise InputError(
-                f"{sheet.cells.source}, row {reading.row}: the range {quoted(names[reading.position])} "
-                "shows finer steps than the item's resolution. Give each range a section, and state "
-                "its resolution there."
+                f"{sheet.cells.place(column)}: its values may be corrected already, and "
+                f"{quoted(in_doubt[0].name)} has corrections. If they are, give that standard "
+                "corrected = true; if they are what it read, corrected = false."
             )
 
 
-def other_ranges(sheet: Sheet, item: Scale, observed: Observed) -> tuple[str, ...]:
-    """The ranges that the rows name, unless all are the item's own."""
-    for column, heading in enumerate(sheet.cells.layout.headings):
-        if re.fullmatch(RANGES, fold(heading.name)) and column in sheet.with_role("group", "section"):
-            names = sheet.cells.text(column)
-            _refuse_finer_readings(sheet, item, observed, names)
-            if item.range and not all(_is_whole_range(name, heading.unit, item) for name in set(names)):
-                return tuple(
-                    sorted(set(names), key=lambda name: (_is_whole_range(name, heading.unit, item), name))
-                )
-    return ()
+def refuse_unread_scatter(sheet: Sheet, points: Sequence[Point]) -> None:
+    if any(len(point.readings) > 1 or point.readings[0].u is not None for point in points):
+        return
+    for column, name in sheet.free().items():
+        if column in sheet.cells.layout.numeric and re.search(SCATTER, name):
+            raise InputError(
+                f"{sheet.cells.place(column)}: it seems to give the scatter of the readings, which would be "
+                'left out of U. Give the single readings; or map it in the job as "u(indication)", or as "sd" '
+                'beside a column "n", or as a "note".'
+            )
+
+
+def _are_a_register(observed: Observed, to_item: Callable[[float], float]) -> bool:
+    """Whether it is the difference of the readings after and before that lies near the reference."""
+    as_stages = as_register = 0.0
+    for readings in grouped(observed.readings, lambda reading: reading.row).values():
+        shown = {reading.stage: reading.indication for reading in readings}
+        if len(shown) == 2:
+            reference = to_item(readings[0].reference)
+            as_stages += abs(shown["before"] - reference)
+            as_register += abs(shown["after"] - shown["before"] - reference)
+    return as_register < 0.25 * as_stages
+
+
+def refuse_other_stages(
+    sheet: Sheet,
+    form: Compared,
+    arrangement: Arrangement,
+    observed: Observed,
+    to_item: Callable[[float], float] | None,
+) -> None:
+    """A bare "before" and "after" may speak of a run, or of the item's reading, and not of an adjustment."""
+    names = [fold(sheet.cells.names[pair.series.column]) for pair in arrangement.pairs if pair.series.stage]
+    if not names or {"before", "after"} & set(sheet.settings.columns):
+        return
+    if to_item and _are_a_register(observed, to_item):
+        raise sheet.error(
+            "its readings before and after seem to be those of a register, at the start and the end of a run. "
+            "Give their difference as the indication. If they are of an adjustment, map them in the job."
+        )
+    are_bare = not any(re.search(rf"{CHANGES}|\b(as|como)\b", name) for name in names)
+    are_marks = form.was_set or are_round([reading.indication for reading in observed.readings])
+    if arrangement.was_set == "indication" and are_bare and not are_marks:
+        raise sheet.error(
+            "the standard may have been read before and after each reading of the item, or an adjustment. For "
+            'the first, number its columns 1 and 2; for the second, write "before adjustment" in full.'
+        )
+
+
+def goes_up_and_down(readings: Sequence[Reading]) -> bool:
+    """Whether rows with no direction rise through three values or more, and come down through them."""
+    rows = {each.row: each.reference for each in readings if each.direction is None and not each.stage}
+    steps = np.diff([rows[number] for number in sorted(rows)])
+    ways = "".join("u" if step > 0 else "d" for step in steps if abs(step) > 0.02 * np.abs(steps).max())
+    return bool(re.fullmatch("(uu+dd+)+", ways))

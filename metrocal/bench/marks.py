@@ -15,7 +15,7 @@ _KINDS = {
 }
 _NEUTRAL = (
     "readings?|leituras?|series?|run|ciclos?|cycles?|medic(ao|oes)|medidas?|measurements?|signal|sinal|output|"
-    "saida|voltage|tensao|repeticao|repeat|ensaio|test|teste|trial"
+    r"saida|voltage|tensao|repeticao|repeat|ensaio|test|teste|trial|m(?= \d+ (?:up|down))"
 )
 _MARKED = re.compile(
     "(?:(?:"
@@ -23,6 +23,10 @@ _MARKED = re.compile(
     + rf"|(?P<neutral>{_NEUTRAL})|d[aeo]|n[ao]?|of|the|(?P<cycle>\d{{1,3}}))(?: |$))+"
 )
 _FOUND = {kind: re.compile(rf"\b(?:{words})\b") for kind, words in _KINDS.items()}
+_CYCLE_NAME = (
+    r"((ciclo|cycle|serie|series|run|dia|day|[a-z]) )?([\d ]*|[a-z]|[ivx]+)|\d+ [a-z]{1,2}|"
+    r"(first|second|third|primeir[ao]|segund[ao]|terceir[ao])( [a-z]+)?"
+)
 _LONGEST = 60
 _MOST_WORDS = 5  # of a heading over several columns; a longer one is a title
 
@@ -64,6 +68,10 @@ def kinds_in(name: str) -> list[str]:
 
 def speaks_of_a_series(name: str) -> bool:
     return bool(set(kinds_in(name)) - {"reference", "indication"})
+
+
+def names_a_cycle(name: str) -> bool:
+    return bool(re.fullmatch(_CYCLE_NAME, name) or marks_of(name))
 
 
 def meant_name(heading: Heading) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from metrocal import limits
 from metrocal.bench.forms import Compared
-from metrocal.bench.marks import Marks, marks_of, speaks_of_a_series
+from metrocal.bench.marks import Marks, marks_of, names_a_cycle, speaks_of_a_series
 from metrocal.bench.readings import Reading
 from metrocal.bench.series import Arrangement, Pair
 from metrocal.bench.sheet import Sheet
@@ -26,11 +26,7 @@ from metrocal.units.unit import ONE, Unit
 T = TypeVar("T")
 
 STATISTIC_ROLES = ("u(indication)", "u(reference)", "sd", "n")
-_NO_PIECES = ("none", "nenhum", "nenhuma", "0", "-")
-_CYCLE_NAME = (
-    r"((ciclo|cycle|serie|series|run|dia|day|[a-z]) )?([\d ]*|[a-z]|[ivx]+)|\d+ [a-z]{1,2}|"
-    r"(first|second|third|primeir[ao]|segund[ao]|terceir[ao])( [a-z]+)?"
-)
+_NO_PIECES = ("none", "nenhum", "nenhuma", "0", "-", "")
 _MEAN = re.compile(r"\b(mean|average|avg|media|medio)\b")
 
 
@@ -138,7 +134,7 @@ def _holds_cycles(sheet: Sheet, column: int) -> bool:
             'Say it in a "direction" or a "stage" column.'
         )
     is_mapped = "cycle" in sheet.settings.columns
-    return is_mapped or all(re.fullmatch(_CYCLE_NAME, name) or marks_of(name) for name in names)
+    return is_mapped or all(map(names_a_cycle, names))
 
 
 def _cycles(sheet: Sheet) -> list[int]:
@@ -171,10 +167,8 @@ def _stage(word: str | None) -> Stage | None:
 
 
 def _pieces(sheet: Sheet) -> list[tuple[str, ...]]:
-    return [
-        () if text.casefold() in _NO_PIECES else tuple(name.strip() for name in text.split("+"))
-        for text in sheet.texts("pieces")
-    ]
+    texts = [] if (column := sheet.find("pieces")) is None else sheet.cells.text(column)
+    return [() if text.casefold() in _NO_PIECES else tuple(map(str.strip, text.split("+"))) for text in texts]
 
 
 def _flows(sheet: Sheet, form: Compared, unit: Unit) -> tuple[list[float], Unit | None]:
@@ -271,6 +265,7 @@ def observe(
                     direction=pair.series.direction or _at(directions, position),
                     stage=pair.series.stage or _stage(_at(stages, position)),
                     cycle=_cycle(pair, _at(cycles, position), most),
+                    group=pair.series.group,
                     standard=_at(used, position),
                     pieces=_at(pieces, position),
                     is_mean=means.are_means,

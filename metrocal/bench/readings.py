@@ -40,6 +40,7 @@ class Reading:
     direction: str | None = None
     stage: Stage | None = None
     cycle: int | None = None
+    group: str | None = None  # what the heading over its series calls it
     standard: str | None = None
     pieces: tuple[str, ...] | None = None
     is_mean: bool = False
@@ -93,6 +94,21 @@ class Comparison:
     read_unit: Unit
     unit: Unit
     ranges: tuple[str, ...] = ()
+
+
+def parts_of(point: Point, texts: Sequence[str]) -> list[list[Reading]]:
+    """A point's readings by what each of their rows has in a column."""
+    return list(grouped(point.readings, lambda reading: texts[reading.position]).values())
+
+
+def rivals_in(points: Iterable[Point], texts: Sequence[str]) -> list[list[list[Reading]]]:
+    """The parts of each point that a column splits, unless they are already its directions or its cycles."""
+    found = []
+    for parts in (parts_of(point, texts) for point in points):
+        slots = [{(reading.direction, reading.cycle) for reading in part} for part in parts]
+        if sum(map(len, slots)) > len(set().union(*slots)):
+            found.append(parts)
+    return found
 
 
 def cycle_pairs(readings: Sequence[Reading]) -> list[tuple[Reading, Reading]]:

@@ -6,14 +6,25 @@ _SIGNAL = "signal|sinal|output|saida|voltage|tensao|volts?"
 _SHOWN = f"{_INDICATION}|{_SIGNAL}|readings?|leituras?"
 _UNIT = "units?|unidades?( de medida)?|unid|un|und"
 _UNCERTAINTY = "u|standard uncertainty|incerteza padrao"
+_DEVIATION = "s|sd|std( ?dev)?|(sample )?standard deviation|desvio padrao( amostral| experimental)?"
+_STANDARDS = (
+    "volume|bloco|massa|peso|pressao|temperatura|tensao|corrente|resistencia|torque|forca|carga|comprimento|"
+    "umidade|termometro|manometro"
+)
 
 WORDS = {
     "rising": "up|rising|increasing|loading|subida|carregamento|crescente|ascendente|avanco|ida",
     "falling": (
         "down|falling|decreasing|unloading|descida|descarregamento|decrescente|descendente|retorno|volta"
     ),
-    "before": "before(?: adjustment)?|as found|antes(?: (?:do |de )?ajuste)?|como (?:encontrado|recebido)",
-    "after": "after(?: adjustment)?|as left|(?:depois|apos)(?: (?:d?o )?ajuste)?|como (?:deixado|entregue)",
+    "before": (
+        "before(?: adjustment)?|as found|antes(?: (?:do |de )?ajuste)?|como (?:encontrado|recebido)|"
+        "(?:sem|pre) ajuste"
+    ),
+    "after": (
+        "after(?: adjustment)?|as left|(?:depois|apos)(?: (?:d?o )?ajuste)?|como (?:deixado|entregue)|"
+        "(?:com|pos) ajuste"
+    ),
     "inspiration": "in|inspiration|inspiratory|inspiracao|inspiratorio",
     "expiration": "out|expiration|expiratory|expiracao|expiratorio",
 }
@@ -27,7 +38,8 @@ NAMES: dict[str, tuple[str, ...]] = {
             r"?v ?c|v ?c|"
             r"(leitura|indicacao) do padrao"
         ),
-        rf"reference {_NO_MARK}[a-z]+|[a-z]+ de referencia",
+        rf"({_REFERENCE}) corrigid[ao]|corrected ({_REFERENCE})",
+        rf"reference {_NO_MARK}[a-z]+|[a-z]+ de referencia|({_STANDARDS}) (do )?padrao",
     ),
     "indication": (
         rf"{_INDICATION}|valor indicado|indicated value|(leitura|indicacao) do instrumento",
@@ -37,7 +49,7 @@ NAMES: dict[str, tuple[str, ...]] = {
     ),
     "u(indication)": (
         rf"({_UNCERTAINTY})( d[aeo]| of)? ({_INDICATION}|{_SIGNAL}|reading|leitura)",
-        rf"{_UNCERTAINTY}",
+        rf"{_UNCERTAINTY}|({_DEVIATION}) (da media|of the mean)",
     ),
     "u(reference)": (
         (
@@ -45,13 +57,8 @@ NAMES: dict[str, tuple[str, ...]] = {
             r"dynamic pressure|pressao dinamica)"
         ),
     ),
-    "sd": (
-        (
-            rf"(({_INDICATION}|{_SIGNAL}) )?(s|sd|std|standard deviation|desvio padrao)( ({_INDICATION}|"
-            rf"{_SIGNAL}))?"
-        ),
-    ),
-    "n": ("n|repeats|repeticoes|n leituras|numero de leituras|number of readings",),
+    "sd": (rf"(({_INDICATION}|{_SIGNAL}) )?({_DEVIATION})(( d[ao]s?| of)? ({_SHOWN}))?",),
+    "n": ("n|repeats|repeticoes|(n|no|numero)( de)? (leituras|medicoes)|number of readings",),
     "direction": ("direction|sentido|direcao",),
     "cycle": ("cycle|ciclo|series|serie|run|corrida|repeat|repeticao|ensaio|trial|rodada",),
     "stage": ("stage|etapa|fase|adjustment|ajuste|condition|condicao",),
@@ -69,7 +76,9 @@ NAMES: dict[str, tuple[str, ...]] = {
         "pressure|pressao|temperature|temperatura|force|forca|mass|massa|load|carga|torque|length|comprimento",
     ),
     "correction": ("correction|correcao",),
-    "error": ("error|erro",),
+    "error": ("error|erro|tendencia|bias",),
+    "mean": ("mean|average|media",),
+    "resolution": ("(resolution|resolucao)( do instrumento)?",),
     "U": ("u|expanded uncertainty|incerteza( expandida)?",),
     "k": ("k|coverage factor|fator de abrangencia",),
     "dof": (
@@ -98,11 +107,23 @@ DERIVED = (
     r"uncertainty|incerteza|correction|correcao|difference|diferenca|tendencia|bias|"
     r"tolerance|tolerancia|limit|limite|mpe|ema)\b"
 )
+# Columns of the scatter behind a mean.
+SCATTER = (
+    r"\b(desv(io)? pad(rao)?|dp|sd|std|stdev|standard deviation|repet[a-z]*dade|repeatability|dispersao|"
+    r"scatter|amplitude|tipo a|type a)\b"
+)
+# A reference with one of these names may have the standard's corrections in it already.
+TRUE_VALUE = r"\b(corrigid[ao]|corrected|convencional|v ?v ?c|v ?c)\b"
 # Columns of the conditions in which readings were taken.
-AMBIENT = r"\b(ambiente?|amb|room|sala|temp|temperature|temperatura|humidity|umidade|ur|rh|atmosferica|tempo)\b"
+TEMPERATURE = r"\b(temp|temperature|temperatura)\b"
+HUMIDITY = r"\b(humidity|umidade|ur|rh)\b"
+AMBIENT = rf"{TEMPERATURE}|{HUMIDITY}|\b(ambiente?|amb|room|sala|atmosferica|tempo)\b"
+# Words of a remark that the item was changed between two readings.
+CHANGES = r"\b(re)?(ajust|adjust|regul|repar|repair|consert|troc|replac|zerad|zeroed)[a-z]*"
+# Columns of what is meant to vary between the repeats of a point.
+OCCASIONS = r"(operator|operador|technician|tecnico|executante|date|data|time|hora|horario|timestamp)( .*)?"
 # Columns that only comment on a row.
 NOTES = (
-    r"(notes?|notas?|comments?|comentarios?|remarks?|obs|observacao|observacoes|observations?|operator|operador|"
-    r"technician|tecnico|executante|date|data|time|hora|horario|timestamp|result|resultado|verdict|status|"
-    r"situacao|parecer|ok)( .*)?"
+    rf"{OCCASIONS}|(notes?|notas?|comments?|comentarios?|remarks?|obs|observacao|observacoes|observations?|"
+    r"result|resultado|verdict|status|situacao|parecer|ok)( .*)?"
 )

@@ -98,6 +98,18 @@ class Section:
         """The standards that read the reference, or the indication."""
         return [standard for standard in self.standards if standard.of == of]
 
+    def refuse_shares_on_another_scale(self, given: Unit, stated: Unit) -> None:
+        """A share of 50 °C is not that share of 323.15 K, so it matters in which a temperature is stated."""
+        if given == stated or not (given.has_offset or stated.has_offset):
+            return
+        sizes = [*(self.limit.applied.sizes if self.limit else ()), *(each.U for each in self.capabilities)]
+        for size in sizes:
+            if size.follows_the_reading and Scale().suits(size, stated):
+                raise InputError(
+                    f"{quoted(size.text)} has a share of a temperature, which is given in {given} and would be "
+                    f'stated in {stated}. Write unit = "{given}".'
+                )
+
     def rounding(self, unit: Unit) -> Number:
         """Zero, with the item's resolution: a digit is a full width, and a dial's reading a half-width."""
         if self.item.resolution is None:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from metrocal.bench.forms import Compared
-from metrocal.bench.marks import Marks, marks_from, marks_of
+from metrocal.bench.marks import Marks, marks_from, marks_of, names_a_cycle
 from metrocal.bench.readings import grouped
-from metrocal.bench.roles import QUANTITY_NAMES, TRAITS
+from metrocal.bench.roles import NAMES, QUANTITY_NAMES, SENSES, TRAITS
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import are_round, is_summary, lies_among, values_of, without_summaries
 from metrocal.errors import InputError, quoted
@@ -30,6 +30,7 @@ class Series:
     stage: Stage | None = None
     cycle: int | None = None
     whose: str | None = None
+    group: str | None = None
 
     @property
     def is_marked(self) -> bool:
@@ -78,7 +79,8 @@ def _named_series(sheet: Sheet) -> list[Series]:
     """The columns with names like "subida 2"."""
     found = []
     for column, name in sheet.free().items():
-        marks = None if name in _NO_SERIES or re.fullmatch(TRAITS, name) else marks_of(name)
+        is_other = name in _NO_SERIES or re.fullmatch(f"{TRAITS}|{NAMES['n'][0]}", name)
+        marks = None if is_other else marks_of(name)
         if marks and marks not in (Marks(), Marks(whose="reference")):
             found.append(Series(column, marks.direction, marks.stage, marks.cycle, marks.whose))
     return found
@@ -260,6 +262,8 @@ def _direct(sheet: Sheet, form: Compared) -> Arrangement:
         if reference is None:
             reference = _stand_in(sheet, replace(form, was_set=None) if form.was_set == "indication" else form)
         if indication is None:
+            indication = sheet.find("mean")
+        if indication is None:
             raise sheet.missing("indication")
         return Arrangement((Pair(reference, indication, Series(indication)),))
     found = _with_series(sheet, form, series)
@@ -299,8 +303,27 @@ def _named_role(form: Compared) -> str:
     return next((role for role in form.reference if role not in ("reference", "measurand")), "reference")
 
 
+def _with_groups(sheet: Sheet, form: Compared, found: Arrangement) -> Arrangement:
+    """Series under different upper headings are no repeats of each other, unless those name cycles."""
+    over = {pair: sheet.cells.layout.headings[pair.series.column].above for pair in found.pairs}
+    alike = grouped(found.pairs, lambda pair: (pair.series.stage, pair.series.direction)).values()
+    differing = {over[pair] for pairs in alike for pair in pairs if over[pair] != over[pairs[0]]}
+    is_mapped = any(len(columns) > 1 for role, columns in sheet.settings.columns.items() if role != "note")
+    titles = sorted(set(over.values()))
+    if not differing or is_mapped or all(title and names_a_cycle(fold(title)) for title in titles):
+        return found
+    if not form.direct or not all(re.fullmatch(rf"({TRAITS}) \w+|{SENSES}", fold(title)) for title in titles):
+        raise sheet.error(
+            f"some series stand under {quoted(min(filter(None, titles)))} and some do not, so they may be of "
+            "different things. Map them in the job, as rising and falling, before and after, or all as the "
+            "indication; or give each its section."
+        )
+    pairs = (replace(pair, series=replace(pair.series, group=over[pair])) for pair in found.pairs)
+    return replace(found, pairs=tuple(pairs))
+
+
 def arrange(sheet: Sheet, form: Compared) -> Arrangement:
-    found = _direct(sheet, form) if form.direct else _of_a_signal(sheet, form)
+    found = _with_groups(sheet, form, _direct(sheet, form) if form.direct else _of_a_signal(sheet, form))
     for column in found.references:
         sheet.claim(column, "reference")
     for column in found.indications:

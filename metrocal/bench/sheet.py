@@ -199,13 +199,13 @@ class Sheet:
         headings = self.cells.layout.headings
         written = [headings[index].unit for index in (range(len(headings)) if columns is None else columns)]
         units = {read_unit(text) for text in written if text and is_unit(text)}
-        return {other for other in units if other.difference != unit.difference and other.matches(unit)}
+        return {other for other in units if other.rivals(unit)}
 
     def _refuse_a_unit_in_the_name(self, index: int, role: str, lent: Unit) -> None:
         for word in re.split(r"[\s_()\[\]{},;:-]+", self.cells.layout.headings[index].text):
             spellings = dict.fromkeys([word, word.lower()] if len(word) > 1 else [])
             for own in (read_unit(text) for text in spellings if is_unit(text) and not text.isdigit()):
-                if own.difference != lent.difference and own.matches(lent):
+                if own.rivals(lent):
                     raise InputError(
                         f"{self.cells.place(index)}: its heading suggests {own}, and other columns "
                         f"are in {lent}. "

@@ -100,7 +100,7 @@ class Loader:
         if isinstance(given.table, str):
             settings = schema.TableFile(file=given.table)
             sheet = self.reader.open(settings, site.at("table"), (), standard_tables.COLUMN_NAMES, is_own=False)
-            return standard_tables.from_file(sheet, given.kind == "measures")
+            return standard_tables.from_file(sheet, sizes, given.kind == "measures")
         return None if given.table is None else standard_tables.from_list(given.table, sizes)
 
     def load(self, index: int) -> Standard:
@@ -120,12 +120,24 @@ class Loader:
                     raise InputError("its drift is given here and in its table. Remove one of them.")
                 drift = Drift(table.drift, Shared()) if table.drift else drift
             corrections = _corrections(given, series, listed.name, sizes)
+            if given.corrected and any(isinstance(each, Summed) for each in corrections.values()):
+                raise InputError("measures go by their nominal values. Give those, and remove corrected.")
         if not (corrections or unusable):
             unusable = _NO_UNCERTAINTY
         of = "input" if listed.name in self.named_by_inputs else given.of
         accounts = (("standards", index), site.written)
         return Standard(
-            listed, of, scale, given.resolution, corrections, drift, unusable, site, accounts, self.ledger
+            listed=listed,
+            of=of,
+            scale=scale,
+            resolution=given.resolution,
+            series=corrections,
+            drift=drift,
+            unusable=unusable,
+            site=site,
+            accounts=accounts,
+            ledger=self.ledger,
+            is_applied=given.corrected,
         )
 
 

@@ -1,6 +1,7 @@
 """A standard's corrections as a job gives them: a list, a set of pieces, or a table file."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,15 +11,17 @@ import numpy as np
 from metrocal.bench.readings import grouped
 from metrocal.bench.roles import NAMES
 from metrocal.bench.sheet import Sheet
-from metrocal.bench.sizes import Sizes
+from metrocal.bench.sizes import Sizes, sign_at
 from metrocal.bench.traits import Trait, find_traits
 from metrocal.errors import InputError, located, quoted
 from metrocal.files import job as schema
+from metrocal.files.header import is_unit
 from metrocal.files.summaries import last_digit, shows
 from metrocal.files.traceability import Calibration
 from metrocal.gum.coverage import implied_dof
+from metrocal.gum.specification import read_specification
 from metrocal.units.kinds import stated_difference, stated_value
-from metrocal.units.measure import Floats
+from metrocal.units.measure import Floats, Measure
 from metrocal.units.unit import ONE, Unit, convert, scale
 
 COLUMN_NAMES = {
@@ -66,23 +69,44 @@ def from_pieces(pieces: Sequence[schema.Piece], sizes: Sizes) -> Table:
     return Table(_ordered(unit, found, [piece.name for piece in pieces])._replace(measures=True))
 
 
-def _corrections(sheet: Sheet, at: int, unit: Unit, are_measures: bool) -> Floats:
+def _sizes(sheet: Sheet, column: int, role: str, at: Measure, sizes: Sizes) -> Floats:
+    """A column in the unit of the readings, or in one such as [% of reading]."""
+    written, signed = sheet.cells.layout.headings[column].unit or "", role != "U"
+    if re.match(r"(%|ppm)$", written) and not at.unit.is_proportion:
+        raise InputError(
+            f"{sheet.cells.place(column)}: it can be a share of the reading or of the range. Write its unit "
+            f"as [{written} of reading], [{written} of span] or [{written} of full scale]."
+        )
+    if not re.match(r"%|ppm", written) or is_unit(written):
+        return sheet.sizes(column, role, at.unit, signed=signed)
+    shares = sheet.cells.numbers(column)
+    sheet.refuse(column, (shares < 0) & (not signed), "is negative. Give a size of zero or more.")
+    with located(sheet.cells.place(column)):
+        one = read_specification(f"1 {written}")
+        signs = [sign_at(one, reading) if signed else 1.0 for reading in at.magnitude]
+        return shares * signs * [sizes.at(one, reading, at.unit) for reading in at.magnitude]
+
+
+def _corrections(sheet: Sheet, at: Measure, sizes: Sizes, are_measures: bool) -> Floats:
     correction, error = sheet.find("correction"), sheet.find("error")
+    is_nominal = "nominal" in sheet.cells.names[sheet.need("reading")].casefold()
+    if error is None and correction is None and (true := sheet.find("reference")) is not None:
+        return sheet.numbers(true, "reference", at.unit) - at.magnitude
     if error is None:
-        return sheet.sizes(sheet.need("correction"), "correction", unit, signed=True)
-    errors = sheet.sizes(error, "error", unit, signed=True)
+        return _sizes(sheet, sheet.need("correction"), "correction", at, sizes)
+    errors = _sizes(sheet, error, "error", at, sizes)
     if correction is None:
-        if are_measures:
-            return errors
-        if "nominal" in sheet.cells.names[at].casefold():
+        if is_nominal and not are_measures:
             raise InputError(
                 f"{sheet.cells.place(error)}: beside a nominal value, an error is added for a weight and "
                 "subtracted for a gauge. Give a column of corrections, to be added."
             )
-        return -errors
-    corrections = sheet.sizes(correction, "correction", unit, signed=True)
+        return errors if are_measures else -errors
+    corrections = _sizes(sheet, correction, "correction", at, sizes)
     differ = [not shows(abs(c), abs(e), last_digit(c)) for c, e in zip(corrections, errors, strict=True)]
     sheet.refuse(error, np.array(differ), "is not the size of the correction in its row. Correct one of them.")
+    if not (is_nominal or are_measures):
+        sheet.refuse(error, corrections * errors > 0, "has the sign of its correction. Correct one of them.")
     return corrections
 
 
@@ -132,10 +156,11 @@ def _overlap(trait: Trait, readings: Floats) -> bool:
     return any(low < high for (_, high), (low, _) in pairwise(ends))
 
 
-def from_file(sheet: Sheet, are_measures: bool) -> Table:
+def from_file(sheet: Sheet, sizes: Sizes, are_measures: bool) -> Table:
     at = sheet.need("reading")
     unit = sheet.own_unit(at, "reading")
-    readings, corrections = sheet.numbers(at, "reading", unit), _corrections(sheet, at, unit, are_measures)
+    readings = sheet.numbers(at, "reading", unit)
+    corrections = _corrections(sheet, Measure(readings, unit), sizes, are_measures)
     _check_true_values(sheet, readings, corrections, unit)
     expanded, factor = sheet.need("U"), sheet.need("k")
     if sheet.cells.names[expanded] == "u":
@@ -145,7 +170,7 @@ def from_file(sheet: Sheet, are_measures: bool) -> Table:
         )
     k = sheet.numbers(factor, "k", ONE)
     sheet.refuse(factor, k <= 0, "is no coverage factor. Correct it.")
-    u, dof = sheet.sizes(expanded, "U", unit) / k, _degrees_of_freedom(sheet, k)
+    u, dof = _sizes(sheet, expanded, "U", Measure(readings, unit), sizes) / k, _degrees_of_freedom(sheet, k)
     drift = _drift(sheet, readings, unit)
     if drift and are_measures:
         raise InputError(

@@ -44,7 +44,7 @@ class Drift:
 @dataclass(frozen=True, eq=False)
 class Standard:
     """`series` has its corrections by direction, or under None where they hold for both. `unusable` says
-    why it cannot give a value, if it cannot.
+    why it cannot give a value, if it cannot. `is_applied` says whether its readings were corrected already.
     """
 
     listed: record.Standard
@@ -57,6 +57,7 @@ class Standard:
     site: Site
     accounts: tuple[Place, ...]
     ledger: Ledger
+    is_applied: bool | None = None
 
     @property
     def name(self) -> str:
@@ -68,8 +69,10 @@ class Standard:
 
     @property
     def corrects(self) -> bool:
-        """Whether it has corrections, and not only an uncertainty."""
-        return any(not isinstance(each, Uniform) or each.correction for each in self.series.values())
+        """Whether it has corrections to add, and not only an uncertainty."""
+        has_some = any(not isinstance(each, Uniform) or each.correction for each in self.series.values())
+        has_curve = any(each.table.curve for each in self.tables)
+        return has_some and not self.is_applied and not has_curve
 
     @property
     def tables(self) -> list[Interpolated]:
@@ -165,6 +168,8 @@ class Standard:
                 self._check_range(reading, unit)
             total = self._corrections(use.direction).at(reading, unit, use.pieces)
             total = total + self._own_terms(reading, unit, of_the_value)
+        if self.is_applied:
+            total = deviation_of(total)
         return self.ledger.trace(total, *self.accounts)
 
 

@@ -3,28 +3,32 @@
 import re
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import median_low
 
 import numpy as np
 
-from metrocal.bench.roles import AMBIENT, DERIVED, NOTES, TRAITS
+from metrocal.bench.roles import AMBIENT, DERIVED, HUMIDITY, NOTES, TEMPERATURE, TRAITS
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import looks_numeric
 from metrocal.files.names import unspaced
 
 _DATE_OR_TIME = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d{1,2}[:h]\d\d.*")
+_LEVELS_APART = {TEMPERATURE: 4.5, HUMIDITY: 18.0}  # more than a room changes by, in degrees and in %
 
 
 @dataclass(frozen=True)
 class Trait:
     """A column whose rows differ in something other than the readings, such as the function or the channel.
 
-    It `is_named` where its heading or the job says that it tells things apart. Otherwise it may be a note.
+    It `is_named` where its heading or the job says that it tells things apart. Otherwise it may be a note,
+    unless it `is_condition`: a temperature or a humidity that was set to levels far apart.
     """
 
     column: int
     values: tuple[str, ...]
     is_named: bool
+    is_condition: bool = False
 
 
 def _trait(sheet: Sheet, index: int, is_named: bool) -> Trait | None:
@@ -63,6 +67,21 @@ def _may_hold_settings(sheet: Sheet, index: int, name: str) -> bool:
     return len(set(texts)) <= max(len(texts) / 2, 2) and not _only_wavers(sheet, index)
 
 
+def _condition(sheet: Sheet, index: int, name: str) -> Trait | None:
+    """Each row's level is named by the median of the values that were measured at it."""
+    least = next((gap for words, gap in _LEVELS_APART.items() if re.search(words, name)), None)
+    if least is None or not all(map(looks_numeric, sheet.cells.cells(index))):
+        return None
+    values, heading = sheet.cells.numbers(index), sheet.cells.layout.headings[index]
+    ordered = np.sort(values)
+    levels = np.split(ordered, np.flatnonzero(np.diff(ordered) >= least) + 1)
+    if len(levels) < 2:
+        return None
+    names = [f"{heading.name} {median_low(level):g} {heading.unit or ''}".strip() for level in levels]
+    places = np.searchsorted([level[-1] for level in levels], values)
+    return Trait(index, tuple(names[place] for place in places), is_named=False, is_condition=True)
+
+
 def _is_note(name: str, texts: list[str]) -> bool:
     if not name or re.fullmatch(NOTES, name):
         return True
@@ -85,6 +104,8 @@ def find_traits(sheet: Sheet) -> list[Trait]:
                 sheet.claim(index, "note")
         elif _may_hold_settings(sheet, index, name):
             found.append(_trait(sheet, index, False))
+        else:
+            found.append(_condition(sheet, index, name))
     return sorted(filter(None, found), key=lambda trait: sheet.cells.names[trait.column])
 
 

@@ -43,6 +43,7 @@ def _row(point: Point) -> list[str]:
         else show(point.reference),
         "" if point.error is None else error,
         expanded,
+        "" if point.relative_error is None else show_result(point.relative_error, point.relative_U or 0.0)[0],
         _limits(point, point.lower, point.upper),
         _limits(point, point.accept_lower, point.accept_upper),
         "" if point.probability is None else f"{100 * point.probability:.1f}",
@@ -105,7 +106,7 @@ def _finding(record: Record, conformity: Conformity, section: int | None) -> str
 def _section(record: Record, index: int, above: list[str]) -> str:
     points = [point for point in record.points if point.section == index]
     conformity, unit = record.sections[index].conformity, points[0].unit
-    header = ["Series", heading("Reference", unit), heading("Error", unit), "U"]
+    header = ["Series", heading("Reference", unit), heading("Error", unit), "U", "Error [%]"]
     header += ["Tolerance", "Accepted", "p [%]", "TUR", "Verdict"]
     rows = [_row(point) for point in points]
     has_band = conformity is not None and conformity.rule != "simple"

@@ -209,6 +209,14 @@ class InputEntry(Stated):
         return self.rounded(make_quantity(stated, given.unit), name)
 
 
+InputOrValue = Annotated[
+    InputEntry,
+    BeforeValidator(
+        lambda entry: entry if isinstance(entry, dict) else {"value": entry}, InputEntry | str | float
+    ),
+]
+
+
 class Correlation(Keys):
     between: Annotated[list[str], Field(min_length=2, max_length=2)]
     r: Annotated[float, Field(ge=-1, le=1)]
@@ -222,12 +230,7 @@ class Model(Keys):
     k: Positive | None = None
     coverage: Literal["t", "rectangular", "trapezoidal"] = "t"
     order: Literal[1, 2] = 1
-    inputs: dict[
-        str,
-        Annotated[
-            InputEntry, BeforeValidator(lambda entry: entry if isinstance(entry, dict) else {"value": entry})
-        ],
-    ] = {}
+    inputs: dict[str, InputOrValue] = {}
     together: list[str] = []
     """Inputs whose readings were taken at the same moments."""
     correlations: list[Correlation] = []

@@ -103,10 +103,12 @@ def _from_comment(grid: Grid, first: Row) -> list[str]:
 
 
 def _numbers_the_series(row: Row, numeric: Sequence[int]) -> bool:
-    """Whether a row only counts 1, 2, 3 under a wider heading, and is empty under the others."""
-    texts = _texts(row)
-    counts = [text.rstrip("ºª°") for text in texts if text]
-    if len(counts) < 2 or counts[:2] != ["1", "2"] or all(cell_at(row, column) != "" for column in numeric):
+    """Whether a row counts 1, 2, 3 under a wider heading, and has no number under the others."""
+    texts = [text.rstrip("ºª°") for text in _texts(row)]
+    counts = list(filter(None, texts))
+    while counts and not looks_numeric(counts[0]) and texts.index(counts[0]) in numeric:
+        del counts[0]  # a name, over a column that is not counted
+    if counts[:2] != ["1", "2"] or all(looks_numeric(cell_at(row, column)) for column in numeric):
         return False
     return all(this == "1" or this == str(int(last) + 1) for last, this in pairwise(counts) if last.isdecimal())
 

@@ -191,6 +191,8 @@ class Standard(Stated):
     range: Range | None = None
     resolution: PositiveValue | None = None
     correction: Value | None = None
+    corrected: bool | None = None
+    """Whether its readings have its corrections in them already, so that only its uncertainty applies."""
     drift: Size | None = None
     """The most that it may have moved since its calibration."""
     table: list[Correction] | str | None = None
@@ -249,7 +251,12 @@ def _settled(value: Any, info: ValidationInfo) -> Any:
         return {key: _settled(inner, info) for key, inner in value.items()}
     if not isinstance(value, str):
         return value
-    read_specification(value, mark(info))
+    for first, *others in read_specification(value, mark(info)).sums:
+        if first.coefficient < 0 and any(term.coefficient > 0 for term in others):
+            raise InputError(
+                f"the minus of {quoted(value)} can be that of its first term, or of the whole. "
+                'Write "-(a + b)", or "b - a".'
+            )
 
     def plain(number: re.Match[str]) -> str:
         grouped, doubtful = (

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 
+_SIGNS = str.maketrans({"º": "", "ª": "", **dict.fromkeys("↑▲⬆", " up "), **dict.fromkeys("↓▼⬇", " down ")})
+
 
 def fold(text: str) -> str:
     """A name without case, accents or punctuation."""
     bare = "".join(
-        c
-        for c in unicodedata.normalize("NFKD", text.replace("º", "").replace("ª", ""))
-        if not unicodedata.combining(c)
+        c for c in unicodedata.normalize("NFKD", text.translate(_SIGNS)) if not unicodedata.combining(c)
     )
     return " ".join(re.findall(r"[^\W\d_]+|\d+", bare.casefold()))
 

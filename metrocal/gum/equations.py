@@ -156,6 +156,23 @@ class Equations:
             dict.fromkeys(t.text for t, takes in steps if takes is None or t.text not in functions.BY_NAME)
         )
 
+    def multiplied_by(self, factor: float) -> set[str]:
+        """The results that have this number as a factor of their own, or of one of their terms."""
+        found: set[str] = set()
+        for name, steps in self.statements.items():
+            stack: list[bool] = []
+            for token, takes in steps:
+                operands = [stack.pop() for _ in range(takes or 0)][::-1]
+                if token.kind == "number":
+                    stack.append(math.isclose(float(token.text), factor))
+                elif token.text in ("+", "-", "*", "/"):
+                    stack.append(operands[0] if token.text == "/" else any(operands))
+                else:
+                    stack.append(token.kind == "name" and token.text in found)
+            if stack[0] and len(steps) > 1:
+                found.add(name)
+        return found
+
     def run(self, inputs: Mapping[str, Any]) -> dict[str, Quantity]:
         """Each statement's result. An input is a Quantity, or a curve to be called."""
         known = {"pi": quantity(math.pi), **inputs}

@@ -8,13 +8,13 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from metrocal.errors import InputError, MetrocalError, located, one_of, quoted
-from metrocal.gum.equations import read_equations
+from metrocal.gum.equations import Equations, read_equations
 from metrocal.gum.inputs import quantity
 from metrocal.gum.variables import variable_of
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, Measure, as_unit, measure, scalar
 from metrocal.units.printing import Report, Reported
-from metrocal.units.unit import KELVIN, Unit
+from metrocal.units.unit import KELVIN, ONE, Unit, scale
 
 T = TypeVar("T", bound=Reported)
 
@@ -65,6 +65,19 @@ def _in_unit(result: Measure, unit: Unit) -> Measure:
     return Measure(result.to(unit), unit)
 
 
+def _refuse_a_second_factor(equations: Equations, unit: Any) -> None:
+    """The unit % multiplies a ratio by 100, and a formula from a procedure often does so too."""
+    for name in equations.statements:
+        wanted = unit.get(name) if isinstance(unit, Mapping) else unit
+        if wanted is not None and (ratio := as_unit(wanted)).is_proportion:
+            factor = scale(ONE, ratio)
+            if name in equations.multiplied_by(factor):
+                raise InputError(
+                    f"{name} is multiplied by {factor:.0f} in the equation, and would be again by its unit, "
+                    f'{ratio}. Remove the factor; or, if it is meant, write it in quotes: "{factor:.0f}".'
+                )
+
+
 def _call(function: Callable[..., Any], inputs: Mapping[str, Any]) -> Any:
     try:
         return function(**inputs)
@@ -88,6 +101,8 @@ def read_model(model: Any, inputs: Mapping[str, Any] | None, unit: Any) -> Model
     if isinstance(model, str) and (inputs is not None or not model.lstrip("+-− ")[:1].isdigit()):
         with located("equation"):
             equations = read_equations(model)
+
+        _refuse_a_second_factor(equations, unit)
 
         def run(values: Mapping[str, Any]) -> Any:
             with located("equation"):

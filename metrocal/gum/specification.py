@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, reduce
 from typing import Any
 
@@ -23,7 +23,7 @@ _FRACTION = re.compile(r"(%|‰|ppm|ppb) *(?:(?:of the|of|da|do) +)?(.*)", re.I)
 _BASES = {
     **dict.fromkeys(("reading", "rdg", "value", "leitura", "valor"), "reading"),
     **dict.fromkeys(("span", "amplitude", "amplitude da faixa"), "span"),
-    **dict.fromkeys(("full scale", "full-scale", "fs", "f.s.", "fundo de escala"), "full_scale"),
+    **dict.fromkeys(("full scale", "full-scale", "fs", "f.s.", "fundo de escala", "fe", "f.e."), "full_scale"),
 }
 _DIGITS = ("digit", "digits", "dgt", "dígito", "dígitos", "digito", "digitos")
 _LARGER = re.compile(r"(?:the )?larger of (.+) and (.+)|o maior entre (.+) e (.+)", re.I)
@@ -125,7 +125,10 @@ def read_specification(
         len(text), limits.QUANTITY_CHARACTERS, "the length of the specification", "Write it shorter."
     )
     clean = re.sub(r"^(±|\+/-) *", "", tidy(text))
-    clean = re.sub(r"^\((.*)\)$", r"\1", clean)
+    if (negated := re.fullmatch(r"[-−] *\(([^()]*)\)", clean)) and not _LARGER.fullmatch(negated[1]):
+        (terms,) = read_specification(negated[1], decimal, parameters).sums
+        return Specification(text, (tuple(replace(term, coefficient=-term.coefficient) for term in terms),))
+    clean = re.sub(r" [-−] (?=\d)", " + -", re.sub(r"^\((.*)\)$", r"\1", clean))
     larger = _LARGER.fullmatch(clean)
     sums = [part for part in larger.groups() if part] if larger else [clean]
     plus = r"(?<=.)(?<![0-9][eE])\+"

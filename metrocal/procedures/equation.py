@@ -23,6 +23,7 @@ from metrocal.gum.uncertain import u_of, value_of, variables_of
 from metrocal.messages import Message, Notice
 from metrocal.units.kinds import stated_value
 from metrocal.units.measure import Measure, measure, scalar
+from metrocal.units.printing import show
 from metrocal.units.rounding import subtract
 from metrocal.units.unit import ONE, Unit
 
@@ -115,8 +116,10 @@ def _inputs(budget: Budget, section: Section, row: _Row) -> dict[str, Measure]:
     }
 
 
-def _target(budget: Budget, inputs: Mapping[str, Measure], used: list[str], unit: Unit) -> float | None:
-    """The nominal or the reference value, in the unit of the result."""
+def _target(
+    budget: Budget, inputs: Mapping[str, Measure], used: list[str], unit: Unit, section: Section
+) -> float | None:
+    """The nominal or the reference value, in the unit of the result. `inputs` has earlier results too."""
     if budget.nominal and budget.reference:
         raise InputError("nominal and reference each say what the result is. Give one.")
     if (target := budget.nominal or budget.reference) is None:
@@ -134,6 +137,7 @@ def _target(budget: Budget, inputs: Mapping[str, Measure], used: list[str], unit
                 )
         # An error in °C is a difference, and its reference is a temperature on that scale.
         on_scale = given.unit if unit.is_difference and given.unit.difference == unit else unit
+        section.refuse_shares_on_another_scale(given.unit, on_scale)
         exact = Measure(value_of(given.magnitude), given.unit)
         return float(exact.to(on_scale)) if name else stated_value(exact, on_scale)
 
@@ -141,9 +145,12 @@ def _target(budget: Budget, inputs: Mapping[str, Measure], used: list[str], unit
 def _point(budget: Budget, section: Section, row: _Row) -> Result:
     inputs, used = _inputs(budget, section, row), read_equations(budget.equation).names
     model = read_model(budget.equation, inputs, budget.unit)
-    *_, output = model.outputs().values()
+    *earlier, (_, output) = model.outputs().items()
     number, unit = scalar(output, "the result")
-    at, target = _target(budget, inputs, used, unit), budget.nominal or budget.reference
+    at, target = (
+        _target(budget, inputs | dict(earlier), used, unit, section),
+        budget.nominal or budget.reference,
+    )
     for name, given in inputs.items():
         is_target = target is not None and name == target.name
         section.declare(given.magnitude, "budget", "inputs", name, is_spent=is_target)
@@ -156,6 +163,12 @@ def _point(budget: Budget, section: Section, row: _Row) -> Result:
     if at is None:
         return result
     if budget.nominal:
+        written = inputs.get(budget.nominal.name or "", budget.nominal.value)
+        if written and written.unit.has_offset and not unit.has_offset and value < at / 2:
+            raise InputError(
+                f"the result, {show(value, unit)}, seems to be a difference, and the nominal value is the "
+                f"temperature {show(at, unit)}. Give the nominal value in {unit}."
+            )
         return replace(result, reference=at, nominal=at, error=subtract(value, at))
     return replace(result, reference=at, value=at + value, error=value)
 

@@ -14,7 +14,7 @@ from metrocal.bench.roles import NAMES
 from metrocal.bench.section import Section
 from metrocal.curves.curve import Curve as FittedCurve
 from metrocal.errors import one_of
-from metrocal.files.budget import InputEntry
+from metrocal.files.budget import InputOrValue
 from metrocal.files.fields import Keys, PositiveValue
 from metrocal.files.job import BenchJob
 from metrocal.flow.flowmeter import (
@@ -46,8 +46,8 @@ class Curve(CurveSettings):
 
 
 class Duct(Keys):
-    diameter: InputEntry
-    length: InputEntry | None = None
+    diameter: InputOrValue
+    length: InputOrValue | None = None
 
 
 class Flowmeter(Keys):

@@ -12,7 +12,7 @@ from metrocal.bench.readings import Reading
 from metrocal.bench.results import Results
 from metrocal.bench.section import Section
 from metrocal.errors import InputError
-from metrocal.files.budget import InputEntry
+from metrocal.files.budget import InputOrValue
 from metrocal.files.fields import Keys, PositiveValue, Size, Value
 from metrocal.files.job import BenchJob
 from metrocal.flow.air import air_density, air_viscosity, correct_for_temperature
@@ -36,13 +36,13 @@ class Curve(CurveSettings):
 
 
 class Vortex(Keys):
-    diameter: InputEntry
+    diameter: InputOrValue
     u_relation: Size
     """The relative standard uncertainty of Roshko's relation."""
 
 
 class Pitot(Keys):
-    coefficient: InputEntry | None = None
+    coefficient: InputOrValue | None = None
 
 
 class TemperatureCorrection(Keys):

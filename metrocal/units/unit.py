@@ -97,6 +97,12 @@ class Unit:
         """Whether the two units have one dimension."""
         return self == other or _size(self.difference)[1] == _size(other.difference)[1]
 
+    def rivals(self, other: Unit) -> bool:
+        """Whether the other has this one's dimension, and is more than another spelling of it."""
+        if self.difference == other.difference or not self.matches(other):
+            return False
+        return not (self.is_proportion and other.is_proportion and _size(self) == _size(other))
+
     def in_pint(self) -> Any:
         return _in_pint(registry(), self.powers)
 

@@ -58,8 +58,12 @@ def test_a_constant_flow_merges_no_points():
     assert [point.error for point in record("constant_flow").points] == [30.5, 0.5, -29.5]
 
 
-def test_functions_and_ranges_are_kept_apart():
-    found = {(point.group, point.reference): point.verdict for point in record("text_columns").points}
+def test_functions_and_ranges_are_kept_apart(tmp_path):
+    with pytest.raises(mc.InputError, match=r'"20 V" shows only coarser steps.*section'):
+        record("text_columns")
+    folder = shutil.copytree(JOBS / "text_columns", tmp_path / "job")
+    (folder / "r.csv").write_text((folder / "r.csv").read_text().replace("19.01", "19.010"))
+    found = {(point.group, point.reference): point.verdict for point in mc.calibrate(folder).points}
     assert found == {
         ("VAC 60 Hz, 2 V", 1.9): "fail",
         ("VDC, 2 V", 1.9): "pass",

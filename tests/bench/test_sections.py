@@ -84,7 +84,7 @@ def test_sections_can_have_different_procedures(tmp_path):
     [
         ('{ function = "R" }', '{ function = "Ohm" }', 'no row has "Ohm"'),
         ('{ function = "ACV" }', '{ function = "ACV", reference = 0.2 }', "row 9.*belongs to no section"),
-        ('{ function = "DCV", range = "2 V" }', '{ function = "DCV" }', "belong to the sections"),
+        ('{ function = "DCV", range = "2 V" }', '{ range = "2 V" }', "belong to the sections"),
         ("Resistance, 200 Ω range", "DC voltage, 2 V range", "another section has it"),
         ('{ name = "Calibrator", U = "30', '{ name = "Calibrater", U = "30', "not one of the job's standards"),
         ('resolution = "0.1 Ω"', 'resolution = "0.1 V"', r"sections\[4\].resolution.*Resistance"),

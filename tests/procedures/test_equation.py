@@ -54,3 +54,38 @@ def test_a_tolerance_needs_an_error_to_judge(tmp_path):
         mc.calibrate(
             copy_job("weight", tmp_path, ('nominal = "10 kg"\n', ""), ("", '[conformity]\nmpe = "0.5 g"'))
         )
+
+
+@pytest.mark.parametrize("unit", ["K", "mK"])
+def test_a_share_of_a_temperature_is_not_taken_on_another_scale(unit, tmp_path):
+    def job(unit):
+        budget = f'budget = {{ equation = "E = tx - ts", unit = "{unit}", reference = "ts" }}\n'
+        limit = 'conformity = { mpe = "0.15 K + 0.2 % of reading" }'
+        return small_job(tmp_path, "equation", budget + limit, "ts [°C],tx 1 [°C],tx 2\n50,50.45,50.46", None)
+
+    assert mc.calibrate(job("°C")).points[0].upper == pytest.approx(0.25)
+    with pytest.raises(mc.InputError, match='Write unit = "°C"'):
+        mc.calibrate(job(unit))
+
+
+@pytest.mark.parametrize(
+    ("equation", "unit"), [("(a - b)/b*100", "%"), ("100*a/b - 100", "%"), ("r = a/b*1e6; y = r - 1", "ppm")]
+)
+def test_a_percentage_is_not_multiplied_twice(equation, unit):
+    inputs = {"a": mc.normal("101 L", u="1 L"), "b": "100 L"}
+    with pytest.raises(mc.InputError, match="would be again by its unit"):
+        mc.evaluate(equation, inputs, unit=unit)
+    assert mc.evaluate('a/(100*b)*"100"', inputs, unit="%").value.magnitude == pytest.approx(101)
+
+
+def test_the_reference_may_be_an_earlier_result(tmp_path):
+    budget = 'budget = { equation = "T0 = F*L; E = T - T0", reference = "T0", inputs = { L = "0.5 m" } }'
+    job = small_job(tmp_path, "equation", budget, "F [N],u(F) [N],T [N·m]\n100,1,51", None)
+    (point,) = mc.calibrate(job).points
+    assert (point.reference, point.error, point.u) == pytest.approx((50, 1, 0.5))
+
+
+def test_a_difference_of_kelvins_is_not_held_against_a_temperature(tmp_path):
+    budget = 'budget = { equation = "d = a - b", nominal = "10 °C", inputs = { a = "303 K", b = "293 K" } }'
+    with pytest.raises(mc.InputError, match="seems to be a difference"):
+        mc.calibrate(small_job(tmp_path, "equation", budget, standard=None))
