@@ -2,11 +2,12 @@
 
 import json
 import re
+import shutil
 
 import pytest
 
 import metrocal as mc
-from tests.support import ROOT, as_printed
+from tests.support import ROOT, as_printed, copy_job, needs_pango
 
 SAMPLES = ROOT / "tests" / "formats"
 
@@ -81,3 +82,14 @@ def test_a_result_that_was_wrong_is_intact_and_does_not_agree(path, run):
         assert (
             found.differences[0] == 'conformity/verdict: the record has "pass", and recomputing gives "fail".'
         )
+
+
+@needs_pango
+@pytest.mark.parametrize("name", ["flowmeter", "pressure-gauge", "weight"])
+def test_a_laboratorys_copy_of_the_first_template_still_certifies(name, tmp_path):
+    job = copy_job(name, tmp_path)
+    shutil.copy(ROOT / "tests/formats/1/template.html", tmp_path)
+    laboratory = 'name = "L"\naddress = "A"\ntemplate = "template.html"\n'
+    (tmp_path / "laboratory.toml").write_text(laboratory, encoding="utf-8")
+    pdf = mc.certify(job, tmp_path / "issued").files[0]
+    assert mc.verify(pdf).agrees

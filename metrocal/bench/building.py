@@ -30,6 +30,7 @@ from metrocal.files.loading import LoadedSection
 from metrocal.files.settings import Place, validate
 from metrocal.files.sources import Sources
 from metrocal.gum.propagation import Coverage
+from metrocal.messages import Message, Notice
 from metrocal.storage import parse_json
 
 
@@ -120,6 +121,21 @@ def _excuse_unused(standards: Sequence[Standard], compared: Comparison | None, l
                 ledger.expect(account, standard.site, "no row names this standard.", is_fatal=False)
 
 
+def _doubt_repeats(rows: tuple[int, int], job: schema.Job, site: Site, context: Context) -> None:
+    """Where only the mean is judged, two things that err both ways would pass as one."""
+    text = Message(
+        "Rows {first} and {second} are taken as repeats of one point, though their readings lie far apart.",
+        first=rows[0],
+        second=rows[1],
+    )
+    if job.conformity and vars(job.conformity)["judge"] == "mean":  # looked at, without counting as read
+        raise site.at("readings").error(
+            f'{text} Only their mean would be judged. Tell them apart in a column "direction", "stage" or '
+            '"channel"; or, if they are repeats, in a column "cycle".'
+        )
+    context.ledger.warn(Notice("unlike-repeats", text), context.part)
+
+
 @dataclass(frozen=True)
 class _Builder:
     sources: Sources
@@ -159,6 +175,8 @@ class _Builder:
             states_range = site.at("item", "range").written[0] == "sections"
             if compared and len(compared.ranges) > (1 if states_range else 0):
                 item = replace(item, doubt=f"some rows are of the range {quoted(compared.ranges[0])}")
+            if compared and compared.unlike_rows:
+                _doubt_repeats(compared.unlike_rows, job, site, context)
             held = self.options.held[index] if index < len(self.options.held) else None
             return Section(
                 index=index,

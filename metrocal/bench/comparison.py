@@ -22,13 +22,13 @@ from metrocal.bench.points import Group, Rules, make_groups, may_be_repeats, zer
 from metrocal.bench.ranges import other_ranges
 from metrocal.bench.reader import Reader
 from metrocal.bench.readings import Comparison, Point, Reading, grouped, mean_of, parts_of, rivals_in
-from metrocal.bench.remarks import refuse_telling_remarks
+from metrocal.bench.remarks import refuse_telling_remarks, unlike_rows
 from metrocal.bench.series import STAGED_ROLES, Arrangement, arrange
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.sizes import Scale
 from metrocal.bench.standards import Standard, unit_through
 from metrocal.bench.summary_columns import are_round, name_summaries
-from metrocal.bench.traits import Trait, find_traits, group_names, refuse_trait
+from metrocal.bench.traits import Trait, find_traits, group_names, holds_text, refuse_trait
 from metrocal.errors import InputError
 from metrocal.files.job import TableFile
 from metrocal.messages import Message, Notice
@@ -198,7 +198,7 @@ def _points(table: _Table) -> _Grouping:
             split = [parts for point in grouping.points if len(parts := parts_of(point, trait.values)) > 1]
         else:
             split = rivals_in(grouping.points, trait.values)
-        may_count_repeats = trait.column in sheet.cells.layout.numeric and not trait.is_condition
+        may_count_repeats = not (trait.is_condition or holds_text(sheet, trait.column))
         if not split or (may_count_repeats and not _are_settings(trait, split, table)):
             continue
         lacks_repeats = any(len(part) < 2 for parts in split for part in parts)
@@ -289,5 +289,6 @@ def read_comparison(
         context.ledger.warn(Notice("ungrouped-readings", _UNGROUPED), context.part)
     for notice in observed.notices:
         context.ledger.warn(notice, context.part)
+    unlike = unlike_rows(sheet, grouping.points, to_item, item.step(shown) or 0.0)
     sheet.finish(_described(table, grouping), arrangement.indications)
-    return Comparison(tuple(grouping.points), read, shown, other_ranges(sheet, item, observed))
+    return Comparison(tuple(grouping.points), read, shown, other_ranges(sheet, item, observed), unlike)

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from metrocal.bench.roles import DERIVED, NAMES, QUANTITY_NAMES, WORDS
+from metrocal.bench.roles import DERIVED, GROUP_NAME, NAMES, QUANTITY_NAMES, WORDS
 from metrocal.files.header import Heading
 from metrocal.files.names import fold
 from metrocal.record import Stage
@@ -68,6 +68,15 @@ def kinds_in(name: str) -> list[str]:
 
 def speaks_of_a_series(name: str) -> bool:
     return bool(set(kinds_in(name)) - {"reference", "indication"})
+
+
+def split_group(name: str) -> tuple[str | None, str]:
+    """ "Canal 1" and "Leitura 2", of "Canal 1 Leitura 2"."""
+    words = name.split()
+    for count in range(1, min(len(words), 3)):
+        if re.fullmatch(GROUP_NAME, fold(group := " ".join(words[:count]))):
+            return group, " ".join(words[count:])
+    return None, name
 
 
 def names_a_cycle(name: str) -> bool:

@@ -27,6 +27,7 @@ T = TypeVar("T")
 
 STATISTIC_ROLES = ("u(indication)", "u(reference)", "sd", "n")
 _NO_PIECES = ("none", "nenhum", "nenhuma", "0", "-", "")
+_OWNER = re.compile(r"\b(ind|sig|sinal|read|leit|instr|saida|output|volt|tens)")
 _MEAN = re.compile(r"\b(mean|average|avg|media|medio)\b")
 
 
@@ -71,7 +72,8 @@ def _uncertainties(sheet: Sheet, role: str, unit: Unit, owner: int, notices: lis
         notices.append(Notice("capital-u", text))
     if (by_row := sheet.row_units(owner)) and sheet.stated_unit(column, role) is None:
         sheet.give_units(column, by_row)
-    return sheet.sizes(column, role, unit, owner=True).tolist()
+    names_its_owner = role == "u(reference)" or bool(_OWNER.search(fold(name)))
+    return sheet.sizes(column, role, unit, owner=names_its_owner).tolist()
 
 
 def _means(sheet: Sheet, indication: int, unit: Unit, notices: list[Notice]) -> _Means:
@@ -133,8 +135,14 @@ def _holds_cycles(sheet: Sheet, column: int) -> bool:
             f"{sheet.cells.place(column)}: {quoted(odd[0])} is more than the name of a cycle. "
             'Say it in a "direction" or a "stage" column.'
         )
-    is_mapped = "cycle" in sheet.settings.columns
-    return is_mapped or all(map(names_a_cycle, names))
+    if "cycle" in sheet.settings.columns:
+        return True
+    are_cycles = np.array([names_a_cycle(fold(text)) for text in sheet.cells.text(column)])
+    if are_cycles.any():
+        sheet.refuse(
+            column, ~are_cycles, "is no cycle. Number it; or, to leave its row out, start that with #."
+        )
+    return bool(are_cycles.all())
 
 
 def _cycles(sheet: Sheet) -> list[int]:

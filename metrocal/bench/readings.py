@@ -94,6 +94,7 @@ class Comparison:
     read_unit: Unit
     unit: Unit
     ranges: tuple[str, ...] = ()
+    unlike_rows: tuple[int, int] | None = None  # taken as repeats, though their readings lie far apart
 
 
 def parts_of(point: Point, texts: Sequence[str]) -> list[list[Reading]]:

@@ -11,7 +11,8 @@ from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
 
-_FAR = 4  # times the widest scatter within the parts
+Parts = list[list[Reading]]
+_FAR = 3  # times the scatter within the parts
 
 
 def _remarks(sheet: Sheet) -> Iterator[tuple[str, list[str], str]]:
@@ -32,10 +33,29 @@ def _tells_of_a_change(text: str) -> bool:
     return speaks_of_a_series(name) or bool(re.search(rf"{CHANGES}|\b({SENSES})\b", name))
 
 
-def _are_far_apart(parts: list[list[Reading]], to_item: Callable[[float], float], step: float) -> bool:
-    errors = [[each.indication - to_item(each.reference) for each in part] for part in parts]
-    means, scatter = [fmean(part) for part in errors], max(max(part) - min(part) for part in errors)
-    return min(map(len, parts)) > 1 and max(means) - min(means) > _FAR * max(scatter, step)
+def _far_apart(splits: Sequence[Parts], to_item: Callable[[float], float] | None, step: float) -> list[Parts]:
+    """Those points whose parts each repeat well, and do not agree with each other."""
+    repeated = [parts for parts in splits if min(map(len, parts)) > 1]
+    if to_item is None or not repeated:
+        return []
+    errors = [
+        [[each.indication - to_item(each.reference) for each in part] for part in parts] for parts in repeated
+    ]
+    usual = fmean(max(part) - min(part) for parts in errors for part in parts)
+    found = []
+    for parts, own in zip(repeated, errors, strict=True):
+        means, scatter = [fmean(part) for part in own], max(max(part) - min(part) for part in own)
+        if max(means) - min(means) > _FAR * max(scatter, usual, step) > 0:
+            found.append(parts)
+    return found
+
+
+def unlike_rows(
+    sheet: Sheet, points: Sequence[Point], to_item: Callable[[float], float] | None, step: float
+) -> tuple[int, int] | None:
+    """Two rows of one point that do not seem to be repeats, whatever else the table says of them."""
+    splits = rivals_in(points, [str(row.number) for row in sheet.cells.rows])
+    return next(((parts[0][0].row, parts[1][0].row) for parts in _far_apart(splits, to_item, step)), None)
 
 
 def refuse_telling_remarks(
@@ -43,9 +63,11 @@ def refuse_telling_remarks(
 ) -> None:
     """`to_item` takes a reference to the item's unit, where that can be done. `step` is its resolution."""
     for place, texts, as_note in _remarks(sheet):
-        for parts in rivals_in(points, texts):
+        splits = rivals_in(points, texts)
+        far_apart = _far_apart(splits, to_item, step)
+        for parts in splits:
             said = sorted((texts[part[0].position] for part in parts), key=_tells_of_a_change)
-            if _tells_of_a_change(said[-1]) or (to_item and _are_far_apart(parts, to_item, step)):
+            if _tells_of_a_change(said[-1]) or parts in far_apart:
                 raise InputError(
                     f"{place}: rows {parts[0][0].row} and {parts[1][0].row} would be repeats of one point, and "
                     f"{quoted(said[-1] or said[0])} suggests that they are not. Tell them apart in a column "

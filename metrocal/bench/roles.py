@@ -28,6 +28,8 @@ WORDS = {
     "inspiration": "in|inspiration|inspiratory|inspiracao|inspiratorio",
     "expiration": "out|expiration|expiratory|expiracao|expiratorio",
 }
+# Pairs of letters in a column of directions, and the one of each that means rising.
+INITIALS = {frozenset(pair): pair[0] for pair in ("ud", "sd", "ad", "cd", "ar")}
 _NO_MARK = f"(?!(?:{'|'.join(WORDS.values())})$)"
 
 # For each role, patterns for a folded name, from the surest to the loosest.
@@ -100,6 +102,8 @@ TRAITS = (
 )
 # Ways in which a wrench or a load cell works. Each is a series of its own, and not half of a cycle.
 SENSES = "(anti ?)?horario|(counter ?|anti ?)?clockwise|c?cw|tracao|compressao|tension|compression"
+GROUP_NAME = rf"({TRAITS}) \w+|{SENSES}"
+PHASES = r"[123abcrstn]|l \d"
 RANGES = "range|faixa|escala|alcance"
 # Words of a column that was worked out from the readings.
 DERIVED = (

@@ -5,11 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from metrocal.bench.forms import Compared
-from metrocal.bench.marks import Marks, marks_from, marks_of, names_a_cycle
+from metrocal.bench.marks import Marks, kinds_in, marks_from, marks_of, names_a_cycle, split_group
 from metrocal.bench.readings import grouped
-from metrocal.bench.roles import NAMES, QUANTITY_NAMES, SENSES, TRAITS
+from metrocal.bench.roles import GROUP_NAME, NAMES, QUANTITY_NAMES, TRAITS
 from metrocal.bench.sheet import Sheet
-from metrocal.bench.summary_columns import are_round, is_summary, lies_among, values_of, without_summaries
+from metrocal.bench.summary_columns import (
+    are_round,
+    is_like,
+    is_summary,
+    lies_among,
+    values_of,
+    without_summaries,
+)
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
 from metrocal.record import Stage
@@ -68,21 +75,27 @@ def _mapped_series(sheet: Sheet) -> list[Series]:
         columns = sheet.mapped[role] if role in sheet.settings.columns else []
         marks = marks_from(role.split())
         if len(columns) > (1 if marks.whose else 0):
-            found += [
-                Series(column, marks.direction, marks.stage, cycle, marks.whose)
-                for cycle, column in enumerate(columns, 1)
-            ]
+            ways = [marks_from(kinds_in(fold(sheet.cells.names[column]))).direction for column in columns]
+            if marks.direction or None in ways:
+                ways = [marks.direction] * len(columns)
+            for place, (column, way) in enumerate(zip(columns, ways, strict=True)):
+                found.append(Series(column, way, marks.stage, ways[: place + 1].count(way), marks.whose))
     return found
+
+
+def _holds_words(sheet: Sheet, column: int) -> bool:
+    return all(text[:1].isalpha() for text in sheet.cells.text(column))
 
 
 def _named_series(sheet: Sheet) -> list[Series]:
     """The columns with names like "subida 2"."""
     found = []
     for column, name in sheet.free().items():
+        group, rest = split_group(sheet.cells.names[column])
         is_other = name in _NO_SERIES or re.fullmatch(f"{TRAITS}|{NAMES['n'][0]}", name)
-        marks = None if is_other else marks_of(name)
+        marks = None if is_other or _holds_words(sheet, column) else marks_of(fold(rest) if group else name)
         if marks and marks not in (Marks(), Marks(whose="reference")):
-            found.append(Series(column, marks.direction, marks.stage, marks.cycle, marks.whose))
+            found.append(Series(column, marks.direction, marks.stage, marks.cycle, marks.whose, group))
     return found
 
 
@@ -133,8 +146,8 @@ def _first(series: Sequence[Series]) -> bool:
 
 def _is_partner(reference: Series, indication: Series) -> bool:
     marks = zip(
-        (reference.direction, reference.stage, reference.cycle),
-        (indication.direction, indication.stage, indication.cycle),
+        (reference.direction, reference.stage, reference.cycle, reference.group),
+        (indication.direction, indication.stage, indication.cycle, indication.group),
         strict=True,
     )
     return all(own is None or own == other for own, other in marks)
@@ -204,6 +217,25 @@ def _was_the_item_set(sheet: Sheet, form: Compared, indication: int, series: Seq
     return True
 
 
+def _marks_beside_a_mean(sheet: Sheet, reference: int, series: Sequence[Series]) -> int | None:
+    """Where the reference is only the mean of the series, they are the standard's: the column of the values
+    to which the item was set.
+    """
+    values, columns = values_of(sheet, reference), [each.column for each in series]
+    if are_round(values) or not is_summary(sheet, reference, columns, of_means=True):
+        return None
+    others = [*sheet.named("nominal"), *sheet.named("point"), *sheet.named("measurand")]
+    if (marks := next((column for column in others if is_like(sheet, column, reference)), None)) is not None:
+        sheet.summarises(reference)
+        return marks
+    if len(values) > 2 and any(values_of(sheet, column) != values for column in columns):
+        raise InputError(
+            f"{sheet.cells.place(reference)}: in every row it is the mean of the series, so each error would be "
+            'zero. Name the column of the values that the item showed "indication".'
+        )
+    return None
+
+
 def _with_series(sheet: Sheet, form: Compared, series: list[Series]) -> Arrangement:
     reference, indication = _single(sheet, "reference"), _single(sheet, "indication")
     of_standard = [each for each in series if each.whose == "reference"]
@@ -235,6 +267,8 @@ def _with_series(sheet: Sheet, form: Compared, series: list[Series]) -> Arrangem
         if _was_the_item_set(sheet, form, indication, series):
             return _against(indication, series, "indication")
     if reference is not None:
+        if (marks := _marks_beside_a_mean(sheet, reference, series)) is not None:
+            return _against(marks, series, "indication")
         return _against(reference, series, "reference")
     if of_standard and form.was_set is None:
         form = replace(form, was_set="indication")
@@ -305,14 +339,15 @@ def _named_role(form: Compared) -> str:
 
 def _with_groups(sheet: Sheet, form: Compared, found: Arrangement) -> Arrangement:
     """Series under different upper headings are no repeats of each other, unless those name cycles."""
-    over = {pair: sheet.cells.layout.headings[pair.series.column].above for pair in found.pairs}
+    headings = sheet.cells.layout.headings
+    over = {pair: pair.series.group or headings[pair.series.column].above for pair in found.pairs}
     alike = grouped(found.pairs, lambda pair: (pair.series.stage, pair.series.direction)).values()
     differing = {over[pair] for pairs in alike for pair in pairs if over[pair] != over[pairs[0]]}
     is_mapped = any(len(columns) > 1 for role, columns in sheet.settings.columns.items() if role != "note")
     titles = sorted(set(over.values()))
     if not differing or is_mapped or all(title and names_a_cycle(fold(title)) for title in titles):
         return found
-    if not form.direct or not all(re.fullmatch(rf"({TRAITS}) \w+|{SENSES}", fold(title)) for title in titles):
+    if not form.direct or not all(re.fullmatch(GROUP_NAME, fold(title)) for title in titles):
         raise sheet.error(
             f"some series stand under {quoted(min(filter(None, titles)))} and some do not, so they may be of "
             "different things. Map them in the job, as rising and falling, before and after, or all as the "

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from metrocal.bench.ledger import Ledger
 from metrocal.bench.marks import marks_of, meant_name
-from metrocal.bench.roles import NAMES, SENSES, WORDS
+from metrocal.bench.roles import INITIALS, NAMES, PHASES, SENSES, WORDS
 from metrocal.bench.site import Site
 from metrocal.bench.table_account import TableUse
 from metrocal.errors import InputError, located, one_of, quoted
@@ -272,7 +272,8 @@ class Sheet:
         none. One with another heading is known by holding nothing but these words.
         """
         senses = [fold(text) for index in self.named(role) for text in set(self.cells.text(index))]
-        if senses and all(re.fullmatch(SENSES, sense) for sense in senses):
+        are_phases = [fold(self.cells.names[index]) for index in self.named(role)] == ["fase"]
+        if senses and all(re.fullmatch(PHASES if are_phases else SENSES, sense) for sense in senses):
             self.mapped.setdefault("group", []).extend(self.named(role))
             self.claim(self.named(role)[0], "group")
             self.mapped.pop(role, None)
@@ -284,7 +285,9 @@ class Sheet:
                 return []
             self.mapped[role] = [index]
             self._roles.setdefault(index, role)
-        meanings = self._meanings(index, options)
+        meanings, letters = self._meanings(index, options), [fold(text) for text in self.cells.text(index)]
+        if "rising" in options and (rising := INITIALS.get(frozenset(letters))):
+            meanings = ["rising" if letter == rising else "falling" for letter in letters]
         self.refuse(
             index,
             np.array([not each for each in meanings]),

@@ -10,10 +10,11 @@ import numpy as np
 from metrocal.bench.roles import AMBIENT, DERIVED, HUMIDITY, NOTES, TEMPERATURE, TRAITS
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
-from metrocal.files.grid import looks_numeric
+from metrocal.files.grid import ERROR_VALUE, looks_numeric
 from metrocal.files.names import unspaced
 
 _DATE_OR_TIME = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d{1,2}[:h]\d\d.*")
+_FEW = 8
 _LEVELS_APART = {TEMPERATURE: 4.5, HUMIDITY: 18.0}  # more than a room changes by, in degrees and in %
 
 
@@ -64,7 +65,7 @@ def _may_hold_settings(sheet: Sheet, index: int, name: str) -> bool:
     texts = sheet.cells.text(index)
     if _is_note(name, texts) or re.search(f"{DERIVED}|{AMBIENT}", name) or "" in texts:
         return False
-    return len(set(texts)) <= max(len(texts) / 2, 2) and not _only_wavers(sheet, index)
+    return len(set(texts)) <= max(len(texts) / 2, _FEW) and not _only_wavers(sheet, index)
 
 
 def _condition(sheet: Sheet, index: int, name: str) -> Trait | None:
@@ -82,6 +83,14 @@ def _condition(sheet: Sheet, index: int, name: str) -> Trait | None:
     return Trait(index, tuple(names[place] for place in places), is_named=False, is_condition=True)
 
 
+def holds_text(sheet: Sheet, index: int) -> bool:
+    """Among numbers, a dash or a failed formula is a gap; "0,5 ind" is text."""
+    texts = [text for text in set(sheet.cells.text(index)) if text and not looks_numeric(text)]
+    if index not in sheet.cells.layout.numeric:
+        return bool(texts)
+    return any(any(map(str.isalpha, text)) and not ERROR_VALUE.match(text) for text in texts)
+
+
 def _is_note(name: str, texts: list[str]) -> bool:
     if not name or re.fullmatch(NOTES, name):
         return True
@@ -97,11 +106,10 @@ def find_traits(sheet: Sheet) -> list[Trait]:
             trait = _trait(sheet, index, True)
             found.append(trait)
             sheet.claim(index, "group" if trait else "section" if is_picked else "note")
-        elif index not in sheet.cells.layout.numeric:
-            texts = sheet.cells.text(index)
-            if not all(looks_numeric(text) for text in texts if text):
-                found.append(None if _is_note(name, texts) else _trait(sheet, index, False))
-                sheet.claim(index, "note")
+        elif holds_text(sheet, index):
+            is_note = _is_note(name, sheet.cells.text(index)) or re.search(DERIVED, name)
+            found.append(None if is_note else _trait(sheet, index, False))
+            sheet.claim(index, "note")
         elif _may_hold_settings(sheet, index, name):
             found.append(_trait(sheet, index, False))
         else:

@@ -66,7 +66,7 @@ def _misses(point: Point) -> Iterator[str]:
             f", row {reading.row}" if reading.row else ""
         )
         yield (
-            f"{where}: the reading {show(reading.indication, point.unit, 6)} ({which.strip(', ')}) errs by "
+            f"{where}: the reading {show(reading.indication, point.unit, 10)} ({which.strip(', ')}) errs by "
             f"{show(reading.error, point.unit, 4)}, "
             f"{show(reading.excess or 0.0, point.unit, 3)} past the {limit}: {reading.verdict}."
         )

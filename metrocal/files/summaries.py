@@ -30,6 +30,7 @@ _OTHERS: dict[str, tuple[Statistic, ...]] = {
 STATISTICS = tuple(statistic for group in (*_EXTREMES.values(), *_OTHERS.values()) for statistic in group)
 # "Max error" and the like are worked out from the readings, but by no statistic of one column.
 _DERIVED = re.compile(r"\b(errors?|erros?|desvios?|deviation|hysteresis|histerese|uncertainty|incerteza)\b")
+_LEVEL = re.compile(r"\b(low|high|baix[ao]|alt[ao]|inferior|superior)\b")  # beside which "médio" is a point
 _LONGEST_RUN = 30  # rows of one point that a summary may follow, where no earlier summary marks their start
 
 
@@ -115,8 +116,11 @@ class Summaries:
         cells = (cell_at(above, column) for above in self._readings[-_LONGEST_RUN:])
         return len(self._readings) >= 2 and all(cell == "" or looks_numeric(cell) for cell in cells)
 
-    def _is_repeated(self, row: Row, column: int) -> bool:
-        """Whether the next row has the same label, as the readings of one point do."""
+    def _is_a_name(self, row: Row, column: int) -> bool:
+        """Whether a label names a point: as others of its kind do, or since the next row has it too."""
+        above = (fold(str(cell_at(other, column))) for other in self._readings[-_LONGEST_RUN:])
+        if self._names_points or any(_LEVEL.search(label) for label in above):
+            return True
         following = bisect_right(self._rows, row.number, key=lambda other: other.number)
         return following < len(self._rows) and cell_at(self._rows[following], column) == row.cells[column]
 
@@ -141,7 +145,7 @@ class Summaries:
         named, is_extreme = _suggested(label)
         filled = [looks_numeric(cell_at(row, other)) for other in self._numeric if other != column]
         is_whole = all(filled) and column not in self._numeric
-        if is_whole and not self._stands_out(column) and (self._names_points or self._is_repeated(row, column)):
+        if is_whole and not self._stands_out(column) and self._is_a_name(row, column):
             self._names_points = True  # the loads of this table are called Min and Max
             return Kind.READING
         in_part = False

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import metrocal as mc
-from tests.support import small_job
+from tests.support import codes, small_job
 
 LIMIT = 'conformity = { mpe = "0.1 bar" }\n'
 STANDARD = 'U = "0.002 bar"\nk = 2'
@@ -41,6 +41,7 @@ def test_a_stage_is_known_wherever_it_is_said(gauge, readings):
     "readings",
     [
         ";Subida;;Descida;\nPadrão (bar);1;2;1;2\n5;5,0;5,02;5,08;5,06",
+        "Padrão (bar);Sentido;Leitura\n5;A;5,0\n5;D;5,08\n5;A;5,02\n5;D;5,06",
         "Padrão (bar);M1 ↑;M2 ↓;M3 ↑;M4 ↓\n5;5,0;5,08;5,02;5,06",
         "Padrão (bar);Ciclo;Leitura\n5;Subida 1;5,0\n5;Descida 1;5,08\n5;Subida 2;5,02\n5;Descida 2;5,06",
     ],
@@ -127,6 +128,8 @@ FOUR = "Padrão (bar);Leitura 1;Leitura 2;Leitura 3;Leitura 4\n5;5,2;5,2;4,8;4,8
 def test_an_upper_row_parts_series_that_are_numbered_straight_through(gauge, names):
     found = errors(gauge(f";{names[0]};;{names[1]};\n{FOUR}"))
     assert found == pytest.approx({(names[0], 5): 0.2, (names[1], 5): -0.2})
+    again = FOUR.replace("Leitura 3", "Leitura 1").replace("Leitura 4", "Leitura 2")
+    assert errors(gauge(f";{names[0]};;{names[1]};\n{again}")) == found
     assert errors(gauge(f";Dia 1;;Dia 2;\n{FOUR}")) == pytest.approx({(None, 5): 0})
 
 
@@ -151,6 +154,8 @@ TWICE = "Padrão (bar);Leitura 1;Leitura 2;Obs\n5;5,2;5,21;\n{}5;5,0;5,01;{}"
         ("Padrão antes (bar);Indicação;Padrão depois\n0;0,6;0,14\n50;50,6;50,14", "each reading of the item"),
         ("Faixa;Padrão (bar);Leitura\n2;1,9;1,901\n200;190;190,1", "only coarser steps"),
         ("Resolução;Padrão (bar);Leitura\n0,001;1,9;1,901\n0,1;190;190,1", "not the resolution"),
+        ("Ciclo;Padrão (bar);Leitura\nPré-carga;5;5,1\n1;5;5,0\n2;5;5,0", "is no cycle"),
+        ("Indicação (psi);Padrão (bar);Desvio padrão;n\n30;2,05;0,04;5", "may be in psi or in bar"),
         ("Padrão (bar);Leitura;Repetitividade\n2;2,03;0,05\n5;5,06;0,06", "left out of U"),
     ],
 )
@@ -202,3 +207,36 @@ def test_a_negative_sum_as_a_limit(gauge, lower):
     assert gauge(readings, f'conformity = {{ lower = "{lower}" }}').points[0].lower == pytest.approx(-0.03)
     with pytest.raises(mc.InputError, match="or of the whole"):
         gauge(readings, 'conformity = { lower = "-0.2 % of reading + 0.01 bar" }')
+
+
+@pytest.mark.parametrize("marks", ["Valor nominal", "Ponto"])
+def test_a_reference_that_is_the_mean_of_the_series_makes_them_the_standards(gauge, marks):
+    record = gauge(f"{marks} (bar);Leitura 1;Leitura 2;VVC (bar)\n20;21,1;21,3;21,2\n60;63,0;63,2;63,1")
+    assert [point.error for point in record.points] == pytest.approx([-1.2, -3.1])
+
+
+def test_a_middle_point_is_no_mean(gauge):
+    assert len(gauge("Ponto;Padrão (bar);Leitura\nBaixo;10;10,0\nAlto;100;100,4\nMédio;55;55,2").points) == 3
+
+
+@pytest.mark.parametrize(
+    ("column", "names"), [("FP", ("1", "0,5 ind", "1,0")), ("Bico", "123"), ("Fase", "RST")]
+)
+def test_a_few_names_or_numbers_part_rows_that_each_have_repeats(gauge, column, names):
+    rows = [f"{name};20;{shown};{shown}" for name, shown in zip(names, (21, 19, 20), strict=True)]
+    record = gauge(f"{column};Padrão (bar);Leitura 1;Leitura 2\n" + "\n".join(rows))
+    assert sorted(point.error for point in record.points) == [-1, 0, 1]
+
+
+def test_rows_that_lie_far_apart_are_doubted(gauge):
+    readings = "Padrão (bar);Leitura 1;Leitura 2\n5;5,20;5,21\n5;4,80;4,81"
+    assert "unlike-repeats" in codes(gauge(readings))
+    with pytest.raises(mc.InputError, match="Only their mean would be judged"):
+        gauge(readings, 'conformity = { mpe = "0.1 bar", judge = "mean" }')
+
+
+def test_mapped_series_keep_their_directions(gauge):
+    body = '[readings]\nfile = "readings.csv"\ncolumns = { indication = [2, 3] }'
+    assert gauge("Padrão (bar);Na subida;Na descida\n5;5,0;5,1", body).points[0].hysteresis == pytest.approx(
+        0.1
+    )
