@@ -10,10 +10,12 @@ from metrocal.assessment.judging import Bounds, decided, judgement_of
 from metrocal.assessment.stating import Uncertainty, uncertainty_of
 from metrocal.bench.results import Characteristic, Figure, Result
 from metrocal.bench.section import Limit, Section
+from metrocal.bench.sizes import Scale
 from metrocal.conformity.decision import VERDICTS, Decision
 from metrocal.conformity.tolerance import Limits
 from metrocal.errors import InputError, quoted
 from metrocal.gum.specification import Specification, Term
+from metrocal.gum.uncertain import value_of
 from metrocal.units.unit import PERCENT, scale
 
 _EXACT = Uncertainty(0.0, math.inf, 0.0, 0.0)
@@ -26,8 +28,11 @@ class _Stated:
     uncertainty: Uncertainty
 
 
-def _as_a_size(term: Term, found: Characteristic, text: str) -> Term:
+def _as_a_size(term: Term, found: Characteristic, text: str, item: Scale) -> Term:
     """A characteristic has no reading, so a per cent in its limit must be its own unit."""
+    if found.whole and term.basis in ("span", "full_scale") and (basis := item.known.get(term.basis)):
+        ratio = basis.as_difference(found.whole.unit) / value_of(found.whole.magnitude)
+        return Term(100 * term.coefficient * ratio, None, PERCENT)
     if found.share_of is not None and term.basis == found.share_of:
         return Term(100 * term.coefficient, None, PERCENT)
     if term.basis == "bare fraction":
@@ -42,9 +47,9 @@ def _as_a_size(term: Term, found: Characteristic, text: str) -> Term:
     return term
 
 
-def _bounds(found: Characteristic, limits: Limits, limit: Limit) -> Bounds:
+def _bounds(found: Characteristic, limits: Limits, limit: Limit, item: Scale) -> Bounds:
     def rewritten(size: Specification) -> Specification:
-        sums = tuple(tuple(_as_a_size(term, found, size.text) for term in terms) for terms in size.sums)
+        sums = tuple(tuple(_as_a_size(term, found, size.text, item) for term in terms) for terms in size.sums)
         return Specification(size.text, sums)
 
     return limit.applied.bounds(limits, 0.0, found.unit, rewritten)
@@ -89,7 +94,7 @@ def state_characteristic(
     judged, judgement = max(every, key=lambda each: (each.value, each is stated)), record.Judgement()
     limit = section.limit
     if limit and (limits := limit.applied.tolerance.characteristics.get(found.kind)):
-        bounds = _bounds(found, limits, limit)
+        bounds = _bounds(found, limits, limit, section.item)
         judged, decision = _deciding(sorted(every, key=lambda each: each is not stated), bounds, limit)
         judgement = judgement_of(decision, bounds)
         if not judged.uncertainty.u:

@@ -18,6 +18,7 @@ from metrocal.units.unit import ONE, Unit
 
 # With Monte Carlo these concern only u, and no longer the interval.
 _OF_FIRST_ORDER = ("nonlinear", "zero-sensitivity", "dof-undefined", "no-variance")
+_HIGHEST_USUAL_P = 0.96  # a CMC is stated at about 95 %, and grows with a higher probability
 
 
 def finite(number: float | None) -> float | None:
@@ -119,18 +120,22 @@ def state_point(result: Result, section: Section) -> record.Point:
             order=equation.order if equation else 1,
             names=equation.names if equation else None,
         )
+    centre = result.value if result.error is None else result.error
     low = high = None
     if interval.monte_carlo:
         estimate, below, above = _by_trials(result.number, estimate, interval.monte_carlo)
-        centre = result.value if result.error is None else result.error
         low, high = centre + below, centre + above
     if equation:
         estimate = _listed(estimate, equation)
     for warning in estimate.warnings:
         section.ledger.warn_once(warning, section.part)
     floor, expanded = capability_at(result, section), estimate.U
+    if floor is not None and estimate.p > _HIGHEST_USUAL_P:
+        floor *= coverage_factor(math.inf, estimate.p) / 2
     is_raised = False
     if floor is not None and floor > expanded:
+        if low is not None and high is not None:
+            low, high = (centre + (end - centre) * floor / expanded for end in (low, high))
         estimate, expanded, is_raised = _raised(estimate, floor), floor, True
         section.ledger.note(RAISED)
     if not estimate.u:

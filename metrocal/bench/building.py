@@ -121,6 +121,25 @@ def _excuse_unused(standards: Sequence[Standard], compared: Comparison | None, l
                 ledger.expect(account, standard.site, "no row names this standard.", is_fatal=False)
 
 
+def _doubt_alternatives(standards: Sequence[Standard], compared: Comparison | None, context: Context) -> None:
+    """Two standards' corrections add up where they are links of a chain, and not where either was used."""
+    correcting = [standard for standard in standards if standard.corrects]
+    if len(correcting) < 2 or (compared and compared.points[0].readings[0].standard is not None):
+        return
+    first, second = correcting[:2]
+    if first.has_pieces and second.has_pieces:
+        raise second.site.error(
+            f"each load would be made both of its pieces and of those of {quoted(first.name)}. Name the set in a "
+            'column "standard used", or list all the pieces as one standard.'
+        )
+    text = Message(
+        "The corrections of both {first} and {second} are added to every reference value.",
+        first=first.name,
+        second=second.name,
+    )
+    context.ledger.warn(Notice("corrections-added", text), context.part)
+
+
 def _doubt_repeats(rows: tuple[int, int], job: schema.Job, site: Site, context: Context) -> None:
     """Where only the mean is judged, two things that err both ways would pass as one."""
     text = Message(
@@ -166,6 +185,7 @@ class _Builder:
                     "this section has no table to pick from. Remove it."
                 )
             _excuse_unused(of_reference, compared, ledger)
+            _doubt_alternatives(of_reference, compared, context)
             if item.resolution and not any(vars(entry)["resolution"] for entry in inputs):
                 own = site.at("item", "resolution")
                 complaint = (

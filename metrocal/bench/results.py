@@ -93,7 +93,8 @@ class Figure:
 class Characteristic:
     """`figure` is what is stated. A limit binds each of `measured` where there are any, and else that figure.
 
-    `share_of` says what a figure in per cent is a share of. `is_error_span` makes each figure its value plus U.
+    `share_of` says what a figure in per cent is a share of, and `whole` how large that was found to be.
+    `is_error_span` makes each figure its value plus U.
     """
 
     kind: str
@@ -106,6 +107,7 @@ class Characteristic:
     span: float | None = None
     interval: tuple[float, float] | None = None
     share_of: str | None = None
+    whole: Measure | None = None
     is_error_span: bool = False
     by_own_curve: bool = False
 

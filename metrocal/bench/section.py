@@ -186,7 +186,7 @@ class Section:
         each.
         """
         unit, first = self.comparison.read_unit, readings[0]
-        if all(None in standard.series for standard in self._used(first.standard)):
+        if all(set(standard.series) == {None} for standard in self._used(first.standard)):
             return self.reference(mean_of(reading.reference for reading in readings), unit, first.use)
         sides = grouped(readings, lambda reading: reading.direction or "")
         total: Number = 0.0

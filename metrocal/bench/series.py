@@ -230,8 +230,8 @@ def _marks_beside_a_mean(sheet: Sheet, reference: int, series: Sequence[Series])
         return marks
     if len(values) > 2 and any(values_of(sheet, column) != values for column in columns):
         raise InputError(
-            f"{sheet.cells.place(reference)}: in every row it is the mean of the series, so each error would be "
-            'zero. Name the column of the values that the item showed "indication".'
+            f"{sheet.cells.place(reference)}: in every row it is the mean of the series, so each error would "
+            'be zero. Name the column of the values that the item showed "indication".'
         )
     return None
 

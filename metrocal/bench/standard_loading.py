@@ -138,6 +138,7 @@ class Loader:
             accounts=accounts,
             ledger=self.ledger,
             is_applied=given.corrected,
+            is_bounded=given.range is not None,
         )
 
 
@@ -146,6 +147,8 @@ def _chosen(series: Sequence[Series], name: str | None, item: schema.Item) -> tu
     if name is not None:
         if not series:
             raise InputError("series names a part of a source, and it has none. Remove series.")
+        if len(series) == 1 and name in (by_direction := series[0].by_direction or {}):
+            return [series[0]._replace(calibration=by_direction[name], by_direction=None)], None
         titles = [each.section for each in series if each.section]
         one_of("series", name, dict.fromkeys([*(each.name for each in series), *titles]))
         series = [each for each in series if each.name == name] or [s for s in series if s.section == name]
@@ -195,6 +198,10 @@ def _corrections(
         first = first or profile
         in_doubt = given.kind is None and _may_be_measures(table)
         found[key] = Interpolated(table, profile, name, in_doubt)
+        for direction, own in (each.by_direction or {}).items():
+            found[direction] = Interpolated(
+                own, Profile(own.readings, own.u, own.own, own.dof, sibling=first), name
+            )
     return found
 
 

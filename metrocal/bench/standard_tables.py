@@ -26,6 +26,7 @@ from metrocal.units.unit import ONE, Unit, convert, scale
 
 COLUMN_NAMES = {
     "reading": ("reading|leitura", *NAMES["indication"], *NAMES["nominal"]),
+    "reference": (*NAMES["reference"][:1], "massa convencional|conventional (mass|value)|true value"),
     "piece": ("piece|name|id|mark|peca|nome|identificacao|marcacao",),
     "drift": ("drift|deriva|(in)?stability|(in)?estabilidade",),
 }
@@ -130,8 +131,9 @@ def _degrees_of_freedom(sheet: Sheet, k: Floats) -> list[float]:
         return [implied_dof(each) for each in k]
     degrees = []
     for row, cell in enumerate(sheet.cells.cells(column)):
+        least = cell.lstrip(">≥ ") if isinstance(cell, str) else cell
         with located(sheet.cells.place(column, row)):
-            degrees.append(math.inf if str(cell).lower() in _INFINITE else sheet.cells.number(cell))
+            degrees.append(math.inf if str(cell).lower() in _INFINITE else sheet.cells.number(least))
     sheet.refuse(column, np.array(degrees) <= 0, "is not positive. Correct it.")
     return degrees
 
@@ -157,11 +159,16 @@ def _overlap(trait: Trait, readings: Floats) -> bool:
 
 
 def from_file(sheet: Sheet, sizes: Sizes, are_measures: bool) -> Table:
+    is_of_true_values = not sheet.named("reading") and bool(sheet.named("reference")) and not are_measures
+    if is_of_true_values:
+        sheet.mapped["reading"], sheet.mapped["reference"] = sheet.named("reference"), []
     at = sheet.need("reading")
     unit = sheet.own_unit(at, "reading")
     readings = sheet.numbers(at, "reading", unit)
     corrections = _corrections(sheet, Measure(readings, unit), sizes, are_measures)
     _check_true_values(sheet, readings, corrections, unit)
+    if is_of_true_values:
+        readings = readings - corrections
     expanded, factor = sheet.need("U"), sheet.need("k")
     if sheet.cells.names[expanded] == "u":
         raise InputError(

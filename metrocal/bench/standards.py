@@ -58,6 +58,7 @@ class Standard:
     accounts: tuple[Place, ...]
     ledger: Ledger
     is_applied: bool | None = None
+    is_bounded: bool = True  # by its range; a source's range yields to the values that it was calibrated at
 
     @property
     def name(self) -> str:
@@ -78,10 +79,20 @@ class Standard:
     def tables(self) -> list[Interpolated]:
         return [corrections for corrections in self.series.values() if isinstance(corrections, Interpolated)]
 
+    def reads_only(self, unit: Unit, other: Unit) -> bool:
+        """Whether its calibration is of values in `unit`, and cannot be of those in the other."""
+        sizes = [each.error.stated.size for each in self.series.values() if isinstance(each, Uniform)]
+
+        def suits(candidate: Unit) -> bool:
+            by_size = all(size is None or self.scale.suits(size, candidate) for size in sizes)
+            return by_size and all(each.table.unit.matches(candidate) for each in self.tables)
+
+        return suits(unit) and not suits(other)
+
     def _corrections(self, direction: str | None) -> Corrections:
         if self.unusable:
             raise InputError(self.unusable)
-        if None in self.series:
+        if direction not in self.series and None in self.series:
             return self.series[None]
         if direction not in self.series:
             raise InputError(
@@ -96,7 +107,7 @@ class Standard:
 
     def _check_range(self, reading: float, unit: Unit) -> None:
         ends = self.scale.ends(unit)
-        if ends and Extent(*ends).excludes(reading):
+        if ends and self.is_bounded and Extent(*ends).excludes(reading):
             raise InputError(
                 f"{show(reading, unit)} is outside its range, {show(ends[0])} to {show(ends[1], unit)}. "
                 "Use a standard that covers the point, or leave the point out."
@@ -191,11 +202,15 @@ def true_value(standards: Sequence[Standard], reading: Number, unit: Unit, use: 
             f"it has a curve, and so has {with_curves[0].name}; one reading cannot go through both. "
             'Name the one for each row in a column "standard used", or say with of what each reads.'
         )
+    meters = [each for each in standards if with_curves and each.reads_only(unit, target)]
+    for meter in meters:  # of the signal that goes through the curve
+        value = value + meter.correction(value_of(reading), unit, use)
     for standard in with_curves:
-        value = standard.through_curve(reading, unit, target, use.direction)
+        value = standard.through_curve(value, unit, target, use.direction)
     at = value_of(value)
     for standard in standards:
-        value = value + standard.correction(at, target, use)
+        if standard not in meters:
+            value = value + standard.correction(at, target, use)
     return value
 
 

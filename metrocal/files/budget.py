@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from metrocal.errors import InputError, located, one_of
+from metrocal.errors import InputError, located, one_of, quoted
 from metrocal.files.fields import (
     Dof,
     Keys,
@@ -183,11 +183,20 @@ class InputEntry(Stated):
         with located("resolution"):
             return stated_difference(self.resolution, unit) / 2 * shapes.RECTANGULAR.u
 
+    def _refuse_a_share_of_zero(self) -> None:
+        if self.size is not None and self.size.follows_the_reading:
+            raise InputError(
+                f"{quoted(self.size.text)} is a share of this input's own value, which is zero. State it on "
+                'the input that holds the reading; or write x*(1 + e), with e = 0 and its size in "% absolute".'
+            )
+
     def build(self, found: Measure | None = None, name: str | None = None) -> Quantity:
         """`found` is the value, or the readings, that a table gives for one point."""
         given = found or (series(self.readings, "readings") if self.readings is not None else self.value)
         if given is None and self.resolution is None:
             raise InputError("it has no value. Give value or readings.")
+        has_more_rows = self.resolution or self.standard
+        label = self.label or (name if has_more_rows else None)
         given = self.with_unit(given or Measure(0.0, (self.resolution or Measure(0, Unit())).unit.difference))
         if np.ndim(given.magnitude) or self.pooled_sd is not None:
             if self.is_stated:
@@ -196,16 +205,18 @@ class InputEntry(Stated):
                 )
             sd = pooled(sd=self.pooled_sd, dof=self.pooled_dof) if self.pooled_sd else None
             return self.rounded(
-                observed(Measure(np.atleast_1d(given.magnitude), given.unit), pooled=sd, label=self.label), name
+                observed(Measure(np.atleast_1d(given.magnitude), given.unit), pooled=sd, label=label), name
             )
         if self.resolution is not None and not self.is_stated:
             u = self._rounding(given.unit)
             return make_quantity(
                 Input(given.magnitude, u, given.unit, label=self.label, shape=shapes.RECTANGULAR), given.unit
             )
+        if found is None and not given.magnitude and not given.unit.has_offset:
+            self._refuse_a_share_of_zero()
         needs_range = self.size is not None and self.size.bases & {"span", "full_scale"}
         known = known_from(self.range if needs_range or self.inexact else None, self.resolution)
-        stated = self.variable(given.magnitude, given.unit, self.label, known)
+        stated = self.variable(given.magnitude, given.unit, label, known)
         return self.rounded(make_quantity(stated, given.unit), name)
 
 

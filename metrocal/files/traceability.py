@@ -3,7 +3,7 @@
 import base64
 import datetime
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -56,6 +56,7 @@ class Series(NamedTuple):
     direction: str | None = None
     range: tuple[Measure, Measure] | None = None
     resolution: Measure | None = None
+    by_direction: Mapping[str, Calibration] | None = None  # where `calibration` is the mean of both
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,23 @@ def _from_points(points: list[Point], of_an_equation: bool) -> Calibration:
     )
 
 
+def _by_direction(points: list[Point]) -> dict[str, Calibration] | None:
+    if all(point.rising_error is None for point in points):
+        return None
+    errors = {
+        "rising": [each.rising_error for each in points],
+        "falling": [each.falling_error for each in points],
+    }
+    found = {}
+    for direction, own in errors.items():
+        one_way = [
+            point if error is None else point.model_copy(update={"error": error})
+            for point, error in zip(points, own, strict=True)
+        ]
+        found[direction] = _from_points(one_way, of_an_equation=False)
+    return found
+
+
 def _series_of(record: Record, index: int, section: Section) -> Iterator[Series]:
     points = [point for point in record.points if point.section == index]
     if any(point.flow for point in points):
@@ -128,9 +146,10 @@ def _series_of(record: Record, index: int, section: Section) -> Iterator[Series]
             yield Series(curve.name, calibration, section.title, curve.direction, ends, step)
         return
     for group in dict.fromkeys(point.group for point in points):
-        calibration = _from_points([point for point in points if point.group == group], bool(section.equation))
+        own = [point for point in points if point.group == group]
+        calibration = _from_points(own, bool(section.equation))
         name = ": ".join(filter(None, [section.title, group])) or "calibration"
-        yield Series(name, calibration, section.title, None, ends, step)
+        yield Series(name, calibration, section.title, None, ends, step, _by_direction(own))
 
 
 def _from_record(record: Record) -> Traceable:

@@ -15,6 +15,7 @@ import operator
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from metrocal import limits
@@ -155,6 +156,19 @@ class Equations:
         return list(
             dict.fromkeys(t.text for t, takes in steps if takes is None or t.text not in functions.BY_NAME)
         )
+
+    @property
+    def has_pi(self) -> bool:
+        """By its name, or as a number in one of its usual forms."""
+        tokens = [step.token for steps in self.statements.values() for step in steps]
+        numbers = [float(token.text) for token in tokens if token.kind == "number"]
+        forms = (math.pi, 2 * math.pi, math.pi / 30, 30 / math.pi, 30_000 / math.pi)
+        is_written = any(math.isclose(number, form, rel_tol=0.005) for number in numbers for form in forms)
+        return is_written or any(token.text in ("pi", "π") for token in tokens)
+
+    def divides_by(self, name: str) -> bool:
+        pairs = (pair for steps in self.statements.values() for pair in pairwise(steps))
+        return any((first.token.text, second.token.text) == (name, "/") for first, second in pairs)
 
     def multiplied_by(self, factor: float) -> set[str]:
         """The results that have this number as a factor of their own, or of one of their terms."""

@@ -14,6 +14,8 @@ from metrocal.gum.variables import variable_of
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, Measure, as_unit, measure, scalar
 from metrocal.units.printing import Report, Reported
+from metrocal.units.quantity import is_quantity
+from metrocal.units.reading import read_unit
 from metrocal.units.unit import KELVIN, ONE, Unit, scale
 
 T = TypeVar("T", bound=Reported)
@@ -78,6 +80,23 @@ def _refuse_a_second_factor(equations: Equations, unit: Any) -> None:
                 )
 
 
+def _on_turns(equations: Equations, inputs: Mapping[str, Any], unit: Any) -> list[Notice]:
+    """A speed in rpm that meets a length or a torque usually needs 2π, which no unit can supply."""
+    wanted = unit.values() if isinstance(unit, Mapping) else filter(None, [unit])
+    units = [*(measure(each).unit for each in inputs.values() if is_quantity(each)), *map(as_unit, wanted)]
+    if read_unit("rpm") not in units or equations.has_pi:
+        return []
+    if any(each.matches(read_unit("N·m")) for each in units):
+        raise InputError(
+            "the equation has a torque and a speed in rpm, which counts turns, and no 2π. "
+            "Write 2*pi*n for the angular speed."
+        )
+    if any(each.matches(read_unit("m")) for each in units):
+        text = Message("A speed in rpm counts turns, not radians. With a radius, the equation needs 2π.")
+        return [Notice("turns", text)]
+    return []
+
+
 def _call(function: Callable[..., Any], inputs: Mapping[str, Any]) -> Any:
     try:
         return function(**inputs)
@@ -111,7 +130,8 @@ def read_model(model: Any, inputs: Mapping[str, Any] | None, unit: Any) -> Model
         used = set(equations.names)
         unused = ", ".join(name for name in given if name not in used)
         message = Message("The equation does not use these inputs: {names}.", names=unused)
-        return Model(given, None, run, unit, (Notice("unused-input", message),) if unused else ())
+        warnings = [Notice("unused-input", message)] if unused else []
+        return Model(given, None, run, unit, (*warnings, *_on_turns(equations, given, unit)))
     if callable(model):
         try:
             inspect.signature(model).bind(**given)

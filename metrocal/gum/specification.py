@@ -26,7 +26,11 @@ _BASES = {
     **dict.fromkeys(("full scale", "full-scale", "fs", "f.s.", "fundo de escala", "fe", "f.e."), "full_scale"),
 }
 _DIGITS = ("digit", "digits", "dgt", "dígito", "dígitos", "digito", "digitos")
-_LARGER = re.compile(r"(?:the )?larger of (.+) and (.+)|o maior entre (.+) e (.+)", re.I)
+_LARGER = re.compile(
+    r"(?:the )?larger of (.+) and (.+)|o maior entre (.+) e (.+)|"
+    r"(.+) (?:or|ou) (.+?),? \(?(?:whichever is (?:greater|larger)|o que for maior)\)?",
+    re.I,
+)
 _REMEDIES = {
     "span": "the span. State the range (in Python, span=)",
     "full_scale": "the full scale. State the range (in Python, full_scale=)",

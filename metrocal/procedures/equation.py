@@ -25,7 +25,7 @@ from metrocal.units.kinds import stated_value
 from metrocal.units.measure import Measure, measure, scalar
 from metrocal.units.printing import show
 from metrocal.units.rounding import subtract
-from metrocal.units.unit import ONE, Unit
+from metrocal.units.unit import ONE, Unit, scale
 
 
 def _name_or_value(given: object) -> dict[str, object]:
@@ -142,15 +142,26 @@ def _target(
         return float(exact.to(on_scale)) if name else stated_value(exact, on_scale)
 
 
+def _whole_of_a_share(budget: Budget, known: Mapping[str, Measure], unit: Unit) -> Measure | None:
+    """The reference, where the result is a relative error that the equation divided by it."""
+    name = budget.reference.name if budget.reference else None
+    if name is None or name not in known or not read_equations(budget.equation).divides_by(name):
+        return None
+    return known[name] if unit.is_proportion and not known[name].unit.matches(ONE) else None
+
+
 def _point(budget: Budget, section: Section, row: _Row) -> Result:
     inputs, used = _inputs(budget, section, row), read_equations(budget.equation).names
     model = read_model(budget.equation, inputs, budget.unit)
     *earlier, (_, output) = model.outputs().items()
     number, unit = scalar(output, "the result")
-    at, target = (
-        _target(budget, inputs | dict(earlier), used, unit, section),
-        budget.nominal or budget.reference,
-    )
+    known, target = inputs | dict(earlier), budget.nominal or budget.reference
+    if whole := _whole_of_a_share(budget, known, unit):
+        number, unit = number * scale(unit, ONE) * value_of(whole.magnitude), whole.unit
+    at = _target(budget, known, used, unit, section)
+    for warning in model.warnings:
+        if warning.code != "unused-input":  # the ledger says that
+            section.ledger.warn_once(warning, section.part)
     for name, given in inputs.items():
         is_target = target is not None and name == target.name
         section.declare(given.magnitude, "budget", "inputs", name, is_spent=is_target)
@@ -170,7 +181,7 @@ def _point(budget: Budget, section: Section, row: _Row) -> Result:
                 f"temperature {show(at, unit)}. Give the nominal value in {unit}."
             )
         return replace(result, reference=at, nominal=at, error=subtract(value, at))
-    return replace(result, reference=at, value=at + value, error=value)
+    return replace(result, reference=at, value=at + value, error=value, is_relative=whole is not None)
 
 
 def _overridden(budget: Budget, rows: Rows) -> list[Notice]:

@@ -182,9 +182,12 @@ def _characteristics(
         elif kind == "asymmetry":
             each = replace(each, interval=(found.asymmetry.low.magnitude, found.asymmetry.high.magnitude))
         elif kind == "accuracy":
-            errors = tuple(own.errors(found.characteristics["measuring_range"].magnitude))
+            whole = measure(found.characteristics["measuring_range"])
+            errors = tuple(own.errors(whole.magnitude))
             largest = max(errors, key=lambda figure: figure.value)
-            each = replace(each, figure=largest, measured=errors, share_of="full_scale", by_own_curve=True)
+            each = replace(
+                each, figure=largest, measured=errors, share_of="full_scale", whole=whole, by_own_curve=True
+            )
         results.append(each)
     return results
 

@@ -116,3 +116,46 @@ def test_a_records_curve_has_the_uncertainty_of_its_certificate(version, tmp_pat
     readings = "reference [V],indication [kPa]\n2.4955,26.5\n"
     (point,) = indication(tmp_path, readings, f"source = '{source}'", "simulated = true").points
     assert point.u == pytest.approx(u, rel=1e-4)
+
+
+def test_a_source_corrects_each_direction_by_its_own_error(tmp_path):
+    readings = "reference [bar],up,down\n0,0,0\n4.98,5,5.04\n10,10.04,10.04\n"
+    own = indication(tmp_path, readings, 'U = "0.002 bar"\nk = 2', 'item = { range = ["0 bar", "10 bar"] }')
+    (tmp_path / "source.json").write_text(own.to_json(), encoding="utf-8")
+    readings = "reference [bar],indication,direction\n5,5,up\n5.04,5.04,down\n10.04,10,up\n"
+    middle, top = indication(tmp_path, readings, 'source = "source.json"').points
+    assert (middle.rising_error, middle.falling_error, top.error) == pytest.approx((0.02, 0.06, 0), abs=1e-9)
+
+
+def test_two_standards_that_both_correct(tmp_path):
+    with pytest.raises(mc.InputError, match="list all the pieces as one standard"):
+        two_sets = f"{PIECES}\n[[standards]]\n{PIECES.replace('Set', 'Other')}"
+        indication(tmp_path, "reference [g],indication\n100,100\n", two_sets)
+    one = 'U = "1 mbar"\nk = 2\ncorrection = "0.03 bar"'
+    record = indication(tmp_path, "reference [bar],indication\n5,5\n", f"{one}\n[[standards]]\n{one}")
+    assert "corrections-added" in codes(record)
+
+
+def test_a_meter_reads_the_signal_of_a_standard_with_a_curve(tmp_path):
+    own = mc.calibrate(small_job(tmp_path, "transducer", "", SENSOR, 'U = "0.002 bar"\nk = 2'))
+    (tmp_path / "source.json").write_text(own.to_json(), encoding="utf-8")
+    meter = 'source = "source.json"\n[[standards]]\nname = "DMM"\nU = "0.032 mA"\nk = 2\ncorrection = "0.16 mA"'
+    (point,) = indication(tmp_path, "reference [mA],indication [bar]\n12,5\n", meter).points
+    assert (point.reference, labels(point)["DMM"]) == pytest.approx((5.1, 0.01), rel=1e-3)
+
+
+def test_a_table_of_true_values_with_errors(tmp_path):
+    table = "Valor de referência (bar);Erro (bar);U (bar);k;veff\n0;0;0,1;2;>100\n10;1;0,1;2;>100\n"
+    (tmp_path / "table.csv").write_text(table, encoding="utf-8")
+    (point,) = indication(tmp_path, "reference [bar],indication\n5.5,5\n", 'table = "table.csv"').points
+    assert (point.reference, point.dof) == pytest.approx((5, 100))
+
+
+@pytest.mark.parametrize(
+    ("coverage", "expanded"), [("p = 0.99", 0.025758), ("monte_carlo = { trials = 10000 }", 0.02)]
+)
+def test_the_capability_holds_at_any_coverage(coverage, expanded, tmp_path):
+    body = f'{coverage}\nlaboratory = {{ cmc = "0.02 bar" }}'
+    (point,) = indication(tmp_path, "reference [bar],indication\n5,5\n", 'u = "1 mbar"', body).points
+    assert pytest.approx(expanded, rel=1e-4) == point.U
+    assert point.low is None or max(-point.low, point.high) == pytest.approx(expanded)

@@ -89,3 +89,26 @@ def test_a_difference_of_kelvins_is_not_held_against_a_temperature(tmp_path):
     budget = 'budget = { equation = "d = a - b", nominal = "10 °C", inputs = { a = "303 K", b = "293 K" } }'
     with pytest.raises(mc.InputError, match="seems to be a difference"):
         mc.calibrate(small_job(tmp_path, "equation", budget, standard=None))
+
+
+def test_a_share_of_an_input_that_is_zero(tmp_path):
+    inputs = 'inputs = { x = "10 V", d = { value = "0 V", u = "0.1 % of reading" } }'
+    with pytest.raises(mc.InputError, match="which is zero"):
+        mc.calibrate(
+            small_job(tmp_path, "equation", f'budget = {{ equation = "x + d", {inputs} }}', None, None)
+        )
+
+
+def test_an_error_in_per_cent_at_a_reference_with_a_unit(tmp_path):
+    budget = 'budget = { equation = "E = (a - b)/b", unit = "%", reference = "b" }'
+    job = small_job(tmp_path, "equation", budget, "a [L],u(a),b [L]\n20.2,0.01,20", None)
+    (point,) = mc.calibrate(job).points
+    assert (point.relative_error, point.error, point.u) == pytest.approx((1, 0.2, 0.01))
+
+
+def test_rpm_counts_turns():
+    inputs = {"n": mc.normal("1500 rpm", u="1 rpm"), "T": "10 N·m"}
+    assert mc.evaluate("2*pi*n*T", inputs, unit="W").value.magnitude == pytest.approx(1570.796)
+    with pytest.raises(mc.InputError, match="no 2π"):
+        mc.evaluate("n*T", inputs, unit="W")
+    assert [each.code for each in mc.evaluate("n*r", {"n": inputs["n"], "r": "1 m"}).warnings] == ["turns"]

@@ -43,3 +43,9 @@ def test_configurations_side_by_side(tmp_path):
     figures = {key: found.value for key, found in record.characteristics.items()}
     assert (figures["asymmetry:wide"], figures["asymmetry:narrow"]) == pytest.approx((0, 1 / 3), abs=1e-4)
     assert figures["dead_space:narrow"] == as_printed("2.0") and "dead_space:wide" not in figures
+
+
+def test_a_limit_in_per_cent_of_full_scale_is_of_the_items_range(tmp_path):
+    ranged = ('serial = "0999"', 'serial = "0999"\nrange = ["-20 L/min", "20 L/min"]')
+    job = copy_job("flowmeter", tmp_path, ranged, ('accuracy = "5 %"', 'accuracy = "2 % of full scale"'))
+    assert mc.calibrate(job).characteristics["accuracy"].upper == pytest.approx(100 * 0.4 / 8, rel=1e-3)
