@@ -129,8 +129,8 @@ def _doubt_alternatives(standards: Sequence[Standard], compared: Comparison | No
     first, second = correcting[:2]
     if first.has_pieces and second.has_pieces:
         raise second.site.error(
-            f"each load would be made both of its pieces and of those of {quoted(first.name)}. Name the set in a "
-            'column "standard used", or list all the pieces as one standard.'
+            f"each load would be made both of its pieces and of those of {quoted(first.name)}. Name the "
+            'set in a column "standard used", or list all the pieces as one standard.'
         )
     text = Message(
         "The corrections of both {first} and {second} are added to every reference value.",

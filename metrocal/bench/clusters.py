@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from statistics import median_low
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metrocal.units.unit import KELVIN, Unit, convert, is_temperature, scale
 
@@ -123,9 +124,32 @@ def _judge(values: Sequence[Value], axis: Axis, usual: float) -> Accepts:
     return accepts
 
 
+def _in_equal_sets(ordered: Sequence[Value]) -> list[list[float]]:
+    """Single readings that all fall in tight sets of one size, three or more, and not at even steps."""
+    if len(ordered) < 6 or any(len(each.slots) > 1 for each in ordered):
+        return []
+    values = np.array([each.value for each in ordered])
+    for size in (size for size in range(3, min(len(values) // 2, 10) + 1) if len(values) % size == 0):
+        sets = values.reshape(-1, size)
+        steps, gaps = np.diff(sets), sets[1:, 0] - sets[:-1, -1]
+        is_uneven = not np.allclose(steps, steps[:, :1], rtol=1e-6, atol=0)
+        if is_uneven and (np.ptp(sets, axis=1) <= LOOSE * gaps.min()).all() and _seem_measured(sets):
+            return [list(each) for each in sets.tolist()]
+    return []
+
+
+def _seem_measured(sets: NDArray[np.float64]) -> bool:
+    """Measured values, each set narrow beside its own size or at zero; not chosen ones, such as 1, 2 and 5."""
+    is_narrow = np.ptp(sets, axis=1) <= LOOSE * np.abs(sets).max(axis=1)
+    is_about_zero = (sets[:, 0] <= 0) & (sets[:, -1] >= 0)
+    return bool((is_narrow | is_about_zero).all()) and not (sets % 1 == 0).all()
+
+
 def clusters(values: Sequence[Value], axis: Axis) -> list[list[float]]:
     """The distinct values, in ascending sets that each make one point."""
     ordered = sorted(values, key=lambda each: each.value)
+    if even := _in_equal_sets(ordered):
+        return even
     usual = median_low(map(_size, _split(ordered, _judge(ordered, axis, math.inf))))
     return [[each.value for each in cluster] for cluster in _split(ordered, _judge(ordered, axis, usual))]
 
@@ -135,6 +159,8 @@ def look_alike(values: Sequence[float], axis: Axis) -> bool:
     ordered = [Value(value, ()) for value in sorted(values)]
 
     def accepts(cluster: Sequence[Value], gap: float) -> bool:
-        return axis.are_alike(cluster[0].value, cluster[-1].value, gap, _NEAR_ZERO)
+        low, high = cluster[0].value, cluster[-1].value
+        is_tight = len(cluster) > 2 and high - low <= LOOSE * min(gap, max(abs(low), abs(high))) < math.inf
+        return (is_tight and math.isfinite(gap)) or axis.are_alike(low, high, gap, _NEAR_ZERO)
 
     return len(_split(ordered, accepts)) < len(ordered)

@@ -28,7 +28,14 @@ from metrocal.bench.sheet import Sheet
 from metrocal.bench.sizes import Scale
 from metrocal.bench.standards import Standard, unit_through
 from metrocal.bench.summary_columns import are_round, name_summaries
-from metrocal.bench.traits import Trait, find_traits, group_names, holds_text, refuse_trait
+from metrocal.bench.traits import (
+    Trait,
+    find_traits,
+    group_names,
+    holds_text,
+    refuse_stages_as_groups,
+    refuse_trait,
+)
 from metrocal.errors import InputError
 from metrocal.files.job import TableFile
 from metrocal.messages import Message, Notice
@@ -201,6 +208,7 @@ def _points(table: _Table) -> _Grouping:
         may_count_repeats = not (trait.is_condition or holds_text(sheet, trait.column))
         if not split or (may_count_repeats and not _are_settings(trait, split, table)):
             continue
+        refuse_stages_as_groups(sheet, trait)
         lacks_repeats = any(len(part) < 2 for parts in split for part in parts)
         if not form.direct or "" in trait.values or (lacks_repeats and not trait.is_condition):
             role = f'columns = {{ group = "{sheet.cells.names[trait.column]}" }}' if form.direct else "sections"

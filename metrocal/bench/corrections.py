@@ -16,7 +16,7 @@ from metrocal.gum.uncertain import Number
 from metrocal.units.kinds import stated_difference
 from metrocal.units.measure import Measure
 from metrocal.units.printing import show
-from metrocal.units.unit import Unit, convert, scale
+from metrocal.units.unit import ONE, Unit, convert, scale
 
 _MOST_STEPS = 200_000  # of the search for the pieces that make a load
 
@@ -35,7 +35,11 @@ class Uniform:
     sizes: Sizes
 
     def at(self, reading: float, unit: Unit, pieces: Sequence[str] | None) -> Number:
-        offset = stated_difference(self.correction, unit) if self.correction else 0.0
+        offset = 0.0
+        if self.correction and self.correction.unit.is_proportion and not unit.matches(ONE):
+            offset = reading * self.correction.to(ONE)
+        elif self.correction:
+            offset = stated_difference(self.correction, unit)
         return self.error.use(offset, reading, unit, self.sizes)
 
 
@@ -138,10 +142,13 @@ class Summed:
             )
         return ways[0]
 
+    def chosen(self, reading: float, unit: Unit, pieces: Sequence[str] | None) -> list[int]:
+        """The rows of the pieces that make a load."""
+        load = convert(reading, unit, self.table.unit)
+        return list(self._found(load) if pieces is None else self._named(pieces, load))
+
     def at(self, reading: float, unit: Unit, pieces: Sequence[str] | None) -> Number:
-        table = self.table
-        load = convert(reading, unit, table.unit)
-        chosen = list(self._found(load) if pieces is None else self._named(pieces, load))
+        table, chosen = self.table, self.chosen(reading, unit, pieces)
         factor = scale(table.unit, unit)
         correction, u = (math.fsum(column[chosen]) * factor for column in (table.corrections, table.u))
         dof = float(table.dof[chosen].min(initial=math.inf))

@@ -9,8 +9,8 @@ from metrocal.bench.forms import Compared
 from metrocal.bench.marks import kinds_in, speaks_of_a_series
 from metrocal.bench.observing import Observed
 from metrocal.bench.readings import Point, Reading, grouped
-from metrocal.bench.roles import CHANGES, DERIVED, SCATTER, TRUE_VALUE
-from metrocal.bench.series import Arrangement
+from metrocal.bench.roles import AMBIENT, BOUNDS, CHANGES, DERIVED, SCATTER, TRUE_VALUE
+from metrocal.bench.series import Arrangement, Pair
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.standards import Standard
 from metrocal.bench.summary_columns import are_round, is_like, values_of
@@ -18,8 +18,25 @@ from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
 
 
+def _may_be_readings(sheet: Sheet, column: int, name: str, pair: Pair) -> bool:
+    """Set values are round, and what was worked out from the readings says so in its name."""
+    if re.search(rf"{DERIVED}|{TRUE_VALUE}|{BOUNDS}", name):
+        return False
+    if speaks_of_a_series(name):
+        return is_like(sheet, column, pair.indication)
+    values = values_of(sheet, column)
+    is_a_copy = values in (values_of(sheet, pair.indication), values_of(sheet, pair.reference))
+    is_near = any(is_like(sheet, column, other, 0.05) for other in (pair.indication, pair.reference))
+    return (
+        is_near
+        and not is_a_copy
+        and not are_round(values)
+        and not (len(values) < 3 and re.search(AMBIENT, name))
+    )
+
+
 def refuse_unread_readings(sheet: Sheet, arrangement: Arrangement, is_corrected: bool) -> None:
-    """Refuse a column whose name and numbers are both those of readings. `is_corrected` is true where the
+    """Refuse a column whose numbers are those of readings. `is_corrected` is true where the
     job's standards have corrections of their own.
     """
     first, is_mapped = arrangement.pairs[0], sheet.settings.columns.keys()
@@ -28,8 +45,7 @@ def refuse_unread_readings(sheet: Sheet, arrangement: Arrangement, is_corrected:
             continue
         place = sheet.cells.place(column)
         as_note = f"If it is not to be read, add columns = {{ note = {quoted(sheet.cells.names[column])} }}."
-        is_series = speaks_of_a_series(name) and not re.search(DERIVED, name)
-        if is_series and not is_mapped and is_like(sheet, column, first.indication):
+        if not is_mapped and _may_be_readings(sheet, column, name, first):
             raise InputError(f"{place}: it seems to hold readings too. Map the series in the job. {as_note}")
         is_of_the_standard = "reference" in kinds_in(name) and re.search(r"\b(corr[a-z]*)\b", name)
         values = values_of(sheet, column)

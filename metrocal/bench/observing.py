@@ -12,9 +12,11 @@ from metrocal import limits
 from metrocal.bench.forms import Compared
 from metrocal.bench.marks import Marks, marks_of, names_a_cycle, speaks_of_a_series
 from metrocal.bench.readings import Reading
+from metrocal.bench.roles import ANSWERS, CHANGES
 from metrocal.bench.series import Arrangement, Pair
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.standards import Standard
+from metrocal.bench.summary_columns import values_of
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
 from metrocal.messages import Message, Notice
@@ -137,6 +139,8 @@ def _holds_cycles(sheet: Sheet, column: int) -> bool:
         )
     if "cycle" in sheet.settings.columns:
         return True
+    if any(value is not None and value % 1 for value in values_of(sheet, column)):
+        return False
     are_cycles = np.array([names_a_cycle(fold(text)) for text in sheet.cells.text(column)])
     if are_cycles.any():
         sheet.refuse(
@@ -168,6 +172,16 @@ def _marks(sheet: Sheet, role: str, options: tuple[str, str], in_series: bool) -
     if words and in_series:
         raise sheet.error(f"both a column and the names of the series give the {role}. Keep one of them.")
     return words
+
+
+def _answers(sheet: Sheet) -> list[str]:
+    """The stages, from a column that says of each row whether the item had been adjusted."""
+    for column, name in sheet.free().items():
+        answers = [ANSWERS.get(fold(text), "") for text in sheet.cells.text(column)]
+        if re.search(CHANGES, name) and set(answers) == {"before", "after"}:
+            sheet.claim(column, "stage")
+            return answers
+    return []
 
 
 def _stage(word: str | None) -> Stage | None:
@@ -235,7 +249,7 @@ def observe(
     values = _values(sheet, arrangement, units)
     labels, used = sheet.texts("point"), sheet.names_of("standard", [each.name for each in standards])
     directions = _marks(sheet, "direction", ("rising", "falling"), first.series.direction is not None)
-    stages = _marks(sheet, "stage", ("before", "after"), first.series.stage is not None)
+    stages = _answers(sheet) or _marks(sheet, "stage", ("before", "after"), first.series.stage is not None)
     cycles = _cycles(sheet)
     if not form.direct and len(set(stages)) > 1:
         raise sheet.error(

@@ -15,6 +15,7 @@ from metrocal.units.unit import KELVIN, convert, is_temperature, scale
 
 Group = list[Reading]
 _NEAR = 0.25  # of the way to the next point
+_SAME_FLOW = 1.12
 
 
 @dataclass(frozen=True)
@@ -99,10 +100,30 @@ def _at_one_flow(readings: Group, rules: Rules) -> list[Group]:
     return groups
 
 
+def _with_stray_runs(flows: list[Group]) -> list[Group]:
+    """A run alone at its flow belongs with others that are within a tenth or so, where no more are near."""
+
+    def ratio(low: Group, high: Group) -> float:
+        ends = sorted(abs(reading.flow or 0.0) for reading in (low[0], high[-1]))
+        return ends[1] / ends[0] if (low[0].flow or 0.0) * (high[-1].flow or 0.0) > 0 else math.inf
+
+    ordered = [sorted(group, key=lambda reading: reading.flow or 0.0) for group in flows]
+    chains = [[ordered[0]]]
+    for before, group in pairwise(ordered):
+        if ratio(before, group) > 1 + _NEAR:
+            chains.append([])
+        chains[-1].append(group)
+    found: list[Group] = []
+    for chain in chains:
+        is_one = min(map(len, chain)) == 1 and ratio(chain[0], chain[-1]) <= _SAME_FLOW
+        found += [[reading for group in chain for reading in group]] if is_one else chain
+    return found
+
+
 def _by_value(readings: Group, rules: Rules) -> list[Group]:
     flows = [readings]
     if rules.flow_axis:
-        flows = _clustered(readings, lambda reading: reading.flow or 0.0, rules.flow_axis)
+        flows = _with_stray_runs(_clustered(readings, lambda reading: reading.flow or 0.0, rules.flow_axis))
     groups: list[Group] = []
     for own in flows:
         if own[0].nominal is not None and not rules.by_runs:

@@ -28,6 +28,16 @@ WORDS = {
     "inspiration": "in|inspiration|inspiratory|inspiracao|inspiratorio",
     "expiration": "out|expiration|expiratory|expiracao|expiratorio",
 }
+# The answers in a column such as "adjusted".
+ANSWERS = {
+    "nao": "before",
+    "no": "before",
+    "n": "before",
+    "sim": "after",
+    "s": "after",
+    "yes": "after",
+    "y": "after",
+}
 # Pairs of letters in a column of directions, and the one of each that means rising.
 INITIALS = {frozenset(pair): pair[0] for pair in ("ud", "sd", "ad", "cd", "ar")}
 _NO_MARK = f"(?!(?:{'|'.join(WORDS.values())})$)"
@@ -65,7 +75,7 @@ NAMES: dict[str, tuple[str, ...]] = {
     "cycle": ("cycle|ciclo|series|serie|run|corrida|repeat|repeticao|ensaio|trial|rodada",),
     "stage": ("stage|etapa|fase|adjustment|ajuste|condition|condicao",),
     "point": ("point|ponto",),
-    "nominal": ("nominal|nominal value|valor nominal",),
+    "nominal": (rf"nominal|nominal value|(valor|{_STANDARDS}) nominal",),
     "standard": ("standard used|padrao (usado|utilizado)",),
     "flow": ("flow|flow rate|vazao|fluxo",),
     "configuration": ("configuration|configuracao",),
@@ -111,6 +121,7 @@ DERIVED = (
     r"uncertainty|incerteza|correction|correcao|difference|diferenca|tendencia|bias|"
     r"tolerance|tolerancia|limit|limite|mpe|ema)\b"
 )
+BOUNDS = r"\b(min[a-z]*|max[a-z]*|lower|upper|inferior|superior|li|ls|lsl|usl)\b"
 # Columns of the scatter behind a mean.
 SCATTER = (
     r"\b(desv(io)? pad(rao)?|dp|sd|std|stdev|standard deviation|repet[a-z]*dade|repeatability|dispersao|"

@@ -288,9 +288,21 @@ def _stand_in(sheet: Sheet, form: Compared) -> int:
     return column
 
 
+def _behind_a_mean(sheet: Sheet, indication: int | None) -> list[Series]:
+    """Columns such as X1, X2 and X3 are repeats where another holds their mean."""
+    numbered = {column: re.fullmatch(r"([a-z]+) (\d+)", name) for column, name in sheet.free().items()}
+    matches = {column: match for column, match in numbered.items() if match}
+    means = sheet.named("mean") if indication is None else [indication]
+    if len({match[1] for match in matches.values()}) != 1 or len(matches) < 2 or sheet.settings.columns:
+        return []
+    if not any(is_summary(sheet, mean, list(matches), of_means=True) for mean in means):
+        return []
+    return [Series(column, cycle=int(match[2])) for column, match in matches.items()]
+
+
 def _direct(sheet: Sheet, form: Compared) -> Arrangement:
     reference, indication = _single(sheet, "reference"), _single(sheet, "indication")
-    series = _find_series(sheet)
+    series = _find_series(sheet) or _behind_a_mean(sheet, indication)
     has_both = reference is not None and indication is not None
     if not series or (has_both and not any(each.is_marked for each in series)):
         if reference is None:

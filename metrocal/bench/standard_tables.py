@@ -27,6 +27,7 @@ from metrocal.units.unit import ONE, Unit, convert, scale
 COLUMN_NAMES = {
     "reading": ("reading|leitura", *NAMES["indication"], *NAMES["nominal"]),
     "reference": (*NAMES["reference"][:1], "massa convencional|conventional (mass|value)|true value"),
+    "error": (*NAMES["error"], "desvio|deviation"),
     "piece": ("piece|name|id|mark|peca|nome|identificacao|marcacao",),
     "drift": ("drift|deriva|(in)?stability|(in)?estabilidade",),
 }
@@ -145,8 +146,11 @@ def _drift(sheet: Sheet, readings: Floats, table_unit: Unit) -> Callable[[float,
     half_widths = np.abs(sheet.sizes(column, "drift", table_unit, signed=True))[order]
 
     def at(reading: float, unit: Unit) -> float:
-        found = np.interp(convert(reading, unit, table_unit), readings[order], half_widths)
-        return float(found) * scale(table_unit, unit)
+        value = convert(reading, unit, table_unit)
+        twins = half_widths[np.isclose(readings[order], value, rtol=1e-10, atol=0)]  # pieces of one value
+        return float(twins.max(initial=np.interp(value, readings[order], half_widths))) * scale(
+            table_unit, unit
+        )
 
     return at
 
@@ -179,10 +183,6 @@ def from_file(sheet: Sheet, sizes: Sizes, are_measures: bool) -> Table:
     sheet.refuse(factor, k <= 0, "is no coverage factor. Correct it.")
     u, dof = _sizes(sheet, expanded, "U", Measure(readings, unit), sizes) / k, _degrees_of_freedom(sheet, k)
     drift = _drift(sheet, readings, unit)
-    if drift and are_measures:
-        raise InputError(
-            f"{sheet.cells.source}: state the drift of measures in the job, as a share of the load."
-        )
     names = sheet.texts("piece") if are_measures else []
     if sheet.words("stage", ("before", "after")):
         sheet.refuse_several("stage", remedy="Keep only the rows of the standard as it was left.")

@@ -1,5 +1,6 @@
 """A standard: from what it read to the true value, with variables that every use of it shares."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -113,14 +114,19 @@ class Standard:
                 "Use a standard that covers the point, or leave the point out."
             )
 
-    def _drift(self, reading: float, unit: Unit) -> Number:
+    def _drift(self, reading: float, unit: Unit, use: Use) -> Number:
+        """Each piece of a load may have moved by as much."""
         if self.drift is None:
             return 0.0
+        parts = [reading]
+        if isinstance(measures := self.series.get(None), Summed):
+            nominals = measures.table.readings[measures.chosen(reading, unit, use.pieces)]
+            parts = convert(nominals, measures.table.unit, unit).tolist()
         if isinstance(size := self.drift.size, Specification):
             sizes = Sizes(self.scale, self.site.at("drift"), self.ledger)
-            half_width = sizes.at(size, reading, unit) * sign_at(size, reading)
+            half_width = math.fsum(sizes.at(size, part, unit) * sign_at(size, part) for part in parts)
         else:
-            half_width = size(reading, unit)
+            half_width = math.fsum(size(part, unit) for part in parts)
         label = Message("Drift of {standard}", standard=self.name)
         return self.drift.error.use(0.0, half_width * RECTANGULAR.u, unit.difference, label, RECTANGULAR)
 
@@ -146,12 +152,12 @@ class Standard:
             found.add("drift")
         return found
 
-    def _own_terms(self, reading: float, unit: Unit, which: set[str]) -> Number:
+    def _own_terms(self, reading: float, unit: Unit, which: set[str], use: Use) -> Number:
         """Zero, with the drift and the rounding, as far as they are among `which`."""
         if "range" in which and self.scale.range:
             self.scale.range[0].to(unit)  # a range of another dimension must not pass as no range
             self._check_range(reading, unit)
-        drift = self._drift(reading, unit) if "drift" in which else 0.0
+        drift = self._drift(reading, unit, use) if "drift" in which else 0.0
         return drift + (self._rounding(unit) if "resolution" in which else 0.0)
 
     def through_curve(self, reading: Number, unit: Unit, target: Unit, direction: str | None) -> Number:
@@ -164,7 +170,7 @@ class Standard:
                 signal = convert(reading, unit, curve.x_unit)
             else:  # the readings were already turned into values with this curve
                 signal = value_of(invert(curve, convert(value_of(reading), unit, curve.y_unit), False))
-            signal = signal + self._own_terms(value_of(signal), curve.x_unit, self._of_the_signal(curve))
+            signal = signal + self._own_terms(value_of(signal), curve.x_unit, self._of_the_signal(curve), Use())
             label = Message("Curve of {standard}", standard=self.name)
             value: Number = curve.predict(signal, extrapolate=not is_signal, label=label)
             if is_signal:
@@ -178,7 +184,7 @@ class Standard:
             if "range" in of_the_value:
                 self._check_range(reading, unit)
             total = self._corrections(use.direction).at(reading, unit, use.pieces)
-            total = total + self._own_terms(reading, unit, of_the_value)
+            total = total + self._own_terms(reading, unit, of_the_value, use)
         if self.is_applied:
             total = deviation_of(total)
         return self.ledger.trace(total, *self.accounts)

@@ -58,12 +58,12 @@ def lies_among(sheet: Sheet, column: int, others: Sequence[int]) -> bool:
     return all(value is not None and row and min(row) <= value <= max(row) for value, row in pairs)
 
 
-def is_like(sheet: Sheet, column: int, other: int) -> bool:
+def is_like(sheet: Sheet, column: int, other: int, share: float = 0.25) -> bool:
     """Whether two columns hold values of like size, row by row, and are not just the same."""
     pairs = zip(values_of(sheet, column), values_of(sheet, other), strict=True)
     both = [(own, theirs) for own, theirs in pairs if own is not None and theirs is not None]
     apart = math.fsum(abs(own - theirs) for own, theirs in both)
-    return 0 < apart <= 0.25 * math.fsum(abs(theirs) for _, theirs in both)
+    return 0 < apart <= share * math.fsum(abs(theirs) for _, theirs in both)
 
 
 def is_summary(sheet: Sheet, column: int, others: Sequence[int], *, of_means: bool = False) -> bool:

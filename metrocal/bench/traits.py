@@ -7,11 +7,11 @@ from statistics import median_low
 
 import numpy as np
 
-from metrocal.bench.roles import AMBIENT, DERIVED, HUMIDITY, NOTES, TEMPERATURE, TRAITS
+from metrocal.bench.roles import AMBIENT, CHANGES, DERIVED, HUMIDITY, NOTES, TEMPERATURE, TRAITS
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import ERROR_VALUE, looks_numeric
-from metrocal.files.names import unspaced
+from metrocal.files.names import fold, unspaced
 
 _DATE_OR_TIME = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d{1,2}[:h]\d\d.*")
 _FEW = 8
@@ -129,3 +129,11 @@ def refuse_trait(sheet: Sheet, trait: Trait, why: str) -> InputError:
         f"{sheet.cells.place(trait.column)}: it has {quoted(first)} and {quoted(second)}, and {why} "
         f"If the column only comments on the rows, add columns = {{ note = {quoted(name)} }}."
     )
+
+
+def refuse_stages_as_groups(sheet: Sheet, trait: Trait) -> None:
+    """Every group is judged, and of stages only the last."""
+    words = fold(" ".join([sheet.cells.names[trait.column], *set(trait.values)]))
+    if re.search(rf"{CHANGES}|\b(inicial|initial|antes|before|apos|depois|after)\b", words):
+        why = 'may tell of an adjustment. If so, write "before" and "after"; if not, map it as a group.'
+        raise refuse_trait(sheet, trait, why)

@@ -160,6 +160,12 @@ class InputEntry(Stated):
             raise InputError("pooled_dof is given with no pooled_sd. Add it.")
         return self
 
+    @property
+    def is_hard_to_correlate(self) -> bool:
+        """Whether its own uncertainty is one of two, or is yet to come from a standard."""
+        has_own = self.is_stated or self.readings is not None
+        return (self.resolution is not None and has_own) or (self.standard is not None and not has_own)
+
     def with_unit(self, given: Measure) -> Measure:
         return (
             given
@@ -278,7 +284,13 @@ class Model(Keys):
                 inputs |= correlated({name: inputs[name] for name in entries}, own, together=True)
         if pairs:
             with located("correlations"):
-                inputs |= correlated({name: inputs[name] for pair in pairs for name in pair}, pairs)
+                named = {name: self.inputs.get(name, InputEntry()) for pair in pairs for name in pair}
+                if apart := [name for name, entry in named.items() if entry.is_hard_to_correlate]:
+                    raise InputError(
+                        f"{apart[0]} has a standard or a resolution, so it is not clear which of its errors is "
+                        "correlated. Make that error an input of its own."
+                    )
+                inputs |= correlated({name: inputs[name] for name in named}, pairs)
         return inputs
 
     @property

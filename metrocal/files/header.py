@@ -12,6 +12,7 @@ from metrocal.files.names import fold
 from metrocal.units.reading import read_unit
 
 _UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *(.+)", r"(.+) (?:in|em) (.+)")]
+_SHARE = re.compile(r"(%|ppm) ?(of|d[ao]|F\.?[SE])\b", re.I)  # such as "% of reading"
 _MOST_UPPER_ROWS = 2
 
 
@@ -51,7 +52,7 @@ def read_heading(text: str) -> Heading:
     named = re.fullmatch(r"([uUs] ?\([^()]*\))(.*)", text)
     prefix, rest = (named[1], "_" + named[2]) if named else ("", text)
     for form in _UNIT_FORMS if len(text) < 300 else ():
-        if (match := form.fullmatch(rest)) and is_unit(match[2]):
+        if (match := form.fullmatch(rest)) and (is_unit(match[2]) or _SHARE.match(match[2])):
             return Heading(text, prefix or match[1], match[2])
     return Heading(text, text, None)
 
@@ -210,7 +211,7 @@ def _under(upper: Sequence[Row], headings: list[Heading]) -> list[Heading]:
 def _with_own_unit(heading: Heading, names: set[str]) -> Heading:
     """ "U (bar)" is in bar, and "u(V)" is the uncertainty of V."""
     match = re.fullmatch(r"(U|[us](?= )) ?\((.*)\)", heading.text)
-    if match and match[2] not in names and is_unit(match[2]):
+    if match and match[2] not in names and (is_unit(match[2]) or _SHARE.match(match[2])):
         return heading._replace(name=match[1], unit=match[2])
     return heading
 

@@ -25,7 +25,7 @@ _BASES = {
     **dict.fromkeys(("span", "amplitude", "amplitude da faixa"), "span"),
     **dict.fromkeys(("full scale", "full-scale", "fs", "f.s.", "fundo de escala", "fe", "f.e."), "full_scale"),
 }
-_DIGITS = ("digit", "digits", "dgt", "dígito", "dígitos", "digito", "digitos")
+_DIGITS = ("digit", "digits", "dgt", "dígito", "dígitos", "digito", "digitos", "dig", "díg")
 _LARGER = re.compile(
     r"(?:the )?larger of (.+) and (.+)|o maior entre (.+) e (.+)|"
     r"(.+) (?:or|ou) (.+?),? \(?(?:whichever is (?:greater|larger)|o que for maior)\)?",
@@ -153,7 +153,7 @@ def _read_term(text: str, decimal: str | None, parameters: Collection[str]) -> T
     number, rest = read_number(parts[0], decimal), parts[1]
     if rest in parameters:
         return Term(number, rest)
-    if rest.lower() in _DIGITS:
+    if rest.lower().rstrip(".") in _DIGITS or rest == "D":
         return Term(number, "resolution")
     if fraction := _FRACTION.fullmatch(rest):
         symbol, basis = fraction[1].lower(), fraction[2].lower()

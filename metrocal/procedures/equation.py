@@ -152,7 +152,10 @@ def _whole_of_a_share(budget: Budget, known: Mapping[str, Measure], unit: Unit) 
 
 def _point(budget: Budget, section: Section, row: _Row) -> Result:
     inputs, used = _inputs(budget, section, row), read_equations(budget.equation).names
-    model = read_model(budget.equation, inputs, budget.unit)
+    *_, last = read_equations(budget.equation).statements
+    model = read_model(
+        budget.equation, inputs, {last: budget.unit} if isinstance(budget.unit, Unit) else budget.unit
+    )
     *earlier, (_, output) = model.outputs().items()
     number, unit = scalar(output, "the result")
     known, target = inputs | dict(earlier), budget.nominal or budget.reference

@@ -153,10 +153,10 @@ class _Configuration:
             )
         return Figure(value, number)
 
-    def errors(self, reach: float) -> Iterator[Figure]:
-        """The largest error of a single reading at each flow, in per cent of the measuring range."""
+    def errors(self, reach: float, whole: float) -> Iterator[Figure]:
+        """The largest error of a single reading at each flow up to `reach`, in per cent of `whole`."""
         calibration = self.calibration
-        for mean in (mean for mean, flow in self.flows.items() if abs(flow) <= reach * (1 + 1e-6)):
+        for mean in (mean for mean, flow in self.flows.items() if abs(flow) <= reach * (1 + _SAME_FLOW)):
             errors = calibration.curve.value(mean.signals) - mean.true
             worst = int(np.argmax(np.abs(errors)))
             shown = calibration.value(
@@ -164,7 +164,7 @@ class _Configuration:
             )
             point = self.results.get(mean) or self.results[self.nearest(mean.value)]
             yield Figure(
-                100 * abs(float(errors[worst])) / reach, shown - calibration.true(mean), point, 100 / reach
+                100 * abs(float(errors[worst])) / whole, shown - calibration.true(mean), point, 100 / whole
             )
 
 
@@ -182,8 +182,10 @@ def _characteristics(
         elif kind == "asymmetry":
             each = replace(each, interval=(found.asymmetry.low.magnitude, found.asymmetry.high.magnitude))
         elif kind == "accuracy":
-            whole = measure(found.characteristics["measuring_range"])
-            errors = tuple(own.errors(whole.magnitude))
+            whole = usable = measure(found.characteristics["measuring_range"])
+            if ends := own.calibration.section.item.ends(whole.unit):
+                whole = Measure(max(map(abs, ends)), whole.unit)
+            errors = tuple(own.errors(max(usable.magnitude, whole.magnitude), whole.magnitude))
             largest = max(errors, key=lambda figure: figure.value)
             each = replace(
                 each, figure=largest, measured=errors, share_of="full_scale", whole=whole, by_own_curve=True

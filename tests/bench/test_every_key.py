@@ -27,10 +27,15 @@ from tests.support import EXAMPLES, ROOT, as_toml
 KEYS = ROOT / "tests/bench/keys"
 JOBS = sorted(path.stem for path in KEYS.glob("*.toml"))
 # These only say how to read the files, or where to start a fit, so another value can only be refused.
-GUARDS = {"format", "procedure", "file", "delimiter", "decimal", "header", "where", "start", "catalogue"}
+GUARDS = {
+    ("Job", "format"), ("Job", "procedure"), ("Section", "where"), ("Laboratory", "catalogue"),
+    ("BenchJob", "readings"), ("Settings", "readings"), ("Piece", "name"), ("Piece", "nominal"),
+    *(("TableFile", key) for key in ("file", "delimiter", "decimal", "header", "empty")),
+    ("CurveSettings", "start"),
+}  # fmt: skip
 IN_PLACE_OF = {
     "en": "pt-BR", "g": "mg", "mΩ": "ohm", "works/gauge": "works/other", "Low": "High", "BR": "PT",
-    "record1.json": "record2.json", "curve1.json": "curve2.json",
+    "record1.json": "record2.json", "curve1.json": "curve2.json", "b": "c", "a + b*x": "a + b*x + b*x/100",
 }  # fmt: skip
 ABSENT = object()
 
@@ -168,7 +173,7 @@ def test_each_key_changes_the_record_or_is_refused(folder):
                     break
             else:
                 idle += [] if is_refused else [(name, *place)]
-                effective |= {key} if key[1] in GUARDS else set()
+                effective |= {key} if key in GUARDS else set()
     in_schemas = {key for name in PROCEDURES for key in keys_of(procedure(name).Job)}
     assert not idle, f"these keys do nothing: {idle}"
     assert not in_schemas - effective, f"no job in keys/ shows an effect of {sorted(in_schemas - effective)}"

@@ -187,7 +187,7 @@ def test_corrections_are_added_once(gauge):
     "table",
     [
         "leitura (bar);padrão (bar);U (bar);k\n0;0;0;2\n10;10,1;0,02;2",
-        "leitura (bar);erro [% da leitura];U [% da leitura];k\n0;-1;0,2;2\n10;-1;0,2;2",
+        "leitura (bar);erro [% da leitura];U (% da leitura);k\n0;-1;0,2;2\n10;-1;0,2;2",
     ],
 )
 def test_a_standards_table_of_true_values_or_of_shares(gauge, tmp_path, table):
@@ -240,3 +240,34 @@ def test_mapped_series_keep_their_directions(gauge):
     assert gauge("Padrão (bar);Na subida;Na descida\n5;5,0;5,1", body).points[0].hysteresis == pytest.approx(
         0.1
     )
+
+
+def test_short_names_are_repeats_where_their_mean_stands_beside_them(gauge):
+    record = gauge("Padrão (bar);X1;X2;X3;Média\n5;5,01;5,13;5,01;5,05\n9;9,01;9,02;9,03;9,02")
+    assert (record.conformity.verdict, len(record.points[0].readings)) == ("fail", 3)
+
+
+@pytest.mark.parametrize("names", ["A1;D1;Média", "1ª medição;Repetição;2ª medição"])
+def test_readings_under_unknown_names_are_not_passed_over(gauge, names):
+    with pytest.raises(mc.InputError, match="seems to hold readings too"):
+        gauge(f"Padrão (bar);{names}\n5;5,02;5,16;5,09\n9;9,01;9,07;9,04")
+
+
+def test_a_column_that_says_whether_it_was_adjusted(gauge):
+    rows = "Ajustado;Padrão (bar);Leitura 1;Leitura 2\n{};5;5,3;5,3\n{};5;5,0;5,0"
+    assert gauge(rows.format("Não", "Sim")).conformity.verdict == "pass"
+    with pytest.raises(mc.InputError, match="may tell of an adjustment"):
+        gauge(rows.format("ainda não", "feito"))
+
+
+def test_runs_at_flows_that_wander_are_one_point(gauge):
+    rows = "".join(
+        f"{flow};10;10,1\n" for flow in ("25,2", "26,9", "26", "40,3", "43,1", "41,7", 2480, 2310, 2400)
+    )
+    record = gauge(f"Vazão (L/h);Padrão (L);Leitura\n{rows}", "", 'U = "0.1 %"\nk = 2')
+    assert [len(point.readings) for point in record.points] == [3, 3, 3]
+
+
+def test_single_readings_in_sets_of_one_size_are_points(gauge):
+    rows = "".join(f"{value};{value}\n" for value in (30.2, 31.3, 30.8, 60.1, 61.9, 60.4))
+    assert [len(point.readings) for point in gauge(f"Padrão (bar);Leitura\n{rows}").points] == [3, 3]

@@ -159,3 +159,14 @@ def test_the_capability_holds_at_any_coverage(coverage, expanded, tmp_path):
     (point,) = indication(tmp_path, "reference [bar],indication\n5,5\n", 'u = "1 mbar"', body).points
     assert pytest.approx(expanded, rel=1e-4) == point.U
     assert point.low is None or max(-point.low, point.high) == pytest.approx(expanded)
+
+
+def test_each_piece_of_a_load_has_the_drift(tmp_path):
+    (point,) = indication(tmp_path, "reference [g],indication\n500,500\n", PIECES + '\ndrift = "1 mg"').points
+    assert labels(point)["Drift of Set"] == pytest.approx(0.003 / math.sqrt(3))
+
+
+def test_a_correction_in_per_cent(tmp_path):
+    standard = 'U = "0.1 %"\nk = 2\ncorrection = "-0.4 %"'
+    (point,) = indication(tmp_path, "reference [L],indication\n50,50\n", standard).points
+    assert point.reference == pytest.approx(49.8)

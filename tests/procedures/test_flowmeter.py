@@ -48,4 +48,7 @@ def test_configurations_side_by_side(tmp_path):
 def test_a_limit_in_per_cent_of_full_scale_is_of_the_items_range(tmp_path):
     ranged = ('serial = "0999"', 'serial = "0999"\nrange = ["-20 L/min", "20 L/min"]')
     job = copy_job("flowmeter", tmp_path, ranged, ('accuracy = "5 %"', 'accuracy = "2 % of full scale"'))
-    assert mc.calibrate(job).characteristics["accuracy"].upper == pytest.approx(100 * 0.4 / 8, rel=1e-3)
+    record = mc.calibrate(job)
+    largest = max(abs(reading.error) for point in record.points for reading in point.readings)
+    accuracy = record.characteristics["accuracy"]
+    assert (accuracy.value, accuracy.upper) == pytest.approx((100 * largest / 20, 2))
