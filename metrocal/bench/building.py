@@ -18,7 +18,7 @@ from metrocal.bench.sheet import Context
 from metrocal.bench.site import Site
 from metrocal.bench.sizes import Scale, StatedError
 from metrocal.bench.standard_loading import Loader, load_standards
-from metrocal.bench.standards import Standard
+from metrocal.bench.standards import Standard, refuse_unplaced, unit_through
 from metrocal.bench.tolerances import read_limit
 from metrocal.curves.files import read_curve
 from metrocal.curves.fitted import Fitted
@@ -140,17 +140,12 @@ def _doubt_alternatives(standards: Sequence[Standard], compared: Comparison | No
     context.ledger.warn(Notice("corrections-added", text), context.part)
 
 
-def _doubt_repeats(rows: tuple[int, int], job: schema.Job, site: Site, context: Context) -> None:
+def _doubt_repeats(text: Message, job: schema.Job, site: Site, context: Context) -> None:
     """Where only the mean is judged, two things that err both ways would pass as one."""
-    text = Message(
-        "Rows {first} and {second} are taken as repeats of one point, though their readings lie far apart.",
-        first=rows[0],
-        second=rows[1],
-    )
     if job.conformity and vars(job.conformity)["judge"] == "mean":  # looked at, without counting as read
         raise site.at("readings").error(
-            f'{text} Only their mean would be judged. Tell them apart in a column "direction", "stage" or '
-            '"channel"; or, if they are repeats, in a column "cycle".'
+            f'{text} Only their mean would be judged. Give each thing its section, or its "direction", '
+            '"stage" or "channel"; or, if they are repeats, number them as cycles.'
         )
     context.ledger.warn(Notice("unlike-repeats", text), context.part)
 
@@ -186,6 +181,12 @@ class _Builder:
                 )
             _excuse_unused(of_reference, compared, ledger)
             _doubt_alternatives(of_reference, compared, context)
+            if compared and needs.compared:
+                sides = ("reference", "indication") if needs.compared.direct else ("reference",)
+                read = compared.read_unit
+                refuse_unplaced(
+                    [each for each in standards if each.of in sides], read, unit_through(of_reference, read)
+                )
             if item.resolution and not any(vars(entry)["resolution"] for entry in inputs):
                 own = site.at("item", "resolution")
                 complaint = (
@@ -195,8 +196,8 @@ class _Builder:
             states_range = site.at("item", "range").written[0] == "sections"
             if compared and len(compared.ranges) > (1 if states_range else 0):
                 item = replace(item, doubt=f"some rows are of the range {quoted(compared.ranges[0])}")
-            if compared and compared.unlike_rows:
-                _doubt_repeats(compared.unlike_rows, job, site, context)
+            if compared and compared.unlike:
+                _doubt_repeats(compared.unlike, job, site, context)
             held = self.options.held[index] if index < len(self.options.held) else None
             return Section(
                 index=index,

@@ -22,7 +22,7 @@ from metrocal.bench.points import Group, Rules, make_groups, may_be_repeats, zer
 from metrocal.bench.ranges import other_ranges
 from metrocal.bench.reader import Reader
 from metrocal.bench.readings import Comparison, Point, Reading, grouped, mean_of, parts_of, rivals_in
-from metrocal.bench.remarks import refuse_telling_remarks, unlike_rows
+from metrocal.bench.remarks import refuse_telling_remarks, unlike_repeats
 from metrocal.bench.series import STAGED_ROLES, Arrangement, arrange
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.sizes import Scale
@@ -297,6 +297,6 @@ def read_comparison(
         context.ledger.warn(Notice("ungrouped-readings", _UNGROUPED), context.part)
     for notice in observed.notices:
         context.ledger.warn(notice, context.part)
-    unlike = unlike_rows(sheet, grouping.points, to_item, item.step(shown) or 0.0)
+    unlike = unlike_repeats(sheet, grouping.points, to_item, item.step(shown) or 0.0)
     sheet.finish(_described(table, grouping), arrangement.indications)
     return Comparison(tuple(grouping.points), read, shown, other_ranges(sheet, item, observed), unlike)

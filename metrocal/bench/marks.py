@@ -1,6 +1,7 @@
 """What words such as "Subida 2" or "As found" say of readings, whether they head a column or fill one."""
 
 import re
+from itertools import product
 from typing import NamedTuple
 
 from metrocal.bench.roles import DERIVED, GROUP_NAME, NAMES, QUANTITY_NAMES, WORDS
@@ -71,11 +72,12 @@ def speaks_of_a_series(name: str) -> bool:
 
 
 def split_group(name: str) -> tuple[str | None, str]:
-    """ "Canal 1" and "Leitura 2", of "Canal 1 Leitura 2"."""
-    words = name.split()
-    for count in range(1, min(len(words), 3)):
-        if re.fullmatch(GROUP_NAME, fold(group := " ".join(words[:count]))):
-            return group, " ".join(words[count:])
+    """The words that name a thing, and the others: "Canal 1" and "Leitura 2", of "Canal 1 Leitura 2"."""
+    words = re.sub(r"[()]", " ", name).split()[:_MOST_WORDS]
+    for start, count in product(range(len(words)), (3, 2, 1)):
+        own, others = words[start : start + count], words[:start] + words[start + count :]
+        if others and re.fullmatch(GROUP_NAME, fold(" ".join(own))):
+            return " ".join(own), " ".join(others)
     return None, name
 
 

@@ -288,6 +288,7 @@ def observe(
                     stage=pair.series.stage or _stage(_at(stages, position)),
                     cycle=_cycle(pair, _at(cycles, position), most),
                     group=pair.series.group,
+                    column=pair.series.column,
                     standard=_at(used, position),
                     pieces=_at(pieces, position),
                     is_mean=means.are_means,

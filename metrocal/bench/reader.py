@@ -1,18 +1,21 @@
 """Opening a job's tables, and picking a section's rows."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from metrocal import limits
+from metrocal.bench.roles import NAMES, NOTES, TRAITS
 from metrocal.bench.sheet import Context, Sheet
 from metrocal.bench.site import Site
 from metrocal.errors import InputError, nearest, quoted
 from metrocal.files.cells import Cells, parse_cells
-from metrocal.files.grid import Cell
+from metrocal.files.grid import Cell, looks_numeric
 from metrocal.files.job import CellValue, TableFile
-from metrocal.files.names import unspaced
+from metrocal.files.names import fold, unspaced
 from metrocal.units.numbers import with_mark
 
 
@@ -45,6 +48,22 @@ def _picked(cells: Cells, where: Mapping[str, Sequence[CellValue]]) -> Cells:
     return replace(cells, rows=[row for row, kept in zip(cells.rows, keep, strict=True) if kept])
 
 
+def _is_written_once(cells: Cells, index: int) -> bool:
+    """Whether a column has each of its labels only on the first of its rows, as merged cells are saved."""
+    name = fold(cells.names[index])
+    is_a_label = any(re.fullmatch(NAMES[role][0], name) for role in ("point", "cycle")) or re.fullmatch(
+        TRAITS, name
+    )
+    if index in cells.layout.numeric and not is_a_label:
+        return False
+    texts = cells.text(index)
+    said = list(filter(None, texts))
+    if not (texts[0] and 1 < len(said) < len(texts)) or re.fullmatch(f"{NOTES}|{NAMES['pieces'][0]}", name):
+        return False
+    is_text = not any(map(looks_numeric, said))
+    return bool(is_a_label or is_text) and all(first != second for first, second in pairwise(said))
+
+
 @dataclass(frozen=True)
 class Reader:
     """Opens the tables of one section. `parsed` is shared by the sections, so that a file is parsed once."""
@@ -67,7 +86,7 @@ class Reader:
         file, data = (site.at("file") if roles else site).read(settings.file, limits.TABLE_BYTES)
         options = (settings.sheet, settings.delimiter, settings.decimal, settings.header, settings.last_row)
         if (key := (file, *map(repr, options))) not in self.parsed:
-            self.parsed[key] = parse_cells(
+            cells = parse_cells(
                 data,
                 site.sources.shown(file),
                 sheet=settings.sheet,
@@ -75,7 +94,10 @@ class Reader:
                 decimal=settings.decimal,
                 header=settings.header,
                 last_row=settings.last_row,
-            ).with_titles()
+                takes_titles=True,
+            )
+            labels = [index for index in range(len(cells.names)) if _is_written_once(cells, index)]
+            self.parsed[key] = cells.filled_down(labels) if labels else cells
         cells, picked_by = self.parsed[key], []
         if is_own and self.where:
             with self.site.at("sections", 0, "where").naming():

@@ -9,6 +9,7 @@ import numpy as np
 
 from metrocal.bench.standards import Use
 from metrocal.gum.observations import mean_and_deviations
+from metrocal.messages import Message
 from metrocal.record import Stage
 from metrocal.units.measure import Measure
 from metrocal.units.unit import Unit
@@ -41,6 +42,7 @@ class Reading:
     stage: Stage | None = None
     cycle: int | None = None
     group: str | None = None  # what the heading over its series calls it
+    column: int = 0  # of its series
     standard: str | None = None
     pieces: tuple[str, ...] | None = None
     is_mean: bool = False
@@ -94,7 +96,7 @@ class Comparison:
     read_unit: Unit
     unit: Unit
     ranges: tuple[str, ...] = ()
-    unlike_rows: tuple[int, int] | None = None  # taken as repeats, though their readings lie far apart
+    unlike: Message | None = None  # says what was taken as repeats, though the readings lie far apart
 
 
 def parts_of(point: Point, texts: Sequence[str]) -> list[list[Reading]]:

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations
 from statistics import fmean
 
 from metrocal.bench.marks import speaks_of_a_series
-from metrocal.bench.readings import Point, Reading, rivals_in
+from metrocal.bench.readings import Point, Reading, grouped, rivals_in
 from metrocal.bench.roles import CHANGES, OCCASIONS, SENSES
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
+from metrocal.messages import Message
 
 Parts = list[list[Reading]]
 _FAR = 3  # times the scatter within the parts
@@ -50,12 +52,41 @@ def _far_apart(splits: Sequence[Parts], to_item: Callable[[float], float] | None
     return found
 
 
-def unlike_rows(
+def _unlike_series(sheet: Sheet, points: Sequence[Point], step: float) -> tuple[str, str] | None:
+    """Two series that are not named alike, of which one reads well above the other at every point."""
+    gaps: dict[tuple[str, str], list[float]] = {}
+    for point in points:
+        for readings in grouped(point.readings, lambda reading: reading.direction).values():
+            stems = grouped(
+                readings, lambda reading: re.sub(r"\d", "", sheet.cells.names[reading.column]).strip()
+            )
+            shown = {stem: fmean(each.indication for each in own) for stem, own in stems.items()}
+            for first, second in combinations(sorted(shown), 2):
+                gaps.setdefault((first, second), []).append(shown[first] - shown[second])
+    for names, own in gaps.items():
+        if len(own) > 1 and (min(own) > _FAR * step > 0 or max(own) < -_FAR * step < 0):
+            return names
+    return None
+
+
+def unlike_repeats(
     sheet: Sheet, points: Sequence[Point], to_item: Callable[[float], float] | None, step: float
-) -> tuple[int, int] | None:
-    """Two rows of one point that do not seem to be repeats, whatever else the table says of them."""
+) -> Message | None:
+    """Rows or series that do not seem to be repeats, whatever else the table says of them."""
     splits = rivals_in(points, [str(row.number) for row in sheet.cells.rows])
-    return next(((parts[0][0].row, parts[1][0].row) for parts in _far_apart(splits, to_item, step)), None)
+    for first, second, *_ in _far_apart(splits, to_item, step):
+        return Message(
+            "Rows {first} and {second} are taken as repeats of one point, though their readings lie far apart.",
+            first=first[0].row,
+            second=second[0].row,
+        )
+    if names := _unlike_series(sheet, points, step):
+        return Message(
+            "The series {first} and {second} are taken as repeats, though their readings lie far apart.",
+            first=quoted(names[0]),
+            second=quoted(names[1]),
+        )
+    return None
 
 
 def refuse_telling_remarks(

@@ -54,7 +54,7 @@ NAMES: dict[str, tuple[str, ...]] = {
         rf"reference {_NO_MARK}[a-z]+|[a-z]+ de referencia|({_STANDARDS}) (do )?padrao",
     ),
     "indication": (
-        rf"{_INDICATION}|valor indicado|indicated value|(leitura|indicacao) do instrumento",
+        rf"{_INDICATION}|[a-z]+ indicad[ao]|indicated value|(leitura|indicacao) do instrumento",
         r"(indicacao|leitura) media|media d[ae]s? (indicacoes|leituras)|(mean|average) (indication|reading)",
         rf"{_SIGNAL}",
         rf"[a-z]+ ({_SIGNAL})|instrument|instrumento",
@@ -112,7 +112,7 @@ TRAITS = (
 )
 # Ways in which a wrench or a load cell works. Each is a series of its own, and not half of a cycle.
 SENSES = "(anti ?)?horario|(counter ?|anti ?)?clockwise|c?cw|tracao|compressao|tension|compression"
-GROUP_NAME = rf"({TRAITS}) \w+|{SENSES}"
+GROUP_NAME = rf"({TRAITS}) (\d+|[a-z])|(sentido )?({SENSES})|(extern|intern)[ao]s?|external|internal"
 PHASES = r"[123abcrstn]|l \d"
 RANGES = "range|faixa|escala|alcance"
 # Words of a column that was worked out from the readings.

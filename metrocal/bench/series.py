@@ -79,12 +79,15 @@ def _mapped_series(sheet: Sheet) -> list[Series]:
             if marks.direction or None in ways:
                 ways = [marks.direction] * len(columns)
             for place, (column, way) in enumerate(zip(columns, ways, strict=True)):
-                found.append(Series(column, way, marks.stage, ways[: place + 1].count(way), marks.whose))
+                cycle, group = ways[: place + 1].count(way), split_group(sheet.cells.names[column])[0]
+                found.append(
+                    Series(column, way, marks.stage, cycle, marks.whose, None if marks.direction else group)
+                )
     return found
 
 
 def _holds_words(sheet: Sheet, column: int) -> bool:
-    return all(text[:1].isalpha() for text in sheet.cells.text(column))
+    return all(text[:1].isalpha() for text in sheet.cells.text(column) if text)
 
 
 def _named_series(sheet: Sheet) -> list[Series]:
@@ -302,6 +305,9 @@ def _behind_a_mean(sheet: Sheet, indication: int | None) -> list[Series]:
 
 def _direct(sheet: Sheet, form: Compared) -> Arrangement:
     reference, indication = _single(sheet, "reference"), _single(sheet, "indication")
+    maps_one_side = set(sheet.settings.columns) - {"note", "group"} == {"reference"} and reference is None
+    if maps_one_side and indication is None and not (sheet.named("nominal") or sheet.named("measurand")):
+        raise sheet.missing("indication")
     series = _find_series(sheet) or _behind_a_mean(sheet, indication)
     has_both = reference is not None and indication is not None
     if not series or (has_both and not any(each.is_marked for each in series)):
@@ -349,6 +355,10 @@ def _named_role(form: Compared) -> str:
     return next((role for role in form.reference if role not in ("reference", "measurand")), "reference")
 
 
+def _of_group(pair: Pair, group: str | None) -> Pair:
+    return replace(pair, series=replace(pair.series, group=group))
+
+
 def _with_groups(sheet: Sheet, form: Compared, found: Arrangement) -> Arrangement:
     """Series under different upper headings are no repeats of each other, unless those name cycles."""
     headings = sheet.cells.layout.headings
@@ -357,16 +367,17 @@ def _with_groups(sheet: Sheet, form: Compared, found: Arrangement) -> Arrangemen
     differing = {over[pair] for pairs in alike for pair in pairs if over[pair] != over[pairs[0]]}
     is_mapped = any(len(columns) > 1 for role, columns in sheet.settings.columns.items() if role != "note")
     titles = sorted(set(over.values()))
-    if not differing or is_mapped or all(title and names_a_cycle(fold(title)) for title in titles):
-        return found
-    if not form.direct or not all(re.fullmatch(GROUP_NAME, fold(title)) for title in titles):
+    are_named = all(re.fullmatch(GROUP_NAME, fold(title)) for title in titles)
+    are_cycles = all(title and names_a_cycle(fold(title)) for title in titles)
+    if not differing or are_cycles or (is_mapped and not are_named):
+        return replace(found, pairs=tuple(_of_group(pair, None) for pair in found.pairs))
+    if not form.direct or not are_named:
         raise sheet.error(
             f"some series stand under {quoted(min(filter(None, titles)))} and some do not, so they may be of "
             "different things. Map them in the job, as rising and falling, before and after, or all as the "
             "indication; or give each its section."
         )
-    pairs = (replace(pair, series=replace(pair.series, group=over[pair])) for pair in found.pairs)
-    return replace(found, pairs=tuple(pairs))
+    return replace(found, pairs=tuple(_of_group(pair, over[pair]) for pair in found.pairs))
 
 
 def arrange(sheet: Sheet, form: Compared) -> Arrangement:

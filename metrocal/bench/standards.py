@@ -80,15 +80,14 @@ class Standard:
     def tables(self) -> list[Interpolated]:
         return [corrections for corrections in self.series.values() if isinstance(corrections, Interpolated)]
 
-    def reads_only(self, unit: Unit, other: Unit) -> bool:
-        """Whether its calibration is of values in `unit`, and cannot be of those in the other."""
-        sizes = [each.error.stated.size for each in self.series.values() if isinstance(each, Uniform)]
-
-        def suits(candidate: Unit) -> bool:
-            by_size = all(size is None or self.scale.suits(size, candidate) for size in sizes)
-            return by_size and all(each.table.unit.matches(candidate) for each in self.tables)
-
-        return suits(unit) and not suits(other)
+    def may_read(self, unit: Unit) -> bool:
+        """Whether all that is stated of it suits readings in this unit."""
+        uniform = [each for each in self.series.values() if isinstance(each, Uniform)]
+        stated = [*(self.scale.range or ()), self.resolution, *(each.correction for each in uniform)]
+        units = [each.unit for each in stated if each and not each.unit.is_proportion]
+        units += [each.table.unit for each in self.series.values() if isinstance(each, Interpolated | Summed)]
+        sizes = filter(None, (each.error.stated.size for each in uniform))
+        return all(own.matches(unit) for own in units) and all(self.scale.suits(size, unit) for size in sizes)
 
     def _corrections(self, direction: str | None) -> Corrections:
         if self.unusable:
@@ -199,6 +198,16 @@ def unit_through(standards: Sequence[Standard], read: Unit) -> Unit:
     return read
 
 
+def refuse_unplaced(standards: Sequence[Standard], signal: Unit, value: Unit) -> None:
+    """A share of 5.6 mA is not that share of the 1 bar that it stands for."""
+    for standard in standards if signal != value else ():
+        if standard.series and not standard.tables and standard.may_read(signal) and standard.may_read(value):
+            raise standard.site.error(
+                f"it is stated only in shares, which can be of the signal in {signal} or of the value in "
+                f"{value}. Give its range or its resolution, in the unit that it reads."
+            )
+
+
 def true_value(standards: Sequence[Standard], reading: Number, unit: Unit, use: Use) -> Number:
     """The value, in `unit_through` these standards, where they read `reading`."""
     target, value = unit_through(standards, unit), reading
@@ -208,7 +217,11 @@ def true_value(standards: Sequence[Standard], reading: Number, unit: Unit, use: 
             f"it has a curve, and so has {with_curves[0].name}; one reading cannot go through both. "
             'Name the one for each row in a column "standard used", or say with of what each reads.'
         )
-    meters = [each for each in standards if with_curves and each.reads_only(unit, target)]
+    meters = [
+        each
+        for each in standards
+        if each not in with_curves and not each.may_read(target) and each.may_read(unit)
+    ]
     for meter in meters:  # of the signal that goes through the curve
         value = value + meter.correction(value_of(reading), unit, use)
     for standard in with_curves:

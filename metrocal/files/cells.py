@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from metrocal.errors import InputError, located, nearest, one_of, quoted
 from metrocal.files.grid import DELIMITERS, ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, read_text
 from metrocal.files.header import Heading
 from metrocal.files.labview import is_labview, read_labview
-from metrocal.files.layout import PLAIN_NUMBER, Layout, lay_out
+from metrocal.files.layout import PLAIN_NUMBER, Layout, lay_out, refuse_titles_of_series
 from metrocal.files.names import fold
 from metrocal.files.workbook import is_workbook, read_workbook
 from metrocal.messages import Notice
@@ -80,6 +81,17 @@ class Cells:
         unnamed = [Heading("", "", None)] * (width - len(layout.headings))
         headings = [*layout.headings, *unnamed, Heading("block", "block", None)]
         return replace(self, layout=replace(layout, headings=headings, rows=rows), rows=rows)
+
+    def filled_down(self, columns: Collection[int]) -> Cells:
+        """With each empty cell of these columns taken from the row above."""
+        rows: list[Row] = []
+        above: dict[int, Cell] = dict.fromkeys(columns, "")
+        for row in self.layout.rows:
+            cells = [cell_at(row, column) for column in range(max(len(row.cells), max(columns) + 1))]
+            for column in columns:
+                above[column] = cells[column] = above[column] if cells[column] == "" else cells[column]
+            rows.append(Row(row.number, cells))
+        return replace(self, layout=replace(self.layout, rows=rows), rows=rows)
 
     def cells(self, index: int) -> list[Cell]:
         return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
@@ -206,7 +218,9 @@ def parse_cells(
     decimal: str | None = None,
     header: int | bool | None = None,
     last_row: int | None = None,
+    takes_titles: bool = False,
 ) -> Cells:
+    """With `takes_titles`, the caller makes sense of titles such as "As found" among the readings."""
     with located(source):
         delimiter = DELIMITERS.get(delimiter or "", delimiter)
         if delimiter is not None and delimiter not in DELIMITERS.values():
@@ -226,4 +240,7 @@ def parse_cells(
                 raise InputError("this is not a table of readings. Save it as CSV or as xlsx.")
             grid = read_labview(text) if is_labview(text) else read_text(text, delimiter, decimal)
         layout = lay_out(grid, header, last_row)
-    return Cells(source, layout, layout.rows, grid, decimal)
+        if not takes_titles:
+            refuse_titles_of_series(layout)
+    cells = Cells(source, layout, layout.rows, grid, decimal)
+    return cells.with_titles() if takes_titles else cells

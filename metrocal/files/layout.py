@@ -17,6 +17,7 @@ from metrocal.messages import Message, Notice
 from metrocal.units.numbers import with_mark
 
 PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?")
+_DAMAGED = re.compile(r"\W{0,2}\d[\d.,]*\W{0,2}")  # such as (10.02) or 5-
 _SECTION = re.compile(
     r"\b(up|down|rising|falling|subida|descida|(des)?carregamento|before|after|antes|depois|apos|as "
     r"found|as left)\b"
@@ -91,13 +92,10 @@ def _is_text(row: Row, numeric: list[int], spaced: bool) -> bool:
     )
     if any(looks_numeric(cell_at(row, column)) for column in numeric) and not wordy:
         return False
+    if sum(bool(_DAMAGED.fullmatch(str(cell_at(row, column)))) for column in numeric) > len(numeric) / 2:
+        return False
     if not texts or texts[0][0] in "0123456789+-.,<>" or (len(numeric) == 1 and " " not in texts[0]):
         return False
-    if _SECTION.search(fold(" ".join(texts))) and len(" ".join(texts)) < 30:
-        raise InputError(
-            f"row {row.number}: {quoted(' '.join(texts))} seems to head another series. "
-            'Say so in a "direction" or "stage" column, or start the line with # if it is a comment.'
-        )
     if (
         len(texts) > 1
         and len(texts) == len(numeric)
@@ -168,6 +166,15 @@ def _titles(grid: Grid, top: int, readings: list[Row], skipped: dict[int, Notice
         elif pending and row.number in numbers:
             titles[row.number], pending = _joined(pending), None
     return titles if set(titles) - {readings[0].number} else {}
+
+
+def refuse_titles_of_series(layout: Layout) -> None:
+    for number, title in layout.titles.items():
+        if _SECTION.search(fold(title)) and len(title) < 30 and number != layout.rows[0].number:
+            raise InputError(
+                f"row {number}: {quoted(title)}, above it, seems to head another series. Choose one with "
+                "header and last_row, or start that line with # if it is a comment."
+            )
 
 
 def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layout:

@@ -133,6 +133,7 @@ def read_specification(
         (terms,) = read_specification(negated[1], decimal, parameters).sums
         return Specification(text, (tuple(replace(term, coefficient=-term.coefficient) for term in terms),))
     clean = re.sub(r" [-−] (?=\d)", " + -", re.sub(r"^\((.*)\)$", r"\1", clean))
+    clean = re.sub(r"(%.*\+ *\d+ ?)d$", r"\1D", clean)  # beside a share, "2d" is digits and not days
     larger = _LARGER.fullmatch(clean)
     sums = [part for part in larger.groups() if part] if larger else [clean]
     plus = r"(?<=.)(?<![0-9][eE])\+"

@@ -271,3 +271,24 @@ def test_runs_at_flows_that_wander_are_one_point(gauge):
 def test_single_readings_in_sets_of_one_size_are_points(gauge):
     rows = "".join(f"{value};{value}\n" for value in (30.2, 31.3, 30.8, 60.1, 61.9, 60.4))
     assert [len(point.readings) for point in gauge(f"Padrão (bar);Leitura\n{rows}").points] == [3, 3]
+
+
+def test_titles_and_labels_written_once_give_the_stage(gauge):
+    titled = "Antes do ajuste\nPadrão (bar);Leitura\n5;5,3\n9;9,3\nApós o ajuste\n5;5,0\n9;9,0"
+    labelled = "Etapa;Padrão (bar);Leitura\nAntes;5;5,3\n;9;9,3\nDepois;5;5,0\n;9;9,0"
+    expected = {("before", 5): 0.3, ("before", 9): 0.3, ("after", 5): 0, ("after", 9): 0}
+    assert errors(gauge(titled)) == errors(gauge(labelled)) == pytest.approx(expected)
+
+
+def test_a_mapping_does_not_merge_series_of_different_things(gauge):
+    body = 'item = { resolution = "0.01 bar" }\nconformity = { mpe = "0.1 bar", judge = "mean" }\n'
+    body += '[readings]\nfile = "readings.csv"\ncolumns = { indication = [2, 3] }'
+    rows = "\n5;5,2;4,8\n9;9,2;8,8"
+    assert len(gauge(f"Padrão (bar);Leitura (horário);Leitura (anti-horário){rows}", body).points) == 4
+    with pytest.raises(mc.InputError, match='"Leitura IN" and "Leitura OUT" are taken as repeats'):
+        gauge(f"Padrão (bar);Leitura IN;Leitura OUT{rows}", body)
+
+
+def test_a_row_of_damaged_numbers_is_no_text(gauge):
+    with pytest.raises(mc.InputError, match=r'row 3.*"\(2\)" is not a number'):
+        gauge("Padrão (bar);Leitura\n5;5,0\n(2);(2,1)\n9;9,0")

@@ -142,6 +142,11 @@ def test_a_meter_reads_the_signal_of_a_standard_with_a_curve(tmp_path):
     meter = 'source = "source.json"\n[[standards]]\nname = "DMM"\nU = "0.032 mA"\nk = 2\ncorrection = "0.16 mA"'
     (point,) = indication(tmp_path, "reference [mA],indication [bar]\n12,5\n", meter).points
     assert (point.reference, labels(point)["DMM"]) == pytest.approx((5.1, 0.01), rel=1e-3)
+    readings, in_shares = "reference [mA],indication [bar]\n12,5\n", meter.split("U =")[0] + 'u = "0.1 %"'
+    with pytest.raises(mc.InputError, match="stated only in shares"):
+        indication(tmp_path, readings, in_shares)
+    (point,) = indication(tmp_path, readings, in_shares + '\nrange = ["0 mA", "24 mA"]').points
+    assert labels(point)["DMM"] == pytest.approx(0.012 * 10 / 16, rel=1e-3)
 
 
 def test_a_table_of_true_values_with_errors(tmp_path):
