@@ -9,7 +9,7 @@ from metrocal.bench.forms import Compared
 from metrocal.bench.marks import kinds_in, speaks_of_a_series
 from metrocal.bench.observing import Observed
 from metrocal.bench.readings import Point, Reading, grouped
-from metrocal.bench.roles import AMBIENT, BOUNDS, CHANGES, DERIVED, SCATTER, TRUE_VALUE
+from metrocal.bench.roles import AMBIENT, BOUNDS, CHANGES, DERIVED, SCATTER, TARE, TRUE_VALUE
 from metrocal.bench.series import Arrangement, Pair
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.standards import Standard
@@ -47,9 +47,15 @@ def refuse_unread_readings(sheet: Sheet, arrangement: Arrangement, is_corrected:
         as_note = f"If it is not to be read, add columns = {{ note = {quoted(sheet.cells.names[column])} }}."
         if not is_mapped and _may_be_readings(sheet, column, name, first):
             raise InputError(f"{place}: it seems to hold readings too. Map the series in the job. {as_note}")
-        is_of_the_standard = "reference" in kinds_in(name) and re.search(r"\b(corr[a-z]*)\b", name)
+        is_of_the_standard = re.search(
+            r"\bcorr" if "reference" in kinds_in(name) else r"\bconven[ct]ional", name
+        )
         values = values_of(sheet, column)
         changes_them = any(values) and values != values_of(sheet, first.reference)
+        if re.fullmatch(TARE, name) and any(values):
+            raise InputError(
+                f"{place}: it is not subtracted from the readings. Give the net readings. {as_note}"
+            )
         if is_of_the_standard and changes_them and not (is_corrected or "reference" in is_mapped):
             raise InputError(
                 f"{place}: it corrects the standard's readings, and the job's standard has no corrections. "

@@ -76,8 +76,8 @@ def split_group(name: str) -> tuple[str | None, str]:
     words = re.sub(r"[()]", " ", name).split()[:_MOST_WORDS]
     for start, count in product(range(len(words)), (3, 2, 1)):
         own, others = words[start : start + count], words[:start] + words[start + count :]
-        if others and re.fullmatch(GROUP_NAME, fold(" ".join(own))):
-            return " ".join(own), " ".join(others)
+        if re.fullmatch(GROUP_NAME, fold(" ".join(own))):
+            return " ".join(own), " ".join(others) or "reading"
     return None, name
 
 

@@ -61,7 +61,7 @@ def _is_written_once(cells: Cells, index: int) -> bool:
     if not (texts[0] and 1 < len(said) < len(texts)) or re.fullmatch(f"{NOTES}|{NAMES['pieces'][0]}", name):
         return False
     is_text = not any(map(looks_numeric, said))
-    return bool(is_a_label or is_text) and all(first != second for first, second in pairwise(said))
+    return bool(is_a_label) or (is_text and all(first != second for first, second in pairwise(said)))
 
 
 @dataclass(frozen=True)

@@ -48,14 +48,14 @@ NAMES: dict[str, tuple[str, ...]] = {
         (
             rf"({_REFERENCE})( value| reading)?|valor (de referencia|convencional|do padrao|padrao)|v "
             r"?v ?c|v ?c|"
-            r"(leitura|indicacao) do padrao"
+            r"(leitura|indicacao) do padrao|massa convencional|conventional (mass|value)|true value"
         ),
-        rf"({_REFERENCE}) corrigid[ao]|corrected ({_REFERENCE})",
+        rf"({_REFERENCE}) corrigid[ao]|corrected ({_REFERENCE})|media do padrao",
         rf"reference {_NO_MARK}[a-z]+|[a-z]+ de referencia|({_STANDARDS}) (do )?padrao",
     ),
     "indication": (
         rf"{_INDICATION}|[a-z]+ indicad[ao]|indicated value|(leitura|indicacao) do instrumento",
-        r"(indicacao|leitura) media|media d[ae]s? (indicacoes|leituras)|(mean|average) (indication|reading)",
+        r"(indicacao|leitura) media|media d[aeo]s? (indicacoes|leituras|instrumento)|(mean|average) (indication|reading)",
         rf"{_SIGNAL}",
         rf"[a-z]+ ({_SIGNAL})|instrument|instrumento",
     ),
@@ -112,7 +112,7 @@ TRAITS = (
 )
 # Ways in which a wrench or a load cell works. Each is a series of its own, and not half of a cycle.
 SENSES = "(anti ?)?horario|(counter ?|anti ?)?clockwise|c?cw|tracao|compressao|tension|compression"
-GROUP_NAME = rf"({TRAITS}) (\d+|[a-z])|(sentido )?({SENSES})|(extern|intern)[ao]s?|external|internal"
+GROUP_NAME = rf"({TRAITS}) (\d+|[a-h])|(sentido )?({SENSES})|(extern|intern)[ao]s?|external|internal"
 PHASES = r"[123abcrstn]|l \d"
 RANGES = "range|faixa|escala|alcance"
 # Words of a column that was worked out from the readings.
@@ -122,13 +122,14 @@ DERIVED = (
     r"tolerance|tolerancia|limit|limite|mpe|ema)\b"
 )
 BOUNDS = r"\b(min[a-z]*|max[a-z]*|lower|upper|inferior|superior|li|ls|lsl|usl)\b"
+TARE = r"zero|tara|tare|sem carga|no load|(leitura|indicacao) (de |do |no |em )?zero|zero reading"
 # Columns of the scatter behind a mean.
 SCATTER = (
     r"\b(desv(io)? pad(rao)?|dp|sd|std|stdev|standard deviation|repet[a-z]*dade|repeatability|dispersao|"
     r"scatter|amplitude|tipo a|type a)\b"
 )
 # A reference with one of these names may have the standard's corrections in it already.
-TRUE_VALUE = r"\b(corrigid[ao]|corrected|convencional|v ?v ?c|v ?c)\b"
+TRUE_VALUE = r"\b(corrigid[ao]|corrected|convencional|conventional|true|v ?v ?c|v ?c)\b"
 # Columns of the conditions in which readings were taken.
 TEMPERATURE = r"\b(temp|temperature|temperatura)\b"
 HUMIDITY = r"\b(humidity|umidade|ur|rh)\b"

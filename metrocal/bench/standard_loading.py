@@ -110,12 +110,12 @@ class Loader:
             if given.source:
                 found = self._source(given, given.source, site)
             listed = self._listed(given, found.standard)
-            series, unusable = _chosen(found.series, given.series, self.job.item)
+            series, unusable = _chosen(found.series, None if given.table else given.series, self.job.item)
             scale = _scale(given, series)
             sizes = Sizes(scale, site, self.ledger)
             drift = None if given.drift is None else Drift(given.drift, Shared())
             if table := self._table(given, sizes, site):
-                series = [Series("table", table.calibration)]
+                series, unusable = _chosen(table.series, given.series, self.job.item)
                 if table.drift and drift:
                     raise InputError("its drift is given here and in its table. Remove one of them.")
                 drift = Drift(table.drift, Shared()) if table.drift else drift

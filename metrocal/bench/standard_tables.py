@@ -17,7 +17,7 @@ from metrocal.errors import InputError, located, quoted
 from metrocal.files import job as schema
 from metrocal.files.header import is_unit
 from metrocal.files.summaries import last_digit, shows
-from metrocal.files.traceability import Calibration
+from metrocal.files.traceability import Calibration, Series
 from metrocal.gum.coverage import implied_dof
 from metrocal.gum.specification import read_specification
 from metrocal.units.kinds import stated_difference, stated_value
@@ -26,7 +26,6 @@ from metrocal.units.unit import ONE, Unit, convert, scale
 
 COLUMN_NAMES = {
     "reading": ("reading|leitura", *NAMES["indication"], *NAMES["nominal"]),
-    "reference": (*NAMES["reference"][:1], "massa convencional|conventional (mass|value)|true value"),
     "error": (*NAMES["error"], "desvio|deviation"),
     "piece": ("piece|name|id|mark|peca|nome|identificacao|marcacao",),
     "drift": ("drift|deriva|(in)?stability|(in)?estabilidade",),
@@ -38,7 +37,7 @@ _INFINITE = ("∞", "inf", "infinite", "infinity", "infinito")
 class Table:
     """`drift` gives the half-width at a reading, where the table has a column for it."""
 
-    calibration: Calibration
+    series: tuple[Series, ...]
     drift: Callable[[float, Unit], float] | None = None
 
 
@@ -58,7 +57,7 @@ def from_list(rows: Sequence[schema.Correction], sizes: Sizes) -> Table:
         reading = stated_value(row.reading, unit)
         u = sizes.at(row.U, reading, unit) / row.k
         found.append((reading, stated_difference(row.correction, unit), u, row.dof or implied_dof(row.k)))
-    return Table(_ordered(unit, found))
+    return Table((Series("table", _ordered(unit, found)),))
 
 
 def from_pieces(pieces: Sequence[schema.Piece], sizes: Sizes) -> Table:
@@ -68,7 +67,8 @@ def from_pieces(pieces: Sequence[schema.Piece], sizes: Sizes) -> Table:
         correction = stated_difference(piece.correction, unit) if piece.correction else 0.0
         u = sizes.at(piece.U, nominal, unit) / piece.k
         found.append((nominal, correction, u, piece.dof or implied_dof(piece.k)))
-    return Table(_ordered(unit, found, [piece.name for piece in pieces])._replace(measures=True))
+    calibration = _ordered(unit, found, [piece.name for piece in pieces])._replace(measures=True)
+    return Table((Series("table", calibration),))
 
 
 def _sizes(sheet: Sheet, column: int, role: str, at: Measure, sizes: Sizes) -> Floats:
@@ -186,6 +186,9 @@ def from_file(sheet: Sheet, sizes: Sizes, are_measures: bool) -> Table:
     names = sheet.texts("piece") if are_measures else []
     if sheet.words("stage", ("before", "after")):
         sheet.refuse_several("stage", remedy="Keep only the rows of the standard as it was left.")
+    directions = ([] if are_measures else sheet.words("direction", ("rising", "falling"))) or [""] * len(
+        readings
+    )
     for trait in find_traits(sheet):
         if trait.is_named or (not are_measures and _overlap(trait, readings)):
             raise InputError(
@@ -193,4 +196,8 @@ def from_file(sheet: Sheet, sizes: Sizes, are_measures: bool) -> Table:
                 f"{quoted(max(trait.values))}, and a standard's table is one series. Keep only the rows of one."
             )
     sheet.finish(points=None)
-    return Table(_ordered(unit, list(zip(readings, corrections, u, dof, strict=True)), names), drift)
+    rows, series = list(zip(readings, corrections, u, dof, strict=True)), []
+    for direction, places in grouped(range(len(rows)), directions.__getitem__).items():
+        calibration = _ordered(unit, [rows[place] for place in places], names)
+        series.append(Series(direction or "table", calibration, direction=direction or None))
+    return Table(tuple(series), drift)

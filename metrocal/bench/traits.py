@@ -15,6 +15,7 @@ from metrocal.files.names import fold, unspaced
 
 _DATE_OR_TIME = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d{1,2}[:h]\d\d.*")
 _FEW = 8
+_OF_UNITS = {"c": "temperature", "f": "temperature", "k": "temperature", "rh": "humidity", "ur": "humidity"}
 _LEVELS_APART = {TEMPERATURE: 4.5, HUMIDITY: 18.0}  # more than a room changes by, in degrees and in %
 
 
@@ -70,10 +71,12 @@ def _may_hold_settings(sheet: Sheet, index: int, name: str) -> bool:
 
 def _condition(sheet: Sheet, index: int, name: str) -> Trait | None:
     """Each row's level is named by the median of the values that were measured at it."""
-    least = next((gap for words, gap in _LEVELS_APART.items() if re.search(words, name)), None)
-    if least is None or not all(map(looks_numeric, sheet.cells.cells(index))):
+    heading = sheet.cells.layout.headings[index]
+    said = f"{name} {_OF_UNITS.get(fold(heading.unit or ''), '')}"
+    least = next((gap for words, gap in _LEVELS_APART.items() if re.search(words, said)), None)
+    if least is None or re.search(DERIVED, name) or not all(map(looks_numeric, sheet.cells.cells(index))):
         return None
-    values, heading = sheet.cells.numbers(index), sheet.cells.layout.headings[index]
+    values = sheet.cells.numbers(index)
     ordered = np.sort(values)
     levels = np.split(ordered, np.flatnonzero(np.diff(ordered) >= least) + 1)
     if len(levels) < 2:
@@ -110,10 +113,10 @@ def find_traits(sheet: Sheet) -> list[Trait]:
             is_note = _is_note(name, sheet.cells.text(index)) or re.search(DERIVED, name)
             found.append(None if is_note else _trait(sheet, index, False))
             sheet.claim(index, "note")
+        elif condition := _condition(sheet, index, name):
+            found.append(condition)
         elif _may_hold_settings(sheet, index, name):
             found.append(_trait(sheet, index, False))
-        else:
-            found.append(_condition(sheet, index, name))
     return sorted(filter(None, found), key=lambda trait: sheet.cells.names[trait.column])
 
 

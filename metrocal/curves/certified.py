@@ -50,6 +50,8 @@ class CertifiedPoint(_Part):
     extrapolated: bool = False
     reference: float | None = None
     value: float | None = None
+    u: float
+    dof: float | None = None
     budget: list[_Row]
 
     @property
@@ -79,8 +81,10 @@ def _beside_the_curve(point: CertifiedPoint) -> tuple[float, float, float, float
     """The point's value; and the uncertainty, the point's own part of it, and the degrees of freedom."""
     rows = [row for row in point.budget if row.template not in _OF_THE_CURVE]
     variance = max(math.fsum(row.variance for row in rows), 0.0)
-    spread = math.fsum(row.variance**2 / row.dof for row in rows if row.dof)
-    dof = variance**2 / spread if spread and variance else math.inf
+    # These rows take whatever the curve's own leave of the point's Welch–Satterthwaite sum.
+    of_the_curve = math.fsum(row.variance**2 / row.dof for row in point.budget if row not in rows and row.dof)
+    spread = point.u**4 / (point.dof or math.inf) - of_the_curve
+    dof = max(variance**2 / spread, 1.0) if spread > 0 and variance else math.inf
     return point.value or 0.0, math.sqrt(variance), point.own_uncertainty, dof
 
 

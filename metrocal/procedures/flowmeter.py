@@ -13,7 +13,7 @@ from metrocal.bench.results import Characteristic, Figure, Result, Results
 from metrocal.bench.roles import NAMES
 from metrocal.bench.section import Section
 from metrocal.curves.curve import Curve as FittedCurve
-from metrocal.errors import one_of
+from metrocal.errors import InputError, one_of
 from metrocal.files.budget import InputOrValue
 from metrocal.files.fields import Keys, PositiveValue
 from metrocal.files.job import BenchJob
@@ -39,6 +39,9 @@ from metrocal.units.measure import Measure, measure
 from metrocal.units.printing import show
 
 _SAME_FLOW = 0.03  # by how much the two directions of one flow may differ
+_BEYOND_THE_RANGE = Notice(
+    "beyond-range", Message("Some flows are beyond the item's range, and the accuracy does not cover them.")
+)
 
 
 class Curve(CurveSettings):
@@ -153,8 +156,8 @@ class _Configuration:
             )
         return Figure(value, number)
 
-    def errors(self, reach: float, whole: float) -> Iterator[Figure]:
-        """The largest error of a single reading at each flow up to `reach`, in per cent of `whole`."""
+    def errors(self, reach: float) -> Iterator[Figure]:
+        """The largest error of a single reading at each flow up to `reach`, in per cent of that."""
         calibration = self.calibration
         for mean in (mean for mean, flow in self.flows.items() if abs(flow) <= reach * (1 + _SAME_FLOW)):
             errors = calibration.curve.value(mean.signals) - mean.true
@@ -164,7 +167,7 @@ class _Configuration:
             )
             point = self.results.get(mean) or self.results[self.nearest(mean.value)]
             yield Figure(
-                100 * abs(float(errors[worst])) / whole, shown - calibration.true(mean), point, 100 / whole
+                100 * abs(float(errors[worst])) / reach, shown - calibration.true(mean), point, 100 / reach
             )
 
 
@@ -182,10 +185,16 @@ def _characteristics(
         elif kind == "asymmetry":
             each = replace(each, interval=(found.asymmetry.low.magnitude, found.asymmetry.high.magnitude))
         elif kind == "accuracy":
-            whole = usable = measure(found.characteristics["measuring_range"])
+            whole = measure(found.characteristics["measuring_range"])
             if ends := own.calibration.section.item.ends(whole.unit):
                 whole = Measure(max(map(abs, ends)), whole.unit)
-            errors = tuple(own.errors(max(usable.magnitude, whole.magnitude), whole.magnitude))
+            errors = tuple(own.errors(whole.magnitude))
+            if not errors:
+                raise InputError(
+                    "no flow lies within the item's range. Correct item.range, or the flows' unit."
+                )
+            if len(errors) < len(own.flows) and ends:
+                own.calibration.section.ledger.warn(_BEYOND_THE_RANGE, own.calibration.section.part)
             largest = max(errors, key=lambda figure: figure.value)
             each = replace(
                 each, figure=largest, measured=errors, share_of="full_scale", whole=whole, by_own_curve=True

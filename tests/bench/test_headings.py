@@ -154,6 +154,7 @@ TWICE = "Padrão (bar);Leitura 1;Leitura 2;Obs\n5;5,2;5,21;\n{}5;5,0;5,01;{}"
         ("Padrão antes (bar);Indicação;Padrão depois\n0;0,6;0,14\n50;50,6;50,14", "each reading of the item"),
         ("Faixa;Padrão (bar);Leitura\n2;1,9;1,901\n200;190;190,1", "only coarser steps"),
         ("Resolução;Padrão (bar);Leitura\n0,001;1,9;1,901\n0,1;190;190,1", "not the resolution"),
+        ("Padrão (bar);Zero;Leitura\n5;0,03;5,02\n9;0,02;9,01", "net readings"),
         ("Ciclo;Padrão (bar);Leitura\nPré-carga;5;5,1\n1;5;5,0\n2;5;5,0", "is no cycle"),
         ("Indicação (psi);Padrão (bar);Desvio padrão;n\n30;2,05;0,04;5", "may be in psi or in bar"),
         ("Padrão (bar);Leitura;Repetitividade\n2;2,03;0,05\n5;5,06;0,06", "left out of U"),
@@ -292,3 +293,9 @@ def test_a_mapping_does_not_merge_series_of_different_things(gauge):
 def test_a_row_of_damaged_numbers_is_no_text(gauge):
     with pytest.raises(mc.InputError, match=r'row 3.*"\(2\)" is not a number'):
         gauge("Padrão (bar);Leitura\n5;5,0\n(2);(2,1)\n9;9,0")
+
+
+def test_channels_side_by_side_and_a_condition_known_by_its_unit(gauge):
+    found = errors(gauge("Padrão (bar);Canal 1;Canal 2\n5;5,2;4,8"))
+    assert found == pytest.approx({("Canal 1", 5): 0.2, ("Canal 2", 5): -0.2})
+    assert len(gauge("T (°C);Padrão (bar);Leitura\n15,02;5;5,2\n15,03;5;5,2\n35,1;5;4,8").points) == 2

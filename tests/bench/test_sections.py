@@ -119,8 +119,8 @@ def test_explain_says_how_the_job_was_read(run):
 
 
 def test_what_was_left_out_is_on_the_certificate(tmp_path):
-    readings = "reference [g],reading 1,reading 2,mean,tare\n"
+    readings = "reference [g],reading 1,reading 2,mean,draught\n"
     readings += "100,100,100,100,7\n500,500,501,500.5,7\nMean,300,300.5,,\n"
     job = copy_job("balance", tmp_path, readings=readings)
     html = mc.certify(job, tmp_path, formats="html").files[0].read_text(encoding="utf-8")
-    assert all(words in html for words in ("Row 4", "mean&#34; only summarises", "not used: &#34;tare"))
+    assert all(words in html for words in ("Row 4", "mean&#34; only summarises", "not used: &#34;draught"))

@@ -175,3 +175,27 @@ def test_a_correction_in_per_cent(tmp_path):
     standard = 'U = "0.1 %"\nk = 2\ncorrection = "-0.4 %"'
     (point,) = indication(tmp_path, "reference [L],indication\n50,50\n", standard).points
     assert point.reference == pytest.approx(49.8)
+
+
+def test_a_table_with_a_series_for_each_direction(tmp_path):
+    table = "sentido,leitura [bar],correção,U,k\n" + "".join(
+        f"{way},{at},{correction},0.01,2\n"
+        for way, correction in (("up", 0.1), ("down", 0.3))
+        for at in (0, 10)
+    )
+    (tmp_path / "table.csv").write_text(table, encoding="utf-8")
+    (point,) = indication(tmp_path, "reference [bar],up,down\n5,5,5\n", 'table = "table.csv"').points
+    assert (point.rising_error, point.falling_error) == pytest.approx((-0.1, -0.3))
+
+
+@pytest.mark.parametrize("body", ["", 'laboratory = { cmc = "0.05 bar" }'])
+def test_a_stored_curve_gives_its_certificates_expanded_uncertainty(body, tmp_path):
+    readings = "reference [bar],run 1 [mA],run 2,run 3\n0,4,4.01,4.004\n5,12.03,12.02,12.024\n"
+    readings += "7.5,16,16.01,16.003\n10,20,20.01,19.996\n"
+    record = mc.calibrate(small_job(tmp_path, "transducer", body, readings, 'U = "0.002 bar"\nk = 2'))
+    (tmp_path / "record.json").write_text(record.to_json(), encoding="utf-8")
+    curve = mc.load_curve(tmp_path / "record.json")
+    for point in record.points:
+        assert point.k > 2.2
+        again = mc.evaluate(curve.predict(f"{point.signal.value} mA"))
+        assert again.U.magnitude == pytest.approx(point.U, rel=0.01)
