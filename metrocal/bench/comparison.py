@@ -284,7 +284,7 @@ def read_comparison(
     by_series = grouped(arrangement.pairs, lambda pair: (pair.series.stage, pair.series.direction)).values()
     sets = [[pair.indication for pair in pairs] for pairs in by_series]
     name_summaries(sheet, [arrangement.references, arrangement.indications, *sets])
-    refuse_unread_readings(sheet, arrangement, any(standard.corrects for standard in standards))
+    refuse_unread_readings(sheet, arrangement, standards, read)
     refuse_correcting_twice(sheet, arrangement, standards)
     refuse_other_stages(sheet, form, arrangement, observed, to_item)
     grouping = _points(table)

@@ -12,10 +12,13 @@ from metrocal.bench.readings import Point, Reading, grouped
 from metrocal.bench.roles import AMBIENT, BOUNDS, CHANGES, DERIVED, SCATTER, TARE, TRUE_VALUE
 from metrocal.bench.series import Arrangement, Pair
 from metrocal.bench.sheet import Sheet
-from metrocal.bench.standards import Standard
+from metrocal.bench.standards import Standard, Use, true_value
 from metrocal.bench.summary_columns import are_round, is_like, values_of
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
+from metrocal.files.summaries import last_digit
+from metrocal.gum.uncertain import value_of
+from metrocal.units.unit import Unit
 
 
 def _may_be_readings(sheet: Sheet, column: int, name: str, pair: Pair) -> bool:
@@ -35,10 +38,27 @@ def _may_be_readings(sheet: Sheet, column: int, name: str, pair: Pair) -> bool:
     )
 
 
-def refuse_unread_readings(sheet: Sheet, arrangement: Arrangement, is_corrected: bool) -> None:
-    """Refuse a column whose numbers are those of readings. `is_corrected` is true where the
-    job's standards have corrections of their own.
-    """
+def _restates_corrections(
+    sheet: Sheet, column: int, pair: Pair, standards: Sequence[Standard], unit: Unit
+) -> bool:
+    """Whether a column has the corrections of the job's standards, or the readings with those added."""
+    if not any(standard.corrects for standard in standards):
+        return False
+    if any(standard.has_pieces for standard in standards) or sheet.unit(column, "note") not in (None, unit):
+        return True
+    for shown, read in zip(values_of(sheet, column), values_of(sheet, pair.reference), strict=True):
+        if shown is not None and read is not None:
+            correction = value_of(true_value(standards, read, unit, Use("rising"))) - read
+            slack = last_digit(shown) + 0.25 * abs(correction)
+            if min(abs(shown - correction), abs(shown - read - correction)) > slack:
+                return False
+    return True
+
+
+def refuse_unread_readings(
+    sheet: Sheet, arrangement: Arrangement, standards: Sequence[Standard], unit: Unit
+) -> None:
+    """Refuse a column whose numbers are those of readings, or would change them. `unit` is the reference's."""
     first, is_mapped = arrangement.pairs[0], sheet.settings.columns.keys()
     for column, name in sheet.free().items():
         if column not in sheet.cells.layout.numeric or sheet.picked_by:
@@ -56,10 +76,16 @@ def refuse_unread_readings(sheet: Sheet, arrangement: Arrangement, is_corrected:
             raise InputError(
                 f"{place}: it is not subtracted from the readings. Give the net readings. {as_note}"
             )
-        if is_of_the_standard and changes_them and not (is_corrected or "reference" in is_mapped):
+        is_in_doubt = is_of_the_standard and changes_them and "reference" not in is_mapped
+        if (
+            is_in_doubt
+            and not sheet.named("standard")
+            and not _restates_corrections(sheet, column, first, standards, unit)
+        ):
             raise InputError(
-                f"{place}: it corrects the standard's readings, and the job's standard has no corrections. "
-                f"Give the standard its table, or map the corrected values as the reference. {as_note}"
+                f"{place}: it corrects the standard's readings, and the job's standard has other corrections "
+                "or none. Give the standard its table, or map the corrected values as the reference. "
+                f"{as_note}"
             )
 
 

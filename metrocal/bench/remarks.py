@@ -1,20 +1,23 @@
 """A remark changes no result. But one such as "after the repair" shows that rows are not repeats."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
-from statistics import fmean
+from statistics import fmean, variance
 
-from metrocal.bench.marks import speaks_of_a_series
+from metrocal.bench.marks import marks_of, speaks_of_a_series
 from metrocal.bench.readings import Point, Reading, grouped, rivals_in
-from metrocal.bench.roles import CHANGES, OCCASIONS, SENSES
+from metrocal.bench.roles import CHANGES, DERIVED, OCCASIONS, SENSES
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
 from metrocal.messages import Message
 
 Parts = list[list[Reading]]
-_FAR = 3  # times the scatter within the parts
+# Means are far apart where they differ by more than both of these.
+_STANDARD_ERRORS = 4
+_STEPS = 2.01  # of the resolution
 
 
 def _remarks(sheet: Sheet) -> Iterator[tuple[str, list[str], str]]:
@@ -43,13 +46,19 @@ def _far_apart(splits: Sequence[Parts], to_item: Callable[[float], float] | None
     errors = [
         [[each.indication - to_item(each.reference) for each in part] for part in parts] for parts in repeated
     ]
-    usual = fmean(max(part) - min(part) for parts in errors for part in parts)
+    usual = fmean(variance(part) for parts in errors for part in parts)
     found = []
     for parts, own in zip(repeated, errors, strict=True):
-        means, scatter = [fmean(part) for part in own], max(max(part) - min(part) for part in own)
-        if max(means) - min(means) > _FAR * max(scatter, usual, step) > 0:
+        means, within = [fmean(part) for part in own], max(fmean(map(variance, own)), usual)
+        of_a_difference = math.sqrt(2 * within / min(map(len, own)))
+        if max(means) - min(means) > max(_STANDARD_ERRORS * of_a_difference, _STEPS * step) > 0:
             found.append(parts)
     return found
+
+
+def _stem(name: str) -> str:
+    """ "Leitura 1" and "Leitura 2" are named as repeats. "T1" and "T2" may not be."""
+    return re.sub(r"\d", "", name).strip() if marks_of(fold(name)) else name
 
 
 def _unlike_series(sheet: Sheet, points: Sequence[Point], step: float) -> tuple[str, str] | None:
@@ -57,14 +66,12 @@ def _unlike_series(sheet: Sheet, points: Sequence[Point], step: float) -> tuple[
     gaps: dict[tuple[str, str], list[float]] = {}
     for point in points:
         for readings in grouped(point.readings, lambda reading: reading.direction).values():
-            stems = grouped(
-                readings, lambda reading: re.sub(r"\d", "", sheet.cells.names[reading.column]).strip()
-            )
+            stems = grouped(readings, lambda reading: _stem(sheet.cells.names[reading.column]))
             shown = {stem: fmean(each.indication for each in own) for stem, own in stems.items()}
             for first, second in combinations(sorted(shown), 2):
                 gaps.setdefault((first, second), []).append(shown[first] - shown[second])
     for names, own in gaps.items():
-        if len(own) > 1 and (min(own) > _FAR * step > 0 or max(own) < -_FAR * step < 0):
+        if len(own) > 1 and (min(own) > _STEPS * step > 0 or max(own) < -_STEPS * step < 0):
             return names
     return None
 
@@ -74,6 +81,9 @@ def unlike_repeats(
 ) -> Message | None:
     """Rows or series that do not seem to be repeats, whatever else the table says of them."""
     splits = rivals_in(points, [str(row.number) for row in sheet.cells.rows])
+    for column, name in sheet.free().items():
+        if not re.search(DERIVED, name):
+            splits += rivals_in(points, sheet.cells.text(column))
     for first, second, *_ in _far_apart(splits, to_item, step):
         return Message(
             "Rows {first} and {second} are taken as repeats of one point, though their readings lie far apart.",

@@ -55,7 +55,10 @@ NAMES: dict[str, tuple[str, ...]] = {
     ),
     "indication": (
         rf"{_INDICATION}|[a-z]+ indicad[ao]|indicated value|(leitura|indicacao) do instrumento",
-        r"(indicacao|leitura) media|media d[aeo]s? (indicacoes|leituras|instrumento)|(mean|average) (indication|reading)",
+        (
+            "(indicacao|leitura) media|media d[aeo]s? (indicacoes|leituras|instrumento)|"
+            "(mean|average) (indication|reading)"
+        ),
         rf"{_SIGNAL}",
         rf"[a-z]+ ({_SIGNAL})|instrument|instrumento",
     ),

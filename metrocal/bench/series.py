@@ -96,8 +96,8 @@ def _named_series(sheet: Sheet) -> list[Series]:
     for column, name in sheet.free().items():
         group, rest = split_group(sheet.cells.names[column])
         is_other = name in _NO_SERIES or re.fullmatch(f"{TRAITS}|{NAMES['n'][0]}", name)
-        is_other = is_other or (group is not None and column not in sheet.cells.layout.numeric)
-        marks = None if is_other or _holds_words(sheet, column) else marks_of(fold(rest) if group else name)
+        is_text = _holds_words(sheet, column) or (group and column not in sheet.cells.layout.numeric)
+        marks = None if is_other or is_text else marks_of(fold(rest) if group else name)
         if marks and marks not in (Marks(), Marks(whose="reference")):
             found.append(Series(column, marks.direction, marks.stage, marks.cycle, marks.whose, group))
     return found

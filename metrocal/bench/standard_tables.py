@@ -27,6 +27,7 @@ from metrocal.units.unit import ONE, Unit, convert, scale
 COLUMN_NAMES = {
     "reading": ("reading|leitura", *NAMES["indication"], *NAMES["nominal"]),
     "error": (*NAMES["error"], "desvio|deviation"),
+    "measured": ("valor medido|measured value",),  # the true value of a measure, but the reading of a gauge
     "piece": ("piece|name|id|mark|peca|nome|identificacao|marcacao",),
     "drift": ("drift|deriva|(in)?stability|(in)?estabilidade",),
 }
@@ -92,8 +93,9 @@ def _sizes(sheet: Sheet, column: int, role: str, at: Measure, sizes: Sizes) -> F
 def _corrections(sheet: Sheet, at: Measure, sizes: Sizes, are_measures: bool) -> Floats:
     correction, error = sheet.find("correction"), sheet.find("error")
     is_nominal = "nominal" in sheet.cells.names[sheet.need("reading")].casefold()
-    if error is None and correction is None and (true := sheet.find("reference")) is not None:
-        return sheet.numbers(true, "reference", at.unit) - at.magnitude
+    for role in ("reference", "measured") if are_measures else ("reference",):
+        if error is None and correction is None and (true := sheet.find(role)) is not None:
+            return sheet.numbers(true, role, at.unit) - at.magnitude
     if error is None:
         return _sizes(sheet, sheet.need("correction"), "correction", at, sizes)
     errors = _sizes(sheet, error, "error", at, sizes)

@@ -7,6 +7,7 @@ from statistics import median_low
 
 import numpy as np
 
+from metrocal.bench.marks import kinds_in
 from metrocal.bench.roles import AMBIENT, CHANGES, DERIVED, HUMIDITY, NOTES, TEMPERATURE, TRAITS
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
@@ -117,7 +118,13 @@ def find_traits(sheet: Sheet) -> list[Trait]:
             found.append(condition)
         elif _may_hold_settings(sheet, index, name):
             found.append(_trait(sheet, index, False))
-    return sorted(filter(None, found), key=lambda trait: sheet.cells.names[trait.column])
+
+    def order(trait: Trait) -> tuple[bool, str]:
+        """A condition goes by what the standard read of it."""
+        name = sheet.cells.names[trait.column]
+        return trait.is_condition and "reference" not in kinds_in(fold(name)), name
+
+    return sorted(filter(None, found), key=order)
 
 
 def group_names(traits: list[Trait], count: int) -> list[str | None]:

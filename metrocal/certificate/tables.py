@@ -211,6 +211,8 @@ class Tables:
             if first.signal
             else say("Measured value")
             if procedure == "equation" and (is_measure or first.reference is None)
+            else say("Reference plus error")
+            if procedure == "equation"
             else say("Mean indication")
         )
         error = say("Deviation") if is_measure else say("Error")

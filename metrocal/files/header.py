@@ -103,13 +103,16 @@ def _from_comment(grid: Grid, first: Row) -> list[str]:
     return next((cells for cells in attempts if len(cells) == width and not any(map(looks_numeric, cells))), [])
 
 
-def _numbers_the_series(row: Row, numeric: Sequence[int]) -> bool:
-    """Whether a row counts 1, 2, 3 under a wider heading, and has no number under the others."""
+def _numbers_the_series(above: Row, row: Row, numeric: Sequence[int]) -> bool:
+    """Whether a row counts 1, 2, 3 under a wider heading, and has no other number."""
     texts = [text.rstrip("ºª°") for text in _texts(row)]
     counts = list(filter(None, texts))
     while counts and not looks_numeric(counts[0]) and texts.index(counts[0]) in numeric:
         del counts[0]  # a name, over a column that is not counted
-    if counts[:2] != ["1", "2"] or all(looks_numeric(cell_at(row, column)) for column in numeric):
+    is_whole = all(looks_numeric(cell_at(row, column)) for column in numeric)
+    if counts[:2] != ["1", "2"] or (
+        is_whole and (counts.count("1") < 2 or not _needs_an_upper_row(above, numeric))
+    ):
         return False
     return all(this == "1" or this == str(int(last) + 1) for last, this in pairwise(counts) if last.isdecimal())
 
@@ -135,7 +138,7 @@ def header_at(grid: Grid, index: int, numeric: Sequence[int], *, is_stated: bool
     """
     rows = grid.rows
     has_next = index + 2 < len(rows) and grid.delimiter != " "
-    if (has_next and _numbers_the_series(rows[index + 1], numeric)) or (
+    if (has_next and _numbers_the_series(rows[index], rows[index + 1], numeric)) or (
         has_next and is_stated and is_heading(rows[index + 1], numeric) and not _is_unit_row(rows[index + 1])
     ):
         index, is_stated = index + 1, False
@@ -155,7 +158,7 @@ def find_header(grid: Grid, numeric: Sequence[int]) -> Header:
     def heads(index: int) -> bool:
         row, width = rows[index], len(rows[first].cells)
         if grid.delimiter != " ":
-            is_counted = _numbers_the_series(rows[index + 1], numeric)
+            is_counted = _numbers_the_series(row, rows[index + 1], numeric)
             return is_heading(row, numeric) or (is_counted and _is_upper(row, rows[index + 1], numeric))
         # Split at spaces, "up 1" leaves a stray number.
         is_wordy = not looks_numeric(row.cells[0]) and len(row.cells) > width

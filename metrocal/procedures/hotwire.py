@@ -78,8 +78,8 @@ def needs(settings: Settings) -> Needs:
 class _Air:
     """The air of the room, anywhere within the ± limits of each condition."""
 
-    def __init__(self, section: Section) -> None:
-        self._conditions = section.conditions
+    def __init__(self, section: Section, correction: TemperatureCorrection | None) -> None:
+        self._conditions, self._u_air = section.conditions, correction.u_air if correction else None
         self._errors = {name: Shared() for name in ("temperature", "pressure", "humidity")}
 
     def _condition(self, name: str, label: str, centre: Measure | None = None) -> Measure:
@@ -93,9 +93,13 @@ class _Air:
 
     def at(self, reading: Reading) -> tuple[Quantity, Quantity]:
         """The density and the kinematic viscosity, at the row's own temperature where it has one."""
-        temperature = self._condition(
-            "temperature", Message("Air temperature"), reading.beside.get("temperature")
-        )
+        label, measured = Message("Air temperature"), reading.beside.get("temperature")
+        if measured and self._u_air:
+            value, unit = measured
+            error = self._errors["temperature"]
+            temperature = Measure(error.use(value, self._u_air.as_difference(unit), unit, label), unit)
+        else:
+            temperature = self._condition("temperature", label, measured)
         density = air_density(
             temperature,
             self._condition("pressure", Message("Air pressure")),
@@ -108,7 +112,8 @@ class _Speeds:
     """The reference speeds, from whatever the standard read."""
 
     def __init__(self, settings: Settings, section: Section) -> None:
-        self._section, self._vortex, self._air = section, settings.vortex, _Air(section)
+        self._section, self._vortex = section, settings.vortex
+        self._air = _Air(section, settings.temperature_correction)
         self._read_unit = section.comparison.read_unit
         self.unit = section.value_unit(self._read_unit)
         self.method = "vortex" if settings.vortex else "pitot" if settings.pitot else None
@@ -214,10 +219,15 @@ def _usable(section: Section, speeds: _Speeds) -> tuple[list[list[Reading]], lis
 
 def run(settings: Settings, section: Section) -> Results:
     unit, speeds, shown = section.comparison.unit, _Speeds(settings, section), corrected_signal(section)
-    correction, notes = None, []
+    correction, notes, curve = None, [], settings.curve
     if own := settings.temperature_correction:
         with section.at("temperature_correction"):
-            correction = _Correction(own, settings.curve, unit)
+            correction = _Correction(own, curve, unit)
+        if curve.model == "king":  # the law is that of the bridge's voltage too
+            amplifier = {"gain": own.gain, "offset": own.offset}
+            curve = curve.model_copy(
+                update={key: value for key, value in amplifier.items() if value is not None}
+            )
         text = Message(
             "The voltages are corrected to an air temperature of {temperature:n}.",
             temperature=show(*own.reference),
@@ -233,7 +243,7 @@ def run(settings: Settings, section: Section) -> Results:
     points, left_out = _usable(section, speeds)
     calibration = fit_curve(
         section,
-        settings.curve,
+        curve,
         points,
         Conversion(speeds.at, signal, speeds.own_uncertainty),
         SPEED if speeds.method else speeds.unit,

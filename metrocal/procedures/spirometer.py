@@ -32,6 +32,7 @@ from metrocal.units.unit import ONE, PERCENT, scale
 
 _DIRECTIONS = ("inspiration", "expiration")
 _ANOTHER_FLOW = 1.5  # the factor by which two flows must differ to count as two
+_VOLUME = r"volume( (indicado|medido))?( \d+)?|(indicated|measured) volume"
 
 
 class Spirometer(Keys):
@@ -69,9 +70,8 @@ def needs(settings: Settings) -> Needs:
     recording = Listed(tuple(samples), row_is="a sample")
     strokes = Listed(
         (
-            Field(
-                "volume", ("volume( (indicado|medido))?|(indicated|measured) volume",), needed=True, unit=LITRE
-            ),
+            Field("volume", (_VOLUME,), needed=True, unit=LITRE),
+            Field("reference", NAMES["reference"], unit=LITRE, assumed=LITRE),
             Field("duration", ("duration|duracao",), unit=SECOND),
             Field("flow", NAMES["flow"], needed=True, unit=LITRES_A_SECOND, instead_of="duration"),
         ),
@@ -100,6 +100,11 @@ def _recorded(settings: Spirometer, rows: Rows) -> Strokes:
 
 def _listed(rows: Rows, litres: float) -> list[_Stroke]:
     """A row for each stroke, as the spirometer's own display gave it."""
+    if reference := rows.quantities.get("reference"):
+        remedy = (
+            "is not the syringe's volume. Correct one of them; a syringe's correction belongs to its standard."
+        )
+        rows.refuse("reference", ~np.isclose(np.abs(reference.magnitude), litres, rtol=1e-9), remedy)
     role = "duration" if "duration" in rows.quantities else "flow"
     volumes, paces = (np.abs(rows.quantities[each].magnitude) for each in ("volume", role))
     rows.refuse(role, paces == 0, "is zero. Correct it.")

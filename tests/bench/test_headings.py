@@ -236,6 +236,19 @@ def test_rows_that_lie_far_apart_are_doubted(gauge):
         gauge(readings, 'conformity = { mpe = "0.1 bar", judge = "mean" }')
 
 
+def test_a_column_of_corrections_must_agree_with_the_standards(gauge):
+    readings, standard = "Padrão (bar);Correção do padrão;Leitura\n5;-0,20;5,0", STANDARD + "\ncorrection = "
+    assert gauge(readings, standard=standard + '"-0.2 bar"').points[0].error == pytest.approx(0.2)
+    with pytest.raises(mc.InputError, match="other corrections"):
+        gauge(readings, standard=standard + '"-0.02 bar"')
+
+
+def test_readings_that_step_with_an_unread_column_are_doubted(gauge):
+    rows = "".join(f"{t};50;{shown}\n" for t, own in ((20, (51, 52, 51)), (23, (54, 54, 53))) for shown in own)
+    record = gauge(f"Temperatura (°C);Padrão (bar);Leitura\n{rows}", 'item = { resolution = "1 bar" }')
+    assert "unlike-repeats" in codes(record)
+
+
 def test_mapped_series_keep_their_directions(gauge):
     body = '[readings]\nfile = "readings.csv"\ncolumns = { indication = [2, 3] }'
     assert gauge("Padrão (bar);Na subida;Na descida\n5;5,0;5,1", body).points[0].hysteresis == pytest.approx(
@@ -288,6 +301,8 @@ def test_a_mapping_does_not_merge_series_of_different_things(gauge):
     assert len(gauge(f"Padrão (bar);Leitura (horário);Leitura (anti-horário){rows}", body).points) == 4
     with pytest.raises(mc.InputError, match='"Leitura IN" and "Leitura OUT" are taken as repeats'):
         gauge(f"Padrão (bar);Leitura IN;Leitura OUT{rows}", body)
+    with pytest.raises(mc.InputError, match='"T1" and "T2" are taken as repeats'):
+        gauge(f"Padrão (bar);T1;T2{rows}", body)
 
 
 def test_a_row_of_damaged_numbers_is_no_text(gauge):

@@ -55,3 +55,11 @@ def test_a_measured_table_with_each_model(model, tmp_path):
     )
     points = mc.calibrate(job).points
     assert len(points) == 19 and all(abs(point.error) < point.U for point in points)
+
+
+def test_an_amplifier_that_the_correction_states_is_kings_too(tmp_path):
+    rows = "".join(f"{u},{((1.8 + 0.8 * u**0.45) ** 0.5 - 1.2) * 4:.7f},20\n" for u in (2, 4, 7, 11, 15, 20))
+    body = 'curve = { model = "king" }\ntemperature_correction = { wire = "250 °C", reference = "20 °C", '
+    body += 'u_air = "0.1 K", gain = 4, offset = "1.2 V" }'
+    job = small_job(tmp_path, "hotwire", body, f"speed [m/s],signal [V],temperature [°C]\n{rows}", 'u = "1 %"')
+    assert mc.calibrate(job).curves[0].parameters["n"].value == pytest.approx(0.45, abs=1e-4)

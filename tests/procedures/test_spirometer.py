@@ -65,3 +65,11 @@ def test_measured_strokes_and_tomorrows_check_with_todays_curve(tmp_path):
             == record.characteristics[f"rms_error:{direction}"].value
             <= 0.45
         )
+
+
+def test_a_reference_column_must_be_the_syringes_volume(tmp_path):
+    strokes = "direction,flow [L/s],reference [L],volume [L]\nin,1,2.988,3.08\n"
+    with pytest.raises(mc.InputError, match="is not the syringe's volume"):
+        mc.calibrate(
+            small_job(tmp_path, "spirometer", 'spirometer = { syringe = "3 L" }', strokes, 'u = "1 %"')
+        )
