@@ -134,6 +134,8 @@ def _find_series(sheet: Sheet) -> list[Series]:
     if mapped := _mapped_series(sheet):
         return _with_their_other_half(mapped, sheet)
     found = _named_series(sheet)
+    if "reference" in sheet.settings.columns:
+        found = [series for series in found if series.whose != "reference" or series.is_marked]
     _refuse_twins(sheet, found)
     kept = []
     for whose in ("reference", None):

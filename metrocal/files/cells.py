@@ -24,6 +24,7 @@ from metrocal.units.reading import read_unit
 from metrocal.units.unit import Unit
 
 _MOST_FAULTS = 20
+_MULTIPLIER = re.compile(r"(?<![^\W\d])[x×*] ?(10{1,9}\b|10[\^⁻¹²³⁴⁵⁶⁷⁸⁹]|0[.,]0*1\b)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,11 @@ class Cells:
         """The column's unit: its own, or the one given for it, which must not contradict its own."""
         with located(self.place(index)):
             own = self.layout.headings[index].unit
+            if stated is None and (factor := _MULTIPLIER.search(self.layout.headings[index].text)):
+                raise InputError(
+                    f"its heading has the factor {quoted(factor[0])}, which can multiply the numbers or the "
+                    "quantity. Write the numbers in full, or give the column a unit that includes it."
+                )
             if stated is None:
                 return None if own is None else read_unit(own)
             unit = as_unit(stated)

@@ -24,6 +24,7 @@ from metrocal.messages import Message, Notice
 from metrocal.units.kinds import stated_value
 from metrocal.units.measure import Measure, measure, scalar
 from metrocal.units.printing import show
+from metrocal.units.reading import read_unit
 from metrocal.units.rounding import subtract
 from metrocal.units.unit import ONE, Unit, scale
 
@@ -136,7 +137,8 @@ def _target(
                     f'the error, as "E = x - {name}", with reference = "{name}".'
                 )
         # An error in °C is a difference, and its reference is a temperature on that scale.
-        on_scale = given.unit if unit.is_difference and given.unit.difference == unit else unit
+        is_on_a_scale = unit.is_difference and not given.unit.is_difference
+        on_scale = read_unit(str(unit)) if is_on_a_scale else unit
         section.refuse_shares_on_another_scale(given.unit, on_scale)
         exact = Measure(value_of(given.magnitude), given.unit)
         return float(exact.to(on_scale)) if name else stated_value(exact, on_scale)

@@ -314,3 +314,19 @@ def test_channels_side_by_side_and_a_condition_known_by_its_unit(gauge):
     found = errors(gauge("Padrão (bar);Canal 1;Canal 2\n5;5,2;4,8"))
     assert found == pytest.approx({("Canal 1", 5): 0.2, ("Canal 2", 5): -0.2})
     assert len(gauge("T (°C);Padrão (bar);Leitura\n15,02;5;5,2\n15,03;5;5,2\n35,1;5;4,8").points) == 2
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_load_read_once_borrows_from_the_test_of_repeatability(gauge, order):
+    tests = ["Repetibilidade;5;5,0\nRepetibilidade;5;5,02", "Excentricidade;5;5,0\nExcentricidade;5;5,5"]
+    readings = "\n".join(["Função;Padrão (bar);Leitura", "Linearidade;2;2\nLinearidade;9;9", *tests[::order]])
+    once = [point.u for point in gauge(readings).points if point.group == "Linearidade"]
+    assert once == pytest.approx([math.hypot(0.02 / math.sqrt(2), 0.001)] * 2)
+
+
+def test_a_factor_in_a_heading_is_not_passed_over(gauge):
+    with pytest.raises(mc.InputError, match='the factor "x 1000"'):
+        gauge(
+            "Padrão (bar);Leitura (x 1000)\n5000;5,01",
+            '[readings]\nfile = "readings.csv"\ncolumns = { indication = 2 }',
+        )

@@ -112,3 +112,9 @@ def test_rpm_counts_turns():
     with pytest.raises(mc.InputError, match="no 2π"):
         mc.evaluate("n*T", inputs, unit="W")
     assert [each.code for each in mc.evaluate("n*r", {"n": inputs["n"], "r": "1 m"}).warnings] == ["turns"]
+
+
+def test_a_reference_in_celsius_is_a_temperature_in_fahrenheit_too(tmp_path):
+    budget = 'budget = { equation = "E = a - b", unit = "°F", reference = "b" }'
+    (point,) = mc.calibrate(small_job(tmp_path, "equation", budget, "a [°C],u(a),b [°C]\n26,1,25", None)).points
+    assert (point.reference, point.error) == pytest.approx((77, 1.8))

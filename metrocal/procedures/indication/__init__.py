@@ -119,7 +119,7 @@ def run(settings: Settings, section: Section) -> Results:
         zero_deviation = max((gap.size for gap in shifts), default=None)
         results = [_result(errors, repeatability(errors), zero_deviation, section) for errors in alike]
         points += results
-        if not own.relative:
+        if not own.relative or (section.limit and set(section.limit.given.limits) - {"leakage"}):
             characteristics += characteristics_of(alike, results, section)
     if settings.leakage:
         characteristics.append(_leakage(settings.leakage, section))

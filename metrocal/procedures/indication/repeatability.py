@@ -1,6 +1,7 @@
 """The repeatability in a point's budget: its own, or that of its neighbours where it was read only once."""
 
 import math
+import re
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -61,8 +62,9 @@ def _place(errors: Errors) -> float:
 def _borrowed(errors: Errors, repeated: Sequence[Errors], method: str | None) -> _Scatter:
     """The larger of the nearest measured below and above, as EURAMET cg-18 has it for a balance."""
     after = bisect_left(repeated, _place(errors), key=_place)
+    places = {_place(each) for each in repeated[max(after - 1, 0) : after + 1]}
     found = []
-    for neighbour in repeated[max(after - 1, 0) : after + 1]:
+    for neighbour in (each for each in repeated if _place(each) in places):
         scatter = _measured(neighbour, method)
         factor = abs(errors.reference / neighbour.reference) if errors.is_relative else 1.0
         found.append(scatter._replace(size=scatter.size * factor))
@@ -76,11 +78,14 @@ def repeatability_of(
     repeated = sorted((errors for errors in every if errors.spread is not None), key=_place)
     by_series = grouped(repeated, lambda errors: (errors.point.group, errors.point.stage))
     by_group = grouped(repeated, lambda errors: errors.point.group)
+    tests = [errors for errors in repeated if re.match("repe[at]", (errors.point.group or "").casefold())]
 
     def term(errors: Errors) -> Number:
         point = errors.point
         if is_read_once(errors):
-            lenders = by_series.get((point.group, point.stage)) or by_group.get(point.group) or repeated
+            lenders = (
+                by_series.get((point.group, point.stage)) or by_group.get(point.group) or tests or repeated
+            )
             return _term(_borrowed(errors, lenders, method()), errors, unit) if lenders else 0.0
         between = 0.0 if errors.spread is None else _term(_measured(errors, method()), errors, unit)
         if any(reading.u is None for reading in point.readings):
