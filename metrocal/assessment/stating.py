@@ -52,7 +52,7 @@ def budget_of(estimate: Estimate) -> tuple[record.BudgetRow, ...]:
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """What a decision needs to know. `scale` is that of the t distribution whose interval is ±`U`."""
+    """What a decision needs to know. `scale` is u, or more where Monte Carlo found a wider interval."""
 
     u: float
     dof: float
@@ -187,7 +187,7 @@ def state_points(results: tuple[Result, ...], section: Section) -> dict[Result, 
 
 def uncertainty_of_point(point: record.Point, factor: float = 1.0) -> Uncertainty:
     dof = point.dof or math.inf
-    scale = point.u if point.low is None else point.U / coverage_factor(dof, point.p)
+    scale = point.u if point.low is None else max(point.u, point.U / coverage_factor(dof, point.p))
     return Uncertainty(point.u * factor, dof, point.U * factor, scale * factor, point.cmc_applied)
 
 

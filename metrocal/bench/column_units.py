@@ -14,6 +14,7 @@ from metrocal.files.header import is_unit
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import Unit, convert
 
+_MOST_TITLES = 40
 _NEAR = 0.25  # readings that differ by less than this share may be of one value
 
 
@@ -115,11 +116,21 @@ def _would_agree(sheet: Sheet, bare: int, partner: int, unit: Unit, partners_uni
     return bool(np.abs(own - theirs).sum() <= _NEAR * np.abs(theirs).sum())
 
 
+def _units_above(sheet: Sheet) -> list[Unit]:
+    """Those that the lines above the readings name, as in "Unidade: kgf/cm²"."""
+    grid, first = sheet.cells.grid, sheet.cells.layout.rows[0].number
+    lines = [" ".join(map(str, row.cells)) for row in grid.rows[:_MOST_TITLES] if row.number < first]
+    lines += [line for number, line in grid.comments.items() if number < first][:_MOST_TITLES]
+    words = {word.strip(".,") for line in lines for word in re.split(r"[\s:;=()\[\]]+", line[:300])}
+    return [read_unit(word) for word in sorted(words) if 1 < len(word) < 10 and word != "in" and is_unit(word)]
+
+
 def _lend(
     sheet: Sheet, bare: int, partner: int, role: str, unit: Unit, hints: Sequence[tuple[str, Unit]]
 ) -> Unit:
     """A column with no unit takes its partner's, unless another is suggested and the numbers allow that one."""
     rivals = [*hints, *(("another column's", other) for other in sorted(sheet.units_like(unit), key=str))]
+    rivals += [("the title's", other) for other in _units_above(sheet)]
     for whose, other in rivals:
         if other.rivals(unit) and (
             _would_agree(sheet, bare, partner, other, unit)

@@ -242,6 +242,16 @@ def _marks_beside_a_mean(sheet: Sheet, reference: int, series: Sequence[Series])
     return None
 
 
+def _refuse_a_title_as_owner(sheet: Sheet, of_standard: Sequence[Series]) -> None:
+    """ "Padrão" over some series makes them the standard's. "Blocos padrão classe 1" may only name it."""
+    for heading in (sheet.cells.layout.headings[each.column] for each in of_standard):
+        if "reference" not in kinds_in(fold(heading.name)) and not marks_of(fold(heading.above)):
+            raise sheet.error(
+                f"{quoted(heading.above)} may head the standard's readings, or be a title. For the first, add "
+                'indication = { set = "indication" }; for the second, leave an empty row below it.'
+            )
+
+
 def _with_series(sheet: Sheet, form: Compared, series: list[Series]) -> Arrangement:
     reference, indication = _single(sheet, "reference"), _single(sheet, "indication")
     of_standard = [each for each in series if each.whose == "reference"]
@@ -277,6 +287,7 @@ def _with_series(sheet: Sheet, form: Compared, series: list[Series]) -> Arrangem
             return _against(marks, series, "indication")
         return _against(reference, series, "reference")
     if of_standard and form.was_set is None:
+        _refuse_a_title_as_owner(sheet, of_standard)
         form = replace(form, was_set="indication")
     return _against(_stand_in(sheet, form), series, form.was_set or "reference")
 

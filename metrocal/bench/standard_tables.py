@@ -96,6 +96,11 @@ def _corrections(sheet: Sheet, at: Measure, sizes: Sizes, are_measures: bool) ->
     for role in ("reference", "measured") if are_measures else ("reference",):
         if error is None and correction is None and (true := sheet.find(role)) is not None:
             return sheet.numbers(true, role, at.unit) - at.magnitude
+    if error is None and correction is None:
+        raise sheet.error(
+            'it has no column "correction", "error" or "true value". Head one so; and where it has a series '
+            'for each direction, give each its own rows, with a column "direction".'
+        )
     if error is None:
         return _sizes(sheet, sheet.need("correction"), "correction", at, sizes)
     errors = _sizes(sheet, error, "error", at, sizes)

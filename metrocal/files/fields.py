@@ -28,6 +28,7 @@ from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
 from metrocal.gum.specification import Specification, as_specification, read_specification
 from metrocal.units.measure import Measure, exact
+from metrocal.units.numbers import read_number
 from metrocal.units.reading import read_interval, read_quantity, read_unit
 from metrocal.units.unit import Unit
 
@@ -203,6 +204,13 @@ def _text(value: Any) -> Any:
     return unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", value.strip()))
 
 
+def _fraction(value: object) -> object:
+    """0.95, from "95 %"."""
+    if isinstance(value, str) and value.endswith("%"):
+        return round(read_number(value[:-1], "," if "," in value else ".") / 100, 12)
+    return value
+
+
 def listed(value: Any) -> Any:
     """One value where a list of them is taken."""
     return value if isinstance(value, list) else [value]
@@ -227,4 +235,4 @@ Ambient = Annotated[
 UnitName = Annotated[Unit, _from_text(lambda text, _: read_unit(text)), _STRING]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Dof = Annotated[float, Field(gt=0)]
-Probability = Annotated[float, Field(gt=0, lt=1)]
+Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_fraction, float | str)]

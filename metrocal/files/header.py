@@ -127,7 +127,7 @@ def _is_upper(row: Row, below: Row, numeric: Sequence[int]) -> bool:
     filled = [column for column, cell in enumerate(row.cells) if cell != ""]
     if row.number != below.number - 1 or filled[0] > numeric[-1]:
         return False
-    if any(looks_numeric(row.cells[column]) or str(row.cells[column]).endswith(":") for column in filled):
+    if any(looks_numeric(row.cells[column]) or ":" in str(row.cells[column]) for column in filled):
         return False
     return len(filled) > 1 or filled[0] > numeric[0]
 

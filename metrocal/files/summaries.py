@@ -141,11 +141,20 @@ class Summaries:
                 return self._found()
         return None
 
+    def _sums_up_all(self, row: Row, named: Sequence[Statistic]) -> bool:
+        """Whether every column is that statistic of all the rows above, which are too many for chance."""
+        return len(self._readings) > 3 and any(
+            all(_agreement(row, self._readings, column, statistic, mark) for column in self._numeric)
+            for statistic in named
+            for mark in ".,"
+        )
+
     def _named(self, row: Row, column: int, label: str) -> Kind:
         named, is_extreme = _suggested(label)
         filled = [looks_numeric(cell_at(row, other)) for other in self._numeric if other != column]
         is_whole = all(filled) and column not in self._numeric
-        if is_whole and not self._stands_out(column) and self._is_a_name(row, column):
+        is_a_name = is_whole and not self._stands_out(column) and self._is_a_name(row, column)
+        if is_a_name and (is_extreme or not self._sums_up_all(row, named)):
             self._names_points = True  # the loads of this table are called Min and Max
             return Kind.READING
         in_part = False

@@ -149,7 +149,10 @@ def _whole_of_a_share(budget: Budget, known: Mapping[str, Measure], unit: Unit) 
     name = budget.reference.name if budget.reference else None
     if name is None or name not in known or not read_equations(budget.equation).divides_by(name):
         return None
-    return known[name] if unit.is_proportion and not known[name].unit.matches(ONE) else None
+    if not unit.is_proportion or known[name].unit.matches(ONE):
+        return None
+    as_read = next(each.unit for each in known.values() if each.unit.matches(known[name].unit))
+    return Measure(known[name].to(as_read), as_read)
 
 
 def _point(budget: Budget, section: Section, row: _Row) -> Result:

@@ -56,3 +56,12 @@ def test_every_procedure_takes_p_k_and_monte_carlo(procedure, tmp_path):
 def test_k_and_monte_carlo_are_not_both_taken(tmp_path):
     with pytest.raises(mc.InputError, match="Keep one"):
         caliper(tmp_path, 'k = 2\ncoverage = "monte-carlo"')
+
+
+def test_a_narrow_monte_carlo_interval_does_not_lower_the_risk(tmp_path):
+    """A rectangular ±0.5 about 1.08 lies past 1.5 in 8 % of cases."""
+    body = 'item = { resolution = "1 °C" }\nmonte_carlo = { trials = 10000 }\n'
+    body += 'conformity = { mpe = "1.5 °C", rule = "max-risk", max_risk = "5 %" }'
+    job = small_job(tmp_path, "indication", body, "reference [°C],indication\n149.92,151", 'u = "0.025 °C"')
+    (point,) = mc.calibrate(job).points
+    assert (point.verdict, point.probability) == ("fail", pytest.approx(0.92, abs=0.01))

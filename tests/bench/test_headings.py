@@ -155,6 +155,8 @@ TWICE = "Padrão (bar);Leitura 1;Leitura 2;Obs\n5;5,2;5,21;\n{}5;5,0;5,01;{}"
         ("Faixa;Padrão (bar);Leitura\n2;1,9;1,901\n200;190;190,1", "only coarser steps"),
         ("Resolução;Padrão (bar);Leitura\n0,001;1,9;1,901\n0,1;190;190,1", "not the resolution"),
         ("Padrão (bar);Zero;Leitura\n5;0,03;5,02\n9;0,02;9,01", "net readings"),
+        ("Paquímetro;Blocos padrão classe 1\nPressão (bar);Leitura 1;Leitura 2\n5;5,1;5,1", "or be a title"),
+        ("Unidade: kgf/cm²\nPadrão (bar);Leitura\n5;5,01\n9;9,02", "in the title's kgf/cm²"),
         ("Ciclo;Padrão (bar);Leitura\nPré-carga;5;5,1\n1;5;5,0\n2;5;5,0", "is no cycle"),
         ("Indicação (psi);Padrão (bar);Desvio padrão;n\n30;2,05;0,04;5", "may be in psi or in bar"),
         ("Padrão (bar);Leitura;Repetitividade\n2;2,03;0,05\n5;5,06;0,06", "left out of U"),
@@ -214,6 +216,12 @@ def test_a_negative_sum_as_a_limit(gauge, lower):
 def test_a_reference_that_is_the_mean_of_the_series_makes_them_the_standards(gauge, marks):
     record = gauge(f"{marks} (bar);Leitura 1;Leitura 2;VVC (bar)\n20;21,1;21,3;21,2\n60;63,0;63,2;63,1")
     assert [point.error for point in record.points] == pytest.approx([-1.2, -3.1])
+
+
+def test_a_mean_below_loads_named_min_and_max_is_left_out(gauge):
+    rows = "Min;1;1\nA;3;3,1\nB;5;5,1\nMax;11;11,2\nMédia;5;5,1"
+    record = gauge(f"Ponto;Padrão (bar);Leitura\n{rows}")
+    assert [point.label for point in record.points] == ["Min", "A", "B", "Max"]
 
 
 def test_a_middle_point_is_no_mean(gauge):
