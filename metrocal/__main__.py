@@ -1,4 +1,4 @@
-from metrocal.cli import main
+from metrocal.cli import start
 
 if __name__ == "__main__":
-    main()
+    start()

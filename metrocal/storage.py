@@ -1,15 +1,14 @@
 """Reading a file within a size limit, and writing files so that none is ever half written."""
 
-import codecs
 import json
 import os
-import re
 import uuid
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from metrocal.code_pages import decode
 from metrocal.errors import InputError, SetupError
 from metrocal.limits import at_most
 
@@ -89,30 +88,6 @@ def _claim(part: Path, path: Path) -> None:
     except OSError:  # the name is taken, or the file system has no links
         refuse_existing(path)
         part.rename(path)
-
-
-def decode(data: bytes) -> str:
-    """Text as Notepad or a spreadsheet saves it: UTF-8 or UTF-16 with or without a mark, or else
-    Windows-1252.
-    """
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif data[:200].count(0) > len(data[:200]) / 4:
-        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    elif data.startswith(codecs.BOM_UTF8) or re.search(
-        rb"[\xc2\xc3][\xa0-\xbf]", data
-    ):  # damaged UTF-8 must not pass for 1252
-        encodings = ["utf-8"]
-    else:
-        encodings = ["utf-8", "cp1252"]
-    for encoding in encodings:
-        with suppress(UnicodeError):
-            text = data.decode(encoding).rstrip("\x00\x1a")
-            if "\x00" not in text:
-                return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
-    raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
 def parse_json(data: bytes) -> Any:

@@ -9,6 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from metrocal.files.options import TableOptions
+from metrocal.files.table import parse_table
+
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
 SHARED = Path(os.environ.get("METROCAL_REFERENCE_DATA", ROOT.parent / "shared"))
@@ -74,6 +77,12 @@ def small_job(folder, procedure, body, readings=None, standard='U = "0.02 kPa"\n
         text += '[readings]\nfile = "readings.csv"\n' * ("[readings]" not in body)
     (folder / "job.toml").write_text(text, encoding="utf-8")
     return folder / "job.toml"
+
+
+def read(content, units=None, empty="refuse", **options):
+    """A table from its text or its bytes."""
+    data = content if isinstance(content, bytes) else content.encode()
+    return parse_table(data, "file", TableOptions(**options), units or {}, empty)
 
 
 def as_toml(job):

@@ -10,6 +10,7 @@ from metrocal import limits, record
 from metrocal.bench.comparison import read_comparison
 from metrocal.bench.forms import Needs
 from metrocal.bench.ledger import Ledger, tables_in
+from metrocal.bench.likely_units import units_in
 from metrocal.bench.reader import Reader
 from metrocal.bench.readings import Comparison
 from metrocal.bench.rows import read_rows
@@ -167,7 +168,7 @@ class _Builder:
         heading = job.sections[0] if job.sections else None
         title, item = heading.title if heading else None, Scale(job.item.range, job.item.resolution)
         item_units = [given.unit for given in (item.resolution, *(item.range or ())[1:]) if given]
-        context = Context(ledger, index, title, item_units)
+        context = Context(ledger, index, title, item_units, list(dict.fromkeys(units_in(job))))
         reader = Reader(site, context, heading.where if heading else {}, self.parsed)
         with in_section(title), site.naming():
             standards = load_standards(Loader(job, reader, self.options.for_certificate, named), left_out)

@@ -10,8 +10,7 @@ from metrocal.bench.series import Arrangement
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import values_of
 from metrocal.errors import InputError, located, quoted
-from metrocal.files.header import is_unit
-from metrocal.units.reading import read_unit
+from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert
 
 _MOST_TITLES = 40
@@ -156,6 +155,8 @@ def units_of(
     """The units in which the standard and the item read."""
     references, indications = arrangement.references, arrangement.indications
     roles = dict.fromkeys(references, "reference") | dict.fromkeys(indications, "indication")
+    written = {sheet.cells.layout.headings[column].unit for column in roles} - {None, "-"}
+    sheet.dash_is_blank = bool(sheet.named("unit")) or (direct and bool(written))
     apply_unit_columns(sheet, roles, direct)
     read = unit_of_series(sheet, references, "reference")
     shown = unit_of_series(sheet, indications, "indication")

@@ -22,7 +22,7 @@ from metrocal.files.names import fold
 from metrocal.messages import Message, Notice
 from metrocal.record import Stage
 from metrocal.units.measure import Floats, Measure
-from metrocal.units.reading import read_unit
+from metrocal.units.reading import read_unit, stored_unit
 from metrocal.units.unit import ONE, Unit
 
 T = TypeVar("T")
@@ -196,7 +196,9 @@ def _pieces(sheet: Sheet) -> list[tuple[str, ...]]:
 def _flows(sheet: Sheet, form: Compared, unit: Unit) -> tuple[list[float], Unit | None]:
     if not form.direct or not sheet.named("flow"):
         return [], None
-    if "flow" not in sheet.settings.columns and unit.matches(read_unit("L/s")):
+    if "flow" not in sheet.settings.columns and (
+        unit.matches(read_unit("L/s")) or unit.matches(stored_unit("slpm"))
+    ):
         return [], None
     column = sheet.need("flow")
     flow_unit = sheet.own_unit(column, "flow")

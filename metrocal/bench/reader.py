@@ -84,18 +84,8 @@ class Reader:
     ) -> Sheet:
         """`is_own` is true of the section's readings, whose rows its `where` picks."""
         file, data = (site.at("file") if roles else site).read(settings.file, limits.TABLE_BYTES)
-        options = (settings.sheet, settings.delimiter, settings.decimal, settings.header, settings.last_row)
-        if (key := (file, *map(repr, options))) not in self.parsed:
-            cells = parse_cells(
-                data,
-                site.sources.shown(file),
-                sheet=settings.sheet,
-                delimiter=settings.delimiter,
-                decimal=settings.decimal,
-                header=settings.header,
-                last_row=settings.last_row,
-                takes_titles=True,
-            )
+        if (key := (file, repr(settings.options))) not in self.parsed:
+            cells = parse_cells(data, site.sources.shown(file), settings.options, takes_titles=True)
             labels = [index for index in range(len(cells.names)) if _is_written_once(cells, index)]
             self.parsed[key] = cells.filled_down(labels) if labels else cells
         cells, picked_by = self.parsed[key], []

@@ -8,20 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metrocal.bench.ledger import Ledger
+from metrocal.bench.likely_units import likely_unit
 from metrocal.bench.marks import marks_of, meant_name
 from metrocal.bench.roles import INITIALS, NAMES, PHASES, SENSES, WORDS
 from metrocal.bench.site import Site
 from metrocal.bench.table_account import TableUse
 from metrocal.errors import InputError, located, one_of, quoted
 from metrocal.files.cells import Cells
-from metrocal.files.header import is_unit
 from metrocal.files.job import TableFile
 from metrocal.files.names import fold
 from metrocal.messages import Message, Notice
 from metrocal.record import ColumnAsRead
 from metrocal.units.kinds import refuse_other_kind
 from metrocal.units.measure import Floats
-from metrocal.units.reading import read_unit
+from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert, scale
 
 COMMON_ROLES = ("note", "group", "unit")
@@ -35,6 +35,7 @@ class Context:
     index: int
     title: str | None
     item_units: Sequence[Unit]
+    needed_units: Sequence[Unit] = ()  # all that the job's keys speak of
 
     @property
     def part(self) -> int | None:
@@ -67,6 +68,7 @@ class Sheet:
         self._units: dict[int, Unit] = {}
         self._row_units: dict[int, list[Unit]] = {}
         self._left_out: list[Notice] = []
+        self.dash_is_blank = False  # in a row of units, a dash is otherwise a pure number
         self.mapped: dict[str, list[int]] = {}
         with site.at("columns").naming():
             for role, columns in settings.columns.items():
@@ -165,7 +167,22 @@ class Sheet:
         by_role, by_column = self.settings.units.get(role), self._stated.get(index)
         if by_role is not None and by_column not in (None, by_role):
             raise self.site.at("units").error(f"it gives the {role} both {by_role} and {by_column}. Keep one.")
-        return self.cells.unit(index, by_role if by_column is None else by_column)
+        if (stated := by_role if by_column is None else by_column) is not None:
+            for notice in self.cells.overriding(index, stated):
+                self._context.ledger.warn(notice, self._context.part)
+            return stated
+        with located(self.cells.place(index)):
+            written = self.cells.written_unit(index)
+            if written is None or (written == "-" and self.dash_is_blank):
+                return None
+            return likely_unit(written, [*self._context.needed_units, *self._headings_units(role)])
+
+    def _headings_units(self, role: str) -> list[Unit]:
+        """The units that other headings, or a column's own role, call for."""
+        written = [each.unit for each in self.cells.layout.headings if each.unit and len(each.unit) > 1]
+        return [
+            read_unit(text) for text in (*written, *(["°C"] if role == "temperature" else [])) if is_unit(text)
+        ]
 
     def give_units(self, index: int, units: list[Unit]) -> None:
         """Give a column a unit for each row."""
@@ -216,7 +233,8 @@ class Sheet:
         self, index: int, role: str, unit: Unit, *, difference: bool = False, empty: bool = False
     ) -> Floats:
         """A column in `unit`, which is also taken to be its own where it states none."""
-        own, values = self.unit(index, role), self.cells.numbers(index, empty)
+        own = self.unit(index, role)
+        values = self.cells.numbers(index, empty, own)
         self._roles.setdefault(index, role)
         self._units[index] = unit if own is None else own
         if own is None:

@@ -21,7 +21,9 @@ from metrocal.files.traceability import UNNAMED, Calibration, Series, Traceable,
 from metrocal.gum.coverage import implied_dof
 from metrocal.gum.shared import Profile, Shared
 from metrocal.messages import Message, Notice
+from metrocal.units.measure import Measure
 from metrocal.units.reading import read_unit
+from metrocal.units.unit import KELVIN
 
 _NO_UNCERTAINTY = (
     'it has no uncertainty. Give U and k, a table or a source; or of = "nothing" if it enters no budget.'
@@ -97,9 +99,13 @@ class Loader:
         if given.pieces is not None:
             with site.at("pieces").naming():
                 return standard_tables.from_pieces(given.pieces, sizes)
-        if isinstance(given.table, str):
-            settings = schema.TableFile(file=given.table)
-            sheet = self.reader.open(settings, site.at("table"), (), standard_tables.COLUMN_NAMES, is_own=False)
+        if isinstance(given.table, str | schema.TableFile):
+            settings, roles = given.table, standard_tables.ROLES
+            if isinstance(settings, str):
+                settings, roles = schema.TableFile(file=settings), ()
+            sheet = self.reader.open(
+                settings, site.at("table"), roles, standard_tables.COLUMN_NAMES, is_own=False
+            )
             return standard_tables.from_file(sheet, sizes, given.kind == "measures")
         return None if given.table is None else standard_tables.from_list(given.table, sizes)
 
@@ -120,6 +126,7 @@ class Loader:
                     raise InputError("its drift is given here and in its table. Remove one of them.")
                 drift = Drift(table.drift, Shared()) if table.drift else drift
             corrections = _corrections(given, series, listed.name, sizes)
+            to_the_jobs = _between_conditions(given, found, self.job.conditions)
             if given.corrected and any(isinstance(each, Summed) for each in corrections.values()):
                 raise InputError("measures go by their nominal values. Give those, and remove corrected.")
         if not (corrections or unusable):
@@ -138,6 +145,7 @@ class Loader:
             accounts=accounts,
             ledger=self.ledger,
             is_applied=given.corrected,
+            to_the_jobs_conditions=to_the_jobs,
             is_bounded=given.range is not None,
         )
 
@@ -159,6 +167,36 @@ def _chosen(series: Sequence[Series], name: str | None, item: schema.Item) -> tu
         names = ", ".join(each.name for each in series)
         return [], f"its certificate has the series {names}. Name the one to use with series."
     return list(series), None
+
+
+def _density(temperature: Measure, pressure: Measure) -> float:
+    """That of an ideal gas, but for a constant."""
+    if pressure.unit.is_gauge:
+        raise InputError("reference_pressure is a gauge pressure. Give the absolute one.")
+    pascals, kelvins = float(pressure.to(read_unit("Pa"))), float(temperature.to(KELVIN))
+    if not (5e4 < pascals < 2e5 and 250 < kelvins < 320):
+        raise InputError("the reference conditions are far from those of the atmosphere. Check their units.")
+    return pascals / kelvins
+
+
+def _stated_density(table: schema.Standard | schema.Conditions) -> float | None:
+    temperature, pressure = table.reference_temperature, table.reference_pressure
+    if temperature is None or pressure is None:
+        return None
+    return _density(Measure(temperature.value, temperature.unit), Measure(pressure.value, pressure.unit))
+
+
+def _between_conditions(given: schema.Standard, source: Traceable, conditions: schema.Conditions) -> float:
+    """The factor that takes the standard's flows to the job's reference conditions."""
+    own, of_the_job = _stated_density(given), _stated_density(conditions)
+    if own is not None and of_the_job is None:
+        raise InputError(
+            "it has reference conditions, and the job has none. State the item's under [conditions]."
+        )
+    certified = source.reference_conditions and _density(*source.reference_conditions)
+    if own and certified and not math.isclose(own, certified, rel_tol=1e-6):
+        raise InputError("its certificate has other reference conditions. Remove them here.")
+    return density / of_the_job if (density := own or certified) and of_the_job else 1.0
 
 
 def _scale(given: schema.Standard, series: Sequence[Series]) -> Scale:

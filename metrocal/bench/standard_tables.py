@@ -15,13 +15,13 @@ from metrocal.bench.sizes import Sizes, sign_at
 from metrocal.bench.traits import Trait, find_traits
 from metrocal.errors import InputError, located, quoted
 from metrocal.files import job as schema
-from metrocal.files.header import is_unit
 from metrocal.files.summaries import last_digit, shows
 from metrocal.files.traceability import Calibration, Series
 from metrocal.gum.coverage import implied_dof
 from metrocal.gum.specification import read_specification
 from metrocal.units.kinds import stated_difference, stated_value
 from metrocal.units.measure import Floats, Measure
+from metrocal.units.reading import is_unit
 from metrocal.units.unit import ONE, Unit, convert, scale
 
 COLUMN_NAMES = {
@@ -31,6 +31,9 @@ COLUMN_NAMES = {
     "piece": ("piece|name|id|mark|peca|nome|identificacao|marcacao",),
     "drift": ("drift|deriva|(in)?stability|(in)?estabilidade",),
 }
+ROLES: tuple[str, ...] = (
+    "reading", "reference", "correction", "error", "U", "k", "dof", "drift", "piece", "direction",
+)  # fmt: skip
 _INFINITE = ("∞", "inf", "infinite", "infinity", "infinito")
 
 

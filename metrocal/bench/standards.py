@@ -59,6 +59,7 @@ class Standard:
     accounts: tuple[Place, ...]
     ledger: Ledger
     is_applied: bool | None = None
+    to_the_jobs_conditions: float = 1.0  # the factor on a flow at reference conditions
     is_bounded: bool = True  # by its range; a source's range yields to the values that it was calibrated at
 
     @property
@@ -208,6 +209,19 @@ def refuse_unplaced(standards: Sequence[Standard], signal: Unit, value: Unit) ->
             )
 
 
+def _factor_of(standards: Sequence[Standard], unit: Unit) -> float:
+    others = [standard for standard in standards if standard.to_the_jobs_conditions != 1]
+    if not unit.is_at_reference_conditions:
+        raise others[0].site.error(
+            f"it has reference conditions, and reads in {unit}. Give its flows in slpm or the like."
+        )
+    if len({standard.to_the_jobs_conditions for standard in others}) > 1:
+        raise others[1].site.error(
+            "another standard of this reading has other reference conditions. Make them alike."
+        )
+    return others[0].to_the_jobs_conditions
+
+
 def true_value(standards: Sequence[Standard], reading: Number, unit: Unit, use: Use) -> Number:
     """The value, in `unit_through` these standards, where they read `reading`."""
     target, value = unit_through(standards, unit), reading
@@ -230,7 +244,11 @@ def true_value(standards: Sequence[Standard], reading: Number, unit: Unit, use: 
     for standard in standards:
         if standard not in meters:
             value = value + standard.correction(at, target, use)
-    return value
+    return (
+        value * _factor_of(standards, target)
+        if any(s.to_the_jobs_conditions != 1 for s in standards)
+        else value
+    )
 
 
 def named(standards: Sequence[Standard], name: str) -> Standard:

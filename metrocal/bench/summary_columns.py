@@ -8,10 +8,9 @@ from decimal import Decimal
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import Cell
-from metrocal.files.header import is_unit
 from metrocal.files.summaries import STATISTICS, Statistic, last_digit, shows
 from metrocal.units.measure import LARGEST
-from metrocal.units.reading import read_unit
+from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert, scale
 
 _MOST_MARKS = 60  # a scale has no more numbered marks than this

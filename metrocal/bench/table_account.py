@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from metrocal.errors import InputError, quoted
+from metrocal.files.areas import Area
 from metrocal.files.cells import Cells
 from metrocal.files.grid import Row, cell_at, looks_numeric
 from metrocal.files.layout import shown
@@ -29,6 +31,18 @@ class TableUse:
     measured: frozenset[int]
     points: str | None
     left_out: tuple[Notice, ...]
+
+    @property
+    def measured_on_the_sheet(self) -> set[int]:
+        return {self.cells.left + index for index in self.measured}
+
+    def has_column(self, index: int) -> bool:
+        """Whether a column of the sheet is one of this table's."""
+        return 0 <= index - self.cells.left < len(self.cells.names)
+
+    @cached_property
+    def rows_accounted_for(self) -> set[int]:
+        return {*self.row_numbers, *self.cells.layout.skipped}
 
     @property
     def row_numbers(self) -> set[int]:
@@ -64,7 +78,9 @@ def _refuse_rows_of_no_section(uses: Sequence[TableUse]) -> None:
 def _refuse_readings_of_two_sections(uses: Sequence[TableUse]) -> None:
     for number, first in enumerate(uses):
         for second in uses[number + 1 :]:
-            are_alike = first.section != second.section and first.measured & second.measured
+            are_alike = (
+                first.section != second.section and first.measured_on_the_sheet & second.measured_on_the_sheet
+            )
             if are_alike and (both := first.row_numbers & second.row_numbers):
                 raise InputError(
                     f"{first.cells.source}, row {min(both)}: its readings belong to the sections "
@@ -89,21 +105,41 @@ def _outside(rows: Sequence[Row]) -> Iterator[Notice]:
         yield Notice("skipped-row" if sum(map(looks_numeric, row.cells)) > 1 else "title-row", text)
 
 
+def _beside(row: Row, area: Area) -> Row:
+    if not area.has_row(row.number):
+        return row
+    return Row(row.number, ["" if area.has_column(index) else cell for index, cell in enumerate(row.cells)])
+
+
 def _skipped_rows(use: TableUse, uses: Sequence[TableUse]) -> Iterator[Notice]:
     layout = use.cells.layout
     yield from layout.skipped.values()
-    if layout.outside:
-        known = {number for other in uses for number in (*other.row_numbers, *other.cells.layout.skipped)}
-        yield from _outside([row for row in layout.outside if row.number not in known])
+    unread = []
+    for row in layout.outside:
+        readers = [other for other in uses if row.number in other.rows_accounted_for]
+        cells = [
+            "" if any(each.has_column(index) for each in readers) else cell
+            for index, cell in enumerate(row.cells)
+        ]
+        unread += [Row(row.number, cells)] if any(map(looks_numeric, cells)) else []
+    for table in use.cells.other_tables:
+        first = [row for row in unread if row.number == table.first]
+        if any(
+            looks_numeric(cell) for row in first for cell in row.cells[table.area.left : table.area.right + 1]
+        ):
+            unread = [_beside(row, table.area) for row in unread]
+            yield Notice("other-table", Message("The table at {table} is not read.", table=table))
+    yield from _outside([row for row in unread if any(map(looks_numeric, row.cells))])
+    yield from use.cells.grid.notices
 
 
 def _unused_columns(use: TableUse, uses: Sequence[TableUse]) -> Iterator[Notice]:
     """Those with a number in a row in which no section reads them."""
     width = max(len(row.cells) for row in use.cells.rows)
-    unused = []
+    unused, alongside = [], [other for other in uses if other.cells.left == use.cells.left]
     for index in range(width):
         if index not in use.columns:
-            read = {number for other in uses if index in other.columns for number in other.row_numbers}
+            read = {number for other in alongside if index in other.columns for number in other.row_numbers}
             cells = (cell_at(row, index) for row in use.cells.rows if row.number not in read)
             if any(map(looks_numeric, cells)):
                 unused.append(use.cells.names[index] if index < len(use.cells.names) else str(index + 1))
@@ -146,7 +182,9 @@ def account_for(uses: Sequence[TableUse]) -> tuple[tuple[TableAsRead, ...], list
         rows, columns = list(_skipped_rows(use, alike)), list(_unused_columns(use, alike))
         read_as.append(_as_read(use, [*rows, *columns, *use.left_out]))
         warnings += [
-            Notice("skipped-row", f"{use.file}: {row.message}") for row in rows if row.code != "title-row"
+            Notice("skipped-row" if row.code.endswith("-row") else row.code, f"{use.file}: {row.message}")
+            for row in rows
+            if row.code != "title-row"
         ]
         warnings += [Notice(each.code, f"{use.file}: {each.message}") for each in columns]
     return tuple(read_as), list(dict.fromkeys(warnings))

@@ -13,7 +13,7 @@ from metrocal.certificate.language import language
 from metrocal.certificate.tables import series_name, series_of
 from metrocal.files.dsi import to_dsi
 from metrocal.record import Characteristic, Curve, Party, Point, Record, Standard
-from metrocal.units.reading import read_unit
+from metrocal.units.reading import stored_unit
 from metrocal.units.unit import convert, scale
 
 NAME = "certificate.xml"
@@ -34,7 +34,7 @@ def _given(*elements: Any) -> list[Any]:
 
 def _numbers(values: Sequence[Any], unit: str, difference: bool) -> tuple[str, str]:
     """Values as the schema's list, and their unit, converted where D-SI lacks the record's."""
-    own = read_unit(unit)
+    own = stored_unit(unit)
     target, text = to_dsi(own)
     return " ".join(
         repr(float(v * scale(own, target) if difference else convert(v, own, target))) for v in values
@@ -204,6 +204,8 @@ class _Writer:
             "temperature": "basic_temperature",
             "humidity": "basic_humidityRelative",
             "pressure": "basic_ambientPressure",
+            "reference_temperature": "metrocal_referenceTemperature",
+            "reference_pressure": "metrocal_referencePressure",
         }
         found = D.influenceConditions()
         for name, stated in self.record.conditions.items():

@@ -17,9 +17,9 @@ from metrocal.certificate.characteristics import characteristics_table
 from metrocal.certificate.images import data_address, picture
 from metrocal.certificate.language import Language, language
 from metrocal.certificate.tables import Tables, full_name, series_name, series_of, symbol_of
+from metrocal.code_pages import decode
 from metrocal.errors import InputError, located
 from metrocal.record import Amount, Record, Standard
-from metrocal.storage import decode
 from metrocal.units.printing import figure, show, with_unit
 from metrocal.units.rounding import last_place, round_uncertainty, to_place
 from metrocal.version import __version__

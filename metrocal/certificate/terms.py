@@ -48,6 +48,8 @@ CONDITIONS = {
     "temperature": Message("Temperature"),
     "humidity": Message("Relative humidity"),
     "pressure": Message("Atmospheric pressure"),
+    "reference_temperature": Message("Temperature to which flows refer"),
+    "reference_pressure": Message("Pressure to which flows refer"),
 }
 
 # Words that reach a sentence as a value, or that a limit's text may hold. Listed here so that catalogues have

@@ -1,6 +1,7 @@
 """The command line: a thin layer on the library. Each command imports what it needs when it runs."""
 
 import gc
+import os
 import sys
 
 import typer
@@ -20,7 +21,7 @@ from metrocal.cli import (
     tolerances,
     verify,
 )
-from metrocal.cli.console import prepare_streams, report_fault, say
+from metrocal.cli.console import INTERNAL_FAULT, exit_with, prepare_streams, report_fault, say
 from metrocal.limits import LAZY_COLLECTION
 from metrocal.version import __version__
 
@@ -82,7 +83,21 @@ def main() -> None:
     gc.set_threshold(*LAZY_COLLECTION)
     try:
         app(prog_name="metrocal")
-    except Exception as error:
+    except (SystemExit, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in a library's native code is no Exception
         sys.exit(report_fault(error))
     finally:
         gc.freeze()  # spares the interpreter a last search for garbage as it exits
+
+
+def start() -> None:
+    """`main`, in a process of its own, where nothing but its own status may pass for a verdict."""
+    exit_with(INTERNAL_FAULT)
+    try:
+        main()
+    except SystemExit as stop:
+        exit_with(stop.code if isinstance(stop.code, int) else 0 if stop.code is None else INTERNAL_FAULT)
+        raise
+    except MemoryError:  # there was too little even to report it
+        os._exit(INTERNAL_FAULT)

@@ -2,11 +2,12 @@ from typing import Annotated
 
 import typer
 
-from metrocal.cli import options
+from metrocal.cli import options, tables
 from metrocal.cli.console import csv_text, say, with_progress
 from metrocal.errors import InputError, located
 
 
+@tables.reads_a_table
 def run(
     curve: options.CurveFile,
     table: options.TableFile,
@@ -24,11 +25,8 @@ def run(
     overwrite: options.Overwrite = False,
     name: options.Name = None,
     x_unit: options.XUnit = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
-    delimiter: options.Delimiter = None,
-    header: options.Header = None,
-    last_row: options.LastRow = None,
+    *,
+    settings: tables.Settings,
 ) -> None:
     """Turn signals into values with their standard uncertainties, as CSV.
 
@@ -41,9 +39,7 @@ def run(
 
     loaded = load_curve(curve, name)
     fit = loaded._fit
-    (read,) = with_progress(
-        (options.open_table(table, sheet, decimal, delimiter, header, last_row) for _ in "1"), None, "Reading"
-    )
+    (read,) = with_progress((settings.open(table) for _ in "1"), None, "Reading")
     if x is None:
         numeric = [i for i in read.layout.numeric if not read.names[i].startswith("u(")]
         alike = [
@@ -57,7 +53,8 @@ def run(
                 f"{', '.join(read.names)}."
             )
         x = str(alike[0] + 1)
-    samples = options.column(read, x, x_unit)
+    read = settings.with_readings(read, [x])
+    samples = tables.column(read, x, x_unit)
     size = options.uncertainty(read, u, x, samples)
     with located(table):
         values, uncertainties = loaded.apply(samples, u=size, extrapolate=extrapolate)

@@ -2,11 +2,12 @@ from typing import Annotated
 
 import typer
 
-from metrocal.cli import options
+from metrocal.cli import options, tables
 from metrocal.cli.console import say, say_json
 from metrocal.errors import located
 
 
+@tables.reads_a_table
 def run(
     table: options.TableFile,
     x: options.X,
@@ -15,11 +16,8 @@ def run(
     as_json: options.AsJson = False,
     x_unit: options.XUnit = None,
     y_unit: options.YUnit = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
-    delimiter: options.Delimiter = None,
-    header: options.Header = None,
-    last_row: options.LastRow = None,
+    *,
+    settings: tables.Settings,
 ) -> None:
     """Compare how the hot-wire models extrapolate a table.
 
@@ -31,9 +29,9 @@ def run(
 
     from metrocal.curves.comparison import compare
 
-    read = options.open_table(table, sheet, decimal, delimiter, header, last_row)
+    read = settings.with_readings(settings.open(table), [x, y])
     with located(table):
-        comparison = compare(options.column(read, x, x_unit), options.column(read, y, y_unit), train=train)
+        comparison = compare(tables.column(read, x, x_unit), tables.column(read, y, y_unit), train=train)
     if as_json:
         say_json({model: asdict(score) for model, score in comparison.scores.items()})
     else:

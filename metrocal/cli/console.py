@@ -43,6 +43,19 @@ def gravest(statuses: Iterable[int]) -> int:
     return max(statuses, key=_GRAVITY.index, default=0)
 
 
+def exit_with(status: int) -> None:
+    """Have the process end with this status, whatever it is told to end with. The last call counts.
+
+    OpenBLAS calls exit(1) when it runs out of memory, and 1 means that an item failed.
+    """
+    if os.name == "posix":
+        import ctypes
+
+        library = ctypes.CDLL(None)
+        if register := getattr(library, "__cxa_atexit", None):
+            register(library._exit, ctypes.c_void_p(status), None)
+
+
 def _spell(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
@@ -84,10 +97,16 @@ def warn(warnings: Iterable[Any], about: object = None) -> None:
         say(f"{f'{about}: ' if about else ''}warning, {warning.code}: {warning.message}", error=True)
 
 
-def report_fault(error: Exception, about: object = None) -> int:
+def report_fault(error: BaseException, about: object = None) -> int:
     if isinstance(error, MetrocalError):
         for line in str(error).split("\n"):
             say(f"error: {line}", error=True)
+        return BAD_INPUT
+    if isinstance(error, MemoryError):
+        say(
+            f"error: {f'{about}: ' if about else ''}the memory ran out. Split the work, or free some.",
+            error=True,
+        )
         return BAD_INPUT
     import traceback
 

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 import typer
 
-from metrocal.cli import options
+from metrocal.cli import options, tables
 from metrocal.cli.console import say, say_json
 from metrocal.errors import InputError, located, quoted
 
@@ -56,6 +56,7 @@ def _document(curve: Any) -> dict[str, Any]:
     }
 
 
+@tables.reads_a_table
 def run(
     table: options.TableFile,
     x: options.X,
@@ -88,11 +89,8 @@ def run(
     overwrite: options.Overwrite = False,
     x_unit: options.XUnit = None,
     y_unit: options.YUnit = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
-    delimiter: options.Delimiter = None,
-    header: options.Header = None,
-    last_row: options.LastRow = None,
+    *,
+    settings: tables.Settings,
 ) -> None:
     """Fit a curve to two columns of a table.
 
@@ -110,31 +108,31 @@ def run(
 
     for path in filter(None, () if overwrite else (save, plot)):
         refuse_existing(path)
-    read = options.open_table(table, sheet, decimal, delimiter, header, last_row)
-    settings = (
+    read = settings.with_readings(settings.open(table), [x, y])
+    given = (
         _pairs(option, "--option")
         | ({"degree": _setting(degree)} if degree else {})
         | ({"start": _pairs(start, "--start")} if start else {})
     )
     columns = [
-        (name, of, u, options.column(read, of, unit))
+        (name, of, u, tables.column(read, of, unit))
         for name, of, u, unit in (("x", x, u_x, x_unit), ("y", y, u_y, y_unit))
     ]
     sizes = [options.uncertainty(read, u, of, values) for _, of, u, values in columns]
     with located(table):
         # An uncertainty for each row is that of a mean, and a column n says of how many readings.
-        counted = options.column(read, "n").magnitude - 1 if "n" in set(read.names) - {x, y} else None
+        counted = tables.column(read, "n").magnitude - 1 if "n" in set(read.names) - {x, y} else None
         axes = [
             read_axis(
                 name,
                 values,
                 size,
-                dof=settings.pop(f"dof_{name}", counted if isinstance(size, Measure) else None),
+                dof=given.pop(f"dof_{name}", counted if isinstance(size, Measure) else None),
             )
             for (name, _, _, values), size in zip(columns, sizes, strict=True)
         ]
-        method = Method(settings.pop("covariance", "jacobian"), settings.pop("weights", "covariance"))
-        curve = Curve(fit_points(model, pair(*axes), method, settings))
+        method = Method(given.pop("covariance", "jacobian"), given.pop("weights", "covariance"))
+        curve = Curve(fit_points(model, pair(*axes), method, given))
     if plot:
         curve.plot(plot)
     if save:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from metrocal.cli.console import warn
 from metrocal.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -40,58 +39,19 @@ UY = Annotated[
     ),
 ]
 XUnit = Annotated[
-    str | None, typer.Option("--x-unit", metavar="UNIT", help="The unit of x, where the file has none.")
+    str | None, typer.Option("--x-unit", metavar="UNIT", help="The unit of x, in place of the file's.")
 ]
 YUnit = Annotated[
-    str | None, typer.Option("--y-unit", metavar="UNIT", help="The unit of y, where the file has none.")
+    str | None, typer.Option("--y-unit", metavar="UNIT", help="The unit of y, in place of the file's.")
 ]
 Name = Annotated[str | None, typer.Option(help="Which of a record's curves.")]
 Extrapolate = Annotated[bool, typer.Option("--extrapolate", help="Allow values outside the calibrated range.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write here, and not to the screen.")]
-Sheet = Annotated[str | None, typer.Option(help="A workbook's sheet.")]
-Decimal = Annotated[
-    str | None, typer.Option(metavar="MARK", help="The decimal mark, where the file leaves a doubt.")
-]
-Delimiter = Annotated[str | None, typer.Option(metavar="NAME", help="comma, semicolon, tab, bar or space.")]
-Header = Annotated[int | None, typer.Option(metavar="ROW", help="The header's row; 0 for none.")]
-LastRow = Annotated[int | None, typer.Option(metavar="ROW", help="The last row of readings.")]
-
-
-def open_table(
-    path: Path,
-    sheet: str | None,
-    decimal: str | None,
-    delimiter: str | None,
-    header: int | None,
-    last_row: int | None,
-) -> "Cells":
-    from metrocal.files.cells import parse_cells
-    from metrocal.limits import TABLE_BYTES
-    from metrocal.storage import read_bytes
-
-    table = parse_cells(
-        read_bytes(path, TABLE_BYTES),
-        str(path),
-        sheet=sheet,
-        decimal=decimal,
-        delimiter=delimiter,
-        header=False if header == 0 else header,
-        last_row=last_row,
-    )
-    warn(table.warnings)
-    return table
-
-
-def column(table: "Cells", name: str, unit: Any = None) -> Any:
-    from metrocal.units.measure import Measure
-    from metrocal.units.unit import ONE
-
-    index = table.index(name)
-    return Measure(table.numbers(index), table.unit(index, unit) or ONE)
 
 
 def uncertainty(table: "Cells", given: str | None, of: str, values: Any) -> Any:
     """A column if there is one of that name, and otherwise a size for all the rows."""
+    from metrocal.cli.tables import column
     from metrocal.files.names import fold
     from metrocal.gum.specification import read_specification
 

@@ -3,11 +3,12 @@ from typing import Annotated
 
 import typer
 
-from metrocal.cli import options
+from metrocal.cli import options, tables
 from metrocal.cli.console import say
 from metrocal.errors import InputError, located
 
 
+@tables.reads_a_table
 def run(
     curve: options.CurveFile,
     table: options.TableFile,
@@ -24,11 +25,8 @@ def run(
     name: options.Name = None,
     x_unit: options.XUnit = None,
     y_unit: options.YUnit = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
-    delimiter: options.Delimiter = None,
-    header: options.Header = None,
-    last_row: options.LastRow = None,
+    *,
+    settings: tables.Settings,
 ) -> None:
     """Add points to an RBF curve, or take some out, and show the errors before and after.
 
@@ -42,9 +40,9 @@ def run(
         raise InputError("--fade, --u-x and --u-y are for adding points. Leave them out with --remove.")
     loaded, read = (
         load_curve(curve, name),
-        options.open_table(table, sheet, decimal, delimiter, header, last_row),
+        settings.with_readings(settings.open(table), [x, y]),
     )
-    signals, speeds = options.column(read, x, x_unit), options.column(read, y, y_unit)
+    signals, speeds = tables.column(read, x, x_unit), tables.column(read, y, y_unit)
     sizes = {
         "u_x": options.uncertainty(read, u_x, x, signals),
         "u_y": options.uncertainty(read, u_y, y, speeds),

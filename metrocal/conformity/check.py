@@ -8,23 +8,25 @@ from metrocal.conformity.decision import Rule, decide
 from metrocal.errors import InputError, located
 from metrocal.gum.result import Result, evaluate
 from metrocal.messages import Notice
+from metrocal.units.comparing import beside
 from metrocal.units.measure import Measure, QuantityLike, exact, scalar
 from metrocal.units.printing import Report, Reported, show
-from metrocal.units.quantity import Quantity, make_quantity, refuse_doubtful_kelvin, unit_of
+from metrocal.units.quantity import Quantity, make_quantity, unit_of
 from metrocal.units.unit import Unit
 
 
-def limit_in(limit: QuantityLike, unit: Unit, name: str, absent: float) -> float:
+def limit_in(limit: QuantityLike, judged: Measure, name: str, absent: float) -> float:
+    """In the unit of the value that is `judged`."""
     if limit is None:
         return absent
     with located(name):
-        return float(exact(limit, name).to(unit))
+        return beside(*exact(limit, name), *judged)
 
 
-def read_limits(lower: QuantityLike, upper: QuantityLike, unit: Unit) -> tuple[float, float]:
+def read_limits(lower: QuantityLike, upper: QuantityLike, judged: Measure) -> tuple[float, float]:
     if lower is None and upper is None:
         raise InputError("there is no limit to judge by. Give lower, upper or both.")
-    low, high = limit_in(lower, unit, "lower", -math.inf), limit_in(upper, unit, "upper", math.inf)
+    low, high = limit_in(lower, judged, "lower", -math.inf), limit_in(upper, judged, "upper", math.inf)
     if low > high:
         raise InputError("lower is above upper. Exchange them.")
     return low, high
@@ -87,10 +89,7 @@ def check(
     """
     chosen, result = Rule(rule, r, max_risk), as_result(value, "value")
     y = result._estimate
-    low, high = read_limits(lower, upper, y.unit)
-    for limit in (lower, upper):
-        if limit is not None:
-            refuse_doubtful_kelvin(result.value, exact(limit, "limit").quantity())
+    low, high = read_limits(lower, upper, Measure(y.value, y.unit))
     # The value may be a difference of larger numbers, seen or not; their rounding must not put it past a limit.
     sources = [abs(row.value * (row.sensitivity or 0)) for row in y.rows if row.value]
     size = max([*sources, 273.15 * y.unit.has_offset, min(1e5 * abs(y.value), 1e9 * y.u or math.inf)])
@@ -108,6 +107,5 @@ def check(
     )
 
 
-def unit_among(*values: QuantityLike) -> Unit:
-    given: list[Measure] = [exact(value, "limit") for value in values if value is not None]
-    return given[0].unit if given else Unit()
+def first_limit(*limits: QuantityLike) -> Measure:
+    return next((exact(limit, "limit") for limit in limits if limit is not None), Measure(0.0, Unit()))

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from metrocal.conformity.check import as_result, limit_in, limit_quantity, read_limits, unit_among
+from metrocal.conformity.check import as_result, first_limit, limit_in, limit_quantity, read_limits
 from metrocal.conformity.decision import conformance, limits_for_risk
 from metrocal.errors import InputError, located
 from metrocal.gum.correlation import covariance_of
 from metrocal.gum.specification import size_at
+from metrocal.units.comparing import beside
 from metrocal.units.measure import Measure, QuantityLike, as_unit, positive, probability
 from metrocal.units.printing import Report, Reported, figure
 from metrocal.units.quantity import Quantity
@@ -31,8 +32,8 @@ def acceptance_limits(
     A small risk guards acceptance. One near 1 guards rejection: past the limit, the item is out with that
     probability.
     """
-    unit = unit_among(lower, upper)
-    low, high = read_limits(lower, upper, unit)
+    unit = (first := first_limit(lower, upper)).unit
+    low, high = read_limits(lower, upper, first)
     risk, degrees = probability(max_risk, "max_risk"), positive(dof, "dof", infinite=True)
     with located("u"):
         found = limits_for_risk(lambda reading: float(size_at(u, reading, unit)), degrees, low, high, risk)
@@ -127,10 +128,11 @@ def global_risk(
     """
     from scipy.optimize import brentq
 
-    population, own = _distribution(process, unit, unit_among(lower, upper))
-    low, high = read_limits(lower, upper, own)
+    population, own = _distribution(process, unit, first_limit(lower, upper).unit)
+    typical = Measure(float(population.median()), own)
+    low, high = read_limits(lower, upper, typical)
     with located("u"):
-        sigma = positive(float(size_at(u, float(population.median()), own)), "u")
+        sigma = positive(float(size_at(u, *typical)), "u")
 
     def consumer(accept: tuple[float, float]) -> float:
         return _accepted(population, sigma, -math.inf, low, accept) + _accepted(
@@ -138,7 +140,10 @@ def global_risk(
         )
 
     conforming = float(population.cdf(high) - population.cdf(low))
-    accept = limit_in(accept_lower, own, "accept_lower", low), limit_in(accept_upper, own, "accept_upper", high)
+    accept = (
+        limit_in(accept_lower, typical, "accept_lower", low),
+        limit_in(accept_upper, typical, "accept_upper", high),
+    )
     if accept[0] > accept[1]:
         raise InputError("accept_lower is above accept_upper. Exchange them.")
     if target is not None:
@@ -182,10 +187,8 @@ def normalised_error(laboratory: Any, reference: Any) -> float:
     results = as_result(laboratory, "laboratory"), as_result(reference, "reference")
     first, second = (result._estimate for result in results)
     with located("reference"):
-        difference, factor = (
-            first.value - Measure(second.value, second.unit).to(first.unit),
-            scale(second.unit, first.unit),
-        )
+        difference = first.value - beside(second.value, second.unit, first.value, first.unit)
+        factor = scale(second.unit, first.unit)
     shared = (
         covariance_of([result.uncertain.magnitude for result in results])[0, 1] * first.k * second.k * factor
     )

@@ -17,7 +17,7 @@ from metrocal.errors import InputError, one_of
 from metrocal.gum.shared import Profile
 from metrocal.gum.variables import Pool
 from metrocal.messages import Notice
-from metrocal.units.reading import read_unit
+from metrocal.units.reading import stored_unit
 from metrocal.units.unit import Unit
 
 FORMAT = 1
@@ -133,7 +133,7 @@ def to_json(curve: Fitted) -> bytes:
 
 
 def _unit(text: str, is_difference: bool) -> Unit:
-    return read_unit(text).difference if is_difference else read_unit(text)
+    return stored_unit(text).difference if is_difference else stored_unit(text)
 
 
 def _build(stored: _Document) -> Fitted:

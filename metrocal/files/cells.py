@@ -3,26 +3,32 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from metrocal.errors import InputError, located, nearest, one_of, quoted
-from metrocal.files.grid import DELIMITERS, ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, read_text
+from metrocal.code_pages import decode
+from metrocal.errors import InputError, located, nearest, quoted
+from metrocal.files.areas import column_index, column_letters
+from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, read_text
 from metrocal.files.header import Heading
 from metrocal.files.labview import is_labview, read_labview
 from metrocal.files.layout import PLAIN_NUMBER, Layout, lay_out, refuse_titles_of_series
 from metrocal.files.names import fold
+from metrocal.files.options import TableOptions
+from metrocal.files.selection import Found, select, without_hidden
+from metrocal.files.values import elapsed, is_moment, overloaded, without_unit
 from metrocal.files.workbook import is_workbook, read_workbook
-from metrocal.messages import Notice
-from metrocal.storage import decode
-from metrocal.units.measure import LARGEST, Floats, as_unit, count
+from metrocal.files.workbook.sheets import NOT_COMPUTED
+from metrocal.messages import Message, Notice
+from metrocal.units.measure import LARGEST, Floats, as_unit
 from metrocal.units.numbers import mark_shown, with_mark
-from metrocal.units.reading import read_unit
-from metrocal.units.unit import Unit
+from metrocal.units.reading import is_unit, read_unit
+from metrocal.units.unit import Unit, convert
 
+GAPS = ("", "-", "--", "—", "NaN", "nan", "NA", "N/A", "n/a")
 _MOST_FAULTS = 20
 _MULTIPLIER = re.compile(r"(?<![^\W\d])[x×*] ?(10{1,9}\b|10[\^⁻¹²³⁴⁵⁶⁷⁸⁹]|0[.,]0*1\b)")
 
@@ -36,6 +42,8 @@ class Cells:
     rows: list[Row]
     grid: Grid
     decimal: str | None
+    left: int = 0  # the sheet's column at which the table starts
+    other_tables: Sequence[Found] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -44,31 +52,66 @@ class Cells:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return tuple(
-            Notice("skipped-row", f"{self.source}: {why.message}") for why in self.layout.skipped.values()
-        )
+        skipped = [Notice("skipped-row", why.message) for why in self.layout.skipped.values()]
+        others = [Notice("other-table", f"The table at {table} is not read.") for table in self.other_tables]
+        notices = [*skipped, *others, *self.grid.notices]
+        return tuple(Notice(each.code, f"{self.source}: {each.message}") for each in notices)
+
+    @property
+    def mostly_numeric(self) -> list[int]:
+        """The columns that hold numbers or gaps alone, and numbers in half of the rows or more."""
+        found = set(self.layout.numeric)
+        for index in range(len(self.layout.headings)):
+            filled = [cell for cell in self.cells(index) if cell not in GAPS]
+            if len(filled) >= len(self.rows) / 2 and all(map(looks_numeric, filled[:200])):
+                found.add(index)
+        return sorted(found)
+
+    def _by_name(self, key: str) -> int | None:
+        headings = self.layout.headings
+        exact = [index for index, each in enumerate(headings) if key in (each.text, each.name)]
+        alike = [
+            index for index, each in enumerate(headings) if fold(key) in (fold(each.text), fold(each.name))
+        ]
+        found = (exact or alike) if fold(key) else []
+        if len(found) > 1:
+            raise InputError(
+                f"{self.source}: several columns are called {quoted(key)}. Rename them, or give a position."
+            )
+        return found[0] if found else None
 
     def index(self, column: str | int) -> int:
-        headings, key = self.layout.headings, str(column).strip()
-        tests = (
-            []
-            if isinstance(column, int)
-            else [lambda h: key in (h.text, h.name), lambda h: fold(key) in (fold(h.text), fold(h.name))]
-        )
-        for test in tests if fold(key) else ():
-            found = [index for index, heading in enumerate(headings) if test(heading)]
-            if len(found) > 1:
+        """Of a column's name, its position from 1, or its letter on the sheet, written as "B:B"."""
+        key, width = str(column).strip(), len(self.layout.headings)
+        if letters := re.fullmatch(r"([A-Z]{1,3}):\1", key):
+            key = str(column_index(letters[1]) + 1 - self.left)
+        is_position = key.isascii() and key.isdigit() and len(key) < 6 and 1 <= int(key) <= width
+        if is_position:
+            named = [index for index, each in enumerate(self.layout.headings) if each.name == key]
+            if not letters and named not in ([], [int(key) - 1]):
+                first, second = (column_letters(self.left + index) for index in (int(key) - 1, named[0]))
                 raise InputError(
-                    f"{self.source}: several columns are called {quoted(key)}. Rename them, or give a position."
+                    f"{self.source}: {key} is the position of one column, and the name of another. "
+                    f'Write "{first}:{first}" for the first, or "{second}:{second}" for the second.'
                 )
-            if found:
-                return found[0]
-        if key.isascii() and key.isdigit() and len(key) < 6 and 1 <= int(key) <= len(headings):
             return int(key) - 1
-        raise InputError(
-            f"{self.source}: there is no column {quoted(key)}; positions count from 1. "
-            f"{nearest(key, self.names)}"
-        )
+        if (found := None if isinstance(column, int) else self._by_name(key)) is None:
+            raise InputError(
+                f"{self.source}: there is no column {quoted(column)}; positions count from 1. "
+                f"{nearest(key, self.names)}"
+            )
+        return found
+
+    def without_gaps(self, columns: Collection[int]) -> tuple[Cells, list[Notice]]:
+        """Less the rows that lack a reading in one of these columns, with a warning that names them."""
+        gaps = [row.number for row in self.rows if any(cell_at(row, column) in GAPS for column in columns)]
+        if len(gaps) == len(self.rows):
+            raise InputError(f"{self.source}: every row has a gap. Fill in the readings.")
+        listed = ", ".join([*map(str, gaps[:20]), *(["..."] if len(gaps) > 20 else [])])
+        text = f"{self.source}: rows with a gap are not read: {listed}."
+        left_out = set(gaps)
+        kept = replace(self, rows=[row for row in self.rows if row.number not in left_out])
+        return kept, [Notice("missing-reading", text)] if gaps else []
 
     def with_titles(self) -> Cells:
         """With a last column, "block", that gives each row the title under which it stands."""
@@ -107,25 +150,49 @@ class Cells:
         line = "" if row is None else f", row {self.rows[row].number}"
         return f"{self.source}{line}, column {quoted(self.names[index])}"
 
+    def _units_in_cells(self, index: int) -> list[str | None]:
+        """Empty where no cell has one."""
+        cells = self.cells(index)
+        sample = cells if len(cells) < 2000 or self.grid.sheet else cells[:100]
+        return [without_unit(cell)[1] for cell in cells] if any(without_unit(c)[1] for c in sample) else []
+
+    def written_unit(self, index: int) -> str | None:
+        """That of the heading, or else of the cells. Times count in seconds."""
+        heading = self.layout.headings[index]
+        if factor := _MULTIPLIER.search(heading.text):
+            raise InputError(
+                f"its heading has the factor {quoted(factor[0])}, which can multiply the numbers or the "
+                "quantity. Write the numbers in full, or give the column a unit that includes it."
+            )
+        if self.rows and is_moment(cell_at(self.rows[0], index)):
+            return "s"
+        in_cells = next(filter(None, self._units_in_cells(index)), None)
+        return in_cells if heading.unit in (None, "-") and in_cells else heading.unit
+
     def unit(self, index: int, stated: Unit | str | None = None) -> Unit | None:
-        """The column's unit: its own, or the one given for it, which must not contradict its own."""
+        """The column's unit: the one that is given for it, or else its own."""
         with located(self.place(index)):
-            own = self.layout.headings[index].unit
-            if stated is None and (factor := _MULTIPLIER.search(self.layout.headings[index].text)):
-                raise InputError(
-                    f"its heading has the factor {quoted(factor[0])}, which can multiply the numbers or the "
-                    "quantity. Write the numbers in full, or give the column a unit that includes it."
-                )
-            if stated is None:
-                return None if own is None else read_unit(own)
-            unit = as_unit(stated)
-            try:
-                written = unit if own is None else read_unit(own)
-            except InputError:  # a label that is no unit is what `units` is for
-                return unit
-            if written != unit:
-                raise InputError(f"its heading says {own}, and units says {unit}. Remove one of them.")
-            return unit
+            if stated is not None:
+                return as_unit(stated)
+            return None if (own := self.written_unit(index)) is None else read_unit(own)
+
+    def overriding(self, index: int, stated: Unit | str | None) -> list[Notice]:
+        """A bracket in a heading is only a likely unit. The reader is told where it gives way to another."""
+        own = self.layout.headings[index].unit
+        if (
+            stated is None
+            or own in (None, "-")
+            or not is_unit(own or "")
+            or read_unit(own or "") == as_unit(stated)
+        ):
+            return []
+        text = Message(
+            "The column {column} is read in {unit}, as stated, and not in the {written} of its heading.",
+            column=quoted(self.names[index]),
+            unit=as_unit(stated),
+            written=own,
+        )
+        return [Notice("unit-overridden", text)]
 
     @cached_property
     def _mark(self) -> str | None:
@@ -135,6 +202,8 @@ class Cells:
         shown: set[str | None] = set()
         for index in range(len(self.layout.headings)):
             texts = [cell for cell in self._whole(index) if isinstance(cell, str) and cell]
+            if texts and without_unit(texts[0])[1]:
+                texts = [str(without_unit(text)[0]) for text in texts]
             if index not in self.layout.numeric and not all(map(looks_numeric, texts[:50])):
                 continue
             for mark in ".,":
@@ -160,11 +229,15 @@ class Cells:
         return any("," in str(cell) for index in self.layout.numeric for cell in self._whole(index))
 
     def number(self, cell: Cell) -> float:
+        """Without any unit that stands in the cell."""
+        cell = without_unit(cell)[0]
         if isinstance(cell, float):
-            return cell
+            return float(cell)
         if not cell:
+            raise InputError("the cell is empty. Enter the reading, or delete the row.")
+        if cell == NOT_COMPUTED:
             raise InputError(
-                "the cell is empty, or holds a formula that failed. Enter the reading, or delete the row."
+                "its formula was saved without a value. Open the file in a spreadsheet, and save it."
             )
         if ERROR_VALUE.match(cell):
             raise InputError(f"{quoted(cell)} is a formula that failed. Mend it, or delete the row.")
@@ -188,8 +261,46 @@ class Cells:
             )
         return next(iter(readings.values()))
 
-    def numbers(self, index: int, empty: bool = False) -> Floats:
-        """A column's numbers; with `empty`, NaN where a cell has nothing."""
+    def numbers(self, index: int, empty: bool = False, unit: Unit | None = None) -> Floats:
+        """A column's numbers; with `empty`, NaN where a cell has nothing. Cells with a unit of their own are
+        converted to `unit`, or else to the column's.
+        """
+        if index in self.grid.hidden_columns:
+            raise InputError(
+                f'{self.place(index)}: it is hidden. Show it or delete it, or set hidden = "use" or "skip".'
+            )
+        with located(self.place(index)):
+            if (seconds := elapsed(self.cells(index))) is not None:
+                return seconds if unit is None else convert(seconds, read_unit("s"), unit)
+        values = self._plain_numbers(index, empty)
+        for row in overloaded(values)[:1]:
+            raise InputError(
+                f"{self.place(index, row)}: {quoted(self.text(index)[row])} is an instrument's code for an "
+                "overload or for no reading. Measure it again, or delete it."
+            )
+        return self._in_one_unit(index, values, unit)
+
+    def _in_one_unit(self, index: int, values: Floats, unit: Unit | None) -> Floats:
+        if not (in_cells := self._units_in_cells(index)):
+            return values
+        target = unit or self.unit(index) or Unit()
+        for row, written in enumerate(in_cells):
+            with located(self.place(index, row)):
+                if written == "%" and str(target).startswith("%"):
+                    continue
+                if written is not None:
+                    values[row] = convert(values[row], read_unit(written), target)
+                elif (
+                    not np.isnan(values[row])
+                    and values[row]
+                    and ("%" in in_cells or not self.layout.headings[index].unit)
+                ):
+                    raise InputError(
+                        "other cells of its column show a unit, and this one does not. Make them alike."
+                    )
+        return values
+
+    def _plain_numbers(self, index: int, empty: bool) -> Floats:
         cells = self.cells(index)
         if self._mark and len(cells) > 50:
             other = "," if self._mark == "." else "."
@@ -201,7 +312,7 @@ class Cells:
         values, faults = np.full(len(cells), np.nan), []
         for row, cell in enumerate(cells):
             try:
-                values[row] = np.nan if empty and cell in ("", "-") else self.number(cell)
+                values[row] = np.nan if empty and cell in GAPS else self.number(cell)
                 if abs(values[row]) >= LARGEST or cell != cell:
                     raise InputError(
                         f"{quoted(cell)} is too large to be a reading. Enter the reading, or delete the row."
@@ -215,38 +326,34 @@ class Cells:
         return values
 
 
-def parse_cells(
-    data: bytes,
-    source: str,
-    *,
-    sheet: str | int | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    header: int | bool | None = None,
-    last_row: int | None = None,
-    takes_titles: bool = False,
-) -> Cells:
+def _grid(data: bytes, options: TableOptions) -> Grid:
+    if is_workbook(data):
+        if options.encoding is not None:
+            raise InputError("encoding: a workbook knows its own. Remove the setting.")
+        return read_workbook(data, options.sheet)
+    if options.sheet is not None:
+        raise InputError("sheet: this is not a workbook. Remove the setting.")
+    text = decode(data, options.encoding, has_setting=True)
+    if re.match(r"\s*(<\D|%PDF|\{)", text):
+        raise InputError("this is not a table of readings. Save it as CSV or as xlsx.")
+    return (
+        read_labview(text)
+        if is_labview(text)
+        else read_text(text, options.delimiter_character, options.decimal)
+    )
+
+
+def parse_cells(data: bytes, source: str, options: TableOptions, *, takes_titles: bool = False) -> Cells:
     """With `takes_titles`, the caller makes sense of titles such as "As found" among the readings."""
     with located(source):
-        delimiter = DELIMITERS.get(delimiter or "", delimiter)
-        if delimiter is not None and delimiter not in DELIMITERS.values():
-            one_of("delimiter", delimiter, DELIMITERS)
-        if decimal not in (None, ".", ","):
-            raise InputError(f'decimal: {quoted(decimal)} is no decimal mark. Give "." or ",".')
-        for name, number in (("header", header), ("last_row", last_row)):
-            if number is not None and not (name == "header" and isinstance(number, bool)):
-                count(number, name)
-        if is_workbook(data):
-            grid = read_workbook(data, sheet)
-        elif sheet is not None:
-            raise InputError("sheet: this is not a workbook. Remove the setting.")
-        else:
-            text = decode(data)
-            if re.match(r"\s*(<|%PDF|\{)", text):
-                raise InputError("this is not a table of readings. Save it as CSV or as xlsx.")
-            grid = read_labview(text) if is_labview(text) else read_text(text, delimiter, decimal)
-        layout = lay_out(grid, header, last_row)
+        options.check()
+        selection = select(_grid(data, options), options)
+        grid = without_hidden(selection.grid, options.hidden)
+        last_row = options.last_row or (options.area.bottom if options.area else None)
+        layout = lay_out(grid, options.header, last_row)
         if not takes_titles:
             refuse_titles_of_series(layout)
-    cells = Cells(source, layout, layout.rows, grid, decimal)
+    shifted = (Row(row.number, [*[""] * selection.left, *row.cells]) for row in layout.outside)
+    layout = replace(layout, outside=sorted([*shifted, *selection.outside], key=lambda row: row.number))
+    cells = Cells(source, layout, layout.rows, grid, options.decimal, selection.left, selection.others)
     return cells.with_titles() if takes_titles else cells

@@ -5,7 +5,7 @@ them.
 import re
 
 from metrocal.errors import InputError, quoted
-from metrocal.units.reading import read_unit
+from metrocal.units.reading import read_unit, stored_unit
 from metrocal.units.unit import ONE, Unit, registry
 from metrocal.units.vocabulary import NAMES
 
@@ -65,10 +65,17 @@ def _coherent(single: Unit) -> Unit:
     return Unit.of((name, power) for name, power in base.unit_items() if _word(name))
 
 
+def outside_si(unit: Unit) -> str:
+    """D-SI marks such a unit with a bar. In a list, a space would end it."""
+    return "|" + str(unit).replace(" ", "")
+
+
 def to_dsi(unit: Unit) -> tuple[Unit, str]:
     """The unit itself where D-SI has it, or else the nearest SI one, into which values must be converted;
     and its text.
     """
+    if unit.is_scale or unit.is_at_reference_conditions:
+        return unit, outside_si(unit)
     if not all(_word(name) for name, _ in unit.powers):
         parts = [
             (Unit(((name, 1),)) if _word(name) else _coherent(Unit(((name, 1),))), power)
@@ -88,7 +95,7 @@ def from_dsi(text: str) -> Unit:
         f"{quoted(text)} is not a D-SI unit that metrocal knows. Give this standard's corrections as a table."
     )
     if text.startswith("|"):
-        return read_unit(text[1:])
+        return stored_unit(text[1:])
     tokens = re.findall(r"\\([a-zA-Z]+)(?:\{(-?\d{1,2}(?:\.\d+)?)\})?", text)
     if "".join(f"\\{word}" + (f"{{{power}}}" if power else "") for word, power in tokens) != text or not tokens:
         raise unknown

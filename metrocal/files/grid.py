@@ -4,22 +4,29 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from metrocal import limits
 from metrocal.errors import InputError
+from metrocal.files.areas import Area
+from metrocal.files.values import CLOCK, DATE, is_moment, without_unit
+from metrocal.messages import Notice
 from metrocal.units.numbers import is_number, tidy
+from metrocal.units.reading import is_unit
 
 Cell = str | float
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
-ERROR_VALUE = re.compile(r"#(DIV|N/|NA\b|VAL|REF|NUM|NÚM|NAME|NOME|NULL|NULO|SPILL|CALC|##+$)|Err:\d", re.I)
+ERROR_VALUE = re.compile(
+    r"#(DIV|N/|NA\b|VAL|REF|NUM|NÚM|NAME|NOME|NULL|NULO|NO VALUE|SPILL|CALC|##+$)|Err:\d", re.I
+)
 _COMMENT = re.compile(r"""\s*["']?(#|//|%(?!\s?[RU][HR]\b))""")
+_FEWEST_SAMPLES, _MOST_CHANNELS = 100, 10  # of a recording that runs along its lines
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
 class Row(NamedTuple):
     number: int
-    cells: Sequence[Any]
+    cells: Sequence[Cell]
 
 
 @dataclass
@@ -32,6 +39,10 @@ class Grid:
     decimal: str | None = None
     header: int | None = None
     sheet: str | None = None
+    merged: list[Area] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    notices: list[Notice] = field(default_factory=list)
 
 
 def cell_at(row: Row, column: int) -> Cell:
@@ -43,7 +54,11 @@ def looks_numeric(cell: Cell) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line)) and not ERROR_VALUE.match(re.split(r"[;,\t]", line.strip(" \"'"))[0])
+    if not _COMMENT.match(line):
+        return False
+    first, *others = (cell.strip(" \"'") for cell in re.split(r"[;,\t]", line[:1000]))
+    is_a_row_of_units = bool(others) and all(is_unit(cell) for cell in (first, *others) if cell)
+    return not (ERROR_VALUE.match(first) or is_a_row_of_units)
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -76,6 +91,10 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
         at += taken
 
 
+def _has_commas_before_tabs(lines: Sequence[str]) -> bool:
+    return sum(0 < line.count(",\t") == line.strip().count("\t") for line in lines) > len(lines) / 2
+
+
 def _delimiter(lines: list[str]) -> str:
     """The delimiter that makes the most cells numbers, and leaves the fewest with stray digits."""
     sample = [line[:5000] for line in (lines if len(lines) <= 300 else lines[:200] + lines[-100:])]
@@ -84,13 +103,18 @@ def _delimiter(lines: list[str]) -> str:
         total = 0.0
         for line in sample:
             cells = split(line, delimiter)
-            numbers = sum(map(looks_numeric, cells))
-            if numbers and (len(cells) > 1 or delimiter == "\t"):
-                total += numbers - sum(cell[:1].isdigit() and not looks_numeric(cell) for cell in cells)
+            cells = [cell for cell in cells if not is_moment(cell)]
+            numbers = sum(looks_numeric(without_unit(cell)[0]) for cell in cells)
+            if numbers and (len(split(line, delimiter)) > 1 or delimiter == "\t"):
+                total += numbers - sum(
+                    cell[:1].isdigit() and not looks_numeric(without_unit(cell)[0]) for cell in cells
+                )
         return total
 
     # Tabs and semicolons are never part of a number, so their presence decides by itself.
     data = [line for line in sample if re.match(r"""[\s"'=;|]*[-+−]?[.,]?\d""", line)] or sample
+    if _has_commas_before_tabs(data) and all(line.count(",") == line.count(",\t") for line in data):
+        return ","
     for certain in ";\t|":
         if sum(certain in line.strip() for line in data) > len(data) / 2:
             return certain
@@ -108,6 +132,46 @@ def _delimiter(lines: list[str]) -> str:
     return best
 
 
+def _cells(number: int, line: str, delimiter: str) -> list[str]:
+    what = f"row {number}: the number of columns"
+    if len(line) > limits.COLUMNS:
+        line = line.rstrip(delimiter)
+        count = len(line.split(maxsplit=limits.COLUMNS)) if delimiter == " " else line.count(delimiter) + 1
+        limits.at_most(count, limits.COLUMNS, what, "Remove the unused ones.")
+    cells = split(line, delimiter)
+    if len(line) > limits.CELL_CHARACTERS:
+        longest = max(map(len, cells))
+        limits.at_most(longest, limits.CELL_CHARACTERS, f"row {number}: the length of a cell", "Shorten it.")
+    return cells
+
+
+def _along_lines(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
+    """A recording that has each channel on one line, as columns. Its rows are then its samples."""
+    if not 0 < len(lines) <= _MOST_CHANNELS or lines[-1][1].count(delimiter) < _FEWEST_SAMPLES:
+        return []
+    limits.at_most(lines[-1][1].count(delimiter), limits.ROWS, "the number of samples", "Split the file.")
+    channels = [split(line.rstrip(delimiter), delimiter) for _, line in lines]
+    if len(channels) == 2 and len(channels[0]) == 1:  # its name is on a line of its own
+        channels = [[*channels[0], *channels[1]]]
+    are_samples = all(looks_numeric(cell) for channel in channels for cell in channel[1:_FEWEST_SAMPLES])
+    if not are_samples or len({len(channel) for channel in channels}) > 1 or len(channels[0]) < _FEWEST_SAMPLES:
+        return []
+    if len(channels) > 1 and len(channels[0]) <= limits.COLUMNS and looks_numeric(channels[0][0]):
+        return []  # these may as well be a few rows of many columns
+    return [Row(number, cells) for number, cells in enumerate(zip(*channels, strict=True), 1)]
+
+
+def _join_dates_and_times(rows: list[Row]) -> None:
+    """Between spaces, a date and a time under one name are one cell."""
+    first = next((index for index, row in enumerate(rows) if DATE.fullmatch(str(row.cells[0]))), 0)
+    names = [cell for cell in rows[first - 1].cells if str(cell)[:1] not in "[("] if first else []
+    if not names or len(names) != len(rows[first].cells) - 1:
+        return
+    for index, (number, cells) in enumerate(rows[first:], first):
+        if len(cells) > 1 and DATE.fullmatch(str(cells[0])) and CLOCK.fullmatch(str(cells[1])):
+            rows[index] = Row(number, [f"{cells[0]} {cells[1]}", *cells[2:]])
+
+
 def read_text(text: str, delimiter: str | None, decimal: str | None) -> Grid:
     limits.at_most(text.count("\n"), limits.ROWS + 1000, "the number of rows", "Split the file.")
     limits.at_most(max(map(text.count, ",;\t| ")), limits.CELLS * 2, "the number of cells", "Split the file.")
@@ -122,17 +186,15 @@ def read_text(text: str, delimiter: str | None, decimal: str | None) -> Grid:
     if not delimiter and decimal == "," and all(looks_numeric(tidy(line)) for _, line in kept[1:300]):
         delimiter = "\t"
     grid.delimiter = delimiter or _delimiter([line for _, line in kept])
+    cells = sum(line.count(grid.delimiter) + 1 for _, line in kept) if grid.delimiter != " " else 0
+    limits.at_most(cells, limits.CELLS, "the number of cells", "Split the file.")
+    if grid.delimiter == "\t" and _has_commas_before_tabs([line for _, line in kept[:300]]):
+        kept = [(number, line.replace(",\t", "\t")) for number, line in kept]
+    if rows := _along_lines(kept, grid.delimiter):
+        return Grid(rows, delimiter=grid.delimiter)
     for number, line in kept:
-        if len(line) > limits.COLUMNS and grid.delimiter != " ":
-            line = line.rstrip(grid.delimiter)
-            limits.at_most(
-                line.count(grid.delimiter) + 1,
-                limits.COLUMNS,
-                f"row {number}: the number of columns",
-                "Remove the unused ones.",
-            )
-        cells = split(line, grid.delimiter)
-        limits.at_most(len(cells), limits.COLUMNS, "the number of columns", "Remove the unused ones.")
-        if any(cells):
-            grid.rows.append(Row(number, cells))
+        if any(cells_of_row := _cells(number, line, grid.delimiter)):
+            grid.rows.append(Row(number, cells_of_row))
+    if grid.delimiter == " ":
+        _join_dates_and_times(grid.rows)
     return grid

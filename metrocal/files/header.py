@@ -6,14 +6,18 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from metrocal.errors import InputError
-from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric, split
+from metrocal.files.areas import Area
+from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, split
+from metrocal.files.merging import reach_of
 from metrocal.files.names import fold
-from metrocal.units.reading import read_unit
+from metrocal.files.values import DAMAGED
+from metrocal.units.reading import is_unit
 
 _UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *(.+)", r"(.+) (?:in|em) (.+)")]
 _SHARE = re.compile(r"(%|ppm) ?(of|d[ao]|F\.?[SE])\b", re.I)  # such as "% of reading"
+_DASHES = re.compile(r"^[-—―_]+$")
 _MOST_UPPER_ROWS = 2
+_MOST_MERGED = 50
 
 
 class Heading(NamedTuple):
@@ -37,13 +41,6 @@ class Header(NamedTuple):
         return [*self.upper, *filter(None, [self.names, self.units])]
 
 
-def is_unit(text: str) -> bool:
-    try:
-        return bool(read_unit(text)) or text == "-"
-    except InputError:
-        return False
-
-
 def read_heading(text: str) -> Heading:
     """A name and its unit: "p [kPa]", "p (kPa)", "p / kPa" or "p in kPa". u(p) has none."""
     text = " ".join(text.split())
@@ -57,15 +54,20 @@ def read_heading(text: str) -> Heading:
     return Heading(text, text, None)
 
 
+def is_name(cell: Cell) -> bool:
+    """Whether a cell is no reading, not even one that cannot be read."""
+    return not (looks_numeric(cell) or ERROR_VALUE.match(str(cell)) or DAMAGED.fullmatch(str(cell)))
+
+
 def is_heading(row: Row, numeric: Sequence[int]) -> bool:
     cells = [cell_at(row, column) for column in numeric]
-    if any(looks_numeric(cell) or ERROR_VALUE.match(str(cell)) for cell in cells):
+    if not all(map(is_name, cells)):
         return False
     return sum(cell != "" for cell in cells) >= max(min(len(numeric), 2), len(numeric) / 2)
 
 
-def _is_unit_row(row: Row) -> bool:
-    cells = [str(cell).strip("[]() ") for cell in row.cells if cell != ""]
+def is_unit_row(row: Row) -> bool:
+    cells = [_DASHES.sub("-", str(cell).strip("[]() ")) for cell in row.cells if cell != ""]
     marked = all(str(cell)[0] in "[(" for cell in row.cells if cell != "")
     return not any(map(looks_numeric, cells)) and (marked or sum(map(is_unit, cells)) > len(cells) / 2)
 
@@ -139,14 +141,14 @@ def header_at(grid: Grid, index: int, numeric: Sequence[int], *, is_stated: bool
     rows = grid.rows
     has_next = index + 2 < len(rows) and grid.delimiter != " "
     if (has_next and _numbers_the_series(rows[index], rows[index + 1], numeric)) or (
-        has_next and is_stated and is_heading(rows[index + 1], numeric) and not _is_unit_row(rows[index + 1])
+        has_next and is_stated and is_heading(rows[index + 1], numeric) and not is_unit_row(rows[index + 1])
     ):
         index, is_stated = index + 1, False
     top = index
     if grid.delimiter != " " and (not is_stated or _needs_an_upper_row(rows[index], numeric)):
         while top > max(index - _MOST_UPPER_ROWS, 0) and _is_upper(rows[top - 1], rows[top], numeric):
             top -= 1
-    has_units = index + 1 < len(rows) and _is_unit_row(rows[index + 1])
+    has_units = index + 1 < len(rows) and is_unit_row(rows[index + 1])
     return Header(rows[top:index], rows[index], rows[index + 1] if has_units else None)
 
 
@@ -162,43 +164,43 @@ def find_header(grid: Grid, numeric: Sequence[int]) -> Header:
             return is_heading(row, numeric) or (is_counted and _is_upper(row, rows[index + 1], numeric))
         # Split at spaces, "up 1" leaves a stray number.
         is_wordy = not looks_numeric(row.cells[0]) and len(row.cells) > width
-        return is_heading(row, numeric) or (is_wordy and _regrouped(list(row.cells), width) is not None)
+        return is_heading(row, numeric) or (is_wordy and _regrouped(_texts(row), width) is not None)
 
     for index in reversed(range(first)):
         is_near = index > 0 and rows[index - 1].number >= rows[index].number - 2
-        if is_near and _is_unit_row(rows[index]) and heads(index - 1):
+        if is_near and is_unit_row(rows[index]) and heads(index - 1):
             return header_at(grid, index - 1, numeric)
         if heads(index):
             return header_at(grid, index, numeric)
     return Header()
 
 
-def _spread(upper: Sequence[Row], names: Sequence[str]) -> list[list[Heading]]:
+def _spread(upper: Sequence[Row], names: Sequence[str], merged: Sequence[Area]) -> list[list[Heading]]:
     """For each column, the cells that stand over it. One reaches to the right, up to the next cell of its
-    own row or of a row above, and over no empty column.
+    own row or of a row above, and over no empty column. A merged one reaches just as far as it is merged.
     """
     over: list[list[Heading]] = [[] for _ in names]
     starts: set[int] = set()
     for row in upper:
-        current = None
+        current, reach = None, None
         for column, name in enumerate(names):
             if (cell := cell_at(row, column)) != "":
-                current = read_heading(str(cell))
+                current, reach = read_heading(str(cell)), reach_of(row, column, merged)
                 starts.add(column)
-            elif column in starts or not name:
+            elif (column in starts or not name) if reach is None else column > reach:
                 current = None
             if current and current not in over[column]:
                 over[column].append(current)
     return over
 
 
-def _under(upper: Sequence[Row], headings: list[Heading]) -> list[Heading]:
+def _under(upper: Sequence[Row], headings: list[Heading], merged: Sequence[Area]) -> list[Heading]:
     """A name that is missing, repeated or only a number is completed by the cells over it."""
     width = max(len(headings), *(len(row.cells) for row in upper))
     headings = headings + [Heading("", "", None)] * (width - len(headings))
     counts = Counter(fold(heading.name) for heading in headings)
     found = []
-    for own, over in zip(headings, _spread(upper, [each.text for each in headings]), strict=True):
+    for own, over in zip(headings, _spread(upper, [each.text for each in headings], merged), strict=True):
         if over and own.unit is None and is_unit(own.name) and len(own.name) > 1 and not own.name.isdecimal():
             own = own._replace(name="", unit=own.name)
         above = " ".join(each.name for each in over if each.name != own.name)
@@ -209,6 +211,16 @@ def _under(upper: Sequence[Row], headings: list[Heading]) -> list[Heading]:
         else:
             found.append(Heading(own.text, own.name, unit, above))
     return found
+
+
+def _numbered(headings: list[Heading], row: Row, merged: Sequence[Area]) -> list[Heading]:
+    """A name that is merged across columns names each of them, with a number."""
+    found = dict(enumerate(headings))
+    for column, heading in enumerate(headings):
+        last = min(reach_of(row, column, merged) or 0, column + _MOST_MERGED)
+        for number, each in enumerate(range(column, last + 1) if last > column else (), 1):
+            found[each] = Heading(f"{heading.text} {number}", f"{heading.name} {number}", heading.unit)
+    return [found.get(column, Heading("", "", None)) for column in range(max(found, default=-1) + 1)]
 
 
 def _with_own_unit(heading: Heading, names: set[str]) -> Heading:
@@ -228,12 +240,14 @@ def headings_of(grid: Grid, header: Header, first: Row, *, use_comment: bool) ->
         names = _regrouped(names, width) or []
         units = _regrouped(units, width) or (units if len(units) < width else [])
     headings = [read_heading(name) for name in names]
+    if header.names:
+        headings = _numbered(headings, header.names, grid.merged)
     for column, text in enumerate(units[: len(headings)]):
-        unit = re.sub(r"^[\[(](.*)[\])]$", r"\1", text)
+        unit = _DASHES.sub("-", re.sub(r"^[\[(](.*)[\])]$", r"\1", text))
         if unit and headings[column].unit is None:
             headings[column] = headings[column]._replace(unit=unit)
     if header.upper:
-        headings = _under(header.upper, headings)
+        headings = _under(header.upper, headings, grid.merged)
     while headings and not headings[-1].text:
         headings.pop()
     return [_with_own_unit(heading, {each.name for each in headings}) for heading in headings]

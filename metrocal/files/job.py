@@ -1,7 +1,8 @@
 """The parts of a job file that every procedure has. docs/jobs.md describes them."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from dataclasses import fields
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
@@ -25,9 +26,11 @@ from metrocal.files.fields import (
     listed,
     mark,
 )
+from metrocal.files.options import TableOptions
 from metrocal.gum.specification import read_specification
-from metrocal.units.numbers import NUMBER, mark_shown, read_number, tidy
-from metrocal.units.reading import read_unit
+from metrocal.units.numbers import NUMBER, SUPERSCRIPTS, mark_shown, read_number, tidy
+from metrocal.units.reading import is_unit, read_unit
+from metrocal.units.scales import declarations
 from metrocal.units.unit import Unit
 
 
@@ -120,6 +123,17 @@ class Capability(Keys):
     range: Range | None = None
 
 
+def _own_scale(symbol: str) -> str:
+    if not re.fullmatch(r"[%°]?[^\W\d][\w -]{0,29}", symbol) or set(symbol) & set(SUPERSCRIPTS):
+        raise InputError(f"{quoted(symbol)} cannot be a unit's symbol. Use up to 30 letters, digits or spaces.")
+    with declarations():
+        if is_unit(symbol) and not read_unit(symbol).is_scale:
+            raise InputError(
+                f"{quoted(symbol)} is already the unit {read_unit(symbol)}. Choose another symbol."
+            )
+    return symbol
+
+
 class Laboratory(Party):
     logo: str | None = None
     """A PNG, JPEG or SVG file."""
@@ -131,6 +145,8 @@ class Laboratory(Party):
     template: str | None = None
     catalogue: str | None = None
     """The laboratory's own tolerances."""
+    scales: Annotated[list[Annotated[Text, AfterValidator(_own_scale)]], BeforeValidator(listed)] = []
+    """Its own units that have no SI form, such as "CFU"."""
     cmc: Annotated[
         list[Capability],
         BeforeValidator(lambda cmc: [{"U": cmc}] if isinstance(cmc, str) else cmc, list[Capability] | str),
@@ -152,10 +168,54 @@ class Item(Keys):
     """The resolution is what can be estimated on a dial, so it is a half-width."""
 
 
+ReferenceTemperature = Annotated[Ambient, _like("°C")]
+ReferencePressure = Annotated[Ambient, _like("hPa")]
+K = TypeVar("K", bound=Keys)
+
+
+def _with_both_conditions(table: K) -> K:
+    if len(table.model_fields_set & {"reference_temperature", "reference_pressure"}) == 1:
+        raise InputError("reference_temperature and reference_pressure go together. Give both.")
+    return table
+
+
 class Conditions(Keys):
     temperature: Annotated[Ambient, _like("°C")] | None = None
     humidity: Annotated[Ambient, _like("%RH")] | None = None
     pressure: Annotated[Ambient, _like("hPa")] | None = None
+    reference_temperature: ReferenceTemperature | None = None
+    """With reference_pressure: the conditions to which flows in slpm, sccm or Nm³/h refer."""
+    reference_pressure: ReferencePressure | None = None
+
+    @model_validator(mode="after")
+    def _both(self) -> Self:
+        return _with_both_conditions(self)
+
+
+class TableFile(Keys):
+    file: str
+    sheet: Column | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    """Of text that is neither Unicode nor Windows-1252: "ms-dos", "macintosh" or a code page."""
+    range: str | None = None
+    """The cells of one of several tables, such as "B4:H12"."""
+    header: bool | int | None = None
+    """The number of the header's row, or false."""
+    first_row: int | None = None
+    last_row: int | None = None
+    hidden: Literal["use", "skip"] | None = None
+    """What to do with a workbook's hidden rows and columns."""
+    columns: dict[str, Annotated[list[Column], BeforeValidator(listed, list[Column] | Column)]] = {}
+    """The name or position of the column, or columns, for each role."""
+    units: dict[str, UnitName] = {}
+    """The unit for each role or column in place of any in the file."""
+    empty: Literal["refuse", "skip"] = "refuse"
+
+    @property
+    def options(self) -> TableOptions:
+        return TableOptions(**{field.name: getattr(self, field.name) for field in fields(TableOptions)})
 
 
 class Correction(Keys):
@@ -195,14 +255,17 @@ class Standard(Stated):
     """Whether its readings have its corrections in them already, so that only its uncertainty applies."""
     drift: Size | None = None
     """The most that it may have moved since its calibration."""
-    table: list[Correction] | str | None = None
-    """Corrections and uncertainties over its range: a list, or a file."""
+    table: list[Correction] | TableFile | str | None = None
+    """Corrections and uncertainties over its range: a list, or a file with any settings that it needs."""
     pieces: list[Piece] | None = None
     """The measures of a set."""
     source: str | None = None
     """Its own certificate: metrocal's PDF or JSON, or a DCC."""
     series: Text | None = None
     """Which of the source's series to use, where it has several."""
+    reference_temperature: ReferenceTemperature | None = None
+    """With reference_pressure: the conditions to which its flows refer, if not the job's."""
+    reference_pressure: ReferencePressure | None = None
 
     @model_validator(mode="after")
     def _one_statement(self) -> Self:
@@ -213,22 +276,7 @@ class Standard(Stated):
             )
         if self.kind == "indicator" and self.pieces is not None:
             raise InputError("pieces are measures, and kind says that it is an indicator. Remove kind.")
-        return self
-
-
-class TableFile(Keys):
-    file: str
-    sheet: Column | None = None
-    delimiter: str | None = None
-    decimal: Literal[".", ","] | None = None
-    header: bool | int | None = None
-    """The number of the header's row, or false."""
-    last_row: int | None = None
-    columns: dict[str, Annotated[list[Column], BeforeValidator(listed, list[Column] | Column)]] = {}
-    """The name or position of the column, or columns, for each role."""
-    units: dict[str, UnitName] = {}
-    """The unit for each role or column that has none in the file."""
-    empty: Literal["refuse", "skip"] = "refuse"
+        return _with_both_conditions(self)
 
 
 class Effect(Stated):

@@ -7,6 +7,9 @@ from metrocal.errors import InputError
 from metrocal.files.grid import Grid, Row, split
 from metrocal.units.numbers import read_number
 
+# A segment's header can start with any of its tags, and those can hold numbers.
+_TAG = re.compile(r"(?!(NaN|Inf)$)[A-Za-z][\w/]*")
+
 
 def is_labview(text: str) -> bool:
     return text.startswith("LabVIEW Measurement")
@@ -56,7 +59,7 @@ def read_labview(text: str) -> Grid:
                 for key in ("X0", "Delta_X")
             )
             reading, index = True, 0
-        elif first == "Channels" or (first and not reading):
+        elif first and (not reading or _TAG.fullmatch(first)):
             segment[first], reading = rest, False
         elif reading and any(cells):
             grid.rows.append(Row(number, [first or (start + index * step if step else ""), *rest]))

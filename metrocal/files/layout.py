@@ -6,18 +6,19 @@ Whatever is left out among or below the readings is reported.
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric, split
-from metrocal.files.header import Header, Heading, find_header, header_at, headings_of, is_heading
+from metrocal.files.header import Header, Heading, find_header, header_at, headings_of, is_heading, is_name
+from metrocal.files.merging import filled_from_above
 from metrocal.files.names import fold
 from metrocal.files.summaries import Kind, Summaries
+from metrocal.files.values import DAMAGED, without_unit
 from metrocal.messages import Message, Notice
 from metrocal.units.numbers import with_mark
 
 PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?")
-_DAMAGED = re.compile(r"\W{0,2}\d[\d.,]*\W{0,2}")  # such as (10.02) or 5-
 _SECTION = re.compile(
     r"\b(up|down|rising|falling|subida|descida|(des)?carregamento|before|after|antes|depois|apos|as "
     r"found|as left)\b"
@@ -92,9 +93,15 @@ def _is_text(row: Row, numeric: list[int], spaced: bool) -> bool:
     )
     if any(looks_numeric(cell_at(row, column)) for column in numeric) and not wordy:
         return False
-    if sum(bool(_DAMAGED.fullmatch(str(cell_at(row, column)))) for column in numeric) > len(numeric) / 2:
+    due = [cell_at(row, column) for column in numeric]
+    if sum(bool(DAMAGED.fullmatch(str(cell)) or without_unit(cell)[1]) for cell in due) > len(numeric) / 2:
         return False
-    if not texts or texts[0][0] in "0123456789+-.,<>" or (len(numeric) == 1 and " " not in texts[0]):
+    is_sentence = bool(texts) and len(re.findall(r"[^\W\d_]{2,}", " ".join(texts))) > 2
+    if (
+        not texts
+        or (texts[0][0] in "0123456789+-.,<>" and not is_sentence)
+        or (len(numeric) == 1 and " " not in texts[0])
+    ):
         return False
     if (
         len(texts) > 1
@@ -148,7 +155,7 @@ def _readings(
 def _first_with_a_number(rows: list[Row], numeric: list[int]) -> int:
     for index, row in enumerate(rows):
         cells = (cell_at(row, column) for column in numeric)
-        if any(looks_numeric(cell) or ERROR_VALUE.match(str(cell)) for cell in cells):
+        if not all(map(is_name, cells)):
             return index
     return 0
 
@@ -177,8 +184,26 @@ def refuse_titles_of_series(layout: Layout) -> None:
             )
 
 
+def _has_units_in_cells(rows: list[Row]) -> bool:
+    """Whether most of the numbers are written as "100,1 mV" is."""
+    sample = [cell for row in rows[:100] for cell in row.cells if isinstance(cell, str)]
+    plain = sum(looks_numeric(cell) for row in rows[:100] for cell in row.cells)
+    return sum(without_unit(cell)[1] is not None for cell in sample) > plain
+
+
 def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layout:
     """`header` is its row's number, False for none, or None or True to find it."""
+    grid = replace(grid, rows=filled_from_above(grid.rows, grid.merged, looks_numeric))
+    if _has_units_in_cells(grid.rows):
+        bare = [Row(row.number, [without_unit(cell)[0] for cell in row.cells]) for row in grid.rows]
+        layout, written = _lay_out(replace(grid, rows=bare), header, last_row), {r.number: r for r in grid.rows}
+        layout = replace(layout, rows=[written[row.number] for row in layout.rows])
+    else:
+        layout = _lay_out(grid, header, last_row)
+    return replace(layout, rows=filled_from_above(layout.rows, grid.merged, lambda cell: True))
+
+
+def _lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layout:
     below = [row for row in grid.rows if last_row is not None and row.number > last_row]
     grid.rows = grid.rows[: len(grid.rows) - len(below)]
     stated = grid.header if header is None or header is True else header

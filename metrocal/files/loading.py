@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from metrocal.errors import InputError, located, one_of
-from metrocal.files.fields import read_date
+from metrocal.files.fields import listed, read_date
 from metrocal.files.job import Job
 from metrocal.files.sections import SectionJob, section_job, sections_of
 from metrocal.files.settings import Document, Place, read_document, validate
 from metrocal.files.sources import Sources
+from metrocal.units.scales import Declared, declare
 
 _NEEDED = (
     *(("certificate", key) for key in ("number", "calibrated", "issued", "method", "signatory")),
@@ -134,10 +135,23 @@ def _include_all(job: Document, sources: Sources, schemas: Sequence[type[Job]]) 
     return faults
 
 
+def _declared_by(job: Document) -> Declared:
+    """From the raw data, since the job's other keys cannot be checked without it."""
+    laboratory, conditions = job.data.get("laboratory"), job.data.get("conditions")
+    scales = listed(laboratory.get("scales", [])) if isinstance(laboratory, dict) else []
+    return Declared(
+        tuple(symbol.strip() for symbol in scales if isinstance(symbol, str) and symbol.strip()),
+        reference_conditions=isinstance(conditions, dict) and "reference_temperature" in conditions,
+    )
+
+
 def load_job(
     sources: Sources, procedures: Sequence[str], schema_of: Callable[[str], type[Job]], *, for_certificate: bool
 ) -> list[LoadedSection]:
-    """Each section's job, checked against the schema of its procedure. A job with no sections has one."""
+    """Each section's job, checked against the schema of its procedure. A job with no sections has one.
+
+    The units that it declares hold to the end of the caller's `declarations`.
+    """
     job = read_document(sources, sources.job)
     if isinstance(version := job.data.get("format"), int) and version > 1:
         raise InputError(f"{job.shown}: its format is {version}, and this metrocal reads 1. Upgrade metrocal.")
@@ -147,6 +161,7 @@ def load_job(
         _procedure_of(job, {}, 0, procedures)
     schemas = [schema_of(name) for name in names]
     faults = [*_include_all(job, sources, schemas), *_expired(job)]
+    declare(_declared_by(job))
     if for_certificate:
         faults += _missing(job)
     of_some = {key for schema in schemas for key in schema.model_fields}

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from metrocal import limits
+from metrocal.code_pages import decode
 from metrocal.errors import InputError, located, nearest, quoted
 from metrocal.files.sources import Sources
-from metrocal.storage import decode
 from metrocal.units.numbers import NUMBER, mark_shown, tidy
 
 M = TypeVar("M", bound=BaseModel)

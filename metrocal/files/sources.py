@@ -7,9 +7,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from metrocal.code_pages import decode
 from metrocal.errors import InputError, quoted
 from metrocal.record import Source
-from metrocal.storage import decode, read_bytes
+from metrocal.storage import read_bytes
 
 
 def is_absolute(written: str) -> bool:

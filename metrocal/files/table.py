@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from metrocal import limits
+from metrocal.errors import one_of
 from metrocal.files.cells import Cells, parse_cells
+from metrocal.files.options import TableOptions
 from metrocal.messages import Notice
 from metrocal.storage import StrPath, read_bytes
+from metrocal.units.measure import as_unit
 from metrocal.units.printing import Report, Reported
 from metrocal.units.quantity import Quantity, make_quantity
 from metrocal.units.unit import ONE, Unit
@@ -21,7 +23,8 @@ class Table(Reported):
     """
 
     _cells: Cells
-    _units: Mapping[int, Unit | str]
+    _units: Mapping[int, Unit]
+    _notices: tuple[Notice, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -30,15 +33,16 @@ class Table(Reported):
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """The rows among or below the readings that were not read."""
-        return self._cells.warnings
+        """What the file has beside the table, or was left out of it."""
+        return (*self._cells.warnings, *self._notices)
 
     def __len__(self) -> int:
         return len(self._cells.rows)
 
     def __getitem__(self, column: str | int) -> Quantity:
         index = self._cells.index(column)
-        return make_quantity(self._cells.numbers(index), self._cells.unit(index, self._units.get(index)) or ONE)
+        unit = self._cells.unit(index, self._units.get(index))
+        return make_quantity(self._cells.numbers(index, unit=unit), unit or ONE)
 
     def text(self, column: str | int) -> list[str]:
         return self._cells.text(self._cells.index(column))
@@ -55,10 +59,16 @@ class Table(Reported):
         )
 
 
-def parse_table(data: bytes, source: str, *, units: Mapping[Any, Any] | None = None, **settings: Any) -> Table:
-    """`settings` are those of `parse_cells`."""
-    cells = parse_cells(data, source, **settings)
-    return Table(cells, {cells.index(column): unit for column, unit in (units or {}).items()})
+def parse_table(
+    data: bytes, source: str, options: TableOptions, units: Mapping[str | int, object], empty: str
+) -> Table:
+    one_of("treatment of empty cells", empty, ("refuse", "skip"))
+    cells, notices = parse_cells(data, source, options), list[Notice]()
+    stated = {cells.index(column): as_unit(unit) for column, unit in units.items()}
+    if empty == "skip":
+        cells, notices = cells.without_gaps(cells.mostly_numeric)
+    notices += [notice for index, unit in stated.items() for notice in cells.overriding(index, unit)]
+    return Table(cells, stated, tuple(notices))
 
 
 def read_table(
@@ -67,22 +77,20 @@ def read_table(
     sheet: str | int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
+    encoding: str | None = None,
+    range: str | None = None,
     header: int | bool | None = None,
+    first_row: int | None = None,
     last_row: int | None = None,
-    units: Mapping[Any, Any] | None = None,
+    hidden: str | None = None,
+    empty: str = "refuse",
+    units: Mapping[str | int, object] | None = None,
 ) -> Table:
     """Read text, a workbook or a LabVIEW file. The settings are needed only where the file leaves a doubt.
 
-    `header` is the number of the header's row, or False. `units` maps columns that have no unit to theirs.
+    `range`, such as "B4:H12", or `first_row` picks one of several tables. `header` is the number of the
+    header's row, or False. `hidden` is "use" or "skip". `empty="skip"` leaves out each row that has a gap in
+    a column of numbers. `units` maps columns to their units.
     """
-    data = read_bytes(path, limits.TABLE_BYTES)
-    return parse_table(
-        data,
-        str(path),
-        sheet=sheet,
-        delimiter=delimiter,
-        decimal=decimal,
-        header=header,
-        last_row=last_row,
-        units=units,
-    )
+    options = TableOptions(sheet, delimiter, decimal, encoding, range, header, first_row, last_row, hidden)
+    return parse_table(read_bytes(path, limits.TABLE_BYTES), str(path), options, units or {}, empty)

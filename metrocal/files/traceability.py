@@ -19,7 +19,7 @@ from metrocal.gum.coverage import implied_dof
 from metrocal.messages import Message, Notice
 from metrocal.record import Amount, Point, Record, Section, Standard
 from metrocal.units.measure import Floats, Measure
-from metrocal.units.reading import read_unit
+from metrocal.units.reading import stored_unit
 from metrocal.units.unit import Unit
 
 UNNAMED = "?"
@@ -68,10 +68,11 @@ class Traceable:
     draft: bool = False
     simulated: bool = False
     lacks: str | None = None
+    reference_conditions: tuple[Measure, Measure] | None = None  # the temperature and the pressure
 
 
 def _measure(amount: Amount) -> Measure:
-    return Measure(amount.value, read_unit(amount.unit))
+    return Measure(amount.value, stored_unit(amount.unit))
 
 
 def _from_curve(document: object, name: str, unit: Unit) -> Calibration:
@@ -107,7 +108,7 @@ def _from_points(points: list[Point], of_an_equation: bool) -> Calibration:
     shows_nominal = all(math.isclose(point.nominal or 0.0, point.value or 0.0) for point in points)
     names = tuple(points[index].label for index in order)
     return Calibration(
-        read_unit(points[0].unit), readings, corrections, u, own, dof, measures, names, None, shows_nominal
+        stored_unit(points[0].unit), readings, corrections, u, own, dof, measures, names, None, shows_nominal
     )
 
 
@@ -142,7 +143,7 @@ def _series_of(record: Record, index: int, section: Section) -> Iterator[Series]
     if curves := [curve for curve in record.curves if curve.section == index]:
         document = record.model_dump(mode="json")
         for curve in curves:
-            calibration = _from_curve(document, curve.name, read_unit(points[0].unit))
+            calibration = _from_curve(document, curve.name, stored_unit(points[0].unit))
             yield Series(curve.name, calibration, section.title, curve.direction, ends, step)
         return
     for group in dict.fromkeys(point.group for point in points):
@@ -178,7 +179,14 @@ def _from_record(record: Record) -> Traceable:
         lacks = "the results of its source rest on no standard"
     elif not all(each.certificate for each in record.standards):
         lacks = "its source rests on a standard that has no certificate"
-    return Traceable(standard, series, about.draft, record.simulated, lacks)
+    conditions = None
+    if {"reference_temperature", "reference_pressure"} <= record.conditions.keys():
+        temperature, pressure = (
+            record.conditions["reference_temperature"],
+            record.conditions["reference_pressure"],
+        )
+        conditions = _measure(temperature), _measure(pressure)
+    return Traceable(standard, series, about.draft, record.simulated, lacks, conditions)
 
 
 def _text(element: Any, path: str) -> str | None:

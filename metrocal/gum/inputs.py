@@ -29,6 +29,8 @@ def quantity(value: QuantityLike, unit: Any = None) -> Quantity:
             f"a quantity with no unit can be a ratio or a number of {target}. "
             f'Convert it with .to("{target}"), or give its .magnitude.'
         )
+    if taken.unit.is_difference:
+        target = target.difference
     return make_quantity(traced(taken.to(target) if taken.unit else taken.magnitude), target)
 
 

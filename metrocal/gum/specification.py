@@ -15,7 +15,7 @@ from metrocal.errors import InputError, located, quoted
 from metrocal.units.kinds import is_ratio, refuse_other_kind
 from metrocal.units.measure import LARGEST, Measure, QuantityLike, measure
 from metrocal.units.numbers import read_number, tidy
-from metrocal.units.reading import read_unit, split_number
+from metrocal.units.reading import is_unit, read_unit, split_number
 from metrocal.units.unit import ONE, PERCENT, Unit, scale
 
 _FRACTIONS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
@@ -74,13 +74,11 @@ class Specification:
         )
 
     def stated_at(self, reading: float, unit: Unit, known: Mapping[str, Measure | None]) -> float:
-        """As `at`, for a size in a file, where a bare number or a bare "5 ppm" can have two readings."""
+        """As `at`, for a size in a file, where a bare "5 ppm" can have two readings."""
         for term in (term for terms in self.sums for term in terms):
-            if term.basis is None:
-                refuse_other_kind(term.coefficient, term.unit, unit)
-            elif term.basis == "bare fraction":
+            if term.basis == "bare fraction":
                 self._refuse_beside_a_ratio(term, unit)
-            elif (basis := known.get(term.basis)) is not None:
+            elif term.basis and (basis := known.get(term.basis)) is not None:
                 with located(term.basis.replace("_", " ")):
                     refuse_other_kind(basis.magnitude, basis.unit, unit)
         return float(self.at(reading, unit, known))
@@ -103,7 +101,7 @@ class Specification:
         if term.basis == "bare fraction":
             if unit.is_proportion and "reading" in self.bases and scale(term.unit, unit) == 1:
                 return term.coefficient / _FRACTIONS[str(term.unit)]  # the share of the reading is another term
-            if unit.is_proportion:
+            if unit.is_proportion or str(unit).startswith("%"):
                 written = str(unit) if len(str(unit)) > 1 and str(unit)[0] == "%" else f"{unit} absolute"
                 raise InputError(
                     f"{quoted(self.text)} can be a share of the reading or a size in {unit}. "
@@ -111,6 +109,8 @@ class Specification:
                 )
             return term.coefficient * abs(reading)
         if term.basis is None:
+            if term.unit != unit:
+                refuse_other_kind(float(np.max(term.coefficient, initial=0)), term.unit, unit)
             return term.coefficient * scale(term.unit, unit)
         if (basis := known.get(term.basis)) is None:
             needed = _REMEDIES.get(term.basis, f"{term.basis}. State it among the parameters")
@@ -156,7 +156,8 @@ def _read_term(text: str, decimal: str | None, parameters: Collection[str]) -> T
         return Term(number, rest)
     if rest.lower().rstrip(".") in _DIGITS or rest == "D":
         return Term(number, "resolution")
-    if fraction := _FRACTION.fullmatch(rest):
+    is_a_scale = rest.startswith("%") and is_unit(rest) and read_unit(rest).is_scale
+    if not is_a_scale and (fraction := _FRACTION.fullmatch(rest)):
         symbol, basis = fraction[1].lower(), fraction[2].lower()
         if not basis:
             return Term(number * _FRACTIONS[symbol], "bare fraction", read_unit(symbol))

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from metrocal.bench.building import Options
 from metrocal.certificate.language import language_tag
+from metrocal.code_pages import decode
 from metrocal.conformity.decision import RULES
 from metrocal.errors import InputError, located, one_of
 from metrocal.files.sources import Sources
 from metrocal.issuing.running import Calibrated, run_job
 from metrocal.limits import SETTINGS_BYTES
 from metrocal.record import Record
-from metrocal.storage import StrPath, decode, read_bytes
+from metrocal.storage import StrPath, read_bytes
 
 
 def sources_of(job: StrPath) -> Sources:

@@ -12,6 +12,7 @@ from metrocal.files.loading import load_job
 from metrocal.files.sources import Sources
 from metrocal.procedures import PROCEDURES, procedure
 from metrocal.record import Record
+from metrocal.units.scales import declarations
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ def _look(bench: Bench) -> dict[str, bytes]:
     return {role: site.at(role).read(path, limit)[1] for role, (path, limit) in files.items() if path}
 
 
+@declarations()
 def run_job(sources: Sources, options: Options) -> Calibrated:
     loaded = load_job(
         sources, PROCEDURES, lambda name: procedure(name).Job, for_certificate=options.for_certificate

@@ -214,10 +214,10 @@ def _duct(settings: Settings, section: Section, group: str | None) -> tuple[Meas
 def _configuration(settings: Settings, section: Section, points: Sequence[Point]) -> Results:
     group, calibration = points[0].group, _calibration(settings.curve, section, points)
     fitted, flows = calibration.curve, _mirrored(calibration.inside)
-    near, (diameter, length) = (
-        settings.flowmeter.sensitivity_at or measure("1 L/min"),
-        _duct(settings, section, group),
+    near = settings.flowmeter.sensitivity_at or measure(
+        "1 slpm" if fitted.y_unit.is_at_reference_conditions else "1 L/min"
     )
+    diameter, length = _duct(settings, section, group)
     with section.at("readings"):
         runs = runs_of(
             np.concatenate([np.full(len(mean.readings), flow) for mean, flow in flows.items()]),

@@ -33,6 +33,12 @@ class Measure(NamedTuple):
     unit: Unit
 
     def to(self, unit: Unit) -> Any:
+        """The magnitude as a value in `unit`."""
+        if self.unit.is_difference and unit.has_offset and self.unit != unit.difference:
+            raise InputError(
+                f"this is a difference in {self.unit}, and a temperature in {unit} is needed. Subtract a "
+                "correction in K, so that a temperature stays one."
+            )
         return convert(self.magnitude, self.unit, unit)
 
     def as_difference(self, unit: Unit) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 
 from metrocal.errors import InputError
 from metrocal.units.reading import read_unit
-from metrocal.units.unit import KELVIN, Unit, convert, registry, scale
+from metrocal.units.unit import Unit, convert, may_be_absolute, registry, scale
 from metrocal.units.vocabulary import NAMES
 
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ else:
     Quantity = Any
 
 _RENAMED = {"revolutions_per_minute": NAMES["rpm"], "decibel": NAMES["dB"]}
-_LARGEST_CORRECTION = 150.0  # kelvin: beside a Celsius value, more than this may well be a temperature
 
 
 def make_quantity(magnitude: Any, unit: Unit) -> Quantity:
@@ -66,25 +65,8 @@ def _typical(term: Any) -> float:
     return float(getattr(magnitude, "nominal_value", magnitude))
 
 
-def _may_be_absolute(term: Any, beside: Any) -> bool:
-    """Beside a cryogenic temperature, a smaller value in kelvin may be one too."""
-    unit, other = unit_of(term), unit_of(beside)
-    if unit.has_offset or unit.is_difference:
-        return False
-    half = convert(_typical(beside), other, KELVIN) / 2 if other.has_offset else math.inf
-    return bool(abs(_typical(term)) * scale(unit, KELVIN) > min(_LARGEST_CORRECTION, half))
-
-
-def refuse_doubtful_kelvin(first: Any, second: Any) -> None:
-    """Before two temperatures are compared: beside one in °C, a small value in kelvin may be a difference."""
-    for term, beside in ((first, second), (second, first)):
-        unit = unit_of(term)
-        in_kelvin = unit.matches(KELVIN) and not unit.has_offset and not unit.is_difference
-        if in_kelvin and unit_of(beside).has_offset and not _may_be_absolute(term, beside):
-            raise InputError(
-                f"a small value in {unit} beside one in {unit_of(beside)} can be a temperature or a "
-                "difference. Give the value and its limits in one unit."
-            )
+def _may_be_absolute(term: Any, other: Any) -> bool:
+    return may_be_absolute(_typical(term), unit_of(term), _typical(other), unit_of(other))
 
 
 def _add_temperatures(left: Any, right: Any, sign: int) -> Quantity:
@@ -132,6 +114,18 @@ def _scale_temperature(left: Any, right: Any, divide: bool) -> Quantity:
     return make_quantity(product, first or second)
 
 
+def _target(other: object, units: Any) -> Unit | None:
+    """The unit that `to` was asked for; None where only pint can make sense of it."""
+    if isinstance(other, units.Unit):
+        return unit_of(units.Quantity(1, other))
+    if is_quantity(other):
+        return unit_of(other)
+    try:
+        return read_unit(other) if isinstance(other, str) else None
+    except InputError:
+        return None
+
+
 @cache
 def _quantity_class(units: Any) -> type:
     """A subclass of the registry's Quantity that is safe with °C, other registries and unit text."""
@@ -153,6 +147,8 @@ def _quantity_class(units: Any) -> type:
                 other = make_quantity(*take_apart(other))
             involved = [unit_of(self), *([unit_of(other)] if is_quantity(other) else [])]
             summed = name in ("add", "sub") and len(involved) == 2
+            if summed and involved[0].matches(involved[1]):
+                scale(*involved)  # refuses gauge with absolute, and turns with radians
             if any(unit.has_offset or (summed and unit.is_difference) for unit in involved):
                 other = base(1, other) if isinstance(other, units.Unit) else other
                 other = other if is_quantity(other) else base(other)
@@ -164,19 +160,32 @@ def _quantity_class(units: Any) -> type:
         return method
 
     def to(self: Any, other: Any = None, *contexts: Any, **options: Any) -> Any:
-        if isinstance(other, str) and not contexts:
-            try:
-                target = read_unit(other)
-            except InputError:
-                return base.to(self, other)
-            if unit_of(self).matches(target):
-                difference = unit_of(self).is_difference
-                return make_quantity(
-                    convert(self.magnitude, unit_of(self), target), target.difference if difference else target
-                )
-        return base.to(self, other, *contexts, **options)
+        target = None if contexts else _target(other, units)
+        if target is None or not unit_of(self).matches(target):
+            return base.to(self, other, *contexts, **options)
+        source = unit_of(self)
+        if source.has_offset and target.is_difference:
+            raise InputError(f"a temperature in {source} is no interval. Subtract another from it first.")
+        return make_quantity(
+            convert(self.magnitude, source, target), target.difference if source.is_difference else target
+        )
 
-    members: dict[str, Any] = {"to": to}
+    def ito(self: Any, other: Any = None, *contexts: Any, **options: Any) -> None:
+        converted = to(self, other, *contexts, **options)
+        self._magnitude, self._units = converted.magnitude, converted._units
+
+    def compare(self: Any, other: Any, op: Callable[[Any, Any], Any]) -> Any:
+        if is_quantity(other) and unit_of(self) != unit_of(other) and unit_of(self).matches(unit_of(other)):
+            from metrocal.units.comparing import beside
+
+            beside(_typical(other), unit_of(other), _typical(self), unit_of(self))
+            return op(self.magnitude, convert(other.magnitude, unit_of(other), unit_of(self)))
+        return base.compare(self, other, op)
+
+    def reduce(self: Any) -> tuple[Any, ...]:
+        return make_quantity, (self.magnitude, unit_of(self))
+
+    members: dict[str, Any] = {"to": to, "ito": ito, "compare": compare, "__reduce__": reduce}
     rules: dict[str, Callable[[Any, Any], Quantity]] = {
         "add": lambda a, b: _add_temperatures(a, b, 1),
         "sub": lambda a, b: _add_temperatures(a, b, -1),

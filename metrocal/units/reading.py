@@ -7,6 +7,7 @@ from typing import NamedTuple
 from metrocal import limits
 from metrocal.errors import InputError, quoted
 from metrocal.units.numbers import FROM_SUPERSCRIPT, NUMBER, SUPERSCRIPTS, read_number, tidy
+from metrocal.units.scales import Declared, declarations, declared, in_braces, name_of
 from metrocal.units.unit import ONE, Unit, registry, scale
 from metrocal.units.vocabulary import EXACT_SPELLINGS, NAMES, REFUSED, SPELLINGS
 
@@ -24,16 +25,28 @@ _JOINED = [
     (re.compile(r"\b(mm|cm|m|in) (Hg|H2O)\b", re.I), r"\1\2"),
     (re.compile(r"\b(mm?)\.c\.a\.?", re.I), r"\1ca"),
     (re.compile(r"\b(psi|bar|kPa) ?\(([ga])\)"), r"\1\2"),
-    (re.compile(r"\bV (?:DC|AC|CC|CA)\b", re.I), "V"),
+    (
+        re.compile(r"\b(k?VA|[kmµunp]?[VA]|[Mkm]?W|[GMkm]?Ω|v)(?:[ _]?\(?(?i:DC|AC|CC|CA|T?RMS)\)?)+(?!\w)"),
+        r"\1",
+    ),
+    (re.compile(r"(?<=[^\W\d])-(?=[^\W\d])"), "·"),
+    (re.compile(r"^(lb|oz)s?[·. *](ft|in|pol)$|^(ft|in|pol)[·. *](lb|oz)s?$"), r"\1\4f·\2\3"),  # a torque
+    (re.compile(r"^lb/pol(?=[2²]$)"), "lbf/pol"),
+    (re.compile(r"\b([NS])m[3³]"), r"{\1m³}"),
 ]
 _SYMBOL = re.compile(rf"(?i:(?:mm|cm|m|in)H2O)|[%°‰′″]?[^\W\d{SUPERSCRIPTS}]+|[%°‰′″]|1(?![0-9])")
 _POWER = re.compile(
     rf" ?(?:\^|\*\*) ?(?:\((-?\d+(?:\.\d+)?)\)|(-?\d+(?:\.\d+)?))|(-?\d+)|(⁻?[{SUPERSCRIPTS[:10]}]+)", re.A
 )
+_BRACED = re.compile(r"\{([^{}\x00-\x1f]{1,40})\}")
+_STORED_FACTOR = re.compile(rf"[^·/()^{SUPERSCRIPTS}]+")
 _OPERATOR = re.compile(r" *([/·*.]) *| +")
 _LEADING_NUMBER = re.compile(rf"({NUMBER}) *(.*)", re.S)
 _CONCISE = re.compile(r"\(([0-9]+(?:[.,][0-9]+)?)\)([eE][+-]?[0-9]{1,3})? *(.*)", re.S)
 _PLUS_MINUS = re.compile(r"±|\+/-|\+-")
+
+
+_UNKNOWN = "Write its SI symbol, or its English name in full; or list it among the laboratory's scales."
 
 
 class Reading(NamedTuple):
@@ -42,13 +55,35 @@ class Reading(NamedTuple):
     u: float | None = None  # from the concise form, 1.234(5)
 
 
-@lru_cache(maxsize=1024)
 def read_unit(text: str) -> Unit:
-    """A unit such as kPa, m3/h, kgf/cm², /K or J/(kg·K)."""
+    """A unit such as kPa, m3/h, kgf/cm², /K or J/(kg·K). Text in braces, as in {CFU}/mL, is a scale."""
+    unit = _read(text, allowed := declared())
+    if unit.is_at_reference_conditions and not (allowed.reference_conditions or allowed.anything):
+        raise InputError(
+            f"{quoted(text)} is at reference conditions, and those differ between trades (0, 15, 20 or 25 °C). "
+            "In a job, state them: reference_temperature and reference_pressure, under [conditions]."
+        )
+    return unit
+
+
+def stored_unit(text: str) -> Unit:
+    """A unit as a record or a curve holds it, with whichever scales its job declared."""
+    with declarations(Declared(anything=True)):
+        try:
+            return read_unit(text)
+        except InputError:
+            return read_unit(
+                _STORED_FACTOR.sub(lambda word: word[0] if is_unit(word[0]) else f"{{{word[0]}}}", text)
+            )
+
+
+@lru_cache(maxsize=1024)
+def _read(text: str, allowed: Declared) -> Unit:
     limits.at_most(len(text), limits.QUANTITY_CHARACTERS, "the length of the unit", "Write it shorter.")
     clean = tidy(text).translate(_LOOKALIKES)
     if clean in ("", "-", "dimensionless"):
         return ONE
+    clean = in_braces(clean, allowed.scales)
     for pattern, joined in _JOINED:
         clean = pattern.sub(joined, clean)  # type: ignore[call-overload]
     if clean.count("(") > 10:
@@ -57,6 +92,18 @@ def read_unit(text: str) -> Unit:
     if rest or any(abs(power) > 40 for _, power in unit.powers):
         raise _malformed(text)
     return unit
+
+
+@lru_cache(maxsize=4096)
+def _is_unit(text: str, allowed: Declared) -> bool:
+    try:
+        return bool(_read(text, allowed)) or text == "-"
+    except InputError:
+        return False
+
+
+def is_unit(text: str) -> bool:
+    return _is_unit(text, declared())
 
 
 def _malformed(text: str) -> InputError:
@@ -84,6 +131,9 @@ def _factor(rest: str, text: str) -> tuple[Unit, str]:
         if not rest.startswith(")"):
             raise _malformed(text)
         word, rest = "", rest[1:]
+    elif braced := _BRACED.match(rest):
+        word, rest = "", rest[braced.end() :]
+        unit = Unit(((NAMES.get(braced[1]) or name_of(braced[1]), 1),))
     elif symbol := _SYMBOL.match(rest):
         word, rest = symbol[0], rest[symbol.end() :]
         unit = _lookup(word, word + rest[:1].translate(FROM_SUPERSCRIPT))
@@ -113,7 +163,7 @@ def _lookup(word: str, with_power: str) -> Unit:
     if name := _spelt_out(word):
         return Unit(((name, 1),))
     alike = " or ".join(symbol for symbol in NAMES if symbol.lower() == word.lower())
-    remedy = f"Did you mean {alike}?" if alike else "Write its SI symbol, or its English name in full."
+    remedy = f"Did you mean {alike}?" if alike else _UNKNOWN
     raise InputError(f"{quoted(word)} is not a known unit. {remedy}")
 
 

@@ -63,6 +63,20 @@ ADDED = {
     "bara": ("absolute_bar", "bar"),
     "kPag": ("gauge_kilopascal", "kilopascal"),
     "kPaa": ("absolute_kilopascal", "kilopascal"),
+    "Btu": ("international_table_btu", "1055.05585262 * joule"),
+    "µε": ("millionth_of_strain", "1e-6"),
+    "var": ("reactive_volt_ampere", "volt * ampere"),
+    "kvar": ("reactive_kilovolt_ampere", "1e3 * volt * ampere"),
+    "Mvar": ("reactive_megavolt_ampere", "1e6 * volt * ampere"),
+    # An amount of gas, as its volume at reference conditions. No factor takes it to a true volume.
+    "SL": ("reference_litre", "[reference_volume]"),
+    "NL": ("reference_litre_normal", "reference_litre"),
+    "Sm³": ("reference_cubic_metre", "1e3 * reference_litre"),
+    "Nm³": ("reference_cubic_metre_normal", "1e3 * reference_litre"),
+    "slpm": ("reference_litre_per_minute", "reference_litre / minute"),
+    "sccm": ("reference_millilitre_per_minute", "1e-3 * reference_litre / minute"),
+    "scfm": ("reference_cubic_foot_per_minute", "28.316846592 * reference_litre / minute"),
+    "scfh": ("reference_cubic_foot_per_hour", "28.316846592 * reference_litre / hour"),
 }
 
 NAMES = {
@@ -76,7 +90,8 @@ NAMES = {
     "mmHg": "millimeter_Hg", "cmHg": "centimeter_Hg", "inHg": "inch_Hg", "atm": "standard_atmosphere",
     "psi": "pound_force_per_square_inch", "kgf": "force_kilogram", "gf": "force_gram",
     "lbf": "force_pound", "lb": "pound", "in": "inch", "ft": "foot", "mph": "mile_per_hour",
-    "count": "count",
+    "count": "count", "gn": "standard_gravity", "oz": "ounce", "ozt": "troy_ounce", "ozf": "force_ounce",
+    "ct": "carat", "tf": "force_metric_ton",
 }  # fmt: skip
 
 SYMBOLS = {name: symbol for symbol, name in NAMES.items()} | {
@@ -97,23 +112,20 @@ SPELLINGS = {
     "seg": "s", "min": "min", "hr": "h", "ohm": "Ω", "ohms": "Ω", "kohm": "kΩ", "kω": "kΩ",
     "litro": "L", "litros": "L", "metro": "m", "metros": "m", "segundo": "s", "segundos": "s",
     "minuto": "min", "minutos": "min", "hora": "h", "horas": "h", "grama": "g", "gramas": "g",
-    "db": "dB", "counts": "count",
+    "db": "dB", "counts": "count", "pol": "in", "polegada": "in", "polegadas": "in", "btu": "Btu",
+    "var": "var", "kvar": "kvar", "varh": "var·h", "kvarh": "kvar·h", "µε": "µε", "µstrain": "µε",
+    "microstrain": "µε", "slpm": "slpm", "slm": "slpm", "sccm": "sccm", "scfm": "scfm", "scfh": "scfh",
+    "nlpm": "NL/min", "quilate": "ct", "quilates": "ct",
 }  # fmt: skip
 
 # Spellings whose case matters.
 EXACT_SPELLINGS = {
     "Nm": "N·m", "kNm": "kN·m", "mNm": "mN·m", "Ncm": "N·cm", "l": "L", "ml": "mL", "µl": "µL",
     "dl": "dL", "cl": "cL", "mv": "mV", "Ah": "A·h", "mAh": "mA·h", "Mohm": "MΩ", "MOhm": "MΩ",
-    "mOhm": "mΩ", "GOhm": "GΩ", "Gohm": "GΩ", "µohm": "µΩ",
+    "mOhm": "mΩ", "GOhm": "GΩ", "Gohm": "GΩ", "µohm": "µΩ", "Nl": "NL", "MVAr": "Mvar",
 }  # fmt: skip
 
-_REFERENCE_CONDITIONS = (
-    "is a flow at reference conditions, and those differ between trades (0, 15, 20 or 25 °C). "
-    "Write m³/h or L/min for all the flows alike, and state the conditions in the remarks."
-)
 REFUSED = {
-    **dict.fromkeys(("slpm", "slm", "sccm", "scfm", "scfh", "nlpm"), _REFERENCE_CONDITIONS),
-    **dict.fromkeys(("Nm3", "Sm3", "NL", "Nl", "SL"), _REFERENCE_CONDITIONS),
     "mb": "is a millibarn. Write mbar for a pressure.",
     "mpa": "can be mPa or MPa. Write the one that you mean.",
     "mohm": "can be mΩ or MΩ. Write mOhm or MOhm.",
@@ -121,5 +133,4 @@ REFUSED = {
     "gallon": "can be a US or an imperial gallon. Write US_liquid_gallon or imperial_gallon.",
     "gpm": "can be US or imperial gallons. Write US_liquid_gallon/min or imperial_gallon/min.",
     "ton": "can be a tonne, a short ton or a long ton. Write t or kg.",
-    "dbm": "is a level against 1 mW. Write the level in dB, or the power in mW.",
 }

@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import metrocal as mc
-from metrocal.files.table import parse_table
+from tests.support import read
 
 HEADER = "point,reference [g],indication [g]\n"
 THREE = "A,100,100.1\nB,200,200.4\nC,600,600.4\n"
 
 
 def indications(text):
-    return parse_table(text.encode(), "file")["indication"].magnitude.tolist()
+    return read(text)["indication"].magnitude.tolist()
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_a_point_with_such_a_name_is_a_reading(rows, last):
 )
 def test_one_that_is_neither_is_refused(text):
     with pytest.raises(mc.InputError, match=r"row \d"):
-        parse_table(text.encode(), "file")["reference"]
+        read(text)["reference"]
 
 
 def test_each_point_may_have_its_own_mean_on_either_side():

@@ -1,16 +1,11 @@
-import io
-import zipfile
-
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import metrocal as mc
 from metrocal import limits
-from metrocal.files.table import parse_table
-from tests.support import codes, shared
+from tests.support import codes, read, shared
 
 CLEAN = "referência [kPa],sinal [µV]\n-4.5,0.25\n1200.5,1250\n30,2.125\n"
 COMMAS = "referência [kPa];sinal [µV]\n-4,5;0,25\n1200,5;1250\n30;2,125\n"
@@ -47,10 +42,6 @@ VARIANTS = {
 }
 
 
-def read(content, **options):
-    return parse_table(content if isinstance(content, bytes) else content.encode(), "file", **options)
-
-
 def assert_clean(table):
     assert list(table["Referencia"].to("kPa").magnitude) == [-4.5, 1200.5, 30]
     assert list(table["sinal"].to("µV").magnitude) == [0.25, 1250, 2.125]
@@ -78,59 +69,6 @@ def test_no_header():
     )
 
 
-CELLS = [
-    ["Calibração"],
-    [],
-    ["referência", "sinal"],
-    ["kPa", "µV"],
-    [-4.5, "0,25"],
-    [1200.5, 1250],
-    [30, 2.125],
-]
-
-
-def xlsx(*sheets):
-    book = openpyxl.Workbook()
-    for number, rows in enumerate(sheets):
-        sheet = book.create_sheet(f"Run {number + 1}")
-        for row in rows:
-            sheet.append(row)
-    book.save(out := io.BytesIO())
-    return out.getvalue()
-
-
-def xls(rows):
-    import xlwt
-
-    sheet = (book := xlwt.Workbook()).add_sheet("Plan1")
-    for i, row in enumerate(rows):
-        for j, cell in enumerate(row):
-            sheet.write(i, j, cell)
-    book.save(out := io.BytesIO())
-    return out.getvalue()
-
-
-def ods(rows):
-    import pandas as pd
-
-    pd.DataFrame(rows).to_excel(out := io.BytesIO(), engine="odf", header=False, index=False)
-    return out.getvalue()
-
-
-@pytest.mark.parametrize("save", [xlsx, xls, ods])
-def test_workbooks(save):
-    assert_clean(read(save(CELLS)))
-
-
-def test_a_choice_of_sheet():
-    both = xlsx([["a", "b"], [1, 2], [3, 4]], CELLS)
-    with pytest.raises(mc.InputError, match="Name one with sheet"):
-        read(both)
-    assert_clean(read(both, sheet="run 2"))
-    with pytest.raises(mc.InputError, match='Did you mean "Run'):
-        read(both, sheet="Rn 2")
-
-
 @pytest.mark.parametrize(
     ("content", "advice"),
     [
@@ -149,13 +87,12 @@ def test_a_choice_of_sheet():
         ("a b c\n1 2 3\n4 5\n7 8 9\n", "2 cells where 3"),
         ("a,b\n1,2\n2,4\n3,6\n5,11\n11,23\n", "sum of the rows above"),
         ("a,b\n1,2\nDescida\n3,4\n", "another series"),
-        ("a,b\n1,2\n2,3\nc,d\n3,4\n", "second header"),
+        ("a,b\n1,2\n2,3\nc,d\n3,4\n", "2 tables"),
         ("a,b,b\n1,2,3\n", "several columns"),
         ("a,b [furlongz]\n1,2\n", "not a known unit"),
         ("", "no numbers"),
         (b"\x00\x01\x02\xff\x81", "not text"),
         (b"PK\x03\x04 broken", "cannot be opened"),
-        (xlsx([["a", "b"], [1, 2], [3, "#DIV/0!"], [4, 5]]), "formula that failed"),
     ],
     ids=lambda given: repr(given)[:24],
 )
@@ -180,23 +117,6 @@ class TestLimits:
     def test_rows(self):
         with pytest.raises(mc.InputError, match="number of rows"):
             read("1\n" * (limits.ROWS + 2000))
-
-    def test_unpacked_size(self):
-        with (
-            zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-            archive.open("xl/a.xml", "w") as part,
-        ):
-            for _ in range(limits.UNPACKED_BYTES // 2**20 + 1):
-                part.write(bytes(2**20))
-        with pytest.raises(mc.InputError, match="unpacked size"):
-            read(out.getvalue())
-
-    def test_a_stray_cell_far_away(self):
-        book = openpyxl.Workbook()
-        book.active["A1"] = book.active["XFD1048576"] = 1
-        book.save(out := io.BytesIO())
-        with pytest.raises(mc.InputError, match="number of cells"):
-            read(out.getvalue())
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,89 @@
+"""What the readers of the three kinds of workbook share: limits, and cells as they are shown."""
+
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+
+from metrocal import limits
+from metrocal.files.grid import Cell, Grid, Row, is_comment
+from metrocal.files.values import Formatted
+from metrocal.units.numbers import tidy
+from metrocal.units.reading import is_unit
+
+REMEDY = "Copy the readings to a new workbook, or save them as CSV."
+NOT_COMPUTED = "#NO VALUE"  # stands for a formula that was saved without its result
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+
+
+@dataclass(frozen=True)
+class Tab:
+    """One sheet, which is read only when it is wanted."""
+
+    name: str
+    is_hidden: bool
+    read: Callable[[], Grid]
+
+
+class Size:
+    """Counts the cells of a workbook's sheets. A small file can ask for any number of them."""
+
+    def __init__(self) -> None:
+        self._boxes: dict[str, int] = {}
+        self._filled = 0
+
+    def reach(self, sheet: str, rows: int, columns: int) -> None:
+        """The sheet has something this far down and this far across."""
+        limits.at_most(rows, limits.ROWS + 1000, "the number of rows", REMEDY)
+        self._boxes[sheet] = max(self._boxes.get(sheet, 0), rows * columns)
+        what = "the number of cells up to the last one in use, over all its sheets,"
+        limits.at_most(sum(self._boxes.values()), limits.CELLS, what, REMEDY)
+
+    def fill(self, cells: int) -> None:
+        self._filled += cells
+        limits.at_most(self._filled, limits.WORKBOOK_CELLS, "the number of cells in use", REMEDY)
+
+
+@lru_cache(maxsize=256)
+def _shown_by(number_format: str) -> tuple[int, str | None]:
+    """The power of ten by which a format shifts a number, and the unit that it writes beside it."""
+    first = number_format.split(";")[0]
+    literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(first)).strip()
+    code = re.sub(r"\[[^\]]*\]|[_*].", "", _LITERAL.sub("", first)).strip()
+    if "%" in code:
+        return 2, f"%{literal}" if literal and is_unit(f"%{literal}") else "%"
+    thousands = len(code) - len(code.rstrip(","))
+    return -3 * thousands, literal if literal.strip("-() ") and is_unit(literal) else None
+
+
+def shown_number(value: float, number_format: str) -> float:
+    """With all its digits, whatever the format rounds to."""
+    shift, unit = _shown_by(number_format)
+    number = float(Decimal(f"{value:.15g}").scaleb(shift)) if shift else float(value)
+    return number if unit is None else Formatted(number, unit)
+
+
+@lru_cache(maxsize=4096)
+def shown_text(text: str) -> str:
+    limits.at_most(len(text), limits.CELL_CHARACTERS, "the length of a cell's text", REMEDY)
+    return tidy(text.replace("\n", " ")).removeprefix("'")
+
+
+def shown_time(moment: datetime.date | datetime.time | datetime.timedelta) -> str:
+    if not isinstance(moment, datetime.timedelta):
+        return str(moment)
+    minutes, seconds = divmod(moment.total_seconds(), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+
+
+def add_row(grid: Grid, number: int, cells: Sequence[Cell]) -> None:
+    used = [column for column, cell in enumerate(cells) if cell != ""]
+    if not used:
+        return
+    limits.at_most(used[-1] + 1, limits.COLUMNS, f"row {number}: the number of columns", REMEDY)
+    if len(used) == 1 and isinstance(text := cells[used[0]], str) and is_comment(text):
+        grid.comments[number] = text
+    else:
+        grid.rows.append(Row(number, cells[: used[-1] + 1]))
