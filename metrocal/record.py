@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import datetime
 import json
-from typing import Any, Literal
+import math
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from metrocal.errors import InputError
+from metrocal.frames import frame_of
 from metrocal.messages import Message
 from metrocal.storage import parse_json
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FORMAT = 1
 Verdict = Literal["pass", "conditional-pass", "conditional-fail", "fail"]
@@ -339,6 +344,17 @@ class Record(Data):
     def conformities(self) -> list[Conformity | None]:
         """That of each section. A record of 0.1.0 lists no sections, and has one."""
         return [section.conformity for section in self.sections] or [self.conformity]
+
+    def to_frame(self) -> DataFrame:
+        """A row for each point, with the fields of a point. Each row has its own `unit`."""
+        rows = []
+        for point in self.points:
+            row = point.model_dump(exclude={"readings", "budget", "flow", "signal", "reason"})
+            for name, amount in (("flow", point.flow), ("signal", point.signal)):
+                row |= {name: amount.value, f"{name}_unit": amount.unit} if amount else {}
+            title = self.sections[point.section].title if self.sections else None
+            rows.append({"section_title": title, **row, "dof": point.dof or math.inf})
+        return frame_of(rows)
 
     def to_json(self) -> str:
         return json.dumps(self.model_dump(mode="json"), indent=1, allow_nan=False) + "\n"

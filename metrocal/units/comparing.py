@@ -30,8 +30,9 @@ def _refuse_doubtful_temperature(value: float, unit: Unit, other: float, others_
         sizes = abs(value) * scale(unit, KELVIN), abs(other) * scale(others_unit, KELVIN)
         if max(sizes) > _LARGEST_ERROR:
             raise InputError(
-                f"{show(value, unit)} can be a temperature or an interval, beside a difference in {others_unit}. "
-                "Give both on one scale; and subtract a correction in K, so that a temperature stays one."
+                f"{show(value, unit)} can be a temperature or an interval, beside a difference in "
+                f"{others_unit}. Give both on one scale; and subtract a correction in K, so that a "
+                "temperature stays one."
             )
 
 

@@ -29,7 +29,7 @@ _JOINED = [
         re.compile(r"\b(k?VA|[kmµunp]?[VA]|[Mkm]?W|[GMkm]?Ω|v)(?:[ _]?\(?(?i:DC|AC|CC|CA|T?RMS)\)?)+(?!\w)"),
         r"\1",
     ),
-    (re.compile(r"(?<=[^\W\d])-(?=[^\W\d])"), "·"),
+    (re.compile(r"(?<=[Nfbz])-(?=(?:[mc]?m|ft|in|pol)$)|(?:(?<=^ft)|(?<=^in))-(?=lb|oz)|(?<=W)-(?=h$)"), "·"),
     (re.compile(r"^(lb|oz)s?[·. *](ft|in|pol)$|^(ft|in|pol)[·. *](lb|oz)s?$"), r"\1\4f·\2\3"),  # a torque
     (re.compile(r"^lb/pol(?=[2²]$)"), "lbf/pol"),
     (re.compile(r"\b([NS])m[3³]"), r"{\1m³}"),

@@ -119,9 +119,13 @@ class Unit:
 
     def rivals(self, other: Unit) -> bool:
         """Whether the other has this one's dimension, and is more than another spelling of it."""
-        if self.difference == other.difference or not self.matches(other):
+        if self.difference == other.difference or not self.matches(other) or self._is_of_one_family(other):
             return False
         return not (self.is_proportion and other.is_proportion and _size(self) == _size(other))
+
+    def _is_of_one_family(self, other: Unit) -> bool:
+        """As dB(A) and dB are, with no factor between them."""
+        return (self.is_scale or other.is_scale) and _size(self) == _size(other)
 
     def in_pint(self) -> Any:
         return _in_pint(registry(), self.powers)

@@ -30,12 +30,13 @@ JOBS = sorted(path.stem for path in KEYS.glob("*.toml"))
 GUARDS = {
     ("Job", "format"), ("Job", "procedure"), ("Section", "where"), ("Laboratory", "catalogue"),
     ("BenchJob", "readings"), ("Settings", "readings"), ("Piece", "name"), ("Piece", "nominal"),
-    *(("TableFile", key) for key in ("file", "delimiter", "decimal", "header", "empty")),
-    ("CurveSettings", "start"),
+    *(("TableFile", key) for key in ("file", "delimiter", "decimal", "header", "empty", "encoding")),
+    ("CurveSettings", "start"), ("Laboratory", "scales"),
 }  # fmt: skip
 IN_PLACE_OF = {
     "en": "pt-BR", "g": "mg", "mΩ": "ohm", "works/gauge": "works/other", "Low": "High", "BR": "PT",
-    "record1.json": "record2.json", "curve1.json": "curve2.json", "b": "c", "a + b*x": "a + b*x + b*x/100",
+    "record1.json": "record2.json", "curve1.json": "curve2.json", "b": "c",
+    "A2:B4": "A2:B5", "a + b*x": "a + b*x + b*x/100",
 }  # fmt: skip
 ABSENT = object()
 
@@ -71,7 +72,8 @@ def stated(table, data, place=(), job=None):
         owner = table if key in table.model_fields else job  # a section has the keys of a job too
         annotation = owner.model_fields[key].annotation
         yield identity(owner, key), (*place, key), list(within(annotation, typing.Literal))
-        inner = next(within(annotation, BaseModel), None)
+        tables = list(within(annotation, BaseModel))
+        inner = tables[-1 if isinstance(value, dict) else 0] if tables else None
         entries = {(): value}
         if isinstance(value, list) or (typing.get_origin(annotation) is dict and inner):
             entries = {
@@ -150,6 +152,7 @@ def folder(tmp_path):
         for number in (1, 2):
             gauge = pd.read_csv(KEYS / "gauge.csv", comment="#") * number
             gauge.to_excel(book, sheet_name=f"Sheet {number}", index=False)
+            book.sheets[f"Sheet {number}"].row_dimensions[3].hidden = True
             pressures, flows = mc.quantity([-900, 0, 900], "Pa"), mc.quantity([-30, 0.01 * number, 30], "L/s")
             mc.fit(pressures, flows, "line").save(folder / f"curve{number}.json")
     write_sources(folder)

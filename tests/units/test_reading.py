@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 import metrocal as mc
 from metrocal.units.numbers import read_number, with_mark
-from metrocal.units.reading import read_interval, read_unit
+from metrocal.units.reading import read_interval, read_unit, stored_unit
+from metrocal.units.scales import Declared, declarations
 from metrocal.units.unit import Unit
 from metrocal.units.vocabulary import EXACT_SPELLINGS, NAMES, SPELLINGS
 from tests.support import std, value
@@ -139,9 +140,10 @@ def test_a_writer_of_commas_is_not_trusted_with_a_lone_point():
 
 def test_every_listed_symbol_is_known_to_pint_and_reads_back():
     for symbol in [*NAMES, *SPELLINGS, *EXACT_SPELLINGS]:
-        unit = read_unit(symbol)
-        assert mc.quantity(1, symbol).to_base_units().magnitude > 0
-        assert read_unit(str(unit)) == unit
+        with declarations(Declared(reference_conditions=True)):
+            unit = read_unit(symbol)
+            assert mc.quantity(1, symbol).to_base_units().magnitude > 0
+            assert read_unit(str(unit)) == unit
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False, allow_subnormal=False), st.sampled_from(".,"))
@@ -163,7 +165,7 @@ def test_thousands_marks(cents, marks):
 )
 def test_a_printed_unit_is_read_back(powers):
     unit = math.prod((Unit(((name, 1),)) ** power for name, power in powers), start=Unit())
-    assert read_unit(str(unit)).difference == unit
+    assert stored_unit(str(unit)).difference == unit
 
 
 @given(st.text() | st.text("0123456789.,e-+ ()/*^·²⁻%°mkgKCPaV±_"))
