@@ -1,4 +1,4 @@
-"""The three ways in which a standard's calibration gives a reading its correction, with the uncertainty."""
+"""The ways in which a standard's calibration gives a reading its correction, with the uncertainty."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 from metrocal.bench.sizes import Sizes, StatedError
 from metrocal.curves.fitted import Extent
 from metrocal.errors import InputError, nearest, quoted
-from metrocal.files.traceability import Calibration
+from metrocal.files.calibration import Calibration
 from metrocal.gum.shared import Profile, Shared
 from metrocal.gum.uncertain import Number
 from metrocal.units.kinds import stated_difference
@@ -18,6 +18,7 @@ from metrocal.units.measure import Measure
 from metrocal.units.printing import show
 from metrocal.units.unit import ONE, Unit, convert, scale
 
+_NEAR_ITS_NOMINAL = 0.02
 _MOST_STEPS = 200_000  # of the search for the pieces that make a load
 
 
@@ -91,6 +92,29 @@ class Interpolated:
         factor = scale(table.unit, unit)
         correction = float(np.interp(at, table.readings, table.corrections)) * factor
         return self.profile.use(at, unit.difference, self.label, correction, factor)
+
+
+@dataclass(frozen=True)
+class Valued:
+    """Measures whose certificate states their values alone. Each is known by lying near the reference."""
+
+    table: Calibration
+    error: Shared
+    label: str
+
+    def at(self, reading: float, unit: Unit, pieces: Sequence[str] | None) -> Number:
+        table = self.table
+        at = convert(reading, unit, table.unit)
+        near = np.flatnonzero(np.abs(table.readings - at) <= _NEAR_ITS_NOMINAL * np.abs(table.readings))
+        if len(near) != 1:
+            values = ", ".join(show(value, table.unit, 10) for value in table.readings[:6])
+            raise InputError(
+                f"{show(reading, unit)} is not near just one of the values on its certificate: {values}. Give "
+                "the nominal value as the reference; or give this standard its correction, U and k."
+            )
+        (row,), factor = near, scale(table.unit, unit)
+        correction, u = float(table.readings[row] - at) * factor, float(table.u[row]) * factor
+        return self.error.use(correction, u, unit.difference, self.label, dof=float(table.dof[row]))
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,9 @@ def refuse_unread_readings(
 
 def refuse_correcting_twice(sheet: Sheet, arrangement: Arrangement, standards: Sequence[Standard]) -> None:
     """A column of true values has the standard's corrections in it, or else is misnamed."""
-    in_doubt = [each for each in standards if each.corrects and each.is_applied is None and not each.has_pieces]
+    in_doubt = [
+        each for each in standards if each.corrects and each.is_applied is None and each.adds_to_any_reading
+    ]
     for column in arrangement.references if in_doubt else ():
         if re.search(TRUE_VALUE, fold(sheet.cells.names[column])):
             raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 
 from metrocal import limits, record
 from metrocal.bench import standard_tables
-from metrocal.bench.corrections import Corrections, Interpolated, Summed, Uniform
+from metrocal.bench.corrections import Corrections, Interpolated, Summed, Uniform, Valued
 from metrocal.bench.ledger import Ledger
 from metrocal.bench.reader import Reader
 from metrocal.bench.site import Site
@@ -16,14 +16,15 @@ from metrocal.bench.sizes import Scale, Sizes, StatedError
 from metrocal.bench.standards import Drift, Standard
 from metrocal.errors import InputError, located, one_of, quoted
 from metrocal.files import job as schema
+from metrocal.files.calibration import Calibration, Series
 from metrocal.files.loading import out_of_date
-from metrocal.files.traceability import UNNAMED, Calibration, Series, Traceable, read_traceable
+from metrocal.files.traceability import UNNAMED, Traceable, read_traceable
 from metrocal.gum.coverage import implied_dof
 from metrocal.gum.shared import Profile, Shared
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Measure
 from metrocal.units.reading import read_unit
-from metrocal.units.unit import KELVIN
+from metrocal.units.unit import KELVIN, Unit
 
 _NO_UNCERTAINTY = (
     'it has no uncertainty. Give U and k, a table or a source; or of = "nothing" if it enters no budget.'
@@ -43,10 +44,16 @@ class Loader:
     def ledger(self) -> Ledger:
         return self.reader.context.ledger
 
+    @property
+    def _units(self) -> Sequence[Unit]:
+        """What the item measures, as far as the job's keys say."""
+        item = self.job.item
+        return [item.range[0].unit] if item.range else self.reader.context.item_units
+
     def _source(self, given: schema.Standard, path: str, site: Site) -> Traceable:
         key, data = site.at("source").read(path, limits.TABLE_BYTES)
         with located(site.sources.shown(key)):
-            found = read_traceable(data)
+            found = read_traceable(data, given.kind)
         if found.draft and not self.job.certificate.draft:
             raise InputError("its certificate is a draft. Use the issued one.")
         if found.simulated and not self.job.simulated:
@@ -116,12 +123,12 @@ class Loader:
             if given.source:
                 found = self._source(given, given.source, site)
             listed = self._listed(given, found.standard)
-            series, unusable = _chosen(found.series, None if given.table else given.series, self.job.item)
+            series, unusable = _chosen(found.series, None if given.table else given.series, self._units)
             scale = _scale(given, series)
             sizes = Sizes(scale, site, self.ledger)
             drift = None if given.drift is None else Drift(given.drift, Shared())
             if table := self._table(given, sizes, site):
-                series, unusable = _chosen(table.series, given.series, self.job.item)
+                series, unusable = _chosen(table.series, given.series, self._units)
                 if table.drift and drift:
                     raise InputError("its drift is given here and in its table. Remove one of them.")
                 drift = Drift(table.drift, Shared()) if table.drift else drift
@@ -150,22 +157,31 @@ class Loader:
         )
 
 
-def _chosen(series: Sequence[Series], name: str | None, item: schema.Item) -> tuple[list[Series], str | None]:
+def _named(series: Sequence[Series], name: str) -> list[Series]:
+    if not series:
+        raise InputError("series names a part of a source, and it has none. Remove series.")
+    if len(series) == 1 and name in (by_direction := series[0].by_direction or {}):
+        return [series[0]._replace(calibration=by_direction[name], by_direction=None)]
+    names = [(each.name, each.alias, each.section, each.direction) for each in series]
+    one_of("series", name, dict.fromkeys(filter(None, (own for each in names for own in each))))
+    place = min(own.index(name) for own in names if name in own)
+    return [each for each, own in zip(series, names, strict=True) if own[place] == name]
+
+
+def _chosen(
+    series: Sequence[Series], name: str | None, units: Sequence[Unit]
+) -> tuple[list[Series], str | None]:
     """The series of a source that apply: one, or one for each direction. Or else why none can be chosen."""
     if name is not None:
-        if not series:
-            raise InputError("series names a part of a source, and it has none. Remove series.")
-        if len(series) == 1 and name in (by_direction := series[0].by_direction or {}):
-            return [series[0]._replace(calibration=by_direction[name], by_direction=None)], None
-        titles = [each.section for each in series if each.section]
-        one_of("series", name, dict.fromkeys([*(each.name for each in series), *titles]))
-        series = [each for each in series if each.name == name] or [s for s in series if s.section == name]
-    elif len({each.section for each in series}) > 1 and item.range:
-        series = [each for each in series if each.calibration.unit.matches(item.range[0].unit)] or series
+        series = _named(series, name)
+    elif len({(each.section, each.alias) for each in series}) > 1:
+        series = [each for each in series if any(map(each.calibration.unit.matches, units))] or series
     directions = {each.direction for each in series}
     if len(series) > 1 and (None in directions or len(directions) < len(series)):
-        names = ", ".join(each.name for each in series)
+        names = ", ".join(f"{each.name} ({quoted(each.alias)})" if each.alias else each.name for each in series)
         return [], f"its certificate has the series {names}. Name the one to use with series."
+    if unusable := next((each.unusable for each in series if each.unusable), None):
+        return [], unusable
     return list(series), None
 
 
@@ -225,6 +241,9 @@ def _corrections(
     first: Profile | None = None
     for each in series:
         table, key = each.calibration, each.direction if len(series) > 1 else None
+        if table.are_values:
+            found[key] = Valued(table, Shared(float(table.dof.min())), name)
+            continue
         if given.kind == "measures" and table.curve:
             raise InputError("its certificate has a curve, so it is not a set of measures. Remove kind.")
         if given.kind == "measures" or (table.measures and given.kind is None):

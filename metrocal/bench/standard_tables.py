@@ -15,8 +15,8 @@ from metrocal.bench.sizes import Sizes, sign_at
 from metrocal.bench.traits import Trait, find_traits
 from metrocal.errors import InputError, located, quoted
 from metrocal.files import job as schema
+from metrocal.files.calibration import Calibration, Series
 from metrocal.files.summaries import last_digit, shows
-from metrocal.files.traceability import Calibration, Series
 from metrocal.gum.coverage import implied_dof
 from metrocal.gum.specification import read_specification
 from metrocal.units.kinds import stated_difference, stated_value

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from metrocal import record
-from metrocal.bench.corrections import Corrections, Interpolated, Summed, Uniform
+from metrocal.bench.corrections import Corrections, Interpolated, Summed, Uniform, Valued
 from metrocal.bench.ledger import Ledger
 from metrocal.bench.site import Site
 from metrocal.bench.sizes import Scale, Sizes, sign_at
@@ -71,6 +71,11 @@ class Standard:
         return any(isinstance(corrections, Summed) for corrections in self.series.values())
 
     @property
+    def adds_to_any_reading(self) -> bool:
+        """A measure's value takes the place of the reading, so it cannot be corrected twice."""
+        return not any(isinstance(corrections, Summed | Valued) for corrections in self.series.values())
+
+    @property
     def corrects(self) -> bool:
         """Whether it has corrections to add, and not only an uncertainty."""
         has_some = any(not isinstance(each, Uniform) or each.correction for each in self.series.values())
@@ -86,7 +91,9 @@ class Standard:
         uniform = [each for each in self.series.values() if isinstance(each, Uniform)]
         stated = [*(self.scale.range or ()), self.resolution, *(each.correction for each in uniform)]
         units = [each.unit for each in stated if each and not each.unit.is_proportion]
-        units += [each.table.unit for each in self.series.values() if isinstance(each, Interpolated | Summed)]
+        units += [
+            each.table.unit for each in self.series.values() if isinstance(each, Interpolated | Summed | Valued)
+        ]
         sizes = filter(None, (each.error.stated.size for each in uniform))
         return all(own.matches(unit) for own in units) and all(self.scale.suits(size, unit) for size in sizes)
 

@@ -9,6 +9,7 @@ from lxml import etree
 from lxml.builder import ElementMaker
 
 from metrocal.certificate import statements, terms
+from metrocal.certificate.dcc_curves import parameters_in_dsi
 from metrocal.certificate.language import language
 from metrocal.certificate.tables import series_name, series_of
 from metrocal.files.dsi import to_dsi
@@ -41,6 +42,13 @@ def _numbers(values: Sequence[Any], unit: str, difference: bool) -> tuple[str, s
     ), text
 
 
+def _real(number: str, unit: str, u: str | None) -> Any:
+    real = SI.real(SI.value(number), SI.unit(unit))
+    if u:
+        real.append(SI.measurementUncertaintyUnivariate(SI.standardMU(SI.valueStandardMU(u))))
+    return real
+
+
 class _Writer:
     def __init__(self, record: Record) -> None:
         self.record, self.say = record, language(record.language)
@@ -70,13 +78,7 @@ class _Writer:
         **attributes: str,
     ) -> Any:
         number, symbol = _numbers([value], unit, difference)
-        real = SI.real(SI.value(number), SI.unit(symbol))
-        if u:
-            real.append(
-                SI.measurementUncertaintyUnivariate(
-                    SI.standardMU(SI.valueStandardMU(_numbers([u], unit, True)[0]))
-                )
-            )
+        real = _real(number, symbol, _numbers([u], unit, True)[0] if u else None)
         return D.quantity(self.text("name", name), real, **attributes)
 
     def column(
@@ -300,11 +302,11 @@ class _Writer:
 
     def curve(self, curve: Curve) -> Any:
         parameters = [
-            self.real(name, p.value, p.unit, difference=True, u=p.u) for name, p in curve.parameters.items()
+            D.quantity(self.text("name", name), _real(repr(value), unit, repr(u) if u else None))
+            for name, value, u, unit in parameters_in_dsi(curve)
         ]
-        constants = [self.real(name, c.value, c.unit, difference=True) for name, c in curve.constants.items()]
         title = ", ".join(filter(None, [self.say("Calibration curve"), series_name(curve, self.say)]))
-        return self.result(title, self.text("text", *curve.formula.split(";")), *parameters, *constants)
+        return self.result(title, self.text("text", *curve.formula.split(";")), *parameters)
 
     def characteristic(self, found: Characteristic) -> Any:
         name = ", ".join(

@@ -1,62 +1,24 @@
 """A standard's own certificate as data: metrocal's PDF or record, or a Digital Calibration Certificate."""
 
 import base64
-import datetime
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from metrocal.curves.certified import CertifiedPoint
 from metrocal.curves.files import read_curve
-from metrocal.curves.fitted import Fitted
-from metrocal.errors import InputError, quoted
+from metrocal.errors import InputError
 from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
-from metrocal.files.dsi import from_dsi
-from metrocal.gum.coverage import implied_dof
+from metrocal.files.calibration import Calibration, Series
 from metrocal.messages import Message, Notice
 from metrocal.record import Amount, Point, Record, Section, Standard
-from metrocal.units.measure import Floats, Measure
+from metrocal.units.measure import Measure
 from metrocal.units.reading import stored_unit
 from metrocal.units.unit import Unit
 
 UNNAMED = "?"
-_NAMESPACES = {"d": "https://ptb.de/dcc", "s": "https://ptb.de/si"}
-
-
-class Calibration(NamedTuple):
-    """What to add to a standard's readings, and the standard uncertainty of doing so.
-
-    `own` is the part of `u` that belongs to one reading alone. Where they are `measures`, each reading is the
-    nominal value of a piece, which may have a name. With a `curve`, that gives the value from the signal, the
-    readings are values, and `u` is all but the curve's own uncertainty. It cannot be that they
-    `may_be_measures` where its certificate shows an instrument that indicated.
-    """
-
-    unit: Unit
-    readings: Floats
-    corrections: Floats
-    u: Floats
-    own: Floats
-    dof: Floats
-    measures: bool = False
-    names: tuple[str | None, ...] = ()
-    curve: Fitted | None = None
-    may_be_measures: bool = True
-
-
-class Series(NamedTuple):
-    """One table or curve of a certificate, and what tells it from the others there."""
-
-    name: str
-    calibration: Calibration
-    section: str | None = None
-    direction: str | None = None
-    range: tuple[Measure, Measure] | None = None
-    resolution: Measure | None = None
-    by_direction: Mapping[str, Calibration] | None = None  # where `calibration` is the mean of both
 
 
 @dataclass(frozen=True)
@@ -189,128 +151,28 @@ def _from_record(record: Record) -> Traceable:
     return Traceable(standard, series, about.draft, record.simulated, lacks, conditions)
 
 
-def _text(element: Any, path: str) -> str | None:
-    found = element.xpath(path, namespaces=_NAMESPACES)
-    english = [node for node in found if node.get("lang") == "en"]
-    return " ".join(((english or found)[0].text or "").split()) or None if found else None
+def _from_dcc(data: bytes, kind: str | None) -> Traceable:
+    from metrocal.files.dcc import corrections, document
 
-
-def _numbers(element: Any, *names: str) -> Floats:
-    test = " or ".join(f"self::s:{name} or self::s:{name}XMLList" for name in names)
-    return np.array((_text(element, f".//*[{test}]") or "").split(), dtype=float)
-
-
-def _quantity(table: Any, kind: str) -> tuple[Any, Measure] | None:
-    """A list's quantity of this refType. Of a hybrid's forms the last is taken, which is the customary unit."""
-    path = f"d:quantity[contains(concat(' ', @refType, ' '), ' {kind} ')]"
-    forms = table.xpath(
-        f"({path}/s:* | {path}/s:hybrid/s:*)[self::s:real or self::s:realListXMLList]", namespaces=_NAMESPACES
-    )
-    if not forms:
-        return None
-    form = next(
-        (f for f in reversed(forms) if len(_numbers(f, "uncertainty", "valueExpandedMU", "valueStandardMU"))),
-        forms[-1],
-    )
-    units = set((_text(form, "s:unit | s:unitXMLList") or "").split())
-    if len(units) != 1:
-        raise InputError(f"its {kind} has several units or none. Give this standard's corrections as a table.")
-    return form, Measure(_numbers(form, "value"), from_dsi(units.pop()))
-
-
-def _from_list(table: Any) -> Calibration | None:
-    reference, measured, error = (
-        _quantity(table, f"basic_{kind}") for kind in ("referenceValue", "measuredValue", "measurementError")
-    )
-    if not error or not (base := measured or reference):
-        return None
-    unit, (form, errors) = base[1].unit, error
-    corrections = -errors.as_difference(unit)
-    u = _numbers(form, "valueStandardMU")
-    dof = np.array([math.inf])
-    if not len(u):
-        k = _numbers(form, "coverageFactor")
-        u, dof = (
-            _numbers(form, "uncertainty", "valueExpandedMU") / k,
-            np.array([implied_dof(each) for each in k]),
-        )
-    readings = base[1].magnitude - (0 if measured else corrections)
-    nominal = None if reference else _quantity(table, "basic_nominalValue")
-    if nominal:
-        readings, corrections = nominal[1].to(unit), -corrections  # a measure reads its nominal value
-    columns = np.array(np.broadcast_arrays(readings, corrections, Measure(u, errors.unit).as_difference(unit)))
-    if not columns.size or not np.isfinite(columns).all() or (columns[2] < 0).any():
-        raise ValueError("a value or an uncertainty is missing or not finite")
-    order = np.argsort(columns[0])
-    readings, corrections, u = columns[:, order]
-    dof = np.broadcast_to(dof, len(u))[order]
-    return Calibration(unit, readings, corrections, u, np.zeros(len(u)), dof, measures=nominal is not None)
-
-
-def _from_dcc(data: bytes) -> Traceable:
-    from lxml import etree
-
+    root = document.parse(data)
     try:
-        root = etree.fromstring(data, etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=False))
-        if (
-            root.tag != "{https://ptb.de/dcc}digitalCalibrationCertificate"
-            or root.getroottree().docinfo.doctype
-        ):
-            raise ValueError("its root is another element, or it declares a DOCTYPE")
-        if own := _text(root, "d:document[d:fileName='record.json']/d:dataBase64"):
+        if own := document.text_at(root, "d:document[d:fileName='record.json']/d:dataBase64"):
             return _from_record(Record.from_json(base64.b64decode(own)))
-        tables = root.xpath(
-            (
-                "//d:results/d:result/d:data[d:quantity] | "
-                "//d:results/d:result/d:data//d:list[d:quantity][not(ancestor::d:measurementMetaData)]"
-            ),
-            namespaces=_NAMESPACES,
+        standard = document.standard_of(root)
+        return Traceable(
+            standard, corrections.series_of(document.tables_of(root), corrections.Hints(kind, standard.name))
         )
-        # A condition that holds a table of its own is the state before; it does not describe the results.
-        before = (
-            "(ancestor::d:measurementResult | "
-            ".)/d:influenceConditions/*[not(.//d:list)]/d:status[starts-with(., 'before')]"
-        )
-        after = before.replace("'before'", "'after'")
-        current = [
-            t
-            for t in tables
-            if not t.xpath(before, namespaces=_NAMESPACES) or t.xpath(after, namespaces=_NAMESPACES)
-        ]
-        found = [calibration for table in current if (calibration := _from_list(table))]
-        performed = _text(root, "//d:coreData/d:endPerformanceDate")
-        date = datetime.date.fromisoformat(performed[:10]) if performed else None
     except InputError:
         raise
-    except (etree.XMLSyntaxError, ValueError) as error:
-        raise InputError(
-            f"this is not a Digital Calibration Certificate that can be read ({quoted(error)}). Check the file."
-        ) from None
-    if not found:
-        raise InputError(
-            "it has no table of basic_measurementError with its values. "
-            "Give this standard's corrections as a table."
-        )
-    used = root.xpath("//d:measuringEquipment", namespaces=_NAMESPACES)
-    standard = Standard(
-        name=_text(root, "//d:items/d:item/d:name/d:content") or UNNAMED,
-        certificate=_text(root, "//d:coreData/d:uniqueIdentifier"),
-        issuer=_text(root, "//d:calibrationLaboratory/d:contact/d:name/d:content"),
-        calibrated=date,
-        chain=tuple(
-            Standard(
-                name=_text(e, "d:name/d:content") or "?", certificate=_text(e, "d:certificate/d:referralID")
-            )
-            for e in used
-        ),
-    )
-    return Traceable(standard, tuple(Series(str(number), each) for number, each in enumerate(found, 1)))
+    except ValueError as error:
+        raise document.unreadable(error) from None
 
 
-def read_traceable(data: bytes) -> Traceable:
+def read_traceable(data: bytes, kind: str | None = None) -> Traceable:
+    """`kind` is what the job says that the standard is: "measures" or "indicator"."""
     if data.startswith(b"%PDF"):
         with opened(data) as pdf:
             data = attachments(pdf, Unpacker())[RECORD]
     elif not data.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
-        return _from_dcc(data)
+        return _from_dcc(data, kind)
     return _from_record(Record.from_json(data))

@@ -84,3 +84,7 @@ def test_a_small_file_that_asks_for_much_memory(name, tmp_path):
 def test_no_crash_exits_with_a_verdicts_status(crash, status):
     code = f"import ctypes, metrocal.issuing.calibration as c; c.run_job = lambda *_: {crash}"
     assert in_a_process(code, "check", JOBS / "timestamps").returncode == status
+
+
+def test_an_error_on_its_limit_in_another_unit():
+    assert mc.calibrate(JOBS / "fahrenheit_on_limit").conformity.verdict == "pass"

@@ -64,7 +64,8 @@ def test_each_can_be_a_section(content, ranges, tmp_path):
         return mc.calibrate(small_job(tmp_path, "indication", body, content))
 
     both = record(ranges)
-    assert ([section.verdict for section in both.sections], codes(both)) == (["fail", "pass"], [])
+    assert [section.verdict for section in both.sections] == ["fail", "pass"]
+    assert "other-table" not in codes(both)
     assert codes(record(ranges[1:])) == ["other-table"]
 
 

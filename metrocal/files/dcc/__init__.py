@@ -1,0 +1,1 @@
+"""Another laboratory's Digital Calibration Certificate as a standard's calibration."""

@@ -1,0 +1,237 @@
+"""From a DCC's table to corrections. Their sign comes from the numbers or the job, and is never guessed."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrocal.errors import InputError, quoted
+from metrocal.files.calibration import Calibration, Series
+from metrocal.files.dcc.directions import direction_in, with_directions
+from metrocal.files.dcc.document import Column, Table
+from metrocal.files.names import fold
+from metrocal.units.measure import Floats
+from metrocal.units.unit import ONE, Unit, convert, scale
+
+# For each role, the ends of its refTypes; and the names that say as much, for quantities that have none.
+_ROLES = {
+    "reference": (
+        "referencevalue",
+        r"(valor (de )?)?(referencia|convencional)|reference( value)?|v ?v ?c|v ?r",
+    ),
+    "nominal": ("nominalvalue", r"(valor )?nominal( value)?|v ?n"),
+    "indication": ("indication|indicatedvalue|indicationvalue", r"indicacao|indication|valor indicado|v ?i"),
+    "measured": ("measuredvalue|conventionalmass", r"valor medido|measured value|v ?m"),
+    "error": ("measurementerror|relativemeasurementerror|relativeerror", r"erro( relativo)?|(relative )?error"),
+    "correction": ("correction|correctionvalue", r"correcao|correction"),
+}
+_A_MEASURE = re.compile(r"\b(weights?|pesos?|gewichte?|gau?ge blocks?|blocos? padrao|endmass|resistors?)\b")
+AS_A_TABLE = "Give this standard its corrections as a table, or its U and k."
+
+
+@dataclass(frozen=True)
+class Hints:
+    """`kind` is what the job says that the standard is, and `item` its name on the certificate."""
+
+    kind: str | None
+    item: str
+
+
+def _role(column: Column) -> str | None:
+    for role, (kinds, names) in _ROLES.items():
+        if any(re.fullmatch(rf"\w+_({kinds})", kind.lower()) for kind in column.kinds):
+            return role
+        if not column.kinds and re.fullmatch(names, fold(column.name)):
+            return role
+    return None
+
+
+def _roles(table: Table) -> dict[str, Column]:
+    found: dict[str, Column] = {}
+    for column in table.columns:
+        if (role := _role(column)) in found:
+            raise InputError(
+                f"{quoted(found[role or ''].name)} and {quoted(column.name)} are both its {role}. {AS_A_TABLE}"
+            )
+        if role:
+            found[role] = column
+    return found
+
+
+def _is_relative(column: Column, unit: Unit) -> bool:
+    says_so = any("relative" in kind.lower() for kind in column.kinds) or "relativ" in fold(column.name)
+    return column.unit.matches(ONE) and (says_so or not unit.matches(ONE))
+
+
+def _to_sizes(column: Column, of: Floats, unit: Unit) -> Floats:
+    """The factor that takes a column's differences to `unit`, at each of these values."""
+    if not _is_relative(column, unit):
+        return np.full(len(of), scale(column.unit, unit))
+    if unit.has_offset:
+        raise InputError(f"its errors are shares of a temperature, which depend on the scale. {AS_A_TABLE}")
+    return scale(column.unit, ONE) * of
+
+
+def _is_a_measure(roles: Mapping[str, Column], hints: Hints) -> bool:
+    """A weight's measured value is its true one. A gauge's is what it showed."""
+    if hints.kind:
+        return hints.kind == "measures"
+    if "reference" in roles or "indication" in roles or "correction" in roles:
+        return False
+    if "nominal" in roles and not roles["nominal"].values.all():
+        return False
+    is_single = all(len(column.values) == 1 for column in roles.values())
+    if _A_MEASURE.search(fold(hints.item)) or (is_single and "error" not in roles):
+        return True
+    raise InputError(
+        "it has no reference values, so the sign of its corrections depends on what it is. Add kind = "
+        '"measures" for weights, blocks or resistors; or kind = "indicator" for an instrument that is read.'
+    )
+
+
+def _calibration(
+    unit: Unit,
+    readings: Floats,
+    corrections: Floats,
+    uncertain: Column,
+    true: Floats,
+    *,
+    measures: bool = False,
+) -> Calibration:
+    """The rows stay in the certificate's order."""
+    if uncertain.u is None:
+        raise InputError(f"its results have no uncertainty. {AS_A_TABLE}")
+    u = uncertain.u * np.abs(_to_sizes(uncertain, true, unit))
+    readings, corrections, u, dof = np.broadcast_arrays(readings, corrections, u, uncertain.dof)
+    return Calibration(unit, readings, corrections, u, np.zeros(len(u)), dof, measures, may_be_measures=False)
+
+
+def _uncertain(roles: Mapping[str, Column]) -> Column:
+    order = [
+        roles[role] for role in ("error", "correction", "measured", "indication", "reference") if role in roles
+    ]
+    return next((column for column in order if column.u is not None), order[0])
+
+
+def _of_measures(roles: Mapping[str, Column]) -> Calibration:
+    nominal = roles.get("nominal") or roles.get("indication")
+    true = roles.get("reference") or roles.get("measured")
+    if "reference" in roles and nominal is None:
+        nominal = roles.get("measured")
+    if nominal is None or (true is None and "error" not in roles and "correction" not in roles):
+        raise InputError(f"it does not give both the nominal values and the true ones. {AS_A_TABLE}")
+    unit = nominal.unit
+    if true is not None:
+        corrections = convert(true.values, true.unit, unit) - nominal.values
+    else:
+        stated = roles.get("correction") or roles["error"]
+        corrections = stated.values * _to_sizes(stated, nominal.values, unit)
+    return _calibration(unit, nominal.values, corrections, _uncertain(roles), nominal.values, measures=True)
+
+
+def _last_digit(values: Floats) -> float:
+    decimals = (len(f"{value:.12g}".partition(".")[2]) for value in values.tolist())
+    return 10.0 ** -max(decimals)
+
+
+def _agreed(stated: Floats, found: Floats, digit: float) -> Floats:
+    """The stated corrections, which may have more digits than the two values whose difference was `found`."""
+    if (np.abs(stated - found) <= 1.5 * digit + 0.1 * np.abs(found)).all():
+        is_reversed = np.abs(stated + found).sum() < np.abs(stated - found).sum()
+        if not is_reversed:
+            return stated
+    raise InputError(f"its errors are not its indications less its reference values. {AS_A_TABLE}")
+
+
+def _of_an_indicator(roles: Mapping[str, Column]) -> Calibration:
+    shown = roles.get("indication") or roles.get("measured")
+    true = roles.get("reference") or (roles.get("measured") if "indication" in roles else roles.get("nominal"))
+    stated, sign = (roles["correction"], 1) if "correction" in roles else (roles.get("error"), -1)
+    if shown and true and not shown.unit.matches(true.unit):
+        raise InputError(
+            f"it gives a signal in {shown.unit} against values in {true.unit}, and no errors. Certify that "
+            'table with procedure = "transducer", and use its record; or give this standard its U and k.'
+        )
+    if shown and true:
+        unit, values = shown.unit, convert(true.values, true.unit, shown.unit)
+        corrections = values - shown.values
+        if stated:
+            digit = max(_last_digit(shown.values), _last_digit(true.values) * scale(true.unit, unit))
+            corrections = _agreed(sign * stated.values * _to_sizes(stated, values, unit), corrections, digit)
+        return _calibration(unit, shown.values, corrections, _uncertain(roles), values)
+    if (base := shown or true) is None or stated is None:
+        raise InputError(f"it has no errors, and not both indications and reference values. {AS_A_TABLE}")
+    corrections = sign * stated.values * _to_sizes(stated, base.values, base.unit)
+    if shown and _is_relative(stated, base.unit):  # it is a share of the true value, and not of this one
+        corrections = corrections / (1 - sign * stated.values * scale(stated.unit, ONE))
+    readings = base.values if shown else base.values - corrections
+    return _calibration(base.unit, readings, corrections, _uncertain(roles), readings + corrections)
+
+
+def _of_a_value(column: Column, table: Table) -> Calibration:
+    """A measure that states its value alone."""
+    if column.unit.matches(ONE) and len(column.values) > 1:
+        others = ", ".join(quoted(each.name) for each in table.columns if each is not column)
+        raise InputError(
+            f"{quoted(column.name)} is a ratio that depends on {others or 'its row'}, and not a correction "
+            "to a reading. State the value and the U that apply, as an input of an equation."
+        )
+    zeros = np.zeros(len(column.values))
+    return _calibration(column.unit, column.values, zeros, column, column.values)._replace(are_values=True)
+
+
+def _is_a_value(column: Column) -> bool:
+    """A quantity of another refType, such as a hysteresis, is none."""
+    return column.u is not None and _role(column) in (("measured",) if column.kinds else (None, "measured"))
+
+
+def _series(table: Table, hints: Hints) -> Iterator[Series]:
+    roles = _roles(table)
+    if len(roles) < 2:
+        for column in (each for each in table.columns if _is_a_value(each)):
+            yield Series(column.name, _of_a_value(column, table), section=table.title or None)
+    elif _is_a_measure(roles, hints):
+        yield Series(table.title, _of_measures(roles).in_order(), section=table.title or None)
+    else:
+        calibration, by_direction = with_directions(_of_an_indicator(roles))
+        direction = None if by_direction else direction_in(table.title)
+        yield Series(table.title, calibration, table.title or None, direction, by_direction=by_direction)
+
+
+def _as_one_set(found: Sequence[Series]) -> list[Series]:
+    """A set of weights has a result for each piece."""
+    tables = [each.calibration for each in found]
+    if len(found) < 2 or not all(table.measures and table.unit.matches(tables[0].unit) for table in tables):
+        return list(found)
+    unit = tables[0].unit
+    rows = [np.c_[t.readings, t.corrections, t.u, t.own] * scale(t.unit, unit) for t in tables]
+    readings, corrections, u, own = np.vstack(rows).T
+    names = tuple(
+        each.section if len(each.calibration.u) == 1 else None for each in found for _ in each.calibration.u
+    )
+    dof = np.concatenate([table.dof for table in tables])
+    whole = Calibration(
+        unit, readings, corrections, u, own, dof, True, names if len(set(names)) == len(names) else ()
+    )
+    return [Series("1", whole.in_order())]
+
+
+def series_of(tables: Sequence[Table], hints: Hints) -> tuple[Series, ...]:
+    """Each goes by its number, and by its name where it has one. A table that cannot serve says why."""
+    found: list[Series] = []
+    faults = []
+    for table in tables:
+        try:
+            found += list(_series(table, hints))
+        except InputError as error:
+            faults.append(f"{quoted(table.title)}: {error}" if table.title else str(error))
+            found.append(Series(table.title, Calibration.none(table.columns[0].unit), unusable=faults[-1]))
+    if len(faults) == len(found):
+        raise InputError(
+            "\n".join(faults[:5]) or f"none of its results has a value with an uncertainty. {AS_A_TABLE}"
+        )
+    named = _as_one_set(found)
+    return tuple(
+        each._replace(name=str(number), alias=each.name or None) for number, each in enumerate(named, 1)
+    )

@@ -1,0 +1,164 @@
+"""What a DCC's XML holds: who calibrated what, and its tables. No meaning is given to them here."""
+
+import datetime
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from lxml import etree
+
+from metrocal.errors import InputError, quoted
+from metrocal.files.dsi import from_dsi
+from metrocal.gum.coverage import coverage_factor, implied_dof
+from metrocal.record import Standard
+from metrocal.units.measure import Floats
+from metrocal.units.unit import Unit, convert, scale
+
+UNNAMED = "?"
+_NAMESPACES = {"d": "https://ptb.de/dcc", "s": "https://ptb.de/si"}
+_TABLES = (
+    "//d:results/d:result/d:data[d:quantity] | //d:results/d:result/d:data//d:list[d:quantity]"
+    "[not(ancestor::d:measurementMetaData or ancestor::d:influenceConditions)]"
+)
+# A condition that holds a table of its own is the state before; it does not describe the results.
+_STATUS = (
+    "(ancestor::d:measurementResult | .)/d:influenceConditions/*[not(.//d:list)]/d:status[starts-with(., '{}')]"
+)
+_FORMS = "(s:* | s:hybrid/s:*)[self::s:real or self::s:realListXMLList]"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One quantity of a table. `kinds` are its refTypes, and `u` is a standard uncertainty in its `unit`."""
+
+    name: str
+    kinds: tuple[str, ...]
+    values: Floats
+    unit: Unit
+    u: Floats | None
+    dof: Floats
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: tuple[Column, ...]
+
+
+def _all(element: etree._Element, path: str) -> list[etree._Element]:
+    return list(element.xpath(path, namespaces=_NAMESPACES))
+
+
+def text_at(element: etree._Element, path: str) -> str | None:
+    """In English, where there is a choice."""
+    found = _all(element, path)
+    english = [node for node in found if node.get("lang") == "en"]
+    return " ".join(((english or found)[0].text or "").split()) or None if found else None
+
+
+def _numbers(form: etree._Element, *names: str) -> Floats:
+    test = " or ".join(f"self::s:{name} or self::s:{name}XMLList" for name in names)
+    numbers = np.array((text_at(form, f".//*[{test}]") or "").split(), dtype=float)
+    if not np.isfinite(numbers).all():
+        raise ValueError("a value or an uncertainty is not finite")
+    return numbers
+
+
+def _uncertainty(form: etree._Element) -> tuple[Floats | None, Floats]:
+    """The standard uncertainty and its degrees of freedom."""
+    if len(u := _numbers(form, "valueStandardMU", "standardUnc")):
+        return u, np.array([math.inf])
+    if not len(expanded := _numbers(form, "uncertainty", "valueExpandedMU")):
+        return None, np.array([math.inf])
+    k, p = _numbers(form, "coverageFactor"), _numbers(form, "coverageProbability")
+    if not len(k) or (k <= 0).any():
+        raise ValueError("an expanded uncertainty has no coverage factor")
+    is_wider = len(p) and 0.96 < p.min() < 1  # then it is not few degrees of freedom that raise k
+    at_95 = k * 2 / coverage_factor(math.inf, float(p.min())) if is_wider else k
+    return expanded / k, np.array([implied_dof(round(each, 2)) for each in at_95.tolist()])
+
+
+def _in_one_unit(form: etree._Element) -> tuple[Floats, Floats, Unit]:
+    """The values, and the factor that took each to the unit of the first."""
+    values = _numbers(form, "value")
+    units = [from_dsi(text) for text in (text_at(form, "s:unit | s:unitXMLList") or "").split()]
+    if len(set(units)) == 1:
+        return values, np.ones(1), units[0]
+    if not units or len(units) != len(values):
+        raise ValueError("a quantity has no unit for each of its values")
+    converted = [convert(value, unit, units[0]) for value, unit in zip(values.tolist(), units, strict=True)]
+    return np.array(converted), np.array([scale(unit, units[0]) for unit in units]), units[0]
+
+
+def _column(quantity: etree._Element, place: int) -> Column | None:
+    """Of a hybrid's forms the last that can be read is taken, which is in the customary unit."""
+    forms, faults = [], []
+    for form in _all(quantity, _FORMS):
+        try:
+            forms.append((*_in_one_unit(form), *_uncertainty(form)))
+        except InputError as error:
+            faults.append(error)
+    if not forms:
+        if faults and quantity.get("refType", "").startswith("basic_"):
+            raise faults[0]
+        return None
+    values, _, unit, _, dof = forms[-1]
+    u = None
+    for _, factors, own_unit, own, own_dof in forms:
+        if own is not None and own_unit.matches(unit):
+            u, dof = own * factors * scale(own_unit, unit), own_dof
+    if not len(values) or (u is not None and (u < 0).any()):
+        raise ValueError("a value is missing, or an uncertainty is negative")
+    name = text_at(quantity, "d:name/d:content") or text_at(quantity, ".//s:label") or f"quantity {place}"
+    return Column(name, tuple(quantity.get("refType", "").split()), values, unit, u, dof)
+
+
+def tables_of(root: etree._Element) -> list[Table]:
+    """Those of the item as it was left."""
+    found = []
+    for table in _all(root, _TABLES):
+        if _all(table, _STATUS.format("before")) and not _all(table, _STATUS.format("after")):
+            continue
+        columns = (_column(each, place) for place, each in enumerate(_all(table, "d:quantity"), 1))
+        names = text_at(table, "ancestor::d:result/d:name/d:content"), text_at(table, "d:name/d:content")
+        found.append(Table(", ".join(filter(None, names)), tuple(filter(None, columns))))
+    return found
+
+
+def _date(root: etree._Element, path: str) -> datetime.date | None:
+    dates = [datetime.date.fromisoformat((each.text or "").strip()[:10]) for each in _all(root, path)]
+    return min(dates, default=None)
+
+
+def standard_of(root: etree._Element) -> Standard:
+    chain = (
+        Standard(
+            name=text_at(each, "d:name/d:content") or UNNAMED,
+            certificate=text_at(each, "d:certificate/d:referralID"),
+        )
+        for each in _all(root, "//d:measuringEquipment")
+    )
+    return Standard(
+        name=text_at(root, "//d:items/d:item/d:name/d:content") or UNNAMED,
+        certificate=text_at(root, "//d:coreData/d:uniqueIdentifier"),
+        issuer=text_at(root, "//d:calibrationLaboratory/d:contact/d:name/d:content"),
+        calibrated=_date(root, "//d:coreData/d:endPerformanceDate"),
+        valid_until=_date(root, "//d:statement[contains(@refType, 'basic_recalibration')]/d:date"),
+        chain=tuple(chain),
+    )
+
+
+def unreadable(cause: object) -> InputError:
+    return InputError(
+        f"this is not a Digital Calibration Certificate that can be read ({quoted(cause)}). Check the file."
+    )
+
+
+def parse(data: bytes) -> etree._Element:
+    try:
+        root = etree.fromstring(data, etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=False))
+    except etree.XMLSyntaxError as error:
+        raise unreadable(error) from None
+    if root.tag != "{https://ptb.de/dcc}digitalCalibrationCertificate" or root.getroottree().docinfo.doctype:
+        raise unreadable("its root is another element, or it declares a DOCTYPE")
+    return root
