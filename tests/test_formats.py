@@ -93,3 +93,9 @@ def test_a_laboratorys_copy_of_the_first_template_still_certifies(name, tmp_path
     (tmp_path / "laboratory.toml").write_text(laboratory, encoding="utf-8")
     pdf = mc.certify(job, tmp_path / "issued").files[0]
     assert mc.verify(pdf).agrees
+
+
+@each("values.json")
+def test_saved_values_give_the_figures_of_jcgm_100_h2(path):
+    found = mc.evaluate(mc.load(path))
+    assert (found["R"].u.magnitude, found.correlation[0, 1]) == (as_printed("0.071"), as_printed("-0.588"))

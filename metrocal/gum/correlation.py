@@ -11,6 +11,8 @@ from metrocal.gum.distributions import NORMAL
 from metrocal.gum.tracing import combination
 from metrocal.gum.variables import Input, Pool, grouped, hidden_variables, marker, pool_of, variable_of
 from metrocal.units.measure import Floats, Measure, QuantityLike, exact, measure, scalar
+from metrocal.units.quantity import is_quantity
+from metrocal.units.unit import ONE, Unit
 
 
 def square_root(covariance: Floats) -> Floats:
@@ -45,13 +47,20 @@ def narrowed(columns: Floats) -> Floats:
     return np.asarray(np.linalg.qr(columns.T, mode="r")).T if columns.shape[1] > len(columns) else columns
 
 
+def has_names(values: Any) -> bool:
+    """A Series whose index only counts its rows is a sequence."""
+    if isinstance(values, Mapping) or hasattr(values, "columns"):
+        return True
+    return hasattr(values, "iloc") and list(values.index) != list(range(len(values)))
+
+
 def named(values: Mapping[str, Any] | Sequence[Any]) -> dict[Any, Any]:
-    """A mapping as it is, or a sequence by position."""
-    return dict(values) if isinstance(values, Mapping) else dict(enumerate(values))
+    """A mapping or a labelled pandas object by its names, or a sequence by position."""
+    return dict(values.items()) if has_names(values) else dict(enumerate(values))  # type: ignore[union-attr]
 
 
 def like(values: object, results: dict[Any, Any]) -> Any:
-    return results if isinstance(values, Mapping) else tuple(results.values())
+    return results if has_names(values) else tuple(results.values())
 
 
 def _from_pairs(pairs: Mapping[tuple[Any, Any], float], names: list[Any]) -> Floats:
@@ -69,10 +78,49 @@ def _from_pairs(pairs: Mapping[tuple[Any, Any], float], names: list[Any]) -> Flo
     return matrix
 
 
-def _matrix(stated: Any, names: list[Any]) -> Floats:
+def in_order(matrix: Any, labels: Sequence[Any] | None) -> Any:
+    """A DataFrame's rows and columns in the order of these labels, or with none in that of its own rows."""
+    if not hasattr(matrix, "columns"):
+        return matrix
+    rows, columns = list(matrix.index), list(matrix.columns)
+    is_unlabelled = rows == columns == list(range(len(rows)))
+    if is_unlabelled and (labels is None or set(labels) != set(rows)):
+        return matrix
+    wanted = rows if labels is None else list(labels)
+    if len(set(wanted)) < len(wanted) or not sorted(map(str, wanted)) == sorted(map(str, rows)) == sorted(
+        map(str, columns)
+    ):
+        raise InputError(
+            f"the matrix's labels, {quoted(', '.join(map(str, rows)))}, are not those of the values, or "
+            "of its own columns. Label them alike, or give .to_numpy() to go by position."
+        )
+    return matrix.loc[wanted, wanted]
+
+
+def _in_products(matrix: Any, units: Sequence[Unit]) -> Any:
+    """A covariance whose entries have units, in the products of these."""
+    rows = matrix.to_numpy() if hasattr(matrix, "columns") else matrix
+    if not is_quantity(rows) and np.asarray(rows, dtype=object).shape != (len(units),) * 2:
+        return rows
+    if is_quantity(rows) and np.shape(rows.magnitude) != (len(units),) * 2:
+        return rows.magnitude
+    entries = [[measure(entry) for entry in row] for row in rows]
+    return [
+        [
+            entry.as_difference(first * second) if entry.unit else entry.magnitude
+            for entry, second in zip(row, units, strict=True)
+        ]
+        for row, first in zip(entries, units, strict=True)
+    ]
+
+
+def _matrix(stated: Any, given: Mapping[Any, Any], *, has_labels: bool, units: Sequence[Unit] | None) -> Floats:
+    """`units` are those of the values, where it is a covariance."""
+    names = list(given)
     if isinstance(stated, Mapping):
         return _from_pairs(stated, names)
-    matrix = measure(stated).magnitude
+    stated = in_order(stated, names if has_labels else None)
+    matrix = measure(stated).to(ONE) if units is None else measure(_in_products(stated, units)).magnitude
     if np.ndim(matrix) == 0 and len(names) == 2:
         matrix = np.array([[1.0, matrix], [matrix, 1.0]])
     if np.shape(matrix) != (len(names), len(names)):
@@ -111,7 +159,9 @@ def correlated(
     if (correlation is None) == (covariance is None):
         raise InputError("give either correlation= with uncertain values, or covariance= with plain ones.")
     with located("correlation" if covariance is None else "covariance"):
-        matrix = _matrix(covariance if correlation is None else correlation, names)
+        units = None if covariance is None else [measure(value).unit for value in given.values()]
+        stated = covariance if correlation is None else correlation
+        matrix = _matrix(stated, given, has_labels=has_names(values), units=units)
         root = square_root(matrix)
         if covariance is None and not np.allclose(np.diag(matrix), 1, rtol=0, atol=1e-10):
             raise InputError("the diagonal is not all ones. For a covariance matrix, use covariance=.")

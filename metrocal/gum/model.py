@@ -3,11 +3,12 @@
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
 from metrocal.errors import InputError, MetrocalError, located, one_of, quoted
+from metrocal.frames import frame_of
 from metrocal.gum.equations import Equations, read_equations
 from metrocal.gum.inputs import quantity
 from metrocal.gum.variables import variable_of
@@ -17,6 +18,9 @@ from metrocal.units.printing import Report, Reported
 from metrocal.units.quantity import is_quantity
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import KELVIN, ONE, Unit, scale
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 T = TypeVar("T", bound=Reported)
 
@@ -158,6 +162,10 @@ class Results(Reported, Mapping[str, T], Generic[T]):
 
     def __len__(self) -> int:
         return len(self._results)
+
+    def to_frame(self) -> "DataFrame":
+        """The correlation matrix, with the results' names as its labels."""
+        return frame_of([dict(zip(self, row, strict=True)) for row in self.correlation], list(self))
 
     def _matrix(self) -> Report:
         rows = [

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,10 +18,15 @@ from metrocal.gum.model import Model, Results, read_model
 from metrocal.gum.propagation import Coverage, Estimate, propagate
 from metrocal.gum.sampling import Trials
 from metrocal.messages import Message, Notice
+from metrocal.pictures import saved
+from metrocal.storage import StrPath
 from metrocal.units.measure import LARGEST, Floats, count, probability, scalar
 from metrocal.units.printing import Report, Reported, figure, show, show_result, with_unit
 from metrocal.units.quantity import Quantity, make_quantity, unit_of
 from metrocal.units.rounding import last_place, significant
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MOST_ADAPTIVE = 20_000_000
 _FEWEST_BATCHES = 10  # clause 7.9 may stop at two, where the scatter between batches is itself a guess
@@ -106,6 +111,20 @@ class MonteCarloResult(Reported):
             make_quantity(low, first.unit),
             make_quantity(high, first.unit),
             make_quantity(tolerance, first.unit.difference),
+        )
+
+    def __getstate__(self) -> dict[str, object]:
+        """The model stays behind, since a function of the user's may not be one that pickles."""
+        return vars(self) | {"validation": self.validation, "_first_order": None}
+
+    def plot(self, path: StrPath | None = None) -> "Figure":
+        """A matplotlib Figure of the trials, with both intervals; saved to `path` if given."""
+        from metrocal.gum.plots import trials_plot
+
+        interval = self.low.magnitude, self.high.magnitude
+        first = (self.validation.low.magnitude, self.validation.high.magnitude) if self.validation else ()
+        return saved(
+            trials_plot(self.name, unit_of(self.value), self.samples.magnitude, self.p, interval, first), path
         )
 
     def _report(self) -> Report:

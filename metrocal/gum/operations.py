@@ -16,6 +16,9 @@ class Operation:
     partials: Callable[..., Sequence[Any]]
     linear: bool = False
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return named, (NAMES[self],)
+
 
 def _power_partials(value: Any, base: Any, exponent: Any) -> tuple[Any, Any]:
     by_base = np.where(exponent == 0, 0.0, exponent * np.power(base, exponent - 1))
@@ -49,3 +52,17 @@ FUNCTIONS = {
     "cosh": Operation(np.cosh, lambda y, a: (np.sinh(a),)),
     "tanh": Operation(np.tanh, lambda y, a: (1 - y * y,)),
 }
+BY_NAME = FUNCTIONS | {
+    "same": SAME,
+    "negate": NEGATE,
+    "add": ADD,
+    "subtract": SUBTRACT,
+    "multiply": MULTIPLY,
+    "divide": DIVIDE,
+    "power": POWER,
+}
+NAMES = {operation: name for name, operation in BY_NAME.items()}
+
+
+def named(name: str) -> Operation:
+    return BY_NAME[name]

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from metrocal.frames import frame_of
 from metrocal.gum.correlation import correlation_of, covariance_of
 from metrocal.gum.model import Results, read_model
 from metrocal.gum.propagation import Coverage, Estimate, Row, propagate
 from metrocal.messages import Notice
+from metrocal.pictures import saved
+from metrocal.storage import StrPath
 from metrocal.units.measure import Measure, scalar
 from metrocal.units.printing import Report, Reported, figure, show, show_dof, show_result, with_unit
 from metrocal.units.quantity import Quantity, make_quantity
 from metrocal.units.unit import Unit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,6 +68,22 @@ class BudgetRow:
         """|c|·u, in the result's unit."""
         return make_quantity(self._row.contribution, self._unit.difference)
 
+    def as_plain_data(self) -> dict[str, object]:
+        row = self._row
+        return {
+            "label": str(row.label),
+            "name": row.name,
+            "value": row.value,
+            "u": row.u,
+            "unit": str(row.unit),
+            "distribution": row.distribution,
+            "dof": row.dof,
+            "sensitivity": row.sensitivity,
+            "contribution": row.contribution,
+            "result_unit": str(self._unit),
+            "share": self.share,
+        }
+
     def _cells(self) -> list[str]:
         row = self._row
         tail = [with_unit(figure(row.contribution), self._unit), f"{100 * self.share + 0.0:.1f} %"]
@@ -91,6 +114,10 @@ class Budget(Reported, tuple[BudgetRow, ...]):
                 return row
         raise KeyError(key)
 
+    def to_frame(self) -> DataFrame:
+        """A row for each source. Its value and u are in `unit`, and its contribution in the result's."""
+        return frame_of([row.as_plain_data() for row in self])
+
     def _report(self) -> Report:
         header = ("Source", "Value", "u", "Distribution", "dof", "Sensitivity", "Contribution", "Share")
         return Report(header=header, rows=[row._cells() for row in self])
@@ -116,6 +143,13 @@ class Result(Reported):
     warnings: tuple[Notice, ...]
     uncertain: Quantity
     _estimate: Estimate = field(repr=False)
+
+    def plot(self, path: StrPath | None = None) -> Figure:
+        """A matplotlib Figure of each source's share of the variance; saved to `path` if given."""
+        from metrocal.gum.plots import budget_plot
+
+        title = self._report().above[0]
+        return saved(budget_plot(title, [(str(row.label), row.share) for row in self.budget]), path)
 
     def _report(self) -> Report:
         y, table = self._estimate, self.budget._report()

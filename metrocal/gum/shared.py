@@ -5,14 +5,15 @@ uses add linearly in a sum and cancel in a difference.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from metrocal.gum.distributions import NORMAL, Shape
+from metrocal.gum.identity import new_identity
 from metrocal.gum.uncertain import Uncertain
-from metrocal.gum.variables import Input, Pool, grouped, marker
+from metrocal.gum.variables import Input, Pool, grouped, hidden_variables, marker
 from metrocal.units.measure import Floats
 from metrocal.units.unit import Unit
 
@@ -62,6 +63,7 @@ class Profile:
     dof: Floats
     grows: bool = False
     sibling: "Profile | None" = None  # another series of the same calibration, whose common error this shares
+    identity: str = field(default_factory=new_identity)
 
     @cached_property
     def variables(self) -> list[Input]:
@@ -69,8 +71,8 @@ class Profile:
         if self.sibling:
             common = self.sibling.variables[0]
         else:
-            common = Input(0.0, 1.0, pool=Pool(float(self.dof.min()), by_row=True), hidden=True)
-        own = [Input(0.0, 1.0, pool=common.pool, hidden=True) for _ in self.at] if self.own.any() else []
+            (common,) = hidden_variables([Pool(float(self.dof.min()), by_row=True)], f"{self.identity}/common")
+        own = hidden_variables([common.pool] * len(self.at), self.identity) if self.own.any() else []
         return [common, *own]
 
     def u_at(self, values: Floats) -> Floats:

@@ -62,6 +62,12 @@ class Arithmetic:
     __pow__, __rpow__ = _binary(ops.POWER), _binary(ops.POWER, True)
     __neg__, __pos__, __abs__ = _unary(ops.NEGATE), _unary(ops.SAME), _unary(ops.FUNCTIONS["abs"])
 
+    def __reduce__(self) -> tuple[object, ...]:
+        from metrocal.gum.graph import revived, to_nodes
+
+        nodes, (place,) = to_nodes([self])
+        return revived, (nodes, place)
+
     def __copy__(self) -> Self:
         return self
 
@@ -133,8 +139,9 @@ class Program:
     @property
     def warnings(self) -> list[Notice]:
         text = (
-            "A value came from arithmetic on plain ufloats, which keeps only first derivatives, so it is "
-            "taken as linear. Pass each ufloat through mc.quantity first, or give them as inputs."
+            "A value has only its first derivatives, so it is taken as linear. It came from arithmetic on "
+            "plain ufloats, or is a curve's value that was stored. Pass each ufloat through mc.quantity "
+            "first, or store the curve itself."
         )
         return [Notice("untraced", text)] if any(type(leaf) is AffineScalarFunc for leaf in self.leaves) else []
 

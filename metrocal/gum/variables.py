@@ -10,12 +10,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from uncertainties.core import Variable
 
 from metrocal.gum.distributions import NORMAL, Shape
+from metrocal.gum.identity import Living, new_identity
 from metrocal.gum.tracing import Arithmetic, combination, traced
 from metrocal.messages import Notice
 from metrocal.units.unit import ONE, Unit
@@ -37,6 +38,21 @@ class Pool:
     dof: float
     stated: bool = False
     by_row: bool = False
+    identity: str = field(default_factory=new_identity)
+
+    def __post_init__(self) -> None:
+        POOLS.add(self.identity, self)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _pool_again, (self.dof, self.stated, self.by_row, self.identity)
+
+
+POOLS: Living[Pool] = Living()
+INPUTS: Living[Input] = Living()
+
+
+def _pool_again(dof: float, stated: bool, by_row: bool, identity: str) -> Pool:
+    return POOLS.get(identity) or Pool(dof, stated, by_row, identity)
 
 
 def pool_of(dof: float) -> Pool | None:
@@ -47,9 +63,11 @@ class Input(Arithmetic, Variable):
     """A variable with what a budget says of it. `u` is the stated uncertainty even where `std_dev` is zero."""
 
     __slots__ = (
+        "__weakref__",
         "copula",
         "dof",
         "hidden",
+        "identity",
         "label",
         "notices",
         "pool",
@@ -76,6 +94,7 @@ class Input(Arithmetic, Variable):
         hidden: bool = False,
         notices: tuple[Notice, ...] = (),
         second_order: bool = False,
+        identity: str | None = None,
     ) -> None:
         super().__init__(value, u, label)
         self.u, self.unit, self.label, self.shape = float(u), unit, label, shape
@@ -84,6 +103,8 @@ class Input(Arithmetic, Variable):
         self.notices = notices  # warnings that follow this variable into every result
         self.second_order = second_order  # it stands for curvature, which Monte Carlo finds by itself
         self.copula: Any = None  # a correlated input that is not normal: its standard normal twin
+        self.identity = identity or new_identity()
+        INPUTS.add(self.identity, self)
 
 
 class Component(NamedTuple):
@@ -115,8 +136,14 @@ def components_of(sensitivities: Iterable[tuple[Any, float]]) -> list[Component]
     ]
 
 
-def hidden_variables(pools: Iterable[Pool | None]) -> list[Input]:
-    return [Input(0.0, 1.0, pool=pool, hidden=True) for pool in pools]
+def hidden_variables(pools: Iterable[Pool | None], owner: str | None = None) -> list[Input]:
+    """With an `owner`'s identity, they are the same variables wherever and however often they are made."""
+    made = []
+    for place, pool in enumerate(pools):
+        identity = None if owner is None else f"{owner}/{place}"
+        known = INPUTS.get(identity) if identity else None
+        made.append(Input(0.0, 1.0, pool=pool, hidden=True, identity=identity) if known is None else known)
+    return made
 
 
 def marker(
