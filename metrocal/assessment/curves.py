@@ -10,37 +10,10 @@ import numpy as np
 from metrocal import record
 from metrocal.bench.results import FittedCurve
 from metrocal.curves.certified import CertifiedPoint, certified_by
+from metrocal.curves.digits import covariance_digits, parameter_digits
 from metrocal.curves.export import power_series
 from metrocal.curves.files import to_document
 from metrocal.curves.fitted import Fitted
-from metrocal.curves.form import stacked
-from metrocal.units.measure import Floats
-from metrocal.units.rounding import last_place, round_uncertainty, significant
-
-
-def _digits(curve: Fitted, x: Floats, expanded: Sequence[float]) -> tuple[int, int | None]:
-    """The significant digits with which the printed parameters reproduce the table, and the printed
-    covariance u.
-    """
-    statement = curve.statement
-    values = np.array([parameter.value for parameter in statement.parameters])
-    by_parameter = np.linalg.solve(
-        statement.jacobian.T, stacked(curve.form.tangent(x, curve.c).gradient, len(x))
-    )
-    places = np.array([10.0 ** last_place(round_uncertainty(U)) for U in expanded])
-    variance = curve.values_and_u(x, 0.0)[1] ** 2
-
-    def rounded(numbers: Floats, digits: int) -> Floats:
-        return np.array([float(significant(number, digits)) for number in numbers.flat]).reshape(numbers.shape)
-
-    def reproduces(digits: int) -> bool:
-        printed = np.einsum("ij,ik,kj->j", by_parameter, rounded(curve.covariance, digits), by_parameter)
-        return bool((np.abs(printed - variance) <= 0.01 * variance).all())
-
-    enough = (
-        d for d in range(5, 15) if (np.abs((rounded(values, d) - values) @ by_parameter) <= 0.02 * places).all()
-    )
-    return next(enough, 15), next(filter(reproduces, range(3, 10)), None)
 
 
 def _stored(curve: Fitted, points: Sequence[record.Point], identity: Sequence[str | None]) -> dict[str, object]:
@@ -61,7 +34,6 @@ def state_curve(
     x, expanded = np.array([p.signal.value for p in inner if p.signal]), [point.U for point in inner]
     if not inner:
         x, expanded = curve.x, (2 * curve.values_and_u(curve.x, 0.0)[1] + 1e-12).tolist()
-    digits, covariance_digits = _digits(curve, x, expanded)
     signals = [point.signal.value for point in points if point.signal]
     grid = np.linspace(min([curve.extent.low, *signals]), max([curve.extent.high, *signals]), 121)
     polynomial, polynomial_error = list[float](), None
@@ -86,8 +58,8 @@ def state_curve(
             symbol: record.Amount(value=value, unit=str(unit)) for symbol, value, unit in statement.constants
         },
         covariance=curve.covariance.tolist(),
-        digits=digits,
-        covariance_digits=covariance_digits,
+        digits=parameter_digits(curve, x, expanded, most=15),
+        covariance_digits=covariance_digits(curve, x),
         chi2=curve.chi2,
         dof=curve.dof,
         p_value=curve.diagnostics.p_value,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import io
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ import numpy as np
 from metrocal import limits
 from metrocal.curves import export, recalibration
 from metrocal.curves.diagnostics import Diagnostics
+from metrocal.curves.digits import own_digits
 from metrocal.curves.fitted import Fitted
 from metrocal.curves.inversion import invert
 from metrocal.curves.least_squares import Method
@@ -27,11 +27,13 @@ from metrocal.curves.recording import apply_curve
 from metrocal.errors import InputError, located, nearest, quoted
 from metrocal.gum.specification import size_at
 from metrocal.messages import Notice
+from metrocal.pictures import saved
 from metrocal.storage import StrPath, parse_json, read_bytes, write_files
 from metrocal.units.measure import Floats, Measure, QuantityLike, measure, scalar, series
 from metrocal.units.numbers import TO_SUPERSCRIPT
-from metrocal.units.printing import Report, Reported, figure, heading, show, show_result
+from metrocal.units.printing import Report, Reported, digits_of, figure, heading, show, show_result
 from metrocal.units.quantity import Quantity, make_quantity
+from metrocal.units.rounding import significant
 from metrocal.units.unit import Unit, scale
 
 _MOST_UNCERTAIN_VALUES = 100_000
@@ -49,6 +51,13 @@ def _each(function: Callable[[Any], Any], given: QuantityLike, name: str, unit: 
         return np.array(
             [function(number) for number in series(taken, name, uncertain=True).to(unit)], dtype=object
         )
+
+
+def _in_full(value: float, u: float, digits: int) -> str:
+    """Correlated parameters need more digits than their own uncertainties suggest."""
+    if digits > 15:
+        return repr(float(value))
+    return max(digits_of(significant(value, digits)), show_result(value, u)[0], key=len)
 
 
 def plain_formula(formula: str) -> str:
@@ -133,16 +142,7 @@ class Curve(Reported):
         """A matplotlib Figure of the points, the curve, its band and the residuals; saved to `path` if
         given.
         """
-        drawing = plot(self._fit)
-        if path is not None:
-            kind, picture = Path(path).suffix[1:].lower(), io.BytesIO()
-            if kind not in ("png", "svg", "pdf"):
-                raise InputError(
-                    f"{path}: this is not a known kind of picture. End the name in .png, .svg or .pdf."
-                )
-            drawing.savefig(picture, format=kind, dpi=150)
-            write_files({Path(path): picture.getvalue()}, overwrite=True)
-        return drawing
+        return saved(plot(self._fit), path)
 
     def save(self, path: StrPath, *, overwrite: bool = True) -> None:
         from metrocal.curves.files import to_json
@@ -221,11 +221,14 @@ class Curve(Reported):
         fit = self._fit
         statement, checks = fit.statement, fit.diagnostics
         spreads = np.sqrt(np.diag(fit.covariance))
+        digits = own_digits(fit)
         rows = [
-            [name, *show_result(value, u), str(unit)]
+            [name, _in_full(value, u, digits), show_result(value, u)[1], str(unit)]
             for (name, value, unit), u in zip(statement.parameters, spreads, strict=True)
         ]
-        rows += [[name, show(value), "fixed", str(unit)] for name, value, unit in statement.constants]
+        rows += [
+            [name, show(value, digits=15), "fixed", str(unit)] for name, value, unit in statement.constants
+        ]
         test = f"χ² = {figure(fit.chi2)} on {fit.dof:.4g} degrees of freedom"
         if checks.residual_sd is not None:
             test = (

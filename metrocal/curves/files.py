@@ -51,12 +51,12 @@ class _Certified(_Strict):
     own: list[Annotated[float, Field(ge=0)]]
     dof: list[Annotated[float, Field(gt=0)] | None]
 
-    def profile(self) -> Profile:
+    def profile(self, curve: str) -> Profile:
         degrees = [np.inf if dof is None else dof for dof in self.dof]
         at, u, own, dof = np.array([self.at, self.u, self.own, degrees])
         if (np.diff(at) < 0).any():
             raise ValueError("the values of its certificate are not in order")
-        return Profile(at, u, own, dof, grows=True)
+        return Profile(at, u, own, dof, grows=True, identity=f"{curve}/certified")
 
 
 class _Document(_Strict):
@@ -159,7 +159,7 @@ def _build(stored: _Document) -> Fitted:
         stored.model,
         form,
         np.array(stored.coefficients),
-        Spread(factor.reshape(len(pools), form.size).T, tuple(pools)),
+        Spread(factor.reshape(len(pools), form.size).T, tuple(pools), identity=stored.id),
         _unit(stored.x_unit, stored.differences[0]),
         _unit(stored.y_unit, stored.differences[1]),
         stored.range,
@@ -172,8 +172,7 @@ def _build(stored: _Document) -> Fitted:
         stored.diagnostics,
         tuple(stored.warnings),
         memory,
-        stored.id,
-        stored.certified.profile() if stored.certified else None,
+        stored.certified.profile(stored.id) if stored.certified else None,
     )
     if (
         not np.isfinite(curve.value(np.array([stored.range.low, stored.range.high]))).all()

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import uuid
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -93,8 +92,11 @@ class Fitted:
     diagnostics: Diagnostics
     warnings: tuple[Notice, ...]
     memory: Memory | None = None
-    identity: str = field(default_factory=lambda: uuid.uuid4().hex)
     certified: Profile | None = None  # what the curve's certificate adds to its uncertainty, by its value
+
+    @property
+    def identity(self) -> str:
+        return self.spread.identity
 
     @cached_property
     def statement(self) -> Statement:
@@ -113,7 +115,7 @@ class Fitted:
     @cached_property
     def model_errors(self) -> list[Input]:
         """One variable for each side of the range, so that all extrapolations on a side err together."""
-        return hidden_variables([None, None])
+        return hidden_variables([None, None], f"{self.identity}/beyond")
 
     @cached_property
     def _notices(self) -> tuple[Notice, ...]:

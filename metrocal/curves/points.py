@@ -11,7 +11,7 @@ import numpy as np
 
 from metrocal import limits
 from metrocal.errors import InputError, located
-from metrocal.gum.correlation import spread_of, square_root
+from metrocal.gum.correlation import in_order, spread_of, square_root
 from metrocal.gum.specification import size_at
 from metrocal.gum.variables import Pool, pool_of
 from metrocal.units.measure import Floats, QuantityLike, measure, nominal, series
@@ -159,7 +159,12 @@ def read_axis(
             axis = replace(axis, u=np.broadcast_to(size_at(u, plain, unit), size).astype(float))
     if cov is not None:
         with located(f"cov_{name}"):
-            axis = replace(axis, root=_covariance_root(cov, size, unit))
+            axis = replace(
+                axis,
+                root=_covariance_root(
+                    in_order(cov, list(values.index) if hasattr(values, "iloc") else None), size, unit
+                ),
+            )
     if dof is not None:
         with located(f"dof_{name}"):
             axis = replace(axis, pools=_pools(dof, size))

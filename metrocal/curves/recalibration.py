@@ -3,7 +3,6 @@ Torbati).
 """
 
 import math
-import uuid
 from dataclasses import replace
 
 import numpy as np
@@ -81,7 +80,6 @@ def _refreshed(curve: Fitted, memory: Memory) -> Fitted:
         chi2=chi2,
         dof=max(dof, 0),
         memory=memory,
-        identity=uuid.uuid4().hex,
     )
     monotonic, turns = monotonicity(curve.form, updated.c, updated.extent.low, updated.extent.high)
     diagnostics = replace(

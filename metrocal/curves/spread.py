@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from metrocal.curves.points import Points
 from metrocal.gum.correlation import narrowed, spread_of
+from metrocal.gum.identity import new_identity
 from metrocal.gum.tracing import combination
 from metrocal.gum.variables import Input, Pool, hidden_variables
 from metrocal.units.measure import Floats
@@ -26,6 +28,7 @@ class Spread:
     factor: Floats
     pools: tuple[Pool | None, ...]
     linked: tuple[Any, ...] = ()
+    identity: str = field(default_factory=new_identity)
 
     @classmethod
     def of(cls, factor: Floats, pools: Sequence[Pool | None], linked: tuple[Any, ...] = ()) -> Spread:
@@ -42,7 +45,9 @@ class Spread:
 
     @cached_property
     def hidden(self) -> list[Input]:
-        return hidden_variables(self.pools)
+        """The same ones in every process that has this curve."""
+        digest = hashlib.sha256(np.ascontiguousarray(self.factor).tobytes()).hexdigest()[:12]
+        return hidden_variables(self.pools, f"{self.identity}/{digest}")
 
     def detached(self) -> Spread:
         """The same covariance and degrees of freedom with no tie to the user's values, as a file keeps them."""

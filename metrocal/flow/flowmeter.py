@@ -153,9 +153,10 @@ def characteristics_of(
     length: QuantityLike,
     viscosity: QuantityLike,
     true: Mapping[float, Any] | None = None,
+    as_volume: Measure | None = None,
 ) -> Characterisation:
     """From a fitted curve and the readings at each flow, in the curve's units; `true` has those flows as
-    uncertain values.
+    uncertain values. `as_volume` is the true volume flow of one unit, where that is at reference conditions.
     """
     fitted = curve._fit
     flow_unit, output_unit = fitted.y_unit, fitted.x_unit
@@ -211,7 +212,8 @@ def characteristics_of(
             raise InputError("length: the dead space needs the diameter too. Give it.")
         found["dead_space"] = dead_space(diameter, length)
     if diameter is not None:
-        largest = within(Measure(float(np.abs(flows).max()), flow_unit), "flow", "m3/s", 0, 1e3)
+        one = as_volume or Measure(1.0, flow_unit)
+        largest = within(Measure(float(np.abs(flows).max()) * one.magnitude, one.unit), "flow", "m3/s", 0, 1e3)
         bore = within(diameter, "diameter", "m", 1e-5, 10)
         reynolds = 4 * largest / (math.pi * bore * within(viscosity, "viscosity", "m2/s", 1e-8, 1e-2))
         found["reynolds"] = make_quantity(reynolds, ONE)

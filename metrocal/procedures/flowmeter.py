@@ -37,6 +37,8 @@ from metrocal.procedures.transducer.means import Conversion, Mean, means_of
 from metrocal.procedures.transducer.settings import CurveSettings
 from metrocal.units.measure import Measure, measure
 from metrocal.units.printing import show
+from metrocal.units.reading import read_unit
+from metrocal.units.unit import KELVIN, Unit, convert, scale
 
 _SAME_FLOW = 0.03  # by how much the two directions of one flow may differ
 _BEYOND_THE_RANGE = Notice(
@@ -211,6 +213,20 @@ def _duct(settings: Settings, section: Section, group: str | None) -> tuple[Meas
     return section.input(duct.diameter, *place, "diameter"), length
 
 
+def _as_volume(section: Section, unit: Unit) -> Measure | None:
+    """One unit of a flow at reference conditions, in the room, as far as the job describes that."""
+    if not unit.is_at_reference_conditions:
+        return None
+    room, litres = section.conditions, scale(unit, read_unit("slpm"))
+    if room.temperature and (own := room.reference_temperature):
+        litres *= convert(room.temperature.value, room.temperature.unit, KELVIN) / convert(
+            own.value, own.unit, KELVIN
+        )
+    if room.pressure and (own := room.reference_pressure):
+        litres *= convert(own.value, own.unit, room.pressure.unit) / room.pressure.value
+    return Measure(litres, read_unit("L/min"))
+
+
 def _configuration(settings: Settings, section: Section, points: Sequence[Point]) -> Results:
     group, calibration = points[0].group, _calibration(settings.curve, section, points)
     fitted, flows = calibration.curve, _mirrored(calibration.inside)
@@ -231,6 +247,7 @@ def _configuration(settings: Settings, section: Section, points: Sequence[Point]
             viscosity=(diameter and settings.flowmeter.viscosity) or AIR_VISCOSITY,
             diameter=diameter,
             length=length,
+            as_volume=_as_volume(section, fitted.y_unit),
             true={flow: mean.reference for mean, flow in flows.items()},
         )
     intervals = dict(zip(found.flows.magnitude.tolist(), found.intervals.magnitude.tolist(), strict=True))

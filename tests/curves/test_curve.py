@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -258,3 +259,13 @@ def test_intervals_cover_as_stated(degree, stated):
         result = mc.evaluate(mc.fit(*noisy, "polynomial", degree=degree, **stated).predict(3.7), p=0.95)
         covered += result.low.magnitude <= truth(3.7) <= result.high.magnitude
     assert 0.94 <= covered / runs <= 0.97
+
+
+@pytest.mark.parametrize("degree", [1, 3, 5])
+def test_a_printed_curve_gives_its_own_values(degree):
+    """Far from zero, the terms of a polynomial nearly cancel."""
+    x = np.linspace(1900, 2100, 12)
+    curve = mc.fit(x, 21 + np.sin(x / 90), "polynomial", degree=degree)
+    printed = [float(line.split()[1]) for line in str(curve).splitlines() if re.match(r"\s*c\d", line)]
+    values, u = curve.apply(x)
+    assert (np.abs(np.polyval(printed[::-1], x) - values.magnitude) < 0.01 * u.magnitude).all()
