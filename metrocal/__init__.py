@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     from metrocal.gum.montecarlo import MonteCarloResult, monte_carlo
     from metrocal.gum.observations import anova, observed, observed_together, pooled
     from metrocal.gum.result import Result, evaluate
+    from metrocal.gum.saving import load, save
     from metrocal.issuing.calibration import calibrate
     from metrocal.issuing.certification import Issued, certify
     from metrocal.issuing.verification import verify
@@ -74,6 +75,7 @@ _MODULES = {
     ),
     "gum.model": "Results",
     "gum.result": "Result evaluate",
+    "gum.saving": "load save",
     "gum.montecarlo": "MonteCarloResult monte_carlo",
     "curves.curve": "Curve fit load_curve",
     "curves.comparison": "compare",
@@ -99,9 +101,9 @@ __all__ = [
     "air_viscosity", "anova", "arccos", "arcsin", "arcsine", "arctan", "arctan2", "asymmetry", "calibrate",
     "celsius", "certify", "characterise", "check", "compare", "correct_for_temperature", "correlated",
     "cos", "cosh", "dead_space", "evaluate", "exp", "find_strokes", "fit", "fit_syringe", "global_risk",
-    "kelvin", "load_curve", "log", "log10", "monte_carlo", "normal", "normalised_error", "observed",
+    "kelvin", "load", "load_curve", "log", "log10", "monte_carlo", "normal", "normalised_error", "observed",
     "observed_together", "pitot_speed", "pooled", "quantity", "read_stripes", "read_table", "rectangular",
-    "resolution", "side_by_side", "sin", "sinh", "specification", "sqrt", "student", "tan", "tanh",
+    "resolution", "save", "side_by_side", "sin", "sinh", "specification", "sqrt", "student", "tan", "tanh",
     "trapezoidal", "triangular", "verify", "vortex_speed",
 ]  # fmt: skip
 

@@ -38,7 +38,7 @@ def run(
       metrocal certify job.toml --out certificates
       metrocal certify this-week --format pdf --format dcc --sign laboratory.p12
     """
-    from metrocal.issuing.calibration import jobs_in
+    from metrocal.issuing.calibration import Given, jobs_in
     from metrocal.issuing.certification import PASSWORD_VARIABLE, issue
 
     found, password, statuses = jobs_in(jobs), None, []
@@ -47,7 +47,7 @@ def run(
 
         password = getpass(f"Password of {sign.name}: ")
     results = issue(
-        found,
+        [Given.of(job) for job in found],
         out,
         formats or ("pdf", "json"),
         overwrite=overwrite,

@@ -64,7 +64,7 @@ def run(
     from metrocal.cli import explanation
     from metrocal.cli.verdicts import describe
     from metrocal.conformity.decision import RULES
-    from metrocal.issuing.calibration import calibrated, jobs_in
+    from metrocal.issuing.calibration import Given, calibrated, jobs_in
 
     if rule is not None:
         one_of("decision rule", rule, RULES)
@@ -73,7 +73,7 @@ def run(
         raise InputError(f"{csv}: this file exists and is not a summary, so it is kept. Choose another name.")
     for job in with_progress(found, len(found), "Checking"):
         try:
-            made = calibrated(job, rule)
+            made = calibrated(Given.of(job), rule)
             record = made.record
             explained = explanation.explain(record, made.sizes) if explain and not as_json else None
             if not (conformity := record.conformity):

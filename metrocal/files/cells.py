@@ -19,7 +19,7 @@ from metrocal.files.layout import PLAIN_NUMBER, Layout, lay_out, refuse_titles_o
 from metrocal.files.names import fold
 from metrocal.files.options import TableOptions
 from metrocal.files.selection import Found, select, without_hidden
-from metrocal.files.values import elapsed, is_moment, overloaded, without_unit
+from metrocal.files.values import GAPS, elapsed, is_moment, overloaded, without_unit
 from metrocal.files.workbook import is_workbook, read_workbook
 from metrocal.files.workbook.sheets import NOT_COMPUTED
 from metrocal.messages import Message, Notice
@@ -28,7 +28,6 @@ from metrocal.units.numbers import mark_shown, with_mark
 from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert
 
-GAPS = ("", "-", "--", "—", "NaN", "nan", "NA", "N/A", "n/a")
 _MOST_FAULTS = 20
 _MULTIPLIER = re.compile(r"(?<![^\W\d])[x×*] ?(10{1,9}\b|10[\^⁻¹²³⁴⁵⁶⁷⁸⁹]|0[.,]0*1\b)")
 

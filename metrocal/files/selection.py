@@ -11,7 +11,7 @@ from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric
 from metrocal.files.header import is_name, is_unit_row, read_heading
 from metrocal.files.names import fold
 from metrocal.files.options import TableOptions
-from metrocal.files.values import without_unit
+from metrocal.files.values import GAPS, without_unit
 from metrocal.messages import Message, Notice
 
 _MOST_ROWS = 20_000  # a longer sheet is one recording
@@ -51,7 +51,7 @@ def _numeric(row: Row) -> list[int]:
 def _heads(row: Row, columns: Sequence[int]) -> bool:
     """Whether a row has names over these columns of numbers."""
     cells = [cell_at(row, column) for column in columns]
-    names = sum(cell != "" and is_name(cell) and not without_unit(cell)[1] for cell in cells)
+    names = sum(cell not in GAPS and is_name(cell) and not without_unit(cell)[1] for cell in cells)
     return names >= max(2, len(cells) / 2) and not any(map(looks_numeric, cells))
 
 

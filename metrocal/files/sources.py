@@ -1,4 +1,4 @@
-"""The files that a job reads: from a disk, or from inside a certificate. Each is kept, to be embedded."""
+"""The files that a job reads: from a disk, memory or a certificate. Each is kept, to be embedded."""
 
 import hashlib
 import os
@@ -33,6 +33,8 @@ class Sources:
 
     def shown(self, key: str) -> str:
         """A file's name in messages."""
+        if key in self._embedded:
+            return key
         return (
             key if self._folder is None else str(self._places.get(key) or os.path.normpath(self._folder / key))
         )
@@ -73,7 +75,7 @@ class Sources:
 
     def read(self, key: str, limit: int) -> bytes:
         if key not in self.files:
-            if self._folder is not None:
+            if self._folder is not None and key not in self._embedded:
                 self.files[key] = read_bytes(self._places.get(key) or self._folder / key, limit)
             elif key in self._embedded and len(self._embedded[key]) <= limit:
                 self.files[key] = self._embedded[key]
@@ -82,6 +84,11 @@ class Sources:
                     f"{quoted(key)} is not among the embedded files. The certificate is not whole."
                 )
         return self.files[key]
+
+    @property
+    def unread(self) -> list[str]:
+        """The files that were given in memory, and that the job does not name."""
+        return [key for key in self._embedded if key not in self.files]
 
     def listed(self) -> tuple[Source, ...]:
         return tuple(

@@ -19,6 +19,7 @@ DATE = re.compile(_DATE)
 CLOCK = re.compile(_CLOCK)
 _MOMENT = re.compile(rf"(?:{_DATE}[ T]+)?{_CLOCK}(Z|[-+]\d\d:?\d\d)?")
 # Such as (10.02), 5-, <0.01 or 1O.5: a reading that cannot be read, and no name.
+GAPS = ("", "-", "--", "—", "NaN", "nan", "NA", "N/A", "n/a")
 DAMAGED = re.compile(r"\W{0,2}\d[\d.,]*\W{0,2}|\d[\d.,]*[OoIl][\d.,]+|[-+]?(O\.?L\.?|OVLD|OVER(LOAD|FLOW)?)")
 # SCPI gives 9.9E+37 for an overload and 9.91E+37 for no number; others give the largest 32-bit float.
 _OVERLOADS = (9e37, 3.5e38)

@@ -1,14 +1,17 @@
 """`calibrate`: a job's record, with nothing written."""
 
+import posixpath
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from metrocal.bench.building import Options
 from metrocal.certificate.language import language_tag
 from metrocal.code_pages import decode
 from metrocal.conformity.decision import RULES
-from metrocal.errors import InputError, located, one_of
+from metrocal.errors import InputError, located, one_of, quoted
+from metrocal.files.from_python import job_text, table_text
 from metrocal.files.sources import Sources
 from metrocal.issuing.running import Calibrated, run_job
 from metrocal.limits import SETTINGS_BYTES
@@ -16,25 +19,53 @@ from metrocal.record import Record
 from metrocal.storage import StrPath, read_bytes
 
 
-def sources_of(job: StrPath) -> Sources:
-    """A folder stands for its job.toml."""
-    path = Path(job)
-    return Sources.on_disk(path / "job.toml" if (path / "job.toml").is_file() else path)
+@dataclass(frozen=True)
+class Given:
+    """A job's file, and any files that are given in memory in the place of those on the disk."""
+
+    path: Path
+    files: Mapping[str, bytes] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, job: StrPath | Mapping[str, object], tables: Mapping[str, object] | None = None) -> "Given":
+        """A folder stands for its job.toml. A mapping's other files are sought in the working folder."""
+        if tables is not None and not isinstance(tables, Mapping):
+            raise InputError('tables: this is not a mapping. Give {"readings.csv": frame}.')
+        files = {}
+        for name, table in (tables or {}).items():
+            with located(f"tables: {quoted(name)}"):
+                files[posixpath.normpath(str(name).replace("\\", "/"))] = table_text(table)
+        if isinstance(job, Mapping):
+            return cls(Path("job.toml"), files | {"job.toml": job_text(job)})
+        path = Path(job)
+        return cls(path / "job.toml" if (path / "job.toml").is_file() else path, files)
+
+    def run(self, options: Options) -> tuple[Calibrated, Sources]:
+        sources = Sources(self.path.name, self.path.parent, self.files)
+        made = run_job(sources, options)
+        if sources.unread:
+            raise InputError(
+                f"tables: the job names no file {quoted(sources.unread[0])}. Correct one of the names."
+            )
+        with located(sources.shown(sources.job)):
+            language_tag(made.record.language)
+        return made, sources
 
 
-def calibrated(job: StrPath, rule: str | None) -> Calibrated:
+def calibrated(job: Given, rule: str | None) -> Calibrated:
     if rule is not None:
         one_of("decision rule", rule, RULES)
-    sources = sources_of(job)
-    made = run_job(sources, Options(rule=rule))
-    with located(sources.shown(sources.job)):
-        language_tag(made.record.language)
-    return made
+    return job.run(Options(rule=rule))[0]
 
 
-def calibrate(job: StrPath, *, rule: str | None = None) -> Record:
-    """Compute and judge a job. `rule` overrides its decision rule. The administrative tables may be absent."""
-    return calibrated(job, rule).record
+def calibrate(
+    job: StrPath | Mapping[str, object], *, tables: Mapping[str, object] | None = None, rule: str | None = None
+) -> Record:
+    """Compute and judge a job: its file, or its keys as a mapping. The administrative tables may be absent.
+
+    `tables` has DataFrames by the names that the job gives as files. `rule` overrides its decision rule.
+    """
+    return calibrated(Given.of(job, tables), rule).record
 
 
 def jobs_in(given: Iterable[StrPath]) -> list[Path]:

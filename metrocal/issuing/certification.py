@@ -4,7 +4,7 @@ import gc
 import multiprocessing
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from typing import Any
 
 from metrocal import limits
 from metrocal.errors import InputError, MetrocalError, located, one_of, quoted
-from metrocal.issuing.calibration import jobs_in
+from metrocal.issuing.calibration import Given, jobs_in
 from metrocal.issuing.filing import file_certificate
 from metrocal.issuing.rendering import FORMATS, Rendered, render
 from metrocal.record import Record, Remark
@@ -55,7 +55,7 @@ def _signer(sign: StrPath | None, password: str | None, formats: Sequence[str]) 
         )
 
 
-def _render_and_release(job: str, formats: Sequence[str], signed: bool) -> Rendered:
+def _render_and_release(job: Given, formats: Sequence[str], signed: bool) -> Rendered:
     """Laid-out pages are full of cycles, which would pile up over a batch."""
     try:
         return render(job, formats, signed)
@@ -64,16 +64,16 @@ def _render_and_release(job: str, formats: Sequence[str], signed: bool) -> Rende
 
 
 def _rendered(
-    jobs: Sequence[Path], task: Callable[[str], Rendered], executor: Executor | None
+    jobs: Sequence[Given], task: Callable[[Given], Rendered], executor: Executor | None
 ) -> Iterator[Callable[[], Rendered]]:
     """For each job in order, a call that gives its bytes or raises its error."""
     if executor is None:
-        yield from (partial(task, str(job)) for job in jobs)
+        yield from (partial(task, job) for job in jobs)
         return
     pending: deque[Future[Rendered]] = deque()
     try:
         for job in jobs:
-            pending.append(executor.submit(task, str(job.absolute())))
+            pending.append(executor.submit(task, replace(job, path=job.path.absolute())))
             if len(pending) >= _AHEAD:
                 yield pending.popleft().result
         while pending:
@@ -88,7 +88,7 @@ def cores() -> int:
 
 
 def issue(
-    jobs: Sequence[Path],
+    jobs: Sequence[Given],
     out: StrPath,
     formats: Iterable[str] | str,
     *,
@@ -122,7 +122,7 @@ def issue(
         task = _render_and_release if len(jobs) > 1 and {"pdf", "html"} & set(kinds) else render
         results = _rendered(jobs, partial(task, formats=kinds, signed=signer is not None), executor)
         stack.callback(results.close)  # type: ignore[attr-defined]
-        for job, result in zip(jobs, results, strict=True):
+        for job, result in zip((each.path for each in jobs), results, strict=True):
             try:
                 rendered = result()
                 record = Record.from_json(rendered.record)
@@ -153,9 +153,10 @@ def issue(
 
 
 def certify(
-    job: StrPath | Iterable[StrPath],
+    job: StrPath | Mapping[str, object] | Iterable[StrPath | Mapping[str, object]],
     out: StrPath = ".",
     *,
+    tables: Mapping[str, object] | None = None,
     formats: Iterable[str] | str = ("pdf", "json"),
     overwrite: bool = False,
     sign: StrPath | None = None,
@@ -166,14 +167,15 @@ def certify(
 
     One job gives its `Issued`, or raises. A list or a folder of jobs gives a list, in which a job that
     failed has its `error`; any `concurrent.futures` executor spreads the work. `sign` is a PKCS#12 file,
-    whose `password` is otherwise taken from METROCAL_SIGN_PASSWORD.
+    whose `password` is otherwise taken from METROCAL_SIGN_PASSWORD. A job may be a mapping, and have
+    `tables`, as for `calibrate`; both are embedded as files.
     """
-    named = [job] if isinstance(job, str | os.PathLike) else list(job)
-    single = named == [job] and not Path(named[0]).is_dir()
+    named = [job] if isinstance(job, str | os.PathLike | Mapping) else list(job)
+    single = isinstance(job, Mapping) or (isinstance(job, str | os.PathLike) and not Path(job).is_dir())
+    paths = jobs_in(each for each in named if not isinstance(each, Mapping))
+    jobs = [Given.of(each, tables) for each in (*paths, *(each for each in named if isinstance(each, Mapping)))]
     results = list(
-        issue(
-            jobs_in(named), out, formats, overwrite=overwrite, sign=sign, password=password, executor=executor
-        )
+        issue(jobs, out, formats, overwrite=overwrite, sign=sign, password=password, executor=executor)
     )
     if single and results[0].error:
         raise results[0].error

@@ -10,11 +10,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from metrocal.bench.building import Options
-from metrocal.certificate.language import language_tag
 from metrocal.errors import located
 from metrocal.files.attachments import RECORD, Unpacker, opened
-from metrocal.issuing.calibration import sources_of
-from metrocal.issuing.running import Calibrated, run_job
+from metrocal.issuing.calibration import Given
+from metrocal.issuing.running import Calibrated
 
 if TYPE_CHECKING:
     from metrocal.certificate.html import Page
@@ -76,14 +75,12 @@ def _pdf(made: Calibrated, job: str, html: "Page", stored: bytes, dcc: bytes, si
         return archive(pdf, attached, made.record.certificate.issued or datetime.date.min)
 
 
-def render(job: str, formats: Sequence[str], signed: bool) -> Rendered:
+def render(job: Given, formats: Sequence[str], signed: bool) -> Rendered:
     """`signed` says that the caller will sign the PDF, so that a missing signature shows."""
-    sources = sources_of(job)
-    made = run_job(sources, Options(for_certificate=True))
+    made, sources = job.run(Options(for_certificate=True))
     record = made.record
     files = {"json": record.to_json().encode()}
     with located(sources.shown(sources.job)):
-        language_tag(record.language)
         if "pdf" in formats:
             from metrocal.certificate.pdf import weasyprint_module
 
