@@ -25,7 +25,7 @@ def quantity(kind, values, unit, U=None, name=""):
 
 @pytest.fixture
 def against(tmp_path):
-    def points(readings, *tables, more="", body=""):
+    def points(readings, *tables, more="", body="", item="X"):
         """Each table is its title and its quantities."""
         results = "".join(
             f"<dcc:result><dcc:name><dcc:content>{title}</dcc:content></dcc:name><dcc:data><dcc:list>"
@@ -34,6 +34,7 @@ def against(tmp_path):
         )
         (tmp_path / "s.xml").write_text(
             '<dcc:digitalCalibrationCertificate xmlns:dcc="https://ptb.de/dcc" xmlns:si="https://ptb.de/si">'
+            f"<dcc:items><dcc:item><dcc:name><dcc:content>{item}</dcc:content></dcc:name></dcc:item></dcc:items>"
             f"<dcc:results>{results}</dcc:results></dcc:digitalCalibrationCertificate>",
             encoding="utf-8",
         )
@@ -183,3 +184,82 @@ def test_our_own_dcc_has_a_curve_in_fahrenheit_on_the_celsius_scale(signal, tmp_
     line, covariance = np.polyfit((x - 32) / 1.8 if signal == "°F" else x, (y - 32) / 1.8, 1, cov=True)
     found = np.array([stated["slope"], stated["intercept"]], dtype=float)
     assert found == pytest.approx(np.c_[line, np.sqrt(np.diag(covariance))])
+
+
+def test_a_relative_humidity_is_no_relative_error(against):
+    error = quantity("measurementError", "1 1", "percent", 0.8, "Error of relative humidity")
+    (point,) = against(
+        "reference [%RH],indication\n51,50", ("", quantity("referenceValue", "20 80", "percent"), error)
+    )
+    assert (point.reference, point.u) == pytest.approx((50, 0.4))
+
+
+@pytest.mark.parametrize(
+    ("item", "nominal", "measured", "true"),
+    [("Decade resistor", "0 10", "0.02 10.02", 10.02), ("Digital ohmmeter", "10", "10.02", 10),
+     ("Source", "0 10", "0 10.02", None), ("Weight indicator", "5 10", "5 10.02", None)],
+)  # fmt: skip
+def test_the_name_of_the_item_gives_the_sign_or_the_job_must(against, item, nominal, measured, true):
+    table = ("", quantity("nominalValue", nominal, "ohm"), quantity("measuredValue", measured, "ohm", 0.002))
+    readings = f"reference [Ω],indication\n{10.02 if true == 10 else 10},10"
+    if true is None:
+        with pytest.raises(mc.InputError, match="kind ="):
+            against(readings, table, item=item)
+    else:
+        assert against(readings, table, item=item)[0].reference == pytest.approx(true)
+
+
+@pytest.mark.parametrize("item", ["X", "Conjunto de pesos"])
+def test_weights_with_conventional_values_and_errors(against, item):
+    named = {"Valor nominal": "50 100", "Valor convencional": "50.001 100.002"}
+    table = (
+        "",
+        *(quantity("", v, "gram", name=n) for n, v in named.items()),
+        quantity("", "0.001 0.002", "gram", 1e-4, "Erro"),
+    )
+    assert against("reference [g],indication\n150,150", table, item=item)[0].reference == pytest.approx(
+        150.003, abs=1e-9
+    )
+
+
+def test_a_blocks_deviation_is_not_its_length(against):
+    deviation = quantity("measuredValue", "0.12", "micro\\metre", 0.03, "Deviation of central length")
+    table = ("", quantity("nominalValue", "50", "milli\\metre"), deviation)
+    (point,) = against("reference [mm],indication\n50,50", table, item="Gauge block")
+    assert point.reference == pytest.approx(50.00012, abs=1e-9)
+
+
+def test_points_that_are_close_stay_apart(against):
+    references = quantity("referenceValue", "273.15 308.15 309.15 310.15 373.15", "kelvin")
+    table = ("", references, quantity("measurementError", "0 0.01 0.02 0.08 0.1", "kelvin", 0.02))
+    (point,) = against("reference [K],indication\n310.23,310", table)
+    assert (point.reference, point.u) == pytest.approx((310.15, 0.01), abs=1e-9)
+
+
+def test_each_frequency_is_a_series(against):
+    columns = (
+        quantity("", "50 1000 50 1000", "hertz", name="f"),
+        quantity("referenceValue", "1 1 10 10", "volt"),
+    )
+    table = ("", *columns, quantity("measurementError", "0 0.03 0 0.3", "volt", 0.001))
+    with pytest.raises(mc.InputError, match=r"f 50 Hz.*f 1000 Hz"):
+        against("reference [V],indication\n10,10", table)
+    assert against("reference [V],indication\n10.3,10", table, more='series = "f 1000 Hz"')[
+        0
+    ].reference == pytest.approx(10)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "cause"),
+    [
+        (
+            ("referenceValue", "0 10", "bar"),
+            ("measurementError", "1 1", "percent", 0.1, "% of full scale"),
+            "share of a range",
+        ),
+        (("", "5 10", "bar", None, "Set"), ("", "5.1 10.1", "bar", 0.1, "Seen"), "which of"),
+    ],
+)
+def test_what_has_two_readings_is_refused(against, first, second, cause):
+    with pytest.raises(mc.InputError, match=cause):
+        against("reference [bar],indication\n10,10", ("", quantity(*first), quantity(*second)))

@@ -1,8 +1,8 @@
 """From a DCC's table to corrections. Their sign comes from the numbers or the job, and is never guessed."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -10,23 +10,12 @@ from metrocal.errors import InputError, quoted
 from metrocal.files.calibration import Calibration, Series
 from metrocal.files.dcc.directions import direction_in, with_directions
 from metrocal.files.dcc.document import Column, Table
-from metrocal.files.names import fold
+from metrocal.files.dcc.roles import is_of_a_span, is_one_artefact, is_relative, kind_named, role_of
 from metrocal.units.measure import Floats
+from metrocal.units.printing import show
 from metrocal.units.unit import ONE, Unit, convert, scale
 
-# For each role, the ends of its refTypes; and the names that say as much, for quantities that have none.
-_ROLES = {
-    "reference": (
-        "referencevalue",
-        r"(valor (de )?)?(referencia|convencional)|reference( value)?|v ?v ?c|v ?r",
-    ),
-    "nominal": ("nominalvalue", r"(valor )?nominal( value)?|v ?n"),
-    "indication": ("indication|indicatedvalue|indicationvalue", r"indicacao|indication|valor indicado|v ?i"),
-    "measured": ("measuredvalue|conventionalmass", r"valor medido|measured value|v ?m"),
-    "error": ("measurementerror|relativemeasurementerror|relativeerror", r"erro( relativo)?|(relative )?error"),
-    "correction": ("correction|correctionvalue", r"correcao|correction"),
-}
-_A_MEASURE = re.compile(r"\b(weights?|pesos?|gewichte?|gau?ge blocks?|blocos? padrao|endmass|resistors?)\b")
+_LARGEST_DEVIATION = 0.5  # of a measure's nominal value
 AS_A_TABLE = "Give this standard its corrections as a table, or its U and k."
 
 
@@ -38,19 +27,10 @@ class Hints:
     item: str
 
 
-def _role(column: Column) -> str | None:
-    for role, (kinds, names) in _ROLES.items():
-        if any(re.fullmatch(rf"\w+_({kinds})", kind.lower()) for kind in column.kinds):
-            return role
-        if not column.kinds and re.fullmatch(names, fold(column.name)):
-            return role
-    return None
-
-
 def _roles(table: Table) -> dict[str, Column]:
     found: dict[str, Column] = {}
     for column in table.columns:
-        if (role := _role(column)) in found:
+        if (role := role_of(column)) in found:
             raise InputError(
                 f"{quoted(found[role or ''].name)} and {quoted(column.name)} are both its {role}. {AS_A_TABLE}"
             )
@@ -59,34 +39,44 @@ def _roles(table: Table) -> dict[str, Column]:
     return found
 
 
-def _is_relative(column: Column, unit: Unit) -> bool:
-    says_so = any("relative" in kind.lower() for kind in column.kinds) or "relativ" in fold(column.name)
-    return column.unit.matches(ONE) and (says_so or not unit.matches(ONE))
-
-
 def _to_sizes(column: Column, of: Floats, unit: Unit) -> Floats:
     """The factor that takes a column's differences to `unit`, at each of these values."""
-    if not _is_relative(column, unit):
+    if not is_relative(column, unit):
         return np.full(len(of), scale(column.unit, unit))
+    if is_of_a_span(column):
+        raise InputError(f"{quoted(column.name)} is a share of a range, which it does not state. {AS_A_TABLE}")
     if unit.has_offset:
         raise InputError(f"its errors are shares of a temperature, which depend on the scale. {AS_A_TABLE}")
     return scale(column.unit, ONE) * of
+
+
+def _states_deviations(roles: Mapping[str, Column]) -> bool:
+    """Whether its errors are true values less nominal ones, as those of measures are."""
+    if not {"nominal", "reference", "error"} <= roles.keys() or "measured" in roles or "indication" in roles:
+        return False
+    nominal, true, error = roles["nominal"], roles["reference"], roles["error"]
+    deviations = convert(true.values, true.unit, nominal.unit) - nominal.values
+    stated = error.values * _to_sizes(error, nominal.values, nominal.unit)
+    return bool(deviations.any() and np.abs(stated - deviations).sum() < 0.2 * np.abs(deviations).sum())
 
 
 def _is_a_measure(roles: Mapping[str, Column], hints: Hints) -> bool:
     """A weight's measured value is its true one. A gauge's is what it showed."""
     if hints.kind:
         return hints.kind == "measures"
-    if "reference" in roles or "indication" in roles or "correction" in roles:
+    named = kind_named(hints.item)
+    if "indication" in roles or ("reference" in roles and ("measured" in roles or "nominal" not in roles)):
         return False
-    if "nominal" in roles and not roles["nominal"].values.all():
+    if named or _states_deviations(roles):
+        return named != "indicator"
+    if "reference" in roles or "correction" in roles:
         return False
-    is_single = all(len(column.values) == 1 for column in roles.values())
-    if _A_MEASURE.search(fold(hints.item)) or (is_single and "error" not in roles):
+    if "nominal" in roles and "error" not in roles and is_one_artefact(roles["nominal"]):
         return True
     raise InputError(
         "it has no reference values, so the sign of its corrections depends on what it is. Add kind = "
-        '"measures" for weights, blocks or resistors; or kind = "indicator" for an instrument that is read.'
+        '"measures" for weights, blocks, resistors or a source\'s settings; or kind = "indicator" for an '
+        "instrument that is read."
     )
 
 
@@ -127,6 +117,8 @@ def _of_measures(roles: Mapping[str, Column]) -> Calibration:
     else:
         stated = roles.get("correction") or roles["error"]
         corrections = stated.values * _to_sizes(stated, nominal.values, unit)
+    if (np.abs(corrections) > _LARGEST_DEVIATION * np.abs(nominal.values))[nominal.values != 0].any():
+        raise InputError(f"its values are far from their nominal ones. {AS_A_TABLE}")
     return _calibration(unit, nominal.values, corrections, _uncertain(roles), nominal.values, measures=True)
 
 
@@ -148,6 +140,8 @@ def _of_an_indicator(roles: Mapping[str, Column]) -> Calibration:
     shown = roles.get("indication") or roles.get("measured")
     true = roles.get("reference") or (roles.get("measured") if "indication" in roles else roles.get("nominal"))
     stated, sign = (roles["correction"], 1) if "correction" in roles else (roles.get("error"), -1)
+    if not (shown or stated):  # what was set is all that it shows
+        shown = roles.get("nominal")
     if shown and true and not shown.unit.matches(true.unit):
         raise InputError(
             f"it gives a signal in {shown.unit} against values in {true.unit}, and no errors. Certify that "
@@ -163,7 +157,7 @@ def _of_an_indicator(roles: Mapping[str, Column]) -> Calibration:
     if (base := shown or true) is None or stated is None:
         raise InputError(f"it has no errors, and not both indications and reference values. {AS_A_TABLE}")
     corrections = sign * stated.values * _to_sizes(stated, base.values, base.unit)
-    if shown and _is_relative(stated, base.unit):  # it is a share of the true value, and not of this one
+    if shown and is_relative(stated, base.unit):  # it is a share of the true value, and not of this one
         corrections = corrections / (1 - sign * stated.values * scale(stated.unit, ONE))
     readings = base.values if shown else base.values - corrections
     return _calibration(base.unit, readings, corrections, _uncertain(roles), readings + corrections)
@@ -183,12 +177,43 @@ def _of_a_value(column: Column, table: Table) -> Calibration:
 
 def _is_a_value(column: Column) -> bool:
     """A quantity of another refType, such as a hysteresis, is none."""
-    return column.u is not None and _role(column) in (("measured",) if column.kinds else (None, "measured"))
+    return column.u is not None and role_of(column) in (
+        "measured",
+        "reference",
+        *([] if column.kinds else [None]),
+    )
+
+
+def _refuse_unnamed_pairs(table: Table) -> None:
+    """Values beside others of their kind are readings against references, and no measures."""
+    for uncertain, plain in product(table.columns, repeat=2):
+        is_a_pair = _is_a_value(uncertain) and plain.u is None and len(plain.values) == len(uncertain.values)
+        if is_a_pair and plain.unit.matches(uncertain.unit) and not plain.unit.matches(ONE):
+            raise InputError(
+                f"it does not say which of {quoted(plain.name)} and {quoted(uncertain.name)} is the reference. "
+                + AS_A_TABLE
+            )
+
+
+def _by_condition(table: Table) -> list[Table]:
+    """Where points come again at another frequency or on another range, each is a table."""
+    points = next((each for each in table.columns if role_of(each) in ("reference", "nominal")), None)
+    if points is None or len(np.unique(places := np.char.mod("%.3g", points.values))) == len(places):
+        return [table]
+    for column in table.columns:
+        values, count = np.unique(column.values), len(points.values)
+        is_a_setting = role_of(column) is None and column.u is None and len(column.values) == count
+        tells_apart = is_a_setting and len(set(zip(places, column.values, strict=True))) > len(set(places))
+        if tells_apart and len(values) <= count / 2:
+            named = {f"{column.name} {show(value, column.unit)}": column.values == value for value in values}
+            return [table.rows(kept, name) for name, kept in named.items()]
+    return [table]
 
 
 def _series(table: Table, hints: Hints) -> Iterator[Series]:
     roles = _roles(table)
     if len(roles) < 2:
+        _refuse_unnamed_pairs(table)
         for column in (each for each in table.columns if _is_a_value(each)):
             yield Series(column.name, _of_a_value(column, table), section=table.title or None)
     elif _is_a_measure(roles, hints):
@@ -221,7 +246,7 @@ def series_of(tables: Sequence[Table], hints: Hints) -> tuple[Series, ...]:
     """Each goes by its number, and by its name where it has one. A table that cannot serve says why."""
     found: list[Series] = []
     faults = []
-    for table in tables:
+    for table in (part for whole in tables for part in _by_condition(whole)):
         try:
             found += list(_series(table, hints))
         except InputError as error:

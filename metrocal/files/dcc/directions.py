@@ -44,7 +44,7 @@ def _least_step(true: Floats) -> float:
     """From one row to the next, but for a point that was read again at once, as the top one may be."""
     steps = np.abs(np.diff(true))
     sizes = np.maximum(np.abs(true[1:]), np.abs(true[:-1]))
-    return float(steps[steps > 0.005 * sizes].min(initial=np.ptp(true)))
+    return float(steps[steps > np.minimum(0.005 * sizes, 0.002 * np.ptp(true))].min(initial=np.ptp(true)))
 
 
 def with_directions(table: Calibration) -> tuple[Calibration, dict[str, Calibration] | None]:
@@ -54,7 +54,7 @@ def with_directions(table: Calibration) -> tuple[Calibration, dict[str, Calibrat
         return table.in_order(), None
     steps = np.sign(np.diff(table.readings + table.corrections))
     mean = _rows(table, range(count))
-    if len(mean.readings) == count:
+    if len(mean.readings) == count or abs(steps.sum()) == count - 1:
         return table.in_order(), None
     # A turning point belongs to both directions, and so does the start.
     ways = [{int(step) for step in steps[max(row - 1, 0) : row + 1]} for row in range(count)]

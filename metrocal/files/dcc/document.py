@@ -2,10 +2,11 @@
 
 import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from lxml import etree
+from numpy.typing import NDArray
 
 from metrocal.errors import InputError, quoted
 from metrocal.files.dsi import from_dsi
@@ -43,6 +44,20 @@ class Column:
 class Table:
     title: str
     columns: tuple[Column, ...]
+
+    def rows(self, kept: NDArray[np.bool_], name: str) -> "Table":
+        """Some of its rows, under a name of their own. A figure that is given once holds for all."""
+
+        def some(values: Floats) -> Floats:
+            return values[kept] if len(values) == len(kept) else values
+
+        columns = (
+            replace(
+                each, values=some(each.values), u=each.u if each.u is None else some(each.u), dof=some(each.dof)
+            )
+            for each in self.columns
+        )
+        return Table(", ".join(filter(None, [self.title, name])), tuple(columns))
 
 
 def _all(element: etree._Element, path: str) -> list[etree._Element]:

@@ -1,0 +1,65 @@
+"""What a DCC's quantities and its item are, by their refTypes and their names."""
+
+import re
+
+from metrocal.files.dcc.document import Column
+from metrocal.files.names import fold
+from metrocal.units.reading import read_unit
+from metrocal.units.unit import ONE, Unit
+
+# For each role, the ends of its refTypes; and the names that say as much, for quantities that have none.
+_ROLES = {
+    "reference": (
+        "referencevalue",
+        r"(valor (de )?)?(referencia|convencional)|(reference|applied)( \w+)?|v ?v ?c|v ?r|bezugswert",
+    ),
+    "nominal": ("nominalvalue", r"(valor )?nominal( \w+)?|v ?n|nennwert"),
+    "indication": (
+        "indication|indicatedvalue|indicationvalue",
+        r"indicacao|indication|valor indicado|v ?i|indicated \w+|anzeige",
+    ),
+    "measured": ("measuredvalue|conventionalmass", r"valor medido|measured value|v ?m|conventional mass"),
+    "error": ("measurementerror|relativemeasurementerror|relativeerror", r"erro( relativo)?|(relative )?error"),
+    "correction": ("correction|correctionvalue", r"correcao|correction"),
+}
+_A_DEVIATION = re.compile(r"(deviation|desvio|abweichung)\b")
+_A_MEASURE = re.compile(
+    r"\b(weights?|pesos?|gewichte?|gau?ge blocks?|blocos? padrao|endmass|resistors?|decad[ae]|flask|balao)\b"
+)
+_AN_INDICATOR = re.compile(
+    r"\w*(meter|metro)s?\b|\b(indica[td]or|gau?ge(?! block)|balance|balanca|scale|sensor|load cell|medidor)\b"
+)
+_HUMIDITY = re.compile(r"relative ?(humidity|(luft)?feuchte\w*)|umidade relativa")
+_A_SPAN = re.compile(r"\b(full scale|span|range|f ?s|f ?e|fundo de escala|faixa|amplitude|fiducial)\b")
+
+
+def role_of(column: Column) -> str | None:
+    for role, (kinds, names) in _ROLES.items():
+        if any(re.fullmatch(rf"\w+_({kinds})", kind.lower()) for kind in column.kinds):
+            return "error" if role == "measured" and _A_DEVIATION.match(fold(column.name)) else role
+        if not column.kinds and re.fullmatch(names, fold(column.name)):
+            return role
+    return None
+
+
+def is_relative(column: Column, unit: Unit) -> bool:
+    """Whether its figures are shares of values in `unit`. Those of a relative humidity are not."""
+    words = _HUMIDITY.sub("", " ".join([*map(str.lower, column.kinds), fold(column.name)]))
+    return column.unit.matches(ONE) and ("relativ" in words or not unit.matches(ONE))
+
+
+def is_of_a_span(column: Column) -> bool:
+    return bool(_A_SPAN.search(fold(column.name)))
+
+
+def kind_named(item: str) -> str | None:
+    """ "measures" or "indicator", where the item's name says just one of them."""
+    is_a_measure, is_read = (bool(words.search(fold(item))) for words in (_A_MEASURE, _AN_INDICATOR))
+    return None if is_a_measure == is_read else "measures" if is_a_measure else "indicator"
+
+
+def is_one_artefact(nominal: Column) -> bool:
+    """A single value of a kind that a thing can have, as a mass or a length."""
+    return len(nominal.values) == 1 and any(
+        nominal.unit.matches(read_unit(each)) for each in ["kg", "m", "L", "Ω"]
+    )
