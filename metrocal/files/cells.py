@@ -14,12 +14,13 @@ from metrocal.errors import InputError, located, nearest, quoted
 from metrocal.files.areas import column_index, column_letters
 from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, read_text
 from metrocal.files.header import Heading
+from metrocal.files.hiding import without_hidden
 from metrocal.files.labview import is_labview, read_labview
 from metrocal.files.layout import PLAIN_NUMBER, Layout, lay_out, refuse_titles_of_series
 from metrocal.files.names import fold
 from metrocal.files.options import TableOptions
-from metrocal.files.selection import Found, select, without_hidden
-from metrocal.files.values import GAPS, elapsed, is_moment, overloaded, without_unit
+from metrocal.files.selection import Found, select
+from metrocal.files.values import GAPS, elapsed, is_a_day, is_moment, overloaded, without_unit
 from metrocal.files.workbook import is_workbook, read_workbook
 from metrocal.files.workbook.sheets import NOT_COMPUTED
 from metrocal.messages import Message, Notice
@@ -29,6 +30,11 @@ from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert
 
 _MOST_FAULTS = 20
+# In such a column 1.2 is a clause or a version, and says nothing of the decimal mark.
+_NUMBERING = re.compile(
+    r"(item|firmware|software|vers\w*|rev\w*|id|n[or]?|num\w*|seri\w+|ponto|point|passo|step|etapa|clause|tag|"
+    r"cod\w*|test\w*|ensaio|seq\w*)( .*)?"
+)
 _MULTIPLIER = re.compile(r"(?<![^\W\d])[x×*] ?(10{1,9}\b|10[\^⁻¹²³⁴⁵⁶⁷⁸⁹]|0[.,]0*1\b)")
 
 
@@ -205,7 +211,8 @@ class Cells:
                 texts = [str(without_unit(text)[0]) for text in texts]
             if index not in self.layout.numeric and not all(map(looks_numeric, texts[:50])):
                 continue
-            for mark in ".,":
+            heading = self.layout.headings[index]
+            for mark in "," if not heading.unit and _NUMBERING.fullmatch(fold(heading.name)) else ".,":
                 shown.add(
                     next(
                         filter(None, (mark_shown(text) for text in texts if mark in text and len(text) < 400)),
@@ -260,6 +267,17 @@ class Cells:
             )
         return next(iter(readings.values()))
 
+    def _dates_for(self, index: int) -> list[Cell] | None:
+        """Of a column of times: the nearest column of dates, before it or else after it."""
+        if not self.rows or not is_moment(cell_at(self.rows[0], index)):
+            return None
+        others = [*range(index - 1, -1, -1), *range(index + 1, len(self.layout.headings))]
+        found = next((other for other in others if is_a_day(cell_at(self.layout.rows[0], other))), None)
+        if found is None:
+            return None
+        dates = {row.number: cell_at(row, found) for row in self.filled_down([found]).rows}
+        return [dates[row.number] for row in self.rows]
+
     def numbers(self, index: int, empty: bool = False, unit: Unit | None = None) -> Floats:
         """A column's numbers; with `empty`, NaN where a cell has nothing. Cells with a unit of their own are
         converted to `unit`, or else to the column's.
@@ -269,7 +287,7 @@ class Cells:
                 f'{self.place(index)}: it is hidden. Show it or delete it, or set hidden = "use" or "skip".'
             )
         with located(self.place(index)):
-            if (seconds := elapsed(self.cells(index))) is not None:
+            if (seconds := elapsed(self.cells(index), self._dates_for(index))) is not None:
                 return seconds if unit is None else convert(seconds, read_unit("s"), unit)
         values = self._plain_numbers(index, empty)
         for row in overloaded(values)[:1]:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from metrocal.errors import InputError, located, quoted
+from metrocal.frames import refuse_other_order
 from metrocal.units.measure import exact, measure
 from metrocal.units.printing import heading
 from metrocal.units.quantity import is_quantity, unit_of
@@ -106,6 +107,7 @@ def table_text(table: Any) -> bytes:
         raise InputError("this is not a table. Give a DataFrame, or a mapping of names to series.")
     if any(getattr(getattr(table, "index", None), "names", ())):
         table = table.reset_index()
+    refuse_other_order(*(values for _, values in table.items()))
     columns = [_column(name, values) for name, values in table.items()]
     if len({len(column) for column in columns}) != 1:
         raise InputError("it has no columns, or columns of unequal lengths. Give each a value for every row.")

@@ -17,7 +17,7 @@ from metrocal.units.reading import is_unit
 Cell = str | float
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 ERROR_VALUE = re.compile(
-    r"#(DIV|N/|NA\b|VAL|REF|NUM|NÚM|NAME|NOME|NULL|NULO|NO VALUE|SPILL|CALC|##+$)|Err:\d", re.I
+    r"#(DIV|N/|NA\b|VAL|REF|NUM|NÚM|NAME|NOME|NULL|NULO|NO VALUE|SPILL|CALC|##+$)|Err(?:o|or)?: ?\d{3}$", re.I
 )
 _COMMENT = re.compile(r"""\s*["']?(#|//|%(?!\s?[RU][HR]\b))""")
 _FEWEST_SAMPLES, _MOST_CHANNELS = 100, 10  # of a recording that runs along its lines
@@ -183,7 +183,7 @@ def read_text(text: str, delimiter: str | None, decimal: str | None) -> Grid:
             grid.comments[number] = line.strip()
         elif line.strip():
             kept.append((number, line))
-    if not delimiter and decimal == "," and all(looks_numeric(tidy(line)) for _, line in kept[1:300]):
+    if not delimiter and decimal == "," and all(looks_numeric(tidy(line)) for _, line in kept[1:300] or kept):
         delimiter = "\t"
     grid.delimiter = delimiter or _delimiter([line for _, line in kept])
     cells = sum(line.count(grid.delimiter) + 1 for _, line in kept) if grid.delimiter != " " else 0

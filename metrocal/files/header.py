@@ -14,6 +14,10 @@ from metrocal.files.values import DAMAGED
 from metrocal.units.reading import is_unit
 
 _UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *(.+)", r"(.+) (?:in|em) (.+)")]
+# "Speed m/s" is in m/s, and "Time t/s" in seconds: a lone letter is a unit only in the usual quotients.
+_QUOTIENT = re.compile(
+    r"(?:(.+?) )??([^\s/()]{2,}/[^\s()]+|[mLlg]/(?:s[2²]?|min|h)|[NWSg]/(?:[cm]?m[23²³]?|[md]?[Ll]))"
+)
 _SHARE = re.compile(r"(%|ppm) ?(of|d[ao]|F\.?[SE])\b", re.I)  # such as "% of reading"
 _DASHES = re.compile(r"^[-—―_]+$")
 _MOST_UPPER_ROWS = 2
@@ -46,6 +50,10 @@ def read_heading(text: str) -> Heading:
     text = " ".join(text.split())
     if bracketed := re.fullmatch(r"(.*?) *\[(.*)\](.*)", text):
         return Heading(text, (bracketed[1] + bracketed[3]).strip(), bracketed[2].strip())
+    quotient = _QUOTIENT.fullmatch(text) if "/" in text and len(text) < 300 else None
+    if quotient and is_unit(quotient[2]):
+        name = re.sub(r"(?: in| em| ?[/,])$", "", quotient[1] or "")
+        return Heading(text, name, quotient[2]) if name else Heading(text, text, None)
     named = re.fullmatch(r"([uUs] ?\([^()]*\))(.*)", text)
     prefix, rest = (named[1], "_" + named[2]) if named else ("", text)
     for form in _UNIT_FORMS if len(text) < 300 else ():

@@ -13,6 +13,7 @@ from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric, 
 from metrocal.files.header import Header, Heading, find_header, header_at, headings_of, is_heading, is_name
 from metrocal.files.merging import filled_from_above
 from metrocal.files.names import fold
+from metrocal.files.notes import first_note_below
 from metrocal.files.summaries import Kind, Summaries
 from metrocal.files.values import DAMAGED, without_unit
 from metrocal.messages import Message, Notice
@@ -152,6 +153,18 @@ def _readings(
     return rows, skipped
 
 
+def _empty_lines(grid: Grid, readings: list[Row]) -> dict[int, Notice]:
+    """In a table of one column, an empty line may be a reading that is missing."""
+    span = range(readings[0].number, readings[-1].number)
+    if len(span) < len(readings) or len(span) >= 2 * len(readings) - 2 > 4:  # none, or double spacing
+        return {}
+    empty = set(span) - {row.number for row in grid.rows} - grid.comments.keys() - grid.hidden_rows
+    return {
+        row: Notice("skipped-row", Message("Row {row} is empty, and is not read.", row=row))
+        for row in sorted(empty)[:20]
+    }
+
+
 def _first_with_a_number(rows: list[Row], numeric: list[int]) -> int:
     for index, row in enumerate(rows):
         cells = (cell_at(row, column) for column in numeric)
@@ -208,6 +221,8 @@ def _lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Lay
     grid.rows = grid.rows[: len(grid.rows) - len(below)]
     stated = grid.header if header is None or header is True else header
     numeric = _numeric_columns([row for row in grid.rows if row.number > (stated or 0)])
+    end = first_note_below(grid.rows, numeric) if last_row is None and grid.delimiter != " " else len(grid.rows)
+    grid.rows, below = grid.rows[:end], [*grid.rows[end:], *below]
     if stated:
         top = next((i for i, row in enumerate(grid.rows) if row.number == stated), None)
         if top is None:
@@ -233,6 +248,7 @@ def _lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Lay
                 "Row {row} is commented out, and is not read: {text}.", row=number, text=quoted(line)
             )
             skipped[number] = Notice("skipped-row", text)
+    skipped |= _empty_lines(grid, rows) if len(rows[0].cells) == 1 else {}
     headings = headings_of(grid, found, rows[0], use_comment=header is not False)
     width = max(len(headings), numeric[-1] + 1) if grid.delimiter != "," or not headings else len(headings)
     for row in rows if headings or grid.delimiter in (" ", ",") else ():

@@ -1,4 +1,4 @@
-"""Which cells of a sheet are the table to read. A sheet can hold several, and can hide or merge cells."""
+"""Which cells of a sheet are the table to read. A sheet can hold several, and notes."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,19 +6,16 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from metrocal.errors import InputError, quoted
-from metrocal.files.areas import Area, column_letters
+from metrocal.files.areas import Area
 from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric
 from metrocal.files.header import is_name, is_unit_row, read_heading
 from metrocal.files.names import fold
+from metrocal.files.notes import OF_THE_ROOM, notes_beside
 from metrocal.files.options import TableOptions
 from metrocal.files.values import GAPS, without_unit
-from metrocal.messages import Message, Notice
 
 _MOST_ROWS = 20_000  # a longer sheet is one recording
-_OF_THE_ROOM = re.compile(
-    r"\b(ambient\w*|amb|room|sala|temp\w*|t|humid\w*|umid\w*|ur|rh|atm\w*|barom\w*|dat[ae]|time|hora|inici\w*|"
-    r"initial|final|fim|start|end)\b"
-)
+_OF_READINGS = re.compile(r"\b(padr|indic|refer|leitur|read|standard|uut|dut|nominal|medid|measur|lid[oa])")
 
 
 @dataclass(frozen=True)
@@ -37,7 +34,12 @@ class Found:
     @property
     def is_of_the_room(self) -> bool:
         """A line or two of ambient conditions, which nobody would take for the readings."""
-        return self.count <= 3 and all(_OF_THE_ROOM.search(name) for name in self.names)
+        return self.count <= 3 and not self.may_be_readings and all(map(OF_THE_ROOM.search, self.names))
+
+    @property
+    def may_be_readings(self) -> bool:
+        """By its names; or since it has only a new row of units, and goes on with the table above."""
+        return not self.names or sum(bool(_OF_READINGS.search(name)) for name in self.names) > 1
 
 
 def _filled(row: Row) -> list[int]:
@@ -143,7 +145,8 @@ def _several(tables: Sequence[Found]) -> InputError:
 
 def _is_a_line_apart(table: Found, main: Found) -> bool:
     """One row under other names, such as a standard's particulars. Just below the readings it may be one."""
-    return table.count == 1 and not table.names & main.names and table.area.top != main.area.bottom + 1
+    is_other = not (table.names & main.names or table.may_be_readings)
+    return table.count == 1 and is_other and table.area.top != main.area.bottom + 1
 
 
 def _chosen(tables: Sequence[Found], options: TableOptions) -> Area | None:
@@ -203,7 +206,7 @@ def _in_one_order(grid: Grid, tables: Sequence[Found]) -> Grid:
     return replace(grid, rows=list(by_number.values()))
 
 
-def select(grid: Grid, options: TableOptions) -> Selection:
+def _select(grid: Grid, options: TableOptions) -> Selection:
     tables = find_tables(grid)
     if len(tables) > 1 and tables[0].area.bottom < tables[1].area.top and options.range is None:
         grid = _in_one_order(grid, tables)
@@ -243,29 +246,11 @@ def select(grid: Grid, options: TableOptions) -> Selection:
     return Selection(picked, area.left, [row for row in outside if _numeric(row)], others)
 
 
-def without_hidden(grid: Grid, use: str | None) -> Grid:
-    """Hidden rows with numbers are read, or left out, only where `use` says which."""
-    rows = [row.number for row in grid.rows if row.number in grid.hidden_rows and _numeric(row)]
-    columns = {column for row in grid.rows[:500] for column in _numeric(row)} & grid.hidden_columns
-    if rows and use is None:
-        raise InputError(
-            f'row {rows[0]} is hidden, and has numbers. Show it or delete it, or set hidden = "use" or "skip".'
-        )
-    if use is None or not (rows or columns):
-        return grid
-    places = ", ".join(
-        [*map(str, rows[:30]), *(["..."] if len(rows) > 30 else []), *map(column_letters, sorted(columns))]
-    )
-    if use == "use":
-        text = Message("Hidden rows or columns are read: {places}.", places=places)
-        return replace(grid, hidden_columns=set(), notices=[*grid.notices, Notice("hidden-cells", text)])
-    text = Message("Hidden rows or columns are not read: {places}.", places=places)
-    shown = (
-        Row(
-            row.number, ["" if column in grid.hidden_columns else cell for column, cell in enumerate(row.cells)]
-        )
-        for row in grid.rows
-        if row.number not in grid.hidden_rows
-    )
-    notices = [*grid.notices, Notice("hidden-cells", text)]
-    return replace(grid, rows=[row for row in shown if _filled(row)], hidden_columns=set(), notices=notices)
+def select(grid: Grid, options: TableOptions) -> Selection:
+    if options.range or len(grid.rows) > _MOST_ROWS or grid.delimiter == " " or grid.header is not None:
+        return _select(grid, options)
+    rows, notes = notes_beside(grid.rows)
+    if not notes or not find_tables(bare := replace(grid, rows=rows)):
+        return _select(grid, options)
+    found = _select(bare, options)
+    return replace(found, outside=[*found.outside, *notes])

@@ -14,12 +14,14 @@ from metrocal.units.numbers import is_number
 from metrocal.units.reading import is_unit, split_number
 
 _DATE = r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})"
-_CLOCK = r"(\d{1,3}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])?"
+_CLOCK = r"(\d{1,3}):(\d\d)(?::(\d\d(?:[.,]\d+|:\d{3})?))? ?([AaPp][Mm])?"
 DATE = re.compile(_DATE)
 CLOCK = re.compile(_CLOCK)
 _MOMENT = re.compile(rf"(?:{_DATE}[ T]+)?{_CLOCK}(Z|[-+]\d\d:?\d\d)?")
-# Such as (10.02), 5-, <0.01 or 1O.5: a reading that cannot be read, and no name.
+_MINUTES = re.compile(r"[0-5]?\d:[0-5]\d[.,]\d+")  # as Excel saves a time with a fraction
+_DAY_ALONE = re.compile(rf"({_DATE})(?: 00:00:00(?:\.0+)?)?")
 GAPS = ("", "-", "--", "—", "NaN", "nan", "NA", "N/A", "n/a")
+# Such as (10.02), 5-, <0.01 or 1O.5: a reading that cannot be read, and no name.
 DAMAGED = re.compile(r"\W{0,2}\d[\d.,]*\W{0,2}|\d[\d.,]*[OoIl][\d.,]+|[-+]?(O\.?L\.?|OVLD|OVER(LOAD|FLOW)?)")
 # SCPI gives 9.9E+37 for an overload and 9.91E+37 for no number; others give the largest 32-bit float.
 _OVERLOADS = (9e37, 3.5e38)
@@ -53,7 +55,12 @@ def without_unit(cell: str | float) -> tuple[str | float, str | None]:
 
 
 def is_moment(cell: str | float) -> bool:
-    return isinstance(cell, str) and len(cell) < 40 and bool(_MOMENT.fullmatch(cell) or DATE.fullmatch(cell))
+    forms = (_MOMENT, DATE, _MINUTES)
+    return isinstance(cell, str) and len(cell) < 40 and any(form.fullmatch(cell) for form in forms)
+
+
+def is_a_day(cell: str | float) -> bool:
+    return bool(_DAY_ALONE.fullmatch(str(cell)[:40]))
 
 
 def overloaded(values: Floats) -> list[int]:
@@ -94,11 +101,26 @@ def _seconds(match: re.Match[str]) -> float:
     hours, minutes, seconds, half, zone = match.groups()[3:]
     hour = int(hours) if half is None else int(hours) % 12 + 12 * (half.lower() == "pm")
     ahead = int(zone[:3]) * 3600 + int(zone[0] + zone[-2:]) * 60 if zone and zone != "Z" else 0
-    return hour * 3600 + int(minutes) * 60 + float((seconds or "0").replace(",", ".")) - ahead
+    return hour * 3600 + int(minutes) * 60 + float(re.sub("[,:]", ".", seconds or "0")) - ahead
 
 
-def elapsed(cells: Sequence[str | float]) -> Floats | None:
-    """Seconds from the first of a column of times, with or without dates. None for any other column."""
+def _in_full(cells: Sequence[str | float], dates: Sequence[str | float] | None) -> Sequence[str | float]:
+    """Each with its time of day, and with its date where that has a column of its own and changes."""
+    if DATE.fullmatch(str(cells[0])):
+        return [f"{cell} 00:00:00" for cell in cells]
+    if dates is None or is_dated(cells[0]) or len(set(dates)) == 1:
+        return cells
+    days = (match[1] if (match := _DAY_ALONE.fullmatch(str(date))) else date for date in dates)
+    return [f"{day} {cell}" for day, cell in zip(days, cells, strict=True)]
+
+
+def elapsed(cells: Sequence[str | float], dates: Sequence[str | float] | None = None) -> Floats | None:
+    """Seconds from the first of a column of times or dates. None for any other column."""
+    period = _DAY
+    if cells and _MINUTES.fullmatch(str(cells[0])):
+        cells, period = [f"00:{str(cell).zfill(len(str(cells[0])))}" for cell in cells], 3600.0
+    elif cells and is_moment(cells[0]):
+        cells = _in_full(cells, dates)
     if not cells or not _MOMENT.fullmatch(str(cells[0])[:40]):
         return None
     matches = []
@@ -114,8 +136,10 @@ def elapsed(cells: Sequence[str | float]) -> Floats | None:
     if is_dated(cells[0]):
         days = np.array(_days([(match[1], match[2], match[3]) for match in matches]))
     else:
-        days = np.r_[0, np.cumsum(np.diff(seconds) < -_DAY / 2)]  # it passed midnight
-    return np.round(seconds - seconds[0] + _DAY * days, 9)
+        days = np.r_[0, np.cumsum(np.diff(seconds) < -period / 2)]  # it passed midnight, or the hour
+        if (back := np.flatnonzero(np.diff(seconds + period * days) < 0)).size:
+            raise InputError(f"the time goes back at {quoted(cells[back[0] + 1])}. Add a column of dates.")
+    return np.round(seconds - seconds[0] + period * days, 9)
 
 
 def is_dated(cell: str | float) -> bool:

@@ -11,6 +11,7 @@ from metrocal.files.areas import Area
 from metrocal.files.grid import Cell, Grid
 from metrocal.files.workbook import sheets
 from metrocal.files.workbook.sheets import Size, Tab
+from metrocal.messages import Message, Notice
 
 
 def _cell(book: Book, cell: xlrd.sheet.Cell) -> Cell:
@@ -32,6 +33,13 @@ def _read(book: Book, sheet: Sheet) -> Grid:
     grid.hidden_columns = {index for index, column in sheet.colinfo_map.items() if column.hidden}
     for index in range(sheet.nrows):
         sheets.add_row(grid, index + 1, [_cell(book, cell) for cell in sheet.row(index)])
+        # The format stores a formula that was never computed as it stores one that gives "".
+        cells = [
+            cell for cell in sheet.row(index) if cell.ctype not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
+        ]
+        if len(cells) > 1 and all(cell.value == "" for cell in cells) and not grid.notices:
+            text = Message("Row {row} has formulas with no saved value, and is not read.", row=index + 1)
+            grid.notices.append(Notice("skipped-row", text))
     return grid
 
 

@@ -1,0 +1,107 @@
+"""What stands around a table does no harm, and no table of readings is taken for a note."""
+
+import pytest
+
+import metrocal as mc
+from tests.support import codes, read, small_job
+
+TABLE = ["Padrão (bar);Leitura 1;Leitura 2", "2;2,1;2,1", "4;4,1;4,3", "6;6,1;6,1"]
+
+
+def errors(tmp_path, lines):
+    record = mc.calibrate(small_job(tmp_path, "indication", "", "\n".join(lines)))
+    return [round(point.error, 9) for point in record.points]
+
+
+@pytest.mark.parametrize("start", [0, 1])
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_notes_beside(start, count, tmp_path):
+    notes = [""] * start + [";;Resolução (bar);0,1", ";;Faixa;10;bar", ";;Umidade;55"][:count] + [""] * 4
+    assert errors(tmp_path, map(str.__add__, TABLE, notes)) == [0.1, 0.2, 0.1]
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [["Temperatura (°C);20,1", "Umidade (%);55"], ["Temperatura:;20,1;°C"], ["Erro máximo;0,3", "", "Fim"]],
+)
+def test_notes_below(notes, tmp_path):
+    assert errors(tmp_path, [*TABLE, "", *notes]) == [0.1, 0.2, 0.1]
+
+
+def test_columns_past_an_empty_one_are_no_notes():
+    assert read("a;b;;way;c\n1;2;;up;3\n4;5;;down;6\n")["c"].magnitude.tolist() == [3, 6]
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        "\nTemperatura padrão;Temperatura indicada\n150;152",
+        "\nUmidade padrão;Umidade lida\n30;38\n70;79",
+        "V;V\n1;1,2\n2;2,9",
+    ],
+)
+def test_a_short_table_of_readings_is_no_note(second):
+    with pytest.raises(mc.InputError, match="2 tables"):
+        read(f"Padrão (mV);Indicação (mV)\n0;0,1\n50;50,1\n100;100,1\n{second}")
+
+
+def test_a_numbering_does_not_settle_the_decimal_mark():
+    with pytest.raises(mc.InputError, match="can be 1 or 1000"):
+        read("Item;Padrão (kg)\n1.1;1.000\n1.2;2.000")[2]
+
+
+def test_an_empty_line_in_one_column_is_named():
+    assert codes(read("V\n1,5\n\n3\n4\n")) == ["skipped-row"]
+    assert codes(read("V\n\n1,5\n\n2\n\n3\n\n4\n")) == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [("Vazão L/min", "L/min"), ("Speed m/s", "m/s"), ("Flow in m3/h", "m³/h"), ("Time t/s", "s"),
+     ("Mass m/g", "g"), ("Volume V/mL", "mL"), ("p / kgf/cm2", "kgf/cm²"), ("Output mV/V", "mV/V")],
+)  # fmt: skip
+def test_a_quotient_in_a_heading(heading, unit):
+    assert read(f"n;{heading}\n1;2\n3;4")[2].units == mc.quantity(1, unit).units
+
+
+@pytest.mark.parametrize(
+    ("rows", "seconds"),
+    [
+        (["13/03/2026;16:00:00", "16/03/2026;08:00:00", ";09:00:00"], [0, 230_400, 234_000]),
+        (["13/03/2026;23:59:59", "13/03/2026;00:00:01"], [0, 2]),
+        (["a;03/04/2026 10:00:01:250", "b;03/04/2026 10:00:02:500"], [0, 1.25]),
+        (["a;59:59,5", "b;00:01,0"], [0, 1.5]),
+        (["a;2026-03-01", "b;2026-03-03"], [0, 172_800]),
+    ],
+)
+def test_times(rows, seconds):
+    table = read("Data;Hora;T;U\n" + "".join(f"{row};20;50\n" for row in rows))
+    assert table["Hora"].magnitude.tolist() == seconds
+
+
+def test_times_that_go_back_need_their_dates():
+    with pytest.raises(mc.InputError, match="column of dates"):
+        read("Hora;T\n16:00:00;20\n08:00:00;21\n")["Hora"]
+
+
+@pytest.mark.parametrize("label", ["T2", 2])
+@pytest.mark.parametrize("is_merged", [True, False])
+def test_a_label_in_a_hidden_row_holds_for_those_below(label, is_merged, tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in [
+        ("Canal", "a", "b"),
+        (label * 2, 1, 1),
+        (None, 2, 2),
+        (label, 1, 9),
+        (None, 1, 1),
+        (None, 2, 2),
+    ]:
+        book.active.append(row)
+    book.active.row_dimensions[4].hidden = True
+    if is_merged:
+        book.active.merge_cells("A4:A6")
+    book.save(tmp_path / "r.xlsx")
+    table = mc.read_table(tmp_path / "r.xlsx", hidden="skip")
+    assert (table.text("Canal")[2], table["b"].magnitude.tolist()) == (str(label), [1, 2, 1, 2])
