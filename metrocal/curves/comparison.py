@@ -10,6 +10,7 @@ from metrocal.curves.curve import fit_points
 from metrocal.curves.least_squares import Method
 from metrocal.curves.points import pair, read_axis
 from metrocal.errors import InputError, located
+from metrocal.frames import refuse_other_order
 from metrocal.units.measure import QuantityLike, series
 from metrocal.units.printing import Report, Reported, show
 
@@ -64,6 +65,7 @@ def compare(
 
     `models` is a list of names, or a mapping from each name to its options.
     """
+    refuse_other_order(x, y)
     points = pair(read_axis("x", x), read_axis("y", y))
     with located("train"):
         ends = series(train, "train").to(points.y.unit)

@@ -25,6 +25,7 @@ from metrocal.curves.plot import plot
 from metrocal.curves.points import Points, pair, read_axis
 from metrocal.curves.recording import apply_curve
 from metrocal.errors import InputError, located, nearest, quoted
+from metrocal.frames import refuse_other_order
 from metrocal.gum.specification import size_at
 from metrocal.messages import Notice
 from metrocal.pictures import saved
@@ -332,6 +333,7 @@ def fit(
     Each variable's uncertainty is given by `u` (with `dof`), by a covariance matrix, by uncertain values, or
     not at all. Stated uncertainties are never rescaled; with none, the scatter comes from the residuals.
     """
+    refuse_other_order(x, y, u_x, u_y)
     points = pair(read_axis("x", x, u_x, cov_x, dof_x), read_axis("y", y, u_y, cov_y, dof_y))
     return Curve(fit_points(model, points, Method(covariance, weights), options))
 

@@ -36,7 +36,7 @@ def _kelvin(temperature: QuantityLike, name: str = "temperature") -> Any:
 def air_density(temperature: QuantityLike, pressure: QuantityLike, humidity: QuantityLike) -> Quantity:
     """Moist air by the CIPM-2007 formula, with 0.04 % of carbon dioxide. The pressure is absolute."""
     if measure(pressure).unit.is_gauge:
-        raise InputError("pressure: it is a gauge pressure. Add the atmosphere's, and give the absolute one.")
+        raise InputError("pressure: it is a gauge pressure. Give the absolute one, in hPa or bara.")
     kelvin, p = _kelvin(temperature), within(pressure, "pressure", "Pa", 40e3, 130e3)
     t, relative = kelvin - 273.15, within(humidity, "humidity", "%", 0, 100) / 100
     saturation = functions.exp(

@@ -14,6 +14,7 @@ import numpy as np
 
 from metrocal.curves.curve import Curve
 from metrocal.errors import InputError, located
+from metrocal.frames import refuse_other_order
 from metrocal.gum.correlation import spread_of
 from metrocal.gum.coverage import coverage_factor, t_probability, t_quantile
 from metrocal.gum.tracing import traced
@@ -164,6 +165,7 @@ def asymmetry(
 
     `flows` is one series for both directions, or a tuple of two, by which the outputs are then paired.
     """
+    refuse_other_order(expiratory, inspiratory, flows)
     p, generator = probability(p, "p"), np.random.default_rng(count(seed, "seed", 0))
     outputs = [
         [traced(v) * math.copysign(1, nominal(v)) for v in side]

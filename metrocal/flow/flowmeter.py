@@ -14,6 +14,7 @@ from metrocal.curves.inversion import invert
 from metrocal.errors import InputError, located
 from metrocal.flow.air import within
 from metrocal.flow.asymmetry import Asymmetry, asymmetry
+from metrocal.frames import refuse_other_order
 from metrocal.gum.coverage import coverage_factor
 from metrocal.gum.observations import mean_and_deviations, standard_deviation, type_a
 from metrocal.gum.variables import Input, Pool
@@ -247,6 +248,7 @@ def characterise(
     **options: Any,
 ) -> Characterisation:
     """From every reading and its signed flow, each flow repeated. `options` are the model's, as in `fit`."""
+    refuse_other_order(flows, outputs)
     (flow, flow_unit), (output, output_unit) = series(flows, "flows"), series(outputs, "outputs")
     runs = runs_of(flow, output, flow_unit)
     moving = {at: readings for at, readings in runs.items() if at}

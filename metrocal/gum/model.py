@@ -15,7 +15,7 @@ from metrocal.gum.variables import variable_of
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, Measure, as_unit, measure, scalar
 from metrocal.units.printing import Report, Reported
-from metrocal.units.quantity import is_quantity
+from metrocal.units.quantity import is_quantity, refuse_doubtful_conversion
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import KELVIN, ONE, Unit, scale
 
@@ -50,6 +50,8 @@ class Model:
             with located(f"result {quoted(name)}"):
                 taken = measure(result)
                 wanted = self.unit.get(name) if isinstance(self.unit, Mapping) else self.unit
+                if wanted is not None:
+                    refuse_doubtful_conversion(result, as_unit(wanted))
                 outputs[name] = taken if wanted is None else _in_unit(taken, as_unit(wanted))
         return outputs
 

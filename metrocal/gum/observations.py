@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from metrocal.errors import InputError, located, quoted
+from metrocal.frames import refuse_other_order
 from metrocal.gum.correlation import like, named, narrowed
 from metrocal.gum.distributions import NORMAL, STUDENT
 from metrocal.gum.specification import size_at
@@ -71,6 +72,8 @@ def pooled(
 
 
 def _in_one_unit(groups: Sequence[QuantityLike]) -> tuple[list[Floats], Unit]:
+    if hasattr(groups, "items"):  # a DataFrame has a series in each column
+        groups = [values for _, values in groups.items()]
     taken = [_repeated(group, f"series {index}") for index, group in enumerate(groups, 1)]
     if not taken:
         raise InputError("there are no series. Give at least one.")
@@ -98,6 +101,7 @@ def observed(readings: QuantityLike, *, pooled: Pooled | None = None, label: str
 
 def observed_together(readings: Mapping[str, QuantityLike] | Sequence[QuantityLike]) -> Any:
     """The correlated means of quantities that were read at the same moments. A mapping gives a mapping."""
+    refuse_other_order(*named(readings).values())
     taken = {name: _repeated(values, f"series {quoted(name)}") for name, values in named(readings).items()}
     lengths = {len(values.magnitude) for values in taken.values()}
     if len(lengths) != 1:

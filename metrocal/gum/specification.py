@@ -85,6 +85,10 @@ class Specification:
 
     def _refuse_beside_a_ratio(self, term: Term, unit: Unit) -> None:
         """0.05 % of a value in mV/V is a share of it. 5 ppm may as well be 5 µV/V."""
+        if unit.is_scale and str(unit).startswith("dB"):
+            raise InputError(
+                f"{quoted(self.text)} can be a share of the level in {unit}, or of the power. Give it in dB."
+            )
         if is_ratio(unit) and not unit.is_proportion and scale(term.unit, unit) <= 1:
             raise InputError(
                 f"{quoted(self.text)} can be a share of the reading or a size in {unit}. "

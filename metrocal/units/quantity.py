@@ -12,6 +12,7 @@ import numpy as np
 
 from metrocal.errors import InputError
 from metrocal.units.reading import read_unit
+from metrocal.units.scales import with_symbols
 from metrocal.units.unit import Unit, convert, may_be_absolute, registry, scale
 from metrocal.units.vocabulary import NAMES
 
@@ -23,6 +24,7 @@ else:
     Quantity = Any
 
 _RENAMED = {"revolutions_per_minute": NAMES["rpm"], "decibel": NAMES["dB"]}
+_LARGEST_CORRECTION = 5.0  # in °C or °F
 
 
 def make_quantity(magnitude: Any, unit: Unit) -> Quantity:
@@ -94,11 +96,33 @@ def _add_temperatures(left: Any, right: Any, sign: int) -> Quantity:
         return make_quantity(left.magnitude + sign * other, first if sign > 0 else first.difference)
     unit = first if first.has_offset else second
     total = left.magnitude * scale(first, unit) + right.magnitude * (sign * scale(second, unit))
+    may_be_a_correction = first == second.difference and abs(_typical(right)) <= _LARGEST_CORRECTION
+    if sign < 0 and second.has_offset and may_be_a_correction:
+        return make_quantity(total, first)
     if sign < 0 and second.has_offset:
         raise InputError(
             "a temperature is subtracted from a difference. Write t - t0 + dt, or convert with kelvin(...)."
         )
-    return make_quantity(total, unit)
+    return _doubted(make_quantity(total, unit), second.has_offset and may_be_a_correction)
+
+
+def _doubted(result: Quantity, is_in_doubt: bool) -> Quantity:
+    """In I - R + d, all in °C, a small d may be a correction or a temperature. So may the sum."""
+    if is_in_doubt and unit_of(result).has_offset:
+        vars(result)["may_be_a_difference"] = True
+    return result
+
+
+def _is_doubted(value: object) -> bool:
+    return is_quantity(value) and "may_be_a_difference" in vars(value)
+
+
+def refuse_doubtful_conversion(value: object, target: Unit) -> None:
+    if _is_doubted(value) and target != unit_of(value):
+        raise InputError(
+            f"a difference plus a small value in {unit_of(value)} can be a temperature or a difference, so it "
+            f"cannot be given in {target}. Write a correction in K; or add the temperature first."
+        )
 
 
 def _scale_temperature(left: Any, right: Any, divide: bool) -> Quantity:
@@ -152,7 +176,9 @@ def _quantity_class(units: Any) -> type:
             if any(unit.has_offset or (summed and unit.is_difference) for unit in involved):
                 other = base(1, other) if isinstance(other, units.Unit) else other
                 other = other if is_quantity(other) else base(other)
-                return careful(other, self) if reflected else careful(self, other)
+                result = careful(other, self) if reflected else careful(self, other)
+                is_small = abs(_typical(self)) <= _LARGEST_CORRECTION >= abs(_typical(other)) or not summed
+                return _doubted(result, is_small and (_is_doubted(self) or _is_doubted(other)))
             if reflected and is_quantity(other):  # pint expects a Quantity on the left to have gone first
                 return getattr(base, f"__{name}__")(type(self)(other.magnitude, other.units), self)
             return plain(self, other)
@@ -164,6 +190,7 @@ def _quantity_class(units: Any) -> type:
         if target is None or not unit_of(self).matches(target):
             return base.to(self, other, *contexts, **options)
         source = unit_of(self)
+        refuse_doubtful_conversion(self, target)
         if source.has_offset and target.is_difference:
             raise InputError(f"a temperature in {source} is no interval. Subtract another from it first.")
         return make_quantity(
@@ -185,7 +212,11 @@ def _quantity_class(units: Any) -> type:
     def reduce(self: Any) -> tuple[Any, ...]:
         return make_quantity, (self.magnitude, unit_of(self))
 
+    def shown(name: str) -> Callable[..., str]:
+        return lambda self, *arguments: with_symbols(getattr(base, name)(self, *arguments))
+
     members: dict[str, Any] = {"to": to, "ito": ito, "compare": compare, "__reduce__": reduce}
+    members |= {name: shown(name) for name in ("__str__", "__repr__", "__format__")}
     rules: dict[str, Callable[[Any, Any], Quantity]] = {
         "add": lambda a, b: _add_temperatures(a, b, 1),
         "sub": lambda a, b: _add_temperatures(a, b, -1),

@@ -85,3 +85,8 @@ def symbol_of(name: str) -> str | None:
 def family_of(symbol: str) -> str:
     """The scale in which its differences are stated too: dB for dB(A), and HV for HV10."""
     return next((family for family, members in _FAMILIES.items() if re.fullmatch(members, symbol)), symbol)
+
+
+def with_symbols(text: str) -> str:
+    """What pint printed, with each scale by its symbol."""
+    return re.sub(rf"\b{_PREFIX}(?:[0-9a-f]{{2}})+\b", lambda name: symbol_of(name[0]) or "", text)

@@ -115,12 +115,13 @@ SPELLINGS = {
     "db": "dB", "counts": "count", "pol": "in", "polegada": "in", "polegadas": "in", "btu": "Btu",
     "var": "var", "kvar": "kvar", "varh": "var·h", "kvarh": "kvar·h", "µε": "µε", "µstrain": "µε",
     "microstrain": "µε", "slpm": "slpm", "slm": "slpm", "sccm": "sccm", "scfm": "scfm", "scfh": "scfh",
-    "nlpm": "NL/min", "quilate": "ct", "quilates": "ct",
+    "nlpm": "NL/min", "quilate": "ct", "quilates": "ct", "polhg": "inHg",
 }  # fmt: skip
 
 # Spellings whose case matters.
 EXACT_SPELLINGS = {
-    "Nm": "N·m", "kNm": "kN·m", "mNm": "mN·m", "Ncm": "N·cm", "l": "L", "ml": "mL", "µl": "µL",
+    "Nm": "N·m", "kNm": "kN·m", "mNm": "mN·m", "Ncm": "N·cm",
+    "cNm": "cN·m", "l": "L", "ml": "mL", "µl": "µL",
     "dl": "dL", "cl": "cL", "mv": "mV", "Ah": "A·h", "mAh": "mA·h", "Mohm": "MΩ", "MOhm": "MΩ",
     "mOhm": "mΩ", "GOhm": "GΩ", "Gohm": "GΩ", "µohm": "µΩ", "Nl": "NL", "MVAr": "Mvar",
 }  # fmt: skip

@@ -62,3 +62,11 @@ def test_forms_of_a_table(table):
 def test_faults(job, tables, cause):
     with pytest.raises(mc.InputError, match=cause):
         mc.calibrate(job, tables=tables)
+
+
+def test_series_with_their_labels_in_another_order_are_not_paired():
+    x = pd.Series([1.0, 2, 4], index=list("abc"))
+    for call in (lambda: mc.fit(x, x[::-1]), lambda: mc.observed_together({"a": x, "b": x[::-1]})):
+        with pytest.raises(mc.InputError, match="sort_index"):
+            call()
+    assert mc.pooled(pd.DataFrame({"a": x, "b": x + 1})).sd.magnitude == pytest.approx(x.std())

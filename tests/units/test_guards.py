@@ -90,3 +90,13 @@ def test_a_value_on_its_limit_stays_on_it(pair, hundredths, is_reversed):
     ]
     result = mc.normal(texts[0], u="0.01 " + texts[0].split()[1])
     assert mc.check(result, upper=texts[1]) and mc.check(result, lower=texts[1])
+
+
+@pytest.mark.parametrize("model", ["I - R + d", "I - R + d + d", lambda I, R, d: (I - R + d) / 2])  # noqa: E741
+def test_a_difference_plus_a_small_celsius_value_is_not_converted(model):
+    inputs = {"I": "20.50(3) °C", "R": "20 °C", "d": "0.00(3) °C"}
+    assert mc.evaluate(model, inputs).value.magnitude in (0.5, 0.25)
+    with pytest.raises(mc.InputError, match="a temperature or a difference"):
+        mc.evaluate(model, inputs, unit="K")
+    assert mc.evaluate("I - R - d", inputs, unit="K").value.magnitude == 0.5
+    assert mc.evaluate("I - R + R", inputs, unit="K").value.magnitude == pytest.approx(293.65)

@@ -136,3 +136,7 @@ def test_a_flowmeter_in_standard_litres(tmp_path):
     table.write_text(table.read_text(encoding="utf-8").replace("L/min", "slpm"), encoding="utf-8")
     ratio = mc.calibrate(job).characteristics["reynolds"].value / plain.characteristics["reynolds"].value
     assert ratio == pytest.approx(296.15 / 273.15)
+
+
+def test_a_scale_prints_by_its_symbol():
+    assert (str(mc.quantity("7 pH")), f"{mc.quantity('7 HRC'):.2f}") == ("7.0 pH", "7.00 HRC")
