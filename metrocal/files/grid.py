@@ -21,6 +21,7 @@ ERROR_VALUE = re.compile(
 )
 _COMMENT = re.compile(r"""\s*["']?(#|//|%(?!\s?[RU][HR]\b))""")
 _FEWEST_SAMPLES, _MOST_CHANNELS = 100, 10  # of a recording that runs along its lines
+_COMMAS_AND_SPACES = re.compile(r"[-+]?\d+,\d+( +[-+]?\d+,\d+)+")  # "1,5 100,0" holds no 5 100
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
@@ -119,6 +120,8 @@ def _delimiter(lines: list[str]) -> str:
         if sum(certain in line.strip() for line in data) > len(data) / 2:
             return certain
     best = max("\t, ", key=score)
+    if best == "," and all(_COMMAS_AND_SPACES.fullmatch(line.strip()) for line in data):
+        return " "
     if best == "," and all(re.fullmatch(r"\s*[-+−]?[\d.]+(,\d+([eE][-+]?\d+)?)?\s*", line) for line in data):
         headers = sample[: sample.index(data[0])] if data else []
         whole = all(looks_numeric(tidy(line)) for line in data)

@@ -11,7 +11,7 @@ import metrocal as mc
 from metrocal.certificate.language import CATALOGUES, language
 from metrocal.certificate.markup import formula, typed_equation
 from metrocal.files.dsi import from_dsi, to_dsi
-from metrocal.units.reading import read_unit
+from metrocal.units.reading import stored_unit
 from metrocal.units.unit import scale
 from metrocal.units.vocabulary import NAMES
 from tests.certificate.messages import messages
@@ -65,7 +65,7 @@ def test_every_example_has_a_valid_dcc(name, tag, tmp_path):
 
 def test_every_unit_has_a_d_si_form():
     for symbol in [*NAMES, "kgf/cm2", "L/(s·inH2O2)", "mV/°C", "°F/min"]:
-        unit = read_unit(symbol)
+        unit = stored_unit(symbol)
         target, text = to_dsi(unit)
         assert DsiUnit(text).valid, symbol
         assert scale(unit, from_dsi(text)) == pytest.approx(scale(unit, target)), symbol

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import metrocal as mc
@@ -145,6 +145,7 @@ def test_files_as_instruments_saved_them(name, rows, column, unit, first, last):
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     st.sampled_from(["\n", "\r\n", "\r"]),
 )
+@example([(1.5, 100.0)], (" ", ","), "utf-8", "\n")
 def test_what_is_written_is_read_back(rows, marks, encoding, end):
     (delimiter, mark), rows = marks, [(0.5, 0.25), *rows]
     lines = [delimiter.join(repr(cell).replace(".", mark) for cell in row) for row in rows]
