@@ -20,7 +20,8 @@ from metrocal.files.layout import PLAIN_NUMBER, Layout, lay_out, refuse_titles_o
 from metrocal.files.names import fold
 from metrocal.files.options import TableOptions
 from metrocal.files.selection import Found, select
-from metrocal.files.values import GAPS, elapsed, is_a_day, is_moment, overloaded, without_unit
+from metrocal.files.times import seconds_in
+from metrocal.files.values import GAPS, is_moment, overloaded, without_unit
 from metrocal.files.workbook import is_workbook, read_workbook
 from metrocal.files.workbook.sheets import NOT_COMPUTED
 from metrocal.messages import Message, Notice
@@ -267,16 +268,12 @@ class Cells:
             )
         return next(iter(readings.values()))
 
-    def _dates_for(self, index: int) -> list[Cell] | None:
-        """Of a column of times: the nearest column of dates, before it or else after it."""
+    def _seconds(self, index: int) -> Floats | None:
+        """None unless it is a column of times."""
         if not self.rows or not is_moment(cell_at(self.rows[0], index)):
             return None
-        others = [*range(index - 1, -1, -1), *range(index + 1, len(self.layout.headings))]
-        found = next((other for other in others if is_a_day(cell_at(self.layout.rows[0], other))), None)
-        if found is None:
-            return None
-        dates = {row.number: cell_at(row, found) for row in self.filled_down([found]).rows}
-        return [dates[row.number] for row in self.rows]
+        names = [fold(heading.name) for heading in self.layout.headings]
+        return seconds_in(self.layout.rows, self.rows, names, index)
 
     def numbers(self, index: int, empty: bool = False, unit: Unit | None = None) -> Floats:
         """A column's numbers; with `empty`, NaN where a cell has nothing. Cells with a unit of their own are
@@ -287,7 +284,7 @@ class Cells:
                 f'{self.place(index)}: it is hidden. Show it or delete it, or set hidden = "use" or "skip".'
             )
         with located(self.place(index)):
-            if (seconds := elapsed(self.cells(index), self._dates_for(index))) is not None:
+            if (seconds := self._seconds(index)) is not None:
                 return seconds if unit is None else convert(seconds, read_unit("s"), unit)
         values = self._plain_numbers(index, empty)
         for row in overloaded(values)[:1]:

@@ -17,6 +17,7 @@ from metrocal.frames import refuse_other_order
 from metrocal.units.measure import exact, measure
 from metrocal.units.printing import heading
 from metrocal.units.quantity import is_quantity, unit_of
+from metrocal.units.reading import is_unit
 from metrocal.units.unit import Unit
 
 
@@ -74,7 +75,7 @@ def job_text(job: Mapping[str, object]) -> bytes:
 def _cell(value: object) -> str:
     if is_quantity(value):
         return str(_plain(value))
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+    if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, Real) and not isinstance(value, Integral):
         return "" if math.isnan(value) else _number(float(str(value)))  # a float32's own digits
@@ -85,7 +86,10 @@ def _cell(value: object) -> str:
 
 def _column(name: object, values: Any) -> list[str]:
     """Its heading and its cells."""
-    label = " ".join(str(part) for part in name if part != "") if isinstance(name, tuple) else str(name)
+    parts = [str(part) for part in name if part != ""] if isinstance(name, tuple) else [str(name)]
+    if len(parts) > 1 and is_unit(parts[-1]):
+        parts[-1] = f"[{parts[-1]}]"
+    label = " ".join(parts)
     values, unit = (
         getattr(getattr(values, "array", None), "quantity", values),
         Unit(),
@@ -95,7 +99,7 @@ def _column(name: object, values: Any) -> list[str]:
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"the column {quoted(label)} is not a series. Give a value for each row.")
     if getattr(getattr(values, "dtype", None), "kind", "") == "f":
-        values = np.asarray(values)
+        values = np.ma.filled(values, np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
     return [" ".join(heading(label, unit).split()), *map(_cell, values)]
 
 

@@ -19,6 +19,7 @@ _QUOTIENT = re.compile(
     r"(?:(.+?) )??([^\s/()]{2,}/[^\s()]+|[mLlg]/(?:s[2²]?|min|h)|[NWSg]/(?:[cm]?m[23²³]?|[md]?[Ll]))"
 )
 _SHARE = re.compile(r"(%|ppm) ?(of|d[ao]|F\.?[SE])\b", re.I)  # such as "% of reading"
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _DASHES = re.compile(r"^[-—―_]+$")
 _MOST_UPPER_ROWS = 2
 _MOST_MERGED = 50
@@ -47,7 +48,7 @@ class Header(NamedTuple):
 
 def read_heading(text: str) -> Heading:
     """A name and its unit: "p [kPa]", "p (kPa)", "p / kPa" or "p in kPa". u(p) has none."""
-    text = " ".join(text.split())
+    text = " ".join(text.translate(_WIDE_BRACKETS).split())
     if bracketed := re.fullmatch(r"(.*?) *\[(.*)\](.*)", text):
         return Heading(text, (bracketed[1] + bracketed[3]).strip(), bracketed[2].strip())
     quotient = _QUOTIENT.fullmatch(text) if "/" in text and len(text) < 300 else None

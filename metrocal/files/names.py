@@ -5,6 +5,9 @@ import unicodedata
 
 _SIGNS = str.maketrans({"º": "", "ª": "", **dict.fromkeys("↑▲⬆", " up "), **dict.fromkeys("↓▼⬇", " down ")})
 
+# In a folded name: it heads a standard's readings or an item's.
+OF_READINGS = re.compile(r"\b(padr|indic|refer|leitur|read|standard|uut|dut|nominal|medid|measur|lid[oa])")
+
 
 def fold(text: str) -> str:
     """A name without case, accents or punctuation."""

@@ -9,13 +9,12 @@ from metrocal.errors import InputError, quoted
 from metrocal.files.areas import Area
 from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric
 from metrocal.files.header import is_name, is_unit_row, read_heading
-from metrocal.files.names import fold
+from metrocal.files.names import OF_READINGS, fold
 from metrocal.files.notes import OF_THE_ROOM, notes_beside
 from metrocal.files.options import TableOptions
 from metrocal.files.values import GAPS, without_unit
 
 _MOST_ROWS = 20_000  # a longer sheet is one recording
-_OF_READINGS = re.compile(r"\b(padr|indic|refer|leitur|read|standard|uut|dut|nominal|medid|measur|lid[oa])")
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Found:
     @property
     def may_be_readings(self) -> bool:
         """By its names; or since it has only a new row of units, and goes on with the table above."""
-        return not self.names or sum(bool(_OF_READINGS.search(name)) for name in self.names) > 1
+        return not self.names or sum(bool(OF_READINGS.search(name)) for name in self.names) > 1
 
 
 def _filled(row: Row) -> list[int]:

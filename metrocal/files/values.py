@@ -104,6 +104,24 @@ def _seconds(match: re.Match[str]) -> float:
     return hour * 3600 + int(minutes) * 60 + float(re.sub("[,:]", ".", seconds or "0")) - ahead
 
 
+def _moments(cells: Sequence[str | float]) -> list[re.Match[str]]:
+    matches = []
+    for cell in cells:
+        if (match := _MOMENT.fullmatch(str(cell)[:40])) is None or bool(match[1]) != is_dated(cells[0]):
+            raise InputError(f"{quoted(cell)} is not a time like the others. Correct it, or delete its row.")
+        if match[6] is None and not (match[1] or match[7]):
+            raise InputError(
+                f"{quoted(cell)} can be hours and minutes, or minutes and seconds. Write all three."
+            )
+        matches.append(match)
+    return matches
+
+
+def _with_hours(cell: str | float) -> str:
+    text = str(cell)
+    return "00:" + "0" * (text.index(":") == 1) + text if _MINUTES.fullmatch(text) else text
+
+
 def _in_full(cells: Sequence[str | float], dates: Sequence[str | float] | None) -> Sequence[str | float]:
     """Each with its time of day, and with its date where that has a column of its own and changes."""
     if DATE.fullmatch(str(cells[0])):
@@ -118,20 +136,12 @@ def elapsed(cells: Sequence[str | float], dates: Sequence[str | float] | None = 
     """Seconds from the first of a column of times or dates. None for any other column."""
     period = _DAY
     if cells and _MINUTES.fullmatch(str(cells[0])):
-        cells, period = [f"00:{str(cell).zfill(len(str(cells[0])))}" for cell in cells], 3600.0
+        cells, period = list(map(_with_hours, cells)), 3600.0
     elif cells and is_moment(cells[0]):
         cells = _in_full(cells, dates)
     if not cells or not _MOMENT.fullmatch(str(cells[0])[:40]):
         return None
-    matches = []
-    for cell in cells:
-        if (match := _MOMENT.fullmatch(str(cell)[:40])) is None or bool(match[1]) != is_dated(cells[0]):
-            raise InputError(f"{quoted(cell)} is not a time like the others. Correct it, or delete its row.")
-        if match[6] is None and not (match[1] or match[7]):
-            raise InputError(
-                f"{quoted(cell)} can be hours and minutes, or minutes and seconds. Write all three."
-            )
-        matches.append(match)
+    matches = _moments(cells)
     seconds = np.array([_seconds(match) for match in matches])
     if is_dated(cells[0]):
         days = np.array(_days([(match[1], match[2], match[3]) for match in matches]))
@@ -140,6 +150,14 @@ def elapsed(cells: Sequence[str | float], dates: Sequence[str | float] | None = 
         if (back := np.flatnonzero(np.diff(seconds + period * days) < 0)).size:
             raise InputError(f"the time goes back at {quoted(cells[back[0] + 1])}. Add a column of dates.")
     return np.round(seconds - seconds[0] + period * days, 9)
+
+
+def durations(cells: Sequence[str | float]) -> Floats | None:
+    """The seconds of a column like 00:10:00.6, as a stopwatch shows them. None for any other column."""
+    if not cells or not is_moment(cells[0]) or is_dated(cells[0]):
+        return None
+    full = [_with_hours(cell) for cell in cells]
+    return np.array([_seconds(match) for match in _moments(full)])
 
 
 def is_dated(cell: str | float) -> bool:

@@ -25,6 +25,7 @@ _JOINED = [
     (re.compile(r"\b(mm|cm|m|in) (Hg|H2O)\b", re.I), r"\1\2"),
     (re.compile(r"\b(mm?)\.c\.a\.?", re.I), r"\1ca"),
     (re.compile(r"\b(psi|bar|kPa) ?\(([ga])\)"), r"\1\2"),
+    (re.compile(r"^(psi|bar|kPa) (?:(g)|(a)(?:bs\.?)?)$"), r"\1\2\3"),
     (
         re.compile(r"\b(k?VA|[kmµunp]?[VA]|[Mkm]?W|[GMkm]?Ω|v)(?:[ _]?\(?(?i:DC|AC|CC|CA|T?RMS)\)?)+(?!\w)"),
         r"\1",

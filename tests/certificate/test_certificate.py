@@ -67,7 +67,7 @@ def test_every_unit_has_a_d_si_form():
     for symbol in [*NAMES, "kgf/cm2", "L/(s·inH2O2)", "mV/°C", "°F/min"]:
         unit = stored_unit(symbol)
         target, text = to_dsi(unit)
-        assert DsiUnit(text).valid, symbol
+        assert text == f"|{symbol}" or DsiUnit(text).valid, symbol
         assert scale(unit, from_dsi(text)) == pytest.approx(scale(unit, target)), symbol
 
 

@@ -106,7 +106,8 @@ def test_a_set_of_weights_has_a_result_for_each(against):
 
 
 def test_a_sign_is_never_guessed(against):
-    assert mc.calibrate(JOBS / "dcc_sign").points[0].reference == pytest.approx(5)
+    with pytest.raises(mc.InputError, match='kind = "indicator"'):
+        mc.calibrate(JOBS / "dcc_sign")
     nominal, error = (
         quantity("nominalValue", "5 10", "gram"),
         quantity("measurementError", "0.1 0.1", "gram", 0.01),
@@ -196,12 +197,12 @@ def test_a_relative_humidity_is_no_relative_error(against):
 
 @pytest.mark.parametrize(
     ("item", "nominal", "measured", "true"),
-    [("Decade resistor", "0 10", "0.02 10.02", 10.02), ("Digital ohmmeter", "10", "10.02", 10),
+    [("Decade resistor", "0 10", "0.02 10.02", 10.02), ("Digital ohmmeter", "10", "10.02", None),
      ("Source", "0 10", "0 10.02", None), ("Weight indicator", "5 10", "5 10.02", None)],
 )  # fmt: skip
 def test_the_name_of_the_item_gives_the_sign_or_the_job_must(against, item, nominal, measured, true):
     table = ("", quantity("nominalValue", nominal, "ohm"), quantity("measuredValue", measured, "ohm", 0.002))
-    readings = f"reference [Ω],indication\n{10.02 if true == 10 else 10},10"
+    readings = "reference [Ω],indication\n10,10"
     if true is None:
         with pytest.raises(mc.InputError, match="kind ="):
             against(readings, table, item=item)
@@ -257,9 +258,26 @@ def test_each_frequency_is_a_series(against):
             ("measurementError", "1 1", "percent", 0.1, "% of full scale"),
             "share of a range",
         ),
-        (("", "5 10", "bar", None, "Set"), ("", "5.1 10.1", "bar", 0.1, "Seen"), "which of"),
+        (("", "5 10", "bar", None, "Set"), ("", "5.1 10.1", "bar", 0.1, "Seen"), "how"),
+        (
+            ("referenceValue", "0 10", "bar"),
+            ("measurementError", "1 1", "percent", 0.1, "Abweichung in % v.E."),
+            "share of a range",
+        ),
+        (("referenceValue", "0 10", "bar"), ("measurementError", "1 1", "bar", 0.1, "Correção"), "other sign"),
     ],
 )
 def test_what_has_two_readings_is_refused(against, first, second, cause):
     with pytest.raises(mc.InputError, match=cause):
         against("reference [bar],indication\n10,10", ("", quantity(*first), quantity(*second)))
+
+
+def test_a_column_for_each_direction(against):
+    errors = [
+        quantity("measurementError", f"{e} {e}", "bar", 0.01, name)
+        for name, e in (("Erro subida", 0.1), ("Erro descida", 0.3))
+    ]
+    (point,) = against(
+        "reference [bar],up,down\n5,5,5", ("", quantity("referenceValue", "0 10", "bar"), *errors)
+    )
+    assert (point.rising_error, point.falling_error) == pytest.approx((0.1, 0.3))

@@ -70,7 +70,7 @@ def test_a_quotient_in_a_heading(heading, unit):
         (["13/03/2026;16:00:00", "16/03/2026;08:00:00", ";09:00:00"], [0, 230_400, 234_000]),
         (["13/03/2026;23:59:59", "13/03/2026;00:00:01"], [0, 2]),
         (["a;03/04/2026 10:00:01:250", "b;03/04/2026 10:00:02:500"], [0, 1.25]),
-        (["a;59:59,5", "b;00:01,0"], [0, 1.5]),
+        (["a;59:59,5", "a;00:01,0"], [0, 1.5]),
         (["a;2026-03-01", "b;2026-03-03"], [0, 172_800]),
     ],
 )
@@ -105,3 +105,32 @@ def test_a_label_in_a_hidden_row_holds_for_those_below(label, is_merged, tmp_pat
     book.save(tmp_path / "r.xlsx")
     table = mc.read_table(tmp_path / "r.xlsx", hidden="skip")
     assert (table.text("Canal")[2], table["b"].magnitude.tolist()) == (str(label), [1, 2, 1, 2])
+
+
+@pytest.mark.parametrize(("day", "references"), [("", [60, 3600]), ("2026-03-01 ", [0, 3540])])
+def test_two_clocks_count_from_one_moment(day, references):
+    table = read(f"n;Padrão;Indicação\n1;{day}00:01:00,0;{day}00:01:00,5\n2;{day}01:00:00,0;{day}01:00:00,7")
+    assert table[2].magnitude.tolist() == references
+    assert (table[3] - table[2]).magnitude == pytest.approx([0.5, 0.7])
+
+
+def test_dates_that_cannot_be_read_are_not_passed_over():
+    with pytest.raises(mc.InputError, match="2026-03-04"):
+        read("Date;Time;T\n13 Mar 2026;08:00:00;20\n14 Mar 2026;08:05:00;21")["Time"]
+
+
+def test_a_minus_in_a_format_and_a_last_reading_on_another_sheet(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in [("a", "b"), (0.2, 1), (0.4, 2)]:
+        book.active.append(row)
+    book.active["A2"].number_format = r"\-0.00"
+    book.save(tmp_path / "r.xlsx")
+    assert mc.read_table(tmp_path / "r.xlsx")["a"].magnitude.tolist() == [-0.2, 0.4]
+    second = book.create_sheet()
+    second.append(("a", "b"))
+    second.append((0.6, 3))
+    book.save(tmp_path / "r.xlsx")
+    with pytest.raises(mc.InputError, match="several sheets"):
+        mc.read_table(tmp_path / "r.xlsx")

@@ -10,7 +10,14 @@ from metrocal.errors import InputError, quoted
 from metrocal.files.calibration import Calibration, Series
 from metrocal.files.dcc.directions import direction_in, with_directions
 from metrocal.files.dcc.document import Column, Table
-from metrocal.files.dcc.roles import is_of_a_span, is_one_artefact, is_relative, kind_named, role_of
+from metrocal.files.dcc.roles import (
+    is_named_a_correction,
+    is_of_a_span,
+    is_one_artefact,
+    is_relative,
+    kind_named,
+    role_of,
+)
 from metrocal.units.measure import Floats
 from metrocal.units.printing import show
 from metrocal.units.unit import ONE, Unit, convert, scale
@@ -33,6 +40,10 @@ def _roles(table: Table) -> dict[str, Column]:
         if (role := role_of(column)) in found:
             raise InputError(
                 f"{quoted(found[role or ''].name)} and {quoted(column.name)} are both its {role}. {AS_A_TABLE}"
+            )
+        if role == "error" and is_named_a_correction(column):
+            raise InputError(
+                f"{quoted(column.name)} is tagged as an error, which has the other sign. {AS_A_TABLE}"
             )
         if role:
             found[role] = column
@@ -67,11 +78,11 @@ def _is_a_measure(roles: Mapping[str, Column], hints: Hints) -> bool:
     named = kind_named(hints.item)
     if "indication" in roles or ("reference" in roles and ("measured" in roles or "nominal" not in roles)):
         return False
-    if named or _states_deviations(roles):
-        return named != "indicator"
+    if named == "measures" or _states_deviations(roles):
+        return True
     if "reference" in roles or "correction" in roles:
         return False
-    if "nominal" in roles and "error" not in roles and is_one_artefact(roles["nominal"]):
+    if named is None and "nominal" in roles and "error" not in roles and is_one_artefact(roles["nominal"]):
         return True
     raise InputError(
         "it has no reference values, so the sign of its corrections depends on what it is. Add kind = "
@@ -190,9 +201,21 @@ def _refuse_unnamed_pairs(table: Table) -> None:
         is_a_pair = _is_a_value(uncertain) and plain.u is None and len(plain.values) == len(uncertain.values)
         if is_a_pair and plain.unit.matches(uncertain.unit) and not plain.unit.matches(ONE):
             raise InputError(
-                f"it does not say which of {quoted(plain.name)} and {quoted(uncertain.name)} is the reference. "
-                + AS_A_TABLE
+                f"it does not say how {quoted(uncertain.name)} stands to {quoted(plain.name)}. {AS_A_TABLE}"
             )
+
+
+def _by_direction(table: Table) -> list[Table]:
+    """One with a column for each direction, as a table for each."""
+    ways = {column: direction_in(column.name) for column in table.columns}
+    if not {"rising", "falling"} <= set(ways.values()):
+        return [table]
+    directed = {role_of(column) for column, way in ways.items() if way}
+    shared = [column for column, way in ways.items() if not way and role_of(column) not in directed]
+    return [
+        Table(f"{table.title} {way}".strip(), (*shared, *(column for column in ways if ways[column] == way)))
+        for way in ("rising", "falling")
+    ]
 
 
 def _by_condition(table: Table) -> list[Table]:
@@ -246,7 +269,7 @@ def series_of(tables: Sequence[Table], hints: Hints) -> tuple[Series, ...]:
     """Each goes by its number, and by its name where it has one. A table that cannot serve says why."""
     found: list[Series] = []
     faults = []
-    for table in (part for whole in tables for part in _by_condition(whole)):
+    for table in (part for whole in tables for way in _by_direction(whole) for part in _by_condition(way)):
         try:
             found += list(_series(table, hints))
         except InputError as error:

@@ -19,16 +19,22 @@ _ROLES = {
         r"indicacao|indication|valor indicado|v ?i|indicated \w+|anzeige",
     ),
     "measured": ("measuredvalue|conventionalmass", r"valor medido|measured value|v ?m|conventional mass"),
-    "error": ("measurementerror|relativemeasurementerror|relativeerror", r"erro( relativo)?|(relative )?error"),
+    "error": (
+        "measurementerror|relativemeasurementerror|relativeerror",
+        r"erro( relativo)?|(relative )?error|tendencia|bias",
+    ),
     "correction": ("correction|correctionvalue", r"correcao|correction"),
 }
 _A_DEVIATION = re.compile(r"(deviation|desvio|abweichung)\b")
 _A_MEASURE = re.compile(
     r"\b(weights?|pesos?|gewichte?|gau?ge blocks?|blocos? padrao|endmass|resistors?|decad[ae]|flask|balao)\b"
 )
-_AN_INDICATOR = re.compile(
-    r"\w*(meter|metro)s?\b|\b(indica[td]or|gau?ge(?! block)|balance|balanca|scale|sensor|load cell|medidor)\b"
+_AN_INSTRUMENT = re.compile(
+    r"\w*(meter|metro)s?\b|\b((indica|compara|calibra)[td]or|gau?ge(?! block)|balan[cç][ea]|scale|sensor|"
+    r"load cell|medidor|tester|machine|maquina)\b"
 )
+_A_CORRECTION = re.compile(r"(correcao|correction|korrektion)\b|.*\b(refer|padrao)\w* *[-−] *(indic|leit|read)")
+_AFTER_PER_CENT = re.compile(r"%\W*+(?!$|(of|d[ao]) (the )?(reading|leitura|refer|indica|valor medido|value))")
 _HUMIDITY = re.compile(r"relative ?(humidity|(luft)?feuchte\w*)|umidade relativa")
 _A_SPAN = re.compile(r"\b(full scale|span|range|f ?s|f ?e|fundo de escala|faixa|amplitude|fiducial)\b")
 
@@ -49,13 +55,19 @@ def is_relative(column: Column, unit: Unit) -> bool:
 
 
 def is_of_a_span(column: Column) -> bool:
-    return bool(_A_SPAN.search(fold(column.name)))
+    """Whether its name says that it is a share of anything but the reading."""
+    return bool(_A_SPAN.search(fold(column.name)) or _AFTER_PER_CENT.search(column.name.lower()))
+
+
+def is_named_a_correction(column: Column) -> bool:
+    return bool(_A_CORRECTION.match(column.name.lower().translate(str.maketrans("çãê", "cae"))))
 
 
 def kind_named(item: str) -> str | None:
-    """ "measures" or "indicator", where the item's name says just one of them."""
-    is_a_measure, is_read = (bool(words.search(fold(item))) for words in (_A_MEASURE, _AN_INDICATOR))
-    return None if is_a_measure == is_read else "measures" if is_a_measure else "indicator"
+    """What the item's name says: "measures" or "instrument". The latter may be read, or may be a source."""
+    if _AN_INSTRUMENT.search(fold(item)):
+        return "instrument"
+    return "measures" if _A_MEASURE.search(fold(item)) else None
 
 
 def is_one_artefact(nominal: Column) -> bool:

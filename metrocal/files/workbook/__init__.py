@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Sequence
+from itertools import pairwise
 
 from metrocal import limits
 from metrocal.errors import InputError, nearest, quoted
@@ -55,9 +56,19 @@ def _has_numbers(grid: Grid) -> bool:
     return sum(any(looks_numeric(without_unit(cell)[0]) for cell in cells) for cells in rows) > 1
 
 
+def _goes_on(grid: Grid, main: Grid) -> bool:
+    """Whether a sheet has a reading under a header that the main one has too."""
+    headers = [row.cells for row in main.rows[:50] if not any(map(looks_numeric, row.cells))]
+    return grid is not main and any(
+        above.cells in headers and sum(map(looks_numeric, row.cells)) > 1
+        for above, row in pairwise(grid.rows[:50])
+    )
+
+
 def _only_filled(tabs: Sequence[Tab]) -> Grid:
     grids = [tab.read() for tab in tabs if not tab.is_hidden]
     filled = list(filter(_has_numbers, grids)) or [grid for grid in grids if grid.rows][:1]
+    filled += [grid for grid in grids if len(filled) == 1 and _goes_on(grid, filled[0])]
     if len(filled) > 1:
         names = ", ".join(quoted(grid.sheet) for grid in filled)
         raise InputError(f"several sheets hold numbers: {names}. Name one with sheet.")

@@ -37,6 +37,7 @@ def _cell(element: etree._Element, given: dict[str, str]) -> Cell:
         return "#VALUE!"
     if kind in ("float", "currency", "percentage"):
         number = sheets.shown_number(float(given["value"]), "0%" if kind == "percentage" else "")
+        number = -abs(number) if re.match(r"[-−] ?\d", text) else number
         unit = without_unit(text)[1]
         return Formatted(number, unit) if unit else number
     if kind == "date":

@@ -15,6 +15,7 @@ from metrocal.units.reading import is_unit
 
 REMEDY = "Copy the readings to a new workbook, or save them as CSV."
 NOT_COMPUTED = "#NO VALUE"  # stands for a formula that was saved without its result
+_MINUS = re.compile(r'(\[[^\]]*\])*[\\"]?[-−][" ]*[0#]')  # a format that writes one before positive numbers
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 
 
@@ -62,6 +63,8 @@ def shown_number(value: float, number_format: str) -> float:
     """With all its digits, whatever the format rounds to."""
     shift, unit = _shown_by(number_format)
     number = float(Decimal(f"{value:.15g}").scaleb(shift)) if shift else float(value)
+    if number > 0 and _MINUS.match(number_format):
+        number = -number
     return number if unit is None else Formatted(number, unit)
 
 

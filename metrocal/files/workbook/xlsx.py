@@ -25,7 +25,7 @@ _PLACE = re.compile(rf"""{_TAG}c\b[^<>]*?\br=["']([A-Z]{{1,4}})(\d{{1,10}})["'][
 _ROW = re.compile(rf"""{_TAG}row\b[^<>]*?\br=["'](\d{{1,10}})["']""".encode())
 _MERGED = re.compile(rf"""{_TAG}mergeCell\b[^<>]*?\bref=["'](\w+:\w+)["']""".encode())
 _HIDDEN = re.compile(
-    rf"""{_TAG}(row|col)\b([^<>]*\b(?:hidden=["'](?:1|true)|(?:ht|width)=["']0["'])[^<>]*)>""".encode()
+    rf"""{_TAG}(row|col)\b([^<>]*\b(?:hidden=["'](?:1|true)|(?:ht|width)=["']0[.0]*["'])[^<>]*)>""".encode()
 )
 _FORMULA = re.compile(rf"{_TAG}f[ >/]".encode())
 _ATTRIBUTE = re.compile(rb"""\b(r|min|max)=["'](\d{1,10})""")
