@@ -49,6 +49,8 @@ class Header(NamedTuple):
 def read_heading(text: str) -> Heading:
     """A name and its unit: "p [kPa]", "p (kPa)", "p / kPa" or "p in kPa". u(p) has none."""
     text = " ".join(text.translate(_WIDE_BRACKETS).split())
+    if clock := re.fullmatch(r"(.+?) *[\[(](?:h+:)?(?:m+|min):s+(?:[.,]\w+)?[\])]", text, re.I):
+        return Heading(text, clock[1], None)
     if bracketed := re.fullmatch(r"(.*?) *\[(.*)\](.*)", text):
         return Heading(text, (bracketed[1] + bracketed[3]).strip(), bracketed[2].strip())
     quotient = _QUOTIENT.fullmatch(text) if "/" in text and len(text) < 300 else None

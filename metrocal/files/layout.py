@@ -9,13 +9,13 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from metrocal.errors import InputError, quoted
-from metrocal.files.grid import ERROR_VALUE, Grid, Row, cell_at, looks_numeric, split
+from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, split
 from metrocal.files.header import Header, Heading, find_header, header_at, headings_of, is_heading, is_name
 from metrocal.files.merging import filled_from_above
 from metrocal.files.names import fold
 from metrocal.files.notes import first_note_below
 from metrocal.files.summaries import Kind, Summaries
-from metrocal.files.values import DAMAGED, without_unit
+from metrocal.files.values import DAMAGED, is_dated, is_moment, without_unit
 from metrocal.messages import Message, Notice
 from metrocal.units.numbers import with_mark
 
@@ -201,14 +201,24 @@ def _has_units_in_cells(rows: list[Row]) -> bool:
     """Whether most of the numbers are written as "100,1 mV" is."""
     sample = [cell for row in rows[:100] for cell in row.cells if isinstance(cell, str)]
     plain = sum(looks_numeric(cell) for row in rows[:100] for cell in row.cells)
-    return sum(without_unit(cell)[1] is not None for cell in sample) > plain
+    durations = sum(map(_is_a_duration, sample))
+    return sum(without_unit(cell)[1] is not None for cell in sample) > plain or (durations > 1 and not plain)
+
+
+def _is_a_duration(cell: Cell) -> bool:
+    return is_moment(cell) and not is_dated(cell)
+
+
+def _bare(cell: Cell) -> Cell:
+    """A number in its place, by which the header is found."""
+    return 0.0 if _is_a_duration(cell) else without_unit(cell)[0]
 
 
 def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layout:
     """`header` is its row's number, False for none, or None or True to find it."""
     grid = replace(grid, rows=filled_from_above(grid.rows, grid.merged, looks_numeric))
     if _has_units_in_cells(grid.rows):
-        bare = [Row(row.number, [without_unit(cell)[0] for cell in row.cells]) for row in grid.rows]
+        bare = [Row(row.number, list(map(_bare, row.cells))) for row in grid.rows]
         layout, written = _lay_out(replace(grid, rows=bare), header, last_row), {r.number: r for r in grid.rows}
         layout = replace(layout, rows=[written[row.number] for row in layout.rows])
     else:

@@ -281,3 +281,47 @@ def test_a_column_for_each_direction(against):
         "reference [bar],up,down\n5,5,5", ("", quantity("referenceValue", "0 10", "bar"), *errors)
     )
     assert (point.rising_error, point.falling_error) == pytest.approx((0.1, 0.3))
+
+
+def test_ranges_are_not_interpolated_across(against):
+    columns = (
+        quantity("", "2 2 20 20", "volt", name="Faixa"),
+        quantity("", "1 1.9 10 19", "volt", name="Valor indicado"),
+    )
+    with pytest.raises(mc.InputError, match="Faixa 2 V"):
+        against("reference [V],indication\n5,5", ("", *columns, quantity("", "0 0 0 0", "volt", 0.001, "Erro")))
+
+
+def test_an_indicated_value_of_a_measure_less_its_error_is_its_true_one(against):
+    table = (
+        "",
+        quantity("", "10 100", "ohm", name="Valor indicado"),
+        quantity("", "0.01 0.05", "ohm", 0.002, "Erro"),
+    )
+    (point,) = against("reference [Ω],indication\n100,100", table, more='kind = "measures"')
+    assert point.reference == pytest.approx(99.95)
+
+
+def test_no_column_of_results_is_passed_over(against):
+    names = ("Referência", "Indicação", "Indicação após ajuste")
+    with pytest.raises(mc.InputError, match="após ajuste"):
+        against(
+            "reference [bar],indication\n5,5",
+            ("", *(quantity("", "0 10", "bar", 0.01, name) for name in names)),
+        )
+
+
+def test_a_weight_as_it_was_left(against):
+    nominal = quantity("nominalValue", "100", "gram")
+    masses = {"Antes do ajuste": 99.95, "Após o ajuste": 100.003}
+    tables = [(title, nominal, quantity("measuredValue", mass, "gram", 1e-3)) for title, mass in masses.items()]
+    assert against("reference [g],indication\n100,100", *tables)[0].reference == pytest.approx(
+        100.003, abs=1e-9
+    )
+
+
+def test_a_vacuum_takes_the_mean_of_its_directions(against):
+    errors = quantity("measurementError", "0 -0.01 0 -0.03 0", "bar", 0.002)
+    table = ("", quantity("measuredValue", "0 -0.4 -0.8 -0.4 0", "bar"), errors)
+    (point,) = against("reference [bar],up,down\n-0.4,-0.38,-0.38", table, more='kind = "indicator"')
+    assert (point.rising_error, point.falling_error) == pytest.approx((0, 0), abs=1e-12)

@@ -3,6 +3,8 @@
 import pytest
 
 import metrocal as mc
+from metrocal.files.values import without_unit
+from metrocal.files.workbook.sheets import shown_number
 from tests.support import codes, read, small_job
 
 TABLE = ["Padrão (bar);Leitura 1;Leitura 2", "2;2,1;2,1", "4;4,1;4,3", "6;6,1;6,1"]
@@ -134,3 +136,18 @@ def test_a_minus_in_a_format_and_a_last_reading_on_another_sheet(tmp_path):
     book.save(tmp_path / "r.xlsx")
     with pytest.raises(mc.InputError, match="several sheets"):
         mc.read_table(tmp_path / "r.xlsx")
+
+
+def test_a_table_of_durations_alone():
+    table = read("Padrão;Leitura (hh:mm:ss)\n00:01:00,00;00:01:00,12\n00:02:00,00;00:02:00,25")
+    assert table["Leitura"].magnitude.tolist() == [60.12, 120.25]
+
+
+@pytest.mark.parametrize(
+    ("number_format", "expected"),
+    [('0.000,"k"', (1002, None)), ('[<50]0.0" mV";0.00" V"', (1002, "V")),
+     (r"0.00\ [$kgf/cm²]", (1002, "kgf/cm²")), ('0.0" Mpa"', (1002, "Mpa")),
+     ('"Point "0', (1002, None)), ('0.0," kΩ"', (1.002, "kΩ"))],
+)  # fmt: skip
+def test_what_a_format_shows(number_format, expected):
+    assert without_unit(shown_number(1002, number_format)) == expected

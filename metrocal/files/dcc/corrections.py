@@ -10,8 +10,11 @@ from metrocal.errors import InputError, quoted
 from metrocal.files.calibration import Calibration, Series
 from metrocal.files.dcc.directions import direction_in, with_directions
 from metrocal.files.dcc.document import Column, Table
+from metrocal.files.dcc.parts import parts_of
 from metrocal.files.dcc.roles import (
+    is_an_unknown_result,
     is_named_a_correction,
+    is_nominal_less_true,
     is_of_a_span,
     is_one_artefact,
     is_relative,
@@ -19,7 +22,6 @@ from metrocal.files.dcc.roles import (
     role_of,
 )
 from metrocal.units.measure import Floats
-from metrocal.units.printing import show
 from metrocal.units.unit import ONE, Unit, convert, scale
 
 _LARGEST_DEVIATION = 0.5  # of a measure's nominal value
@@ -128,6 +130,8 @@ def _of_measures(roles: Mapping[str, Column]) -> Calibration:
     else:
         stated = roles.get("correction") or roles["error"]
         corrections = stated.values * _to_sizes(stated, nominal.values, unit)
+        if "correction" not in roles and ("indication" in roles or is_nominal_less_true(stated)):
+            corrections = -corrections
     if (np.abs(corrections) > _LARGEST_DEVIATION * np.abs(nominal.values))[nominal.values != 0].any():
         raise InputError(f"its values are far from their nominal ones. {AS_A_TABLE}")
     return _calibration(unit, nominal.values, corrections, _uncertain(roles), nominal.values, measures=True)
@@ -205,36 +209,10 @@ def _refuse_unnamed_pairs(table: Table) -> None:
             )
 
 
-def _by_direction(table: Table) -> list[Table]:
-    """One with a column for each direction, as a table for each."""
-    ways = {column: direction_in(column.name) for column in table.columns}
-    if not {"rising", "falling"} <= set(ways.values()):
-        return [table]
-    directed = {role_of(column) for column, way in ways.items() if way}
-    shared = [column for column, way in ways.items() if not way and role_of(column) not in directed]
-    return [
-        Table(f"{table.title} {way}".strip(), (*shared, *(column for column in ways if ways[column] == way)))
-        for way in ("rising", "falling")
-    ]
-
-
-def _by_condition(table: Table) -> list[Table]:
-    """Where points come again at another frequency or on another range, each is a table."""
-    points = next((each for each in table.columns if role_of(each) in ("reference", "nominal")), None)
-    if points is None or len(np.unique(places := np.char.mod("%.3g", points.values))) == len(places):
-        return [table]
-    for column in table.columns:
-        values, count = np.unique(column.values), len(points.values)
-        is_a_setting = role_of(column) is None and column.u is None and len(column.values) == count
-        tells_apart = is_a_setting and len(set(zip(places, column.values, strict=True))) > len(set(places))
-        if tells_apart and len(values) <= count / 2:
-            named = {f"{column.name} {show(value, column.unit)}": column.values == value for value in values}
-            return [table.rows(kept, name) for name, kept in named.items()]
-    return [table]
-
-
 def _series(table: Table, hints: Hints) -> Iterator[Series]:
     roles = _roles(table)
+    for column in filter(is_an_unknown_result, table.columns if len(roles) > 1 else ()):
+        raise InputError(f"{quoted(column.name)} is among its results, and has no known part. {AS_A_TABLE}")
     if len(roles) < 2:
         _refuse_unnamed_pairs(table)
         for column in (each for each in table.columns if _is_a_value(each)):
@@ -269,7 +247,7 @@ def series_of(tables: Sequence[Table], hints: Hints) -> tuple[Series, ...]:
     """Each goes by its number, and by its name where it has one. A table that cannot serve says why."""
     found: list[Series] = []
     faults = []
-    for table in (part for whole in tables for way in _by_direction(whole) for part in _by_condition(way)):
+    for table in parts_of(tables):
         try:
             found += list(_series(table, hints))
         except InputError as error:

@@ -9,6 +9,7 @@ from metrocal.files.calibration import Calibration
 from metrocal.files.names import fold
 from metrocal.gum.distributions import RECTANGULAR
 from metrocal.units.measure import Floats
+from metrocal.units.reading import read_unit
 
 _WORDS = {
     "rising": r"\b(rising|increasing|upwards?|ascending|subida|crescente|ascendente|steigend\w*|aufwarts)\b",
@@ -62,4 +63,6 @@ def with_directions(table: Calibration) -> tuple[Calibration, dict[str, Calibrat
         _rows(table, [row for row in range(count) if way in ways[row]] or [0]) for way in (1, -1)
     )
     is_whole = len(rising.readings) == len(falling.readings) == len(mean.readings)
-    return mean, {"rising": rising, "falling": falling} if is_whole else None
+    # In a vacuum, "up" can mean more vacuum or more pressure.
+    is_vacuum = mean.unit.matches(read_unit("Pa")) and mean.readings.max() < 0.05 * -mean.readings.min()
+    return mean, {"rising": rising, "falling": falling} if is_whole and not is_vacuum else None

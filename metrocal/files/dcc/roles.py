@@ -35,6 +35,7 @@ _AN_INSTRUMENT = re.compile(
 )
 _A_CORRECTION = re.compile(r"(correcao|correction|korrektion)\b|.*\b(refer|padrao)\w* *[-−] *(indic|leit|read)")
 _AFTER_PER_CENT = re.compile(r"%\W*+(?!$|(of|d[ao]) (the )?(reading|leitura|refer|indica|valor medido|value))")
+_A_RESULT = re.compile(r"^(indica|erro|corre|incerteza|(expanded )?uncertainty|leitura|reading)")
 _HUMIDITY = re.compile(r"relative ?(humidity|(luft)?feuchte\w*)|umidade relativa")
 _A_SPAN = re.compile(r"\b(full scale|span|range|f ?s|f ?e|fundo de escala|faixa|amplitude|fiducial)\b")
 
@@ -75,3 +76,13 @@ def is_one_artefact(nominal: Column) -> bool:
     return len(nominal.values) == 1 and any(
         nominal.unit.matches(read_unit(each)) for each in ["kg", "m", "L", "Ω"]
     )
+
+
+def is_nominal_less_true(error: Column) -> bool:
+    """Whether a measure's error is named as the reverse of its deviation."""
+    return bool(re.search(r"nominal *[-−]", error.name.lower()))
+
+
+def is_an_unknown_result(column: Column) -> bool:
+    """Such as "Indication after adjustment", which must not be passed over."""
+    return not column.kinds and role_of(column) is None and bool(_A_RESULT.search(fold(column.name)))

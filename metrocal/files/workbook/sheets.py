@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
+from operator import eq, ge, gt, le, lt, ne
 
 from metrocal import limits
 from metrocal.files.grid import Cell, Grid, Row, is_comment
@@ -16,7 +17,9 @@ from metrocal.units.reading import is_unit
 REMEDY = "Copy the readings to a new workbook, or save them as CSV."
 NOT_COMPUTED = "#NO VALUE"  # stands for a formula that was saved without its result
 _MINUS = re.compile(r'(\[[^\]]*\])*[\\"]?[-−][" ]*[0#]')  # a format that writes one before positive numbers
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]$-]+)\]')
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)(-?\d+(?:\.\d+)?)\]")
+_HOLDS = {"<": lt, "<=": le, ">": gt, ">=": ge, "=": eq, "<>": ne}
 
 
 @dataclass(frozen=True)
@@ -48,20 +51,31 @@ class Size:
 
 
 @lru_cache(maxsize=256)
-def _shown_by(number_format: str) -> tuple[int, str | None]:
+def _shown_by(section: str) -> tuple[int, str | None]:
     """The power of ten by which a format shifts a number, and the unit that it writes beside it."""
-    first = number_format.split(";")[0]
-    literal = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(first)).strip()
-    code = re.sub(r"\[[^\]]*\]|[_*].", "", _LITERAL.sub("", first)).strip()
+    literal = "".join("".join(parts) for parts in _LITERAL.findall(section)).strip()
+    code = re.sub(r"\[[^\]]*\]|[_*].", "", _LITERAL.sub("", section)).strip()
     if "%" in code:
         return 2, f"%{literal}" if literal and is_unit(f"%{literal}") else "%"
     thousands = len(code) - len(code.rstrip(","))
-    return -3 * thousands, literal if literal.strip("-() ") and is_unit(literal) else None
+    if thousands and literal in ("k", "K", "M", "mil"):  # 1.002k is 1002
+        return 0, None
+    follows = bool(re.match(r"(\[[^\]$]*\]|[_*].|\W)*?[0#]", section)) and any(map(str.isalpha, literal))
+    return -3 * thousands, literal if literal.strip("-() ") and (follows or is_unit(literal)) else None
+
+
+def _section(value: float, number_format: str) -> str:
+    """The part of a format that shows this value, where its parts have conditions such as [>=1000]."""
+    for section in number_format.split(";"):
+        condition = _CONDITION.search(section)
+        if not condition or _HOLDS[condition[1]](value, float(condition[2])):
+            return section
+    return ""
 
 
 def shown_number(value: float, number_format: str) -> float:
     """With all its digits, whatever the format rounds to."""
-    shift, unit = _shown_by(number_format)
+    shift, unit = _shown_by(_section(value, number_format))
     number = float(Decimal(f"{value:.15g}").scaleb(shift)) if shift else float(value)
     if number > 0 and _MINUS.match(number_format):
         number = -number
