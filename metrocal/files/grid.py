@@ -22,6 +22,7 @@ ERROR_VALUE = re.compile(
 _COMMENT = re.compile(r"""\s*["']?(#|//|%(?!\s?[RU][HR]\b))""")
 _FEWEST_SAMPLES, _MOST_CHANNELS = 100, 10  # of a recording that runs along its lines
 _COMMAS_AND_SPACES = re.compile(r"[-+]?\d+,\d+( +[-+]?\d+,\d+)+")  # "1,5 100,0" holds no 5 100
+_WORDY_TIME = re.compile(r"[\w ./-]{0,20}\d:\d\d(:\d\d(\.\d+)?)?( ?[ap]\.? ?m\.?)?", re.I)  # 31-Jan-2026 10:00
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
@@ -104,7 +105,8 @@ def _delimiter(lines: list[str]) -> str:
         total = 0.0
         for line in sample:
             cells = split(line, delimiter)
-            cells = [cell for cell in cells if not is_moment(cell)]
+            total += 0.1 * (len(cells) > 1 and all(map(is_moment, cells)))
+            cells = [cell for cell in cells if not (is_moment(cell) or _WORDY_TIME.fullmatch(cell))]
             numbers = sum(looks_numeric(without_unit(cell)[0]) for cell in cells)
             if numbers and (len(split(line, delimiter)) > 1 or delimiter == "\t"):
                 total += numbers - sum(

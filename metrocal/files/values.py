@@ -25,7 +25,10 @@ GAPS = ("", "-", "--", "—", "NaN", "nan", "NA", "N/A", "n/a")
 DAMAGED = re.compile(r"\W{0,2}\d[\d.,]*\W{0,2}|\d[\d.,]*[OoIl][\d.,]+|[-+]?(O\.?L\.?|OVLD|OVER(LOAD|FLOW)?)")
 # SCPI gives 9.9E+37 for an overload and 9.91E+37 for no number; others give the largest 32-bit float.
 _OVERLOADS = (9e37, 3.5e38)
-_PLACEHOLDERS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 32767, 32768)
+_PLACEHOLDERS = (
+    999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 3276.7, 3276.8, 32767, 32768,
+    1e9, 9.99999e9, 1e10, 1e30,
+)  # fmt: skip
 _DAY = 86_400.0
 
 
@@ -69,7 +72,7 @@ def overloaded(values: Floats) -> list[int]:
     found = (sizes >= _OVERLOADS[0]) & (sizes <= _OVERLOADS[1])
     alike = np.isin(sizes, _PLACEHOLDERS)
     others = sizes[~alike & ~found]
-    if alike.any() and len(others) > 2 and others.any():
+    if alike.any() and len(others) > 1 and others.any():
         found |= alike & (sizes > np.where(values < 0, 5, 50) * others.max())
     return np.flatnonzero(found).tolist()
 
@@ -124,9 +127,9 @@ def _with_hours(cell: str | float) -> str:
 
 def _in_full(cells: Sequence[str | float], dates: Sequence[str | float] | None) -> Sequence[str | float]:
     """Each with its time of day, and with its date where that has a column of its own and changes."""
-    if DATE.fullmatch(str(cells[0])):
-        return [f"{cell} 00:00:00" for cell in cells]
-    if dates is None or is_dated(cells[0]) or len(set(dates)) == 1:
+    if is_dated(cells[0]):
+        return [f"{cell} 00:00:00" if DATE.fullmatch(str(cell)) else cell for cell in cells]
+    if dates is None or len(set(dates)) == 1:
         return cells
     days = (match[1] if (match := _DAY_ALONE.fullmatch(str(date))) else date for date in dates)
     return [f"{day} {cell}" for day, cell in zip(days, cells, strict=True)]

@@ -148,7 +148,7 @@ def folder(tmp_path):
     shutil.copy(EXAMPLES / "hotwire/readings.csv", folder / "vortex.csv")
     recording = pd.read_csv(shutil.copy(EXAMPLES / "spirometer/recording.csv", folder), comment="#")
     recording.iloc[:, 1:].to_csv(folder / "signal.csv", index=False)
-    with pd.ExcelWriter(folder / "gauge.xlsx") as book:
+    with pd.ExcelWriter(folder / "gauge.xlsx", engine="openpyxl") as book:
         for number in (1, 2):
             gauge = pd.read_csv(KEYS / "gauge.csv", comment="#") * number
             gauge.to_excel(book, sheet_name=f"Sheet {number}", index=False)

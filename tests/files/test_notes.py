@@ -147,7 +147,28 @@ def test_a_table_of_durations_alone():
     ("number_format", "expected"),
     [('0.000,"k"', (1002, None)), ('[<50]0.0" mV";0.00" V"', (1002, "V")),
      (r"0.00\ [$kgf/cm²]", (1002, "kgf/cm²")), ('0.0" Mpa"', (1002, "Mpa")),
-     ('"Point "0', (1002, None)), ('0.0," kΩ"', (1.002, "kΩ"))],
+     ('"Ponto "0', (1002, None)), ('0.0," kΩ"', (1.002, "kΩ")),
+     (r"0.0\ µ\m", (1002, "µm")), ("0.0°F", (1002, "°F")), (";;;", ("", None))],
 )  # fmt: skip
 def test_what_a_format_shows(number_format, expected):
     assert without_unit(shown_number(1002, number_format)) == expected
+
+
+def test_seconds_in_an_xls(tmp_path):
+    import xlwt
+
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("1")
+    for column, name in enumerate(("Reference", "Reading")):
+        sheet.write(0, column, name)
+        for row, (seconds, shown) in enumerate([(10.8, "ss.00"), (90_000, "[h]:mm:ss")], 1):
+            sheet.write(row, column, seconds / 86_400, xlwt.easyxf(num_format_str=shown))
+    book.save(tmp_path / "r.xls")
+    assert mc.read_table(tmp_path / "r.xls")["Reading"].magnitude.tolist() == [10.8, 90_000]
+
+
+def test_a_loggers_time_in_words_and_its_code_for_no_reading():
+    rows = "".join(f"31-Jan-2026 10:00:0{second},{{}}\n" for second in range(3))
+    assert read("Time,T\n" + rows.format(20.1, 20.2, 20.3))["T"].magnitude.tolist() == [20.1, 20.2, 20.3]
+    with pytest.raises(mc.InputError, match="overload"):
+        read("Time,T\n" + rows.format(20.1, -7999, 20.3))["T"]

@@ -12,6 +12,7 @@ from metrocal.files.grid import ERROR_VALUE, Cell, Grid
 from metrocal.files.values import Formatted, without_unit
 from metrocal.files.workbook import sheets
 from metrocal.files.workbook.sheets import REMEDY, Size, Tab
+from metrocal.units.numbers import with_mark
 
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 _CELLS = ("{*}table-cell", "{*}covered-table-cell")
@@ -29,6 +30,15 @@ def _text(cell: etree._Element) -> str:
     return sheets.shown_text(" ".join("".join(line.itertext()) for line in cell.iterchildren("{*}p")))
 
 
+def _in_thousands(value: float, text: str) -> str:
+    """A format with a comma for each factor of 1000 by which the text is smaller than the value."""
+    shown = [number for mark in ".," if (number := with_mark(str(without_unit(text)[0]), mark))]
+    for commas in range(3):
+        if any(0.5 < value / 1000**commas / number < 2 for number in shown):
+            return "0" + "," * commas
+    return ""
+
+
 def _cell(element: etree._Element, given: dict[str, str]) -> Cell:
     kind, text = given.get("value-type"), _text(element)
     if ERROR_VALUE.match(text):
@@ -36,7 +46,10 @@ def _cell(element: etree._Element, given: dict[str, str]) -> Cell:
     if kind == "error":
         return "#VALUE!"
     if kind in ("float", "currency", "percentage"):
-        number = sheets.shown_number(float(given["value"]), "0%" if kind == "percentage" else "")
+        value = float(given["value"])
+        number = sheets.shown_number(value, "0%" if kind == "percentage" else _in_thousands(value, text))
+        if isinstance(number, str) or (not text and element.find("{*}p") is not None):
+            return ""
         number = -abs(number) if re.match(r"[-−] ?\d", text) else number
         unit = without_unit(text)[1]
         return Formatted(number, unit) if unit else number

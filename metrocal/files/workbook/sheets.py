@@ -17,7 +17,7 @@ from metrocal.units.reading import is_unit
 REMEDY = "Copy the readings to a new workbook, or save them as CSV."
 NOT_COMPUTED = "#NO VALUE"  # stands for a formula that was saved without its result
 _MINUS = re.compile(r'(\[[^\]]*\])*[\\"]?[-−][" ]*[0#]')  # a format that writes one before positive numbers
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]$-]+)\]')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]$-]+)\]|(?<![_*])([°º][CF]?|[µμΩΩ²³])')
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)(-?\d+(?:\.\d+)?)\]")
 _HOLDS = {"<": lt, "<=": le, ">": gt, ">=": ge, "=": eq, "<>": ne}
 
@@ -60,22 +60,28 @@ def _shown_by(section: str) -> tuple[int, str | None]:
     thousands = len(code) - len(code.rstrip(","))
     if thousands and literal in ("k", "K", "M", "mil"):  # 1.002k is 1002
         return 0, None
-    follows = bool(re.match(r"(\[[^\]$]*\]|[_*].|\W)*?[0#]", section)) and any(map(str.isalpha, literal))
+    follows = bool(re.match(r"(\[[^\]$]*\]|[_*].|[^\w\"])*?[0#]", section)) and any(map(str.isalpha, literal))
     return -3 * thousands, literal if literal.strip("-() ") and (follows or is_unit(literal)) else None
 
 
 def _section(value: float, number_format: str) -> str:
-    """The part of a format that shows this value, where its parts have conditions such as [>=1000]."""
-    for section in number_format.split(";"):
+    """The part of a format that shows this value, by its sign or by a condition such as [>=1000]."""
+    sections = number_format.split(";")
+    if not _CONDITION.search(number_format):
+        place = 0 if value > 0 else 1 if value < 0 else 2
+        return sections[0] if place >= len(sections) or sections[place] else ""
+    for section in sections:
         condition = _CONDITION.search(section)
         if not condition or _HOLDS[condition[1]](value, float(condition[2])):
             return section
     return ""
 
 
-def shown_number(value: float, number_format: str) -> float:
-    """With all its digits, whatever the format rounds to."""
-    shift, unit = _shown_by(_section(value, number_format))
+def shown_number(value: float, number_format: str) -> Cell:
+    """With all its digits, whatever the format rounds to. It is empty where the format shows nothing."""
+    if not (section := _section(value, number_format or "General")):
+        return ""
+    shift, unit = _shown_by(section)
     number = float(Decimal(f"{value:.15g}").scaleb(shift)) if shift else float(value)
     if number > 0 and _MINUS.match(number_format):
         number = -number
