@@ -16,7 +16,13 @@ from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_num
 from metrocal.files.header import Heading
 from metrocal.files.hiding import without_hidden
 from metrocal.files.labview import is_labview, read_labview
-from metrocal.files.layout import PLAIN_NUMBER, Layout, lay_out, refuse_titles_of_series
+from metrocal.files.layout import (
+    PLAIN_NUMBER,
+    Layout,
+    lay_out,
+    refuse_titles_in_other_units,
+    refuse_titles_of_series,
+)
 from metrocal.files.names import fold
 from metrocal.files.options import TableOptions
 from metrocal.files.selection import Found, select
@@ -273,7 +279,7 @@ class Cells:
         if not self.rows or not is_moment(cell_at(self.rows[0], index)):
             return None
         names = [fold(heading.name) for heading in self.layout.headings]
-        return seconds_in(self.layout.rows, self.rows, names, index)
+        return seconds_in(self.layout.rows, self.rows, names, index, self.layout.headings[index].text)
 
     def numbers(self, index: int, empty: bool = False, unit: Unit | None = None) -> Floats:
         """A column's numbers; with `empty`, NaN where a cell has nothing. Cells with a unit of their own are
@@ -365,6 +371,7 @@ def parse_cells(data: bytes, source: str, options: TableOptions, *, takes_titles
         grid = without_hidden(selection.grid, options.hidden)
         last_row = options.last_row or (options.area.bottom if options.area else None)
         layout = lay_out(grid, options.header, last_row)
+        refuse_titles_in_other_units(layout)
         if not takes_titles:
             refuse_titles_of_series(layout)
     shifted = (Row(row.number, [*[""] * selection.left, *row.cells]) for row in layout.outside)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from metrocal.errors import InputError, located, quoted
+from metrocal.files.header import read_heading
 from metrocal.frames import refuse_other_order
 from metrocal.units.measure import exact, measure
 from metrocal.units.printing import heading
@@ -77,6 +78,8 @@ def _cell(value: object) -> str:
         return str(_plain(value))
     if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
         return ""
+    if isinstance(value, datetime.timedelta):
+        return f"{_number(value.total_seconds())} s"
     if isinstance(value, Real) and not isinstance(value, Integral):
         return "" if math.isnan(value) else _number(float(str(value)))  # a float32's own digits
     if hasattr(value, "std_dev"):
@@ -96,6 +99,7 @@ def _column(name: object, values: Any) -> list[str]:
     )  # pint-pandas keeps it there
     if is_quantity(values):
         values, unit = values.magnitude, unit_of(values)
+        label = read_heading(label).name
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"the column {quoted(label)} is not a series. Give a value for each row.")
     if getattr(getattr(values, "dtype", None), "kind", "") == "f":

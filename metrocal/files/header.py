@@ -18,6 +18,11 @@ _UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *
 _QUOTIENT = re.compile(
     r"(?:(.+?) )??([^\s/()]{2,}/[^\s()]+|[mLlg]/(?:s[2²]?|min|h)|[NWSg]/(?:[cm]?m[23²³]?|[md]?[Ll]))"
 )
+# After a name and a space, only these: too many short words are some unit.
+_USUAL_UNIT = re.compile(
+    r"(.+) ([hkM]?Pa|m?bar|psi|mmHg|°[CF]|[µm]m|[mk]g|[mk]V|[µm]A|[kM]?Ω|k?Hz|[µm]L|rpm|"
+    r"pH|NTU|HR[BC]|%(?:RH|UR))"
+)
 _SHARE = re.compile(r"(%|ppm) ?(of|d[ao]|F\.?[SE])\b", re.I)  # such as "% of reading"
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _DASHES = re.compile(r"^[-—―_]+$")
@@ -49,7 +54,7 @@ class Header(NamedTuple):
 def read_heading(text: str) -> Heading:
     """A name and its unit: "p [kPa]", "p (kPa)", "p / kPa" or "p in kPa". u(p) has none."""
     text = " ".join(text.translate(_WIDE_BRACKETS).split())
-    if clock := re.fullmatch(r"(.+?) *[\[(](?:h+:)?(?:m+|min):s+(?:[.,]\w+)?[\])]", text, re.I):
+    if clock := re.fullmatch(r"(.+?) *[\[(](?:h+:m+|(?:h+:)?(?:m+|min):s+(?:[.,]\w+)?)[\])]", text, re.I):
         return Heading(text, clock[1], None)
     if bracketed := re.fullmatch(r"(.*?) *\[(.*)\](.*)", text):
         return Heading(text, (bracketed[1] + bracketed[3]).strip(), bracketed[2].strip())
@@ -62,6 +67,8 @@ def read_heading(text: str) -> Heading:
     for form in _UNIT_FORMS if len(text) < 300 else ():
         if (match := form.fullmatch(rest)) and (is_unit(match[2]) or _SHARE.match(match[2])):
             return Heading(text, prefix or match[1], match[2])
+    if usual := _USUAL_UNIT.fullmatch(text):
+        return Heading(text, usual[1], usual[2])
     return Heading(text, text, None)
 
 

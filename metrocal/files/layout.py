@@ -18,6 +18,7 @@ from metrocal.files.summaries import Kind, Summaries
 from metrocal.files.values import DAMAGED, is_dated, is_moment, without_unit
 from metrocal.messages import Message, Notice
 from metrocal.units.numbers import with_mark
+from metrocal.units.reading import is_unit, read_unit
 
 PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?")
 _SECTION = re.compile(
@@ -194,6 +195,19 @@ def refuse_titles_of_series(layout: Layout) -> None:
             raise InputError(
                 f"row {number}: {quoted(title)}, above it, seems to head another series. Choose one with "
                 "header and last_row, or start that line with # if it is a comment."
+            )
+
+
+def refuse_titles_in_other_units(layout: Layout) -> None:
+    """Such as "Readings in kΩ" among readings in Ω. "Range 10 kΩ" says nothing of their unit."""
+    units = [read_unit(each.unit) for each in layout.headings if each.unit and is_unit(each.unit)]
+    for number, title in layout.titles.items():
+        said = re.search(r"(?:^|\b(?:in|em) |[\[(])([^\s\d()\[\]][^\s()\[\]]*)[\])]?$", title)
+        unit = read_unit(said[1]) if said and is_unit(said[1]) else None
+        if unit and unit not in units and any(unit.rivals(own) for own in units):
+            raise InputError(
+                f"row {number}: {quoted(title)}, above it, gives another unit than the header. "
+                "Write the header again there, and give each table a section."
             )
 
 

@@ -29,9 +29,14 @@ def _dates(every: Sequence[Row], rows: Sequence[Row], names: Sequence[str], inde
     return [dates[row.number] for row in rows]
 
 
-def seconds_in(every: Sequence[Row], rows: Sequence[Row], names: Sequence[str], index: int) -> Floats | None:
+def seconds_in(
+    every: Sequence[Row], rows: Sequence[Row], names: Sequence[str], index: int, heading: str
+) -> Floats | None:
     """In `rows`, which are some of `every`. Two clocks with dates count from one moment."""
     cells, first = [cell_at(row, index) for row in rows], rows[0].cells
+    if form := re.search(r"[\[(](h+:m+|m+:s+)[\])]", heading.lower()):
+        full = "{}:00" if form[1].startswith("h") else "00:{:0>5}"
+        cells = [full.format(cell) if re.fullmatch(r"\d+:\d\d", str(cell)) else cell for cell in cells]
     if not is_dated(cells[0]):
         is_alone = sum(is_moment(cell) and not is_dated(cell) for cell in first) == 1
         is_of_moments = _OF_MOMENTS.fullmatch(names[index]) or (

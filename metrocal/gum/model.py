@@ -1,7 +1,7 @@
 """A measurement model in any of its three forms: an uncertain value, an equation, or a function of keywords."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -15,9 +15,10 @@ from metrocal.gum.variables import variable_of
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, Measure, as_unit, measure, scalar
 from metrocal.units.printing import Report, Reported
-from metrocal.units.quantity import is_quantity, refuse_doubtful_conversion
+from metrocal.units.quantity import is_quantity, refuse_doubtful_conversion, unit_of
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import KELVIN, ONE, Unit, scale
+from metrocal.units.vocabulary import NAMES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -86,6 +87,15 @@ def _refuse_a_second_factor(equations: Equations, unit: Any) -> None:
                 )
 
 
+def _on_power(values: Iterable[object], unit: object) -> tuple[Notice, ...]:
+    """Python's arithmetic does not show whether 2π is in it."""
+    names = {name for each in values if is_quantity(each) for name, _ in unit_of(each).powers}
+    wanted = unit.values() if isinstance(unit, Mapping) else filter(None, [unit])
+    if NAMES["rpm"] not in names or not any(as_unit(each).matches(read_unit("W")) for each in wanted):
+        return ()
+    return (Notice("turns", "A speed in rpm counts turns, not radians. Check that the power has its 2π."),)
+
+
 def _on_turns(equations: Equations, inputs: Mapping[str, Any], unit: Any) -> list[Notice]:
     """A speed in rpm that meets a length or a torque usually needs 2π, which no unit can supply."""
     wanted = unit.values() if isinstance(unit, Mapping) else filter(None, [unit])
@@ -145,8 +155,8 @@ def read_model(model: Any, inputs: Mapping[str, Any] | None, unit: Any) -> Model
             raise InputError(
                 f"the model function does not take these inputs ({error}). Name them as its keywords."
             ) from None
-        return Model(given, model, lambda values: _call(model, values), unit, ())
-    return Model(given, None, lambda _: model, unit, ())
+        return Model(given, model, lambda values: _call(model, values), unit, _on_power(given.values(), unit))
+    return Model(given, None, lambda _: model, unit, _on_power([model], unit))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -325,3 +325,12 @@ def test_a_vacuum_takes_the_mean_of_its_directions(against):
     table = ("", quantity("measuredValue", "0 -0.4 -0.8 -0.4 0", "bar"), errors)
     (point,) = against("reference [bar],up,down\n-0.4,-0.38,-0.38", table, more='kind = "indicator"')
     assert (point.rising_error, point.falling_error) == pytest.approx((0, 0), abs=1e-12)
+
+
+def test_absolute_pressures_do_not_correct_gauge_ones(against):
+    references = quantity("referenceValue", "1 3", "bar", name="Reference absolute pressure")
+    with pytest.raises(mc.InputError, match="atmospheric"):
+        against(
+            "reference [barg],indication\n2,2",
+            ("", references, quantity("measurementError", "0 0.1", "bar", 0.01)),
+        )

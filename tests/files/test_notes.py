@@ -60,7 +60,8 @@ def test_an_empty_line_in_one_column_is_named():
 @pytest.mark.parametrize(
     ("heading", "unit"),
     [("Vazão L/min", "L/min"), ("Speed m/s", "m/s"), ("Flow in m3/h", "m³/h"), ("Time t/s", "s"),
-     ("Mass m/g", "g"), ("Volume V/mL", "mL"), ("p / kgf/cm2", "kgf/cm²"), ("Output mV/V", "mV/V")],
+     ("Mass m/g", "g"), ("Volume V/mL", "mL"), ("p / kgf/cm2", "kgf/cm²"), ("Output mV/V", "mV/V"),
+     ("Reading kPa", "kPa")],
 )  # fmt: skip
 def test_a_quotient_in_a_heading(heading, unit):
     assert read(f"n;{heading}\n1;2\n3;4")[2].units == mc.quantity(1, unit).units
@@ -148,7 +149,8 @@ def test_a_table_of_durations_alone():
     [('0.000,"k"', (1002, None)), ('[<50]0.0" mV";0.00" V"', (1002, "V")),
      (r"0.00\ [$kgf/cm²]", (1002, "kgf/cm²")), ('0.0" Mpa"', (1002, "Mpa")),
      ('"Ponto "0', (1002, None)), ('0.0," kΩ"', (1.002, "kΩ")),
-     (r"0.0\ µ\m", (1002, "µm")), ("0.0°F", (1002, "°F")), (";;;", ("", None))],
+     (r"0.0\ µ\m", (1002, "µm")), ("0.0°F", (1002, "°F")), (";;;", ("", None)),
+     (r'0.0\"', (1002, "in"))],
 )  # fmt: skip
 def test_what_a_format_shows(number_format, expected):
     assert without_unit(shown_number(1002, number_format)) == expected
@@ -172,3 +174,13 @@ def test_a_loggers_time_in_words_and_its_code_for_no_reading():
     assert read("Time,T\n" + rows.format(20.1, 20.2, 20.3))["T"].magnitude.tolist() == [20.1, 20.2, 20.3]
     with pytest.raises(mc.InputError, match="overload"):
         read("Time,T\n" + rows.format(20.1, -7999, 20.3))["T"]
+
+
+def test_a_title_that_changes_the_unit():
+    with pytest.raises(mc.InputError, match="another unit"):
+        read("a [Ω],b [Ω]\n10,10.1\n20,20.1\nRange 10 kΩ (readings in kΩ)\n1,1.002\n5,5.01")
+
+
+def test_a_heading_says_whether_they_are_minutes():
+    table = read("n,Reference (mm:ss),Reading (hh:mm)\n1,01:00,01:01\n2,02:00,02:01")
+    assert (table[2].magnitude[0], table[3].magnitude[0]) == (60, 3660)

@@ -100,3 +100,8 @@ def test_a_difference_plus_a_small_celsius_value_is_not_converted(model):
         mc.evaluate(model, inputs, unit="K")
     assert mc.evaluate("I - R - d", inputs, unit="K").value.magnitude == 0.5
     assert mc.evaluate("I - R + R", inputs, unit="K").value.magnitude == pytest.approx(293.65)
+
+
+def test_a_power_from_turns_is_doubted_in_python_too():
+    power = mc.normal("10 N.m", u="0.01 N.m") * mc.normal("1500 rpm", u="1 rpm")
+    assert [each.code for each in mc.evaluate(power, unit="W").warnings] == ["turns"]

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from metrocal.files.dsi import from_dsi
 from metrocal.gum.coverage import coverage_factor, implied_dof
 from metrocal.record import Standard
 from metrocal.units.measure import Floats
+from metrocal.units.reading import read_unit
 from metrocal.units.unit import Unit, convert, scale
 
 UNNAMED = "?"
@@ -25,6 +27,7 @@ _TABLES = (
 _STATUS = (
     "(ancestor::d:measurementResult | .)/d:influenceConditions/*[not(.//d:list)]/d:status[starts-with(., '{}')]"
 )
+_DATUM = re.compile(r"(absolute pressure|pressão absoluta|absolutdruck)|gauge pressure|pressão manométrica")
 _FORMS = "(s:* | s:hybrid/s:*)[self::s:real or self::s:realListXMLList]"
 
 
@@ -125,6 +128,9 @@ def _column(quantity: etree._Element, place: int) -> Column | None:
     if not len(values) or (u is not None and (u < 0).any()):
         raise ValueError("a value is missing, or an uncertainty is negative")
     name = text_at(quantity, "d:name/d:content") or text_at(quantity, ".//s:label") or f"quantity {place}"
+    if datum := _DATUM.search(name.lower()):  # D-SI has no unit that says it
+        spelled = f"{unit}{'a' if datum[1] else 'g'}"
+        unit = read_unit(spelled) if str(unit) in ("kPa", "bar") else unit
     return Column(name, tuple(quantity.get("refType", "").split()), values, unit, u, dof)
 
 

@@ -54,6 +54,7 @@ class Size:
 def _shown_by(section: str) -> tuple[int, str | None]:
     """The power of ten by which a format shifts a number, and the unit that it writes beside it."""
     literal = "".join("".join(parts) for parts in _LITERAL.findall(section)).strip()
+    literal = "in" if literal in ('"', "″", "''") and "'" not in section.replace("''", "") else literal
     code = re.sub(r"\[[^\]]*\]|[_*].", "", _LITERAL.sub("", section)).strip()
     if "%" in code:
         return 2, f"%{literal}" if literal and is_unit(f"%{literal}") else "%"

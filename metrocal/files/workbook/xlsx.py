@@ -18,6 +18,7 @@ from metrocal.files.areas import Area, column_index, read_area
 from metrocal.files.grid import Cell, Grid
 from metrocal.files.workbook import sheets
 from metrocal.files.workbook.sheets import REMEDY, Size, Tab
+from metrocal.messages import Message, Notice
 
 _TAG = r"<(?:\w+:)?"
 _FILLED = re.compile(rf"{_TAG}c\b[^<>]*(?<!/)>".encode())
@@ -99,8 +100,17 @@ def _cell(cell: Any, formula: Any) -> Cell:
     return sheets.shown_text(str(value))
 
 
-def _read(data: bytes, reader: ExcelReader, name: str, outline: _Outline) -> Grid:
-    grid = Grid([], sheet=name, merged=outline.merged)
+def _on_conditional_formats(archive: zipfile.ZipFile) -> list[Notice]:
+    """Their conditions are formulas, which are not computed here."""
+    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+    if not re.search(rb"""formatCode="[^"]*(&quot;|%)""", styles.partition(b"<dxfs")[2]):
+        return []
+    text = Message("The workbook has conditional number formats. A unit that only they show is not read.")
+    return [Notice("conditional-format", text)]
+
+
+def _read(data: bytes, reader: ExcelReader, name: str, outline: _Outline, notices: list[Notice]) -> Grid:
+    grid = Grid([], sheet=name, merged=outline.merged, notices=list(notices))
     grid.hidden_rows, grid.hidden_columns = outline.hidden_rows, outline.hidden_columns
     with warnings.catch_warnings(action="ignore"):  # about features that are of no concern here
         formulas = _rows(_opened(data, values=False), name, outline) if outline.has_formulas else None
@@ -121,12 +131,12 @@ def tabs(data: bytes, archive: zipfile.ZipFile) -> list[Tab]:
                 part.file_size, limits.WORKBOOK_PART_BYTES, "the size of its texts or styles", REMEDY
             )
     with warnings.catch_warnings(action="ignore"):
-        reader = _opened(data, values=True)
+        reader, notices = _opened(data, values=True), _on_conditional_formats(archive)
         return [
             Tab(
                 sheet.name,
                 sheet.state != "visible",
-                partial(_read, data, reader, sheet.name, outlines[link.target]),
+                partial(_read, data, reader, sheet.name, outlines[link.target], notices),
             )
             for sheet, link in reader.parser.find_sheets()
             if link.target in outlines
