@@ -2,9 +2,11 @@
 
 import json
 import os
+import signal
+import sys
 import uuid
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -44,35 +46,85 @@ def refuse_existing(path: Path) -> None:
         )
 
 
-def write_files(contents: Mapping[Path, bytes], *, overwrite: bool) -> None:
-    """Write all of the files or none. Each gets its final name only once every one is whole on disk."""
-    staged: dict[Path, Path] = {}
+def is_hidden(path: Path) -> bool:
+    """A dot file, such as macOS leaves in shared folders, or Excel's lock file; or anything in a dot folder."""
+    return any(part.startswith((".", "~$")) and part not in (".", "..") for part in path.parts)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """A request to stop waits until the end."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        is_held = isinstance(error, PermissionError)
+        remedy = "Close any program that has it open" if is_held else "Free some space"
+        raise SetupError(
+            f"{path}: it cannot be written ({error.strerror}). {remedy}, or choose another folder."
+        ) from None
+
+
+def _put_in_place(staged: Mapping[Path, Path], old: Sequence[Path]) -> None:
+    """The `old` files all step aside before a new one comes, so that the two sets never stand mixed."""
+    aside: dict[Path, Path] = {}
     created: list[Path] = []
-    path = Path()
+    try:
+        for path in old:
+            with _writing(path):
+                aside[path] = path.replace(path.with_name(f"{path.name[:150]}.{uuid.uuid4().hex[:8]}.old"))
+        for path, part in staged.items():
+            with _writing(path):
+                _claim(part, path)
+            created.append(path)
+    except BaseException:
+        for path in created:
+            path.unlink(missing_ok=True)
+        for path, kept in aside.items():
+            with suppress(OSError):
+                kept.rename(path)
+        raise
+    for kept in aside.values():
+        with suppress(OSError):
+            kept.unlink()
+
+
+def write_files(contents: Mapping[Path, bytes], *, overwrite: bool, stale: Sequence[Path] = ()) -> None:
+    """Write all of the files or none. Each gets its final name only once every one is whole on disk.
+
+    The `stale` files go at the same time.
+    """
+    staged: dict[Path, Path] = {}
     try:
         for path, data in contents.items():
             if not overwrite:
                 refuse_existing(path)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = path.with_name(f".{uuid.uuid4().hex}.part")
-            with staged[path].open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-        for path, part in staged.items():
-            if overwrite:
-                part.replace(path)
-            else:
-                _claim(part, path)
-                created.append(path)
-    except BaseException as error:
-        for done in created:
-            done.unlink(missing_ok=True)
-        if isinstance(error, OSError):
-            raise SetupError(
-                f"{path}: it cannot be written ({error.strerror}). Free some space, or choose another folder."
-            ) from None
-        raise
+            if path.is_dir():
+                raise SetupError(f"{path}: it cannot be written, since it is a folder. Choose another name.")
+            with _writing(path):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                staged[path] = path.with_name(f".{uuid.uuid4().hex}.part")
+                with staged[path].open("xb") as file:
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+        if overwrite and len(staged) == 1 and not stale:
+            with _writing(path):
+                staged[path].replace(path)
+            return
+        with _uninterrupted():
+            _put_in_place(staged, [*(path for path in staged if overwrite and os.path.lexists(path)), *stale])
     finally:
         for part in staged.values():
             with suppress(OSError):

@@ -18,7 +18,7 @@ from metrocal.bench.section import Bench, Effect, Interval, Section
 from metrocal.bench.sheet import Context
 from metrocal.bench.site import Site
 from metrocal.bench.sizes import Scale, StatedError
-from metrocal.bench.standard_loading import Loader, load_standards
+from metrocal.bench.standard_loading import Loader, SourceCheck, load_standards
 from metrocal.bench.standards import Standard, refuse_unplaced, unit_through
 from metrocal.bench.tolerances import read_limit
 from metrocal.curves.files import read_curve
@@ -42,6 +42,7 @@ class Options:
     for_certificate: bool = False
     rule: str | None = None
     held: Sequence[record.Conformity | None] = ()
+    check_source: SourceCheck | None = None
 
 
 @contextmanager
@@ -171,7 +172,9 @@ class _Builder:
         context = Context(ledger, index, title, item_units, list(dict.fromkeys(units_in(job))))
         reader = Reader(site, context, heading.where if heading else {}, self.parsed)
         with in_section(title), site.naming():
-            standards = load_standards(Loader(job, reader, self.options.for_certificate, named), left_out)
+            standards = load_standards(
+                Loader(job, reader, self.options.for_certificate, named, self.options.check_source), left_out
+            )
             of_reference = [standard for standard in standards if standard.of == "reference"]
             needs, compared = self.needs_of(job), None
             if needs.compared:

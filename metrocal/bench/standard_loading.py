@@ -1,7 +1,7 @@
 """From a job's entries for its standards to the standards themselves."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,7 @@ from metrocal.units.measure import Measure
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import KELVIN, Unit
 
+SourceCheck = Callable[[bytes, record.Record], None]  # it refuses a file that is at odds with its record
 _NO_UNCERTAINTY = (
     'it has no uncertainty. Give U and k, a table or a source; or of = "nothing" if it enters no budget.'
 )
@@ -39,6 +40,7 @@ class Loader:
     reader: Reader
     for_certificate: bool
     named_by_inputs: Collection[str]
+    check_source: SourceCheck | None
 
     @property
     def ledger(self) -> Ledger:
@@ -54,6 +56,8 @@ class Loader:
         key, data = site.at("source").read(path, limits.TABLE_BYTES)
         with located(site.sources.shown(key)):
             found = read_traceable(data, given.kind)
+            if found.record and self.check_source:
+                self.check_source(data, found.record)
         if found.draft and not self.job.certificate.draft:
             raise InputError("its certificate is a draft. Use the issued one.")
         if found.simulated and not self.job.simulated:

@@ -110,14 +110,3 @@ def read_pages(pdf: Any, unpacker: Unpacker) -> list[Shown]:
         Shown(squeezed("".join(reader.text(page, page.obj.Resources))), digest)
         for page, digest in zip(pdf.pages, digests, strict=True)
     ]
-
-
-def overlays(pdf: Any) -> list[int]:
-    """The pages with an annotation that could cover what is printed. Links and signatures do not count."""
-    return [
-        number
-        for number, page in enumerate(pdf.pages, 1)
-        for note in page.obj.get("/Annots", ())
-        if not (note.get("/Subtype") == "/Link" and "/AP" not in note)
-        and not (note.get("/FT") == "/Sig" and "/V" in note)
-    ]

@@ -1,19 +1,54 @@
-"""PAdES signatures, through pyHanko. Nothing is fetched: trust roots are the user's to name."""
+"""PAdES signatures, through pyHanko, with a key from a file or on a token."""
 
 import datetime
 import io
 import logging
+import re
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from metrocal.errors import InputError, SetupError
+from metrocal import limits
+from metrocal.errors import InputError, SetupError, located, quoted
+from metrocal.storage import StrPath, read_bytes
+
+if TYPE_CHECKING:
+    from pyhanko.sign.ades.api import CAdESSignedAttrSpec
+    from pyhanko.sign.signers import Signer as Key
+
+_ROOM_FOR_A_STAMP = 48_000  # hexadecimal digits; else the authority is asked twice, once for the size
+_POLICY = re.compile(
+    r"(?P<identifier>[0-2](?:\.\d+)+)(?:[ =:](?P<digest>[0-9a-fA-F]{64}))?(?: (?P<address>\S+))?"
+)
+
+
+@dataclass(frozen=True)
+class Signing:
+    """`key` is a PKCS#12 file, or `token` a PKCS#11 library. `password` is that of the one or the other."""
+
+    key: StrPath | None = None
+    password: str | None = None
+    token: StrPath | None = None
+    label: str | None = None
+    timestamp: str | None = None
+    policy: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.key is not None and self.token is not None:
+            raise InputError("both a key's file and a token are given. Sign with one of them.")
+        if self.label is not None and self.token is None:
+            raise InputError("a key's label is given, and no token. Name the token's PKCS#11 library.")
+        if (self.timestamp or self.policy) and not self:
+            raise InputError("a time stamp or a policy belongs to a signature. Give a key's file or a token.")
+
+    def __bool__(self) -> bool:
+        return self.key is not None or self.token is not None
 
 
 @contextmanager
-def _pyhanko() -> Iterator[None]:
+def pyhanko() -> Iterator[None]:
     """pyHanko logs a traceback for each thing that it reports anyway."""
     try:
         import pyhanko  # noqa: F401
@@ -34,101 +69,91 @@ def _pyhanko() -> Iterator[None]:
             logger.setLevel(level)
 
 
+def _key_in(path: StrPath, password: str | None) -> "Key":
+    from pyhanko.sign.signers import SimpleSigner
+
+    data = read_bytes(path, limits.SETTINGS_BYTES)
+    try:
+        key = SimpleSigner.load_pkcs12_data(data, [], passphrase=password.encode() if password else None)
+    except (OSError, ValueError, TypeError, AttributeError):
+        key = None
+    if key is None:
+        raise InputError(
+            "it cannot be opened: the password is wrong, or it is no PKCS#12 file with a key. Check both."
+        )
+    return key
+
+
+def _refuse_out_of_date(key: "Key") -> None:
+    own = key.signing_cert
+    if own and not own.not_valid_before <= datetime.datetime.now(datetime.UTC) <= own.not_valid_after:
+        raise InputError(
+            f"its certificate is valid from {own.not_valid_before:%Y-%m-%d} to "
+            f"{own.not_valid_after:%Y-%m-%d}. Use a valid one."
+        )
+
+
+def _under_policy(policy: str) -> "CAdESSignedAttrSpec":
+    """A digest of zeros says that it is not known (ETSI EN 319 122-1, 5.2.9.1)."""
+    from pyhanko.sign.ades.api import CAdESSignedAttrSpec
+    from pyhanko.sign.ades.cades_asn1 import SignaturePolicyIdentifier
+
+    if (given := _POLICY.fullmatch(" ".join(policy.split()))) is None:
+        raise InputError(
+            f"policy: {quoted(policy)} is not understood. Give its identifier, such as 1.2.3.4; and after "
+            "spaces, if they are known, its SHA-256 and its address."
+        )
+    digest = bytes.fromhex(given["digest"] or "00" * 32)
+    stated: dict[str, object] = {
+        "sig_policy_id": given["identifier"],
+        "sig_policy_hash": {"digest_algorithm": {"algorithm": "sha256"}, "digest": digest},
+    }
+    if given["address"]:
+        stated["sig_policy_qualifiers"] = [
+            {"sig_policy_qualifier_id": "sp_uri", "sig_qualifier": given["address"]}
+        ]
+    return CAdESSignedAttrSpec(
+        signature_policy_identifier=SignaturePolicyIdentifier("signature_policy_id", stated)
+    )
+
+
 class Signer:
-    """The key and the certificates of a PKCS#12 file."""
+    """A token stays open until `stack` closes."""
 
-    def __init__(self, pkcs12: bytes, password: str | None) -> None:
-        with _pyhanko():
-            from pyhanko.sign.signers import SimpleSigner
+    def __init__(self, signing: Signing, stack: ExitStack) -> None:
+        with pyhanko():
+            from metrocal.certificate.time_stamps import Authority
 
-            try:
-                self._signer: Any = SimpleSigner.load_pkcs12_data(
-                    pkcs12, other_certs=[], passphrase=password.encode() if password else None
-                )
-            except (OSError, ValueError, TypeError, AttributeError):
-                self._signer = None
-        if self._signer is None:
-            raise InputError(
-                "it cannot be opened: the password is wrong, or it is no PKCS#12 file with a key. Check both."
-            )
-        own = self._signer.signing_cert
-        if not own.not_valid_before <= datetime.datetime.now(datetime.UTC) <= own.not_valid_after:
-            raise InputError(
-                f"its certificate is valid from {own.not_valid_before:%Y-%m-%d} to "
-                f"{own.not_valid_after:%Y-%m-%d}. Use a valid one."
-            )
+            self._authority = Authority(signing.timestamp) if signing.timestamp else None
+            self._policy = _under_policy(signing.policy) if signing.policy else None
+            with located(signing.key or signing.token):
+                if signing.token is None:
+                    self._key = _key_in(signing.key or "", signing.password)
+                else:
+                    from metrocal.certificate.tokens import key_on_token
+
+                    self._key = stack.enter_context(
+                        key_on_token(signing.token, signing.label, signing.password)
+                    )
+                _refuse_out_of_date(self._key)
 
     def sign(self, pdf: bytes) -> bytes:
-        with _pyhanko():
+        with pyhanko():
             from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
             from pyhanko.sign import fields, signers
 
             about = signers.PdfSignatureMetadata(
-                field_name="Laboratory", subfilter=fields.SigSeedSubFilter.PADES, md_algorithm="sha256"
+                field_name="Laboratory",
+                subfilter=fields.SigSeedSubFilter.PADES,
+                md_algorithm="sha256",
+                cades_signed_attr_spec=self._policy,
             )
-            return signers.sign_pdf(
-                IncrementalPdfFileWriter(io.BytesIO(pdf)), about, signer=self._signer
-            ).getvalue()  # type: ignore[attr-defined]
-
-
-@dataclass
-class Signatures:
-    signers: list[str] = field(default_factory=list)
-    trusted: bool = False
-    faults: list[str] = field(default_factory=list)
-
-
-def read_roots(data: bytes) -> list[Any]:
-    with _pyhanko():
-        from pyhanko.keys import load_certs_from_pemder_data
-
-        try:
-            roots = [root for root in load_certs_from_pemder_data(data) if root.subject]
-        except (ValueError, TypeError, KeyError):
-            roots = []
-    if not roots:
-        raise InputError("it holds no certificate. Give the root certificate in PEM or DER form.")
-    return roots
-
-
-def check_signatures(pdf: bytes, roots: Sequence[Any]) -> Signatures:
-    found = Signatures()
-    with _pyhanko():
-        from pyhanko.pdf_utils.reader import PdfFileReader
-        from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
-        from pyhanko.sign.validation.settings import KeyUsageConstraints
-        from pyhanko_certvalidator import ValidationContext
-
-        usage = KeyUsageConstraints(
-            key_usage={"digital_signature", "non_repudiation"}, match_all_key_usages=False
-        )
-        try:
-            signatures = PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures
-            statuses = [
-                validate_pdf_signature(
-                    signature,
-                    ValidationContext(trust_roots=list(roots), allow_fetching=False),
-                    key_usage_settings=usage,
-                    skip_diff=True,
-                )
-                for signature in signatures
-            ]
-        except Exception as error:  # a damaged file can fail anywhere in the parser, and that is the finding
-            found.faults.append(
-                f"The signature cannot be read ({type(error).__name__}): the file has been damaged or changed."
+            signers.sign_pdf(
+                IncrementalPdfFileWriter(io.BytesIO(pdf)),
+                about,
+                self._key,
+                self._authority,
+                bytes_reserved=_ROOM_FOR_A_STAMP if self._authority else None,
+                output=(signed := io.BytesIO()),
             )
-            return found
-    for status in statuses:
-        found.signers.append(status.signing_cert.subject.human_friendly)
-        if not (status.intact and status.valid):
-            found.faults.append(
-                f"The signature of {found.signers[-1]} is broken: bytes were changed after signing."
-            )
-    # pyHanko's own verdict stays true when bytes are appended, so the last signature must cover the entire
-    # file.
-    if not statuses:
-        found.faults.append("It was signed, and the signature is gone.")
-    elif statuses[-1].coverage != SignatureCoverageLevel.ENTIRE_FILE:
-        found.faults.append("The signature does not cover the whole file: bytes were added after signing.")
-    found.trusted = bool(roots and statuses) and all(status.trusted for status in statuses) and not found.faults
-    return found
+            return signed.getvalue()

@@ -246,3 +246,8 @@ def closing(record: Record, say: Language) -> list[str]:
         say("This certificate may be reproduced only in full, unless the laboratory approves otherwise.")
     )
     return found
+
+
+def short_digest(digest: str) -> str:
+    """The first 64 bits of a record's SHA-256, in groups that can be read out."""
+    return "-".join(digest[start : start + 4] for start in range(0, 16, 4))

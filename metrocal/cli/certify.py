@@ -15,7 +15,9 @@ def run(
     formats: Annotated[
         list[str] | None,
         typer.Option(
-            "--format", metavar="FORMAT", help="pdf, html, json or dcc; repeatable. Else pdf and json."
+            "--format",
+            metavar="FORMAT",
+            help="pdf, html, json, dcc, xlsx or label; repeatable. Else pdf and json.",
         ),
     ] = None,
     overwrite: options.Overwrite = False,
@@ -24,6 +26,16 @@ def run(
         typer.Option(
             metavar="FILE", help="A PKCS#12 file. Its password is asked for, or is in METROCAL_SIGN_PASSWORD."
         ),
+    ] = None,
+    token: Annotated[
+        Path | None, typer.Option(metavar="LIBRARY", help="Sign with a token, through its PKCS#11 library.")
+    ] = None,
+    key: Annotated[str | None, typer.Option(metavar="LABEL", help="One of the token's certificates.")] = None,
+    timestamp: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A time-stamp authority (RFC 3161) for the signature.")
+    ] = None,
+    policy: Annotated[
+        str | None, typer.Option(metavar="OID", help="A signature policy's identifier, with any SHA-256.")
     ] = None,
     workers: Annotated[
         int | None, typer.Option(min=1, help="Processes for a batch; else one for each core.")
@@ -38,21 +50,21 @@ def run(
       metrocal certify job.toml --out certificates
       metrocal certify this-week --format pdf --format dcc --sign laboratory.p12
     """
+    from metrocal.certificate.signing import Signing
     from metrocal.issuing.calibration import Given, jobs_in
     from metrocal.issuing.certification import PASSWORD_VARIABLE, issue
 
     found, password, statuses = jobs_in(jobs), None, []
-    if sign and PASSWORD_VARIABLE not in os.environ and sys.stdin.isatty():
+    if (holder := sign or token) and PASSWORD_VARIABLE not in os.environ and sys.stdin.isatty():
         from getpass import getpass
 
-        password = getpass(f"Password of {sign.name}: ")
+        password = getpass(f"Password of {holder.name}: " if sign else "The token's PIN: ")
     results = issue(
         [Given.of(job) for job in found],
         out,
         formats or ("pdf", "json"),
         overwrite=overwrite,
-        sign=sign,
-        password=password,
+        signing=Signing(sign, password, token, key, timestamp, policy),
         workers=workers,
     )
     for result in with_progress(results, len(found), "Certifying"):

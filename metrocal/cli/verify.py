@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from metrocal.cli.console import BAD_INPUT, CORRECTED, FAIL, gravest, report_fault, say, with_progress
+from metrocal.cli import options
+from metrocal.cli.console import BAD_INPUT, CORRECTED, FAIL, gravest, report_fault, say, say_json, with_progress
 from metrocal.errors import InputError
 
 _COUNTED_AS = {0: "agree", CORRECTED: "corrected since", FAIL: "changed", BAD_INPUT: "not read"}
@@ -22,6 +23,11 @@ def run(
         list[Path] | None,
         typer.Option(metavar="FILE", help="A root certificate under which it must be signed; repeatable."),
     ] = None,
+    signer: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The name, or the SHA-256, that its first signer must have."),
+    ] = None,
+    as_json: options.AsJson = False,
 ) -> None:
     """Recompute certificates from what they embed.
 
@@ -45,18 +51,21 @@ def run(
     for path in with_progress(found, len(found), "Verifying"):
         folder = extract / path.stem if extract and several else extract
         try:
-            result = verify(path, trust=trust or (), extract=folder)
+            result = verify(path, trust=trust or (), extract=folder, signer=signer)
         except Exception as error:  # one bad file must not hide the others
             statuses.append(report_fault(error, path))
             continue
-        say(f"{path}: {result}" if several else result)
-        for written in result.extracted:
-            say(f"Wrote {written}")
+        if as_json:
+            say_json({"file": str(path), **result.to_dict()})
+        else:
+            say(f"{path}: {result}" if several else result)
+            for written in result.extracted:
+                say(f"Wrote {written}")
         if result.agrees:
             statuses.append(0)
         else:
             statuses.append(CORRECTED if result.intact else FAIL)
-    if several:
+    if several and not as_json:
         counts = Counter(_COUNTED_AS.get(status, "not read") for status in statuses)
         say(", ".join(f"{count} {word}" for word, count in counts.items()))
     raise typer.Exit(gravest(statuses))

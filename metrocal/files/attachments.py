@@ -4,10 +4,13 @@ import io
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from metrocal import limits
 from metrocal.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from pikepdf import Object, Pdf
 
 RECORD = "record.json"
 
@@ -44,12 +47,12 @@ class Unpacker:
 
 
 @contextmanager
-def opened(data: bytes) -> Iterator[Any]:
+def reading_a_pdf() -> Iterator[None]:
+    """Whatever a damaged file makes go wrong is a fault of that file."""
     import pikepdf
 
     try:
-        with pikepdf.open(io.BytesIO(data)) as pdf:
-            yield pdf
+        yield
     except InputError:
         raise
     except (
@@ -69,6 +72,14 @@ def opened(data: bytes) -> Iterator[Any]:
         ) from None
 
 
+@contextmanager
+def opened(data: bytes) -> Iterator["Pdf"]:
+    import pikepdf
+
+    with reading_a_pdf(), pikepdf.open(io.BytesIO(data)) as pdf:
+        yield pdf
+
+
 def attachments(pdf: Any, unpacker: Unpacker) -> dict[str, bytes]:
     found = {name: unpacker.read(entry.obj.EF.F) for name, entry in pdf.attachments.items()}
     if RECORD not in found:
@@ -77,3 +88,52 @@ def attachments(pdf: Any, unpacker: Unpacker) -> dict[str, bytes]:
             "Use the file as it was issued, not a printed or scanned copy."
         )
     return found
+
+
+def reachable(start: "Object | None") -> Iterator["Object"]:
+    """Each dictionary and stream that an object leads to, once."""
+    import pikepdf
+
+    pending: list[object] = [start]
+    seen = set()
+    while pending:
+        item = pending.pop()
+        if not isinstance(item, pikepdf.Array | pikepdf.Dictionary | pikepdf.Stream) or item.objgen in seen:
+            continue
+        if item.is_indirect:
+            seen.add(item.objgen)
+        if isinstance(item, pikepdf.Array):
+            pending.extend(item)
+        else:
+            pending += (inner for _, inner in item.items())
+            yield item
+
+
+def _listed_names(pdf: "Pdf") -> Iterator[tuple[str, "Object"]]:
+    """As the tree has them, with any name that comes twice."""
+    for node in reachable(pdf.Root.Names.EmbeddedFiles):
+        entries = list(node.get("/Names", ()))
+        yield from zip(map(str, entries[::2]), entries[1::2], strict=True)
+
+
+def other_routes(pdf: "Pdf", files: dict[str, bytes], unpacker: Unpacker) -> Iterator[str]:
+    """Readers differ in how they find an attachment and its name, so every way must lead to these `files`."""
+
+    def names_of(entry: "Object") -> set[str]:
+        keys = ("/UF", "/F", "/DOS", "/Mac", "/Unix")
+        return {str(entry[key]) for key in keys if key in entry}
+
+    for name, entry in _listed_names(pdf):
+        if names_of(entry) != {name}:
+            yield f"The embedded file {quoted(name)} is shown under another name."
+    same: dict[tuple[int, int], bytes] = {}
+    for entry in (each for each in reachable(pdf.trailer) if "/EF" in each or "/RF" in each):
+        name = min(names_of(entry), default="")
+        for stream in (stream for _, stream in entry.get("/EF", {}).items()):
+            if stream.objgen not in same:
+                same[stream.objgen] = unpacker.read(stream)
+            is_plain = not stream.get("/DecodeParms") and "/F" not in stream and "/RF" not in entry
+            if not is_plain or len(names_of(entry)) != 1 or same[stream.objgen] != files.get(name):
+                yield f"Some readers would extract another file as {quoted(name)}."
+    if any("/EF" not in entry for entry in pdf.Root.get("/AF", ())):
+        yield "It lists an attachment that is not inside it."

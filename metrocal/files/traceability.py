@@ -31,6 +31,7 @@ class Traceable:
     simulated: bool = False
     lacks: str | None = None
     reference_conditions: tuple[Measure, Measure] | None = None  # the temperature and the pressure
+    record: Record | None = None  # where it is metrocal's
 
 
 def _measure(amount: Amount) -> Measure:
@@ -148,7 +149,7 @@ def _from_record(record: Record) -> Traceable:
             record.conditions["reference_pressure"],
         )
         conditions = _measure(temperature), _measure(pressure)
-    return Traceable(standard, series, about.draft, record.simulated, lacks, conditions)
+    return Traceable(standard, series, about.draft, record.simulated, lacks, conditions, record)
 
 
 def _from_dcc(data: bytes, kind: str | None) -> Traceable:

@@ -16,7 +16,7 @@ from metrocal.files.sources import Sources
 from metrocal.issuing.running import Calibrated, run_job
 from metrocal.limits import SETTINGS_BYTES
 from metrocal.record import Record
-from metrocal.storage import StrPath, read_bytes
+from metrocal.storage import StrPath, is_hidden, read_bytes
 
 
 @dataclass(frozen=True)
@@ -80,14 +80,18 @@ def jobs_in(given: Iterable[StrPath]) -> list[Path]:
             re.search(r"^\s*(procedure\s*=|\[(certificate|readings|\[sections\])\])", text, re.M)
         )
 
+    def is_visible(within: Path) -> bool:
+        return within.suffix.lower() == ".toml" and not is_hidden(within)
+
     jobs = []
     for path in map(Path, given):
         found = (
-            sorted(p for p in path.rglob("*") if p.suffix.lower() == ".toml" and is_job(p))
+            [p for p in sorted(path.rglob("*")) if is_visible(p.relative_to(path)) and is_job(p)]
             if path.is_dir()
             else [path]
         )
         if not found:
             raise InputError(f"{path}: this folder holds no job. Name a job file, or a folder with some.")
         jobs += found
-    return list(dict.fromkeys(jobs))
+    own = [job for job in jobs if not job.name.startswith(("._", "~$"))]  # a shell's * takes them in
+    return list(dict.fromkeys(own or jobs))

@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
@@ -13,12 +14,13 @@ from pathlib import Path
 from typing import Any
 
 from metrocal import limits
-from metrocal.errors import InputError, MetrocalError, located, one_of, quoted
+from metrocal.certificate.signing import Signer, Signing
+from metrocal.errors import InputError, MetrocalError, one_of, quoted
 from metrocal.issuing.calibration import Given, jobs_in
 from metrocal.issuing.filing import file_certificate
 from metrocal.issuing.rendering import FORMATS, Rendered, render
 from metrocal.record import Record, Remark
-from metrocal.storage import StrPath, read_bytes
+from metrocal.storage import StrPath
 from metrocal.units.measure import count
 
 PASSWORD_VARIABLE = "METROCAL_SIGN_PASSWORD"
@@ -41,18 +43,26 @@ class Issued:
     error: Exception | None = None
 
 
-def _signer(sign: StrPath | None, password: str | None, formats: Sequence[str]) -> Any:
-    if sign is None:
+def _signer(signing: Signing, formats: Sequence[str], stack: ExitStack) -> Signer | None:
+    if not signing:
         return None
     if "pdf" not in formats:
         raise InputError("only a PDF is signed, and none is asked for. Add the pdf format.")
-    from metrocal.certificate.signing import Signer
+    if signing.password is None:
+        signing = replace(signing, password=os.environ.get(PASSWORD_VARIABLE))
+    return Signer(signing, stack)
 
-    with located(sign):
-        return Signer(
-            read_bytes(sign, limits.SETTINGS_BYTES),
-            os.environ.get(PASSWORD_VARIABLE) if password is None else password,
-        )
+
+def _start_worker() -> None:
+    """It ends with the process that started it, even if that one is killed."""
+
+    def follow() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    gc.set_threshold(*limits.LAZY_COLLECTION)
+    threading.Thread(target=follow, daemon=True).start()
 
 
 def _render_and_release(job: Given, formats: Sequence[str], signed: bool) -> Rendered:
@@ -93,8 +103,7 @@ def issue(
     formats: Iterable[str] | str,
     *,
     overwrite: bool,
-    sign: StrPath | None,
-    password: str | None,
+    signing: Signing,
     executor: Executor | None = None,
     workers: int | None = 1,
 ) -> Iterator[Issued]:
@@ -105,18 +114,16 @@ def issue(
     kinds = list(dict.fromkeys([formats] if isinstance(formats, str) else formats))
     for kind in kinds or [""]:
         one_of("format", kind, FORMATS)
-    signer, numbers = _signer(sign, password, kinds), dict[str, Path]()
+    numbers: dict[str, Path] = {}
     processes = (
         (cores() if len(jobs) >= _WORTH_WORKERS else 1) if workers is None else count(workers, "workers")
     )
     with ExitStack() as stack:
+        signer = _signer(signing, kinds, stack)
         if executor is None and min(processes, len(jobs)) > 1:
             executor = stack.enter_context(
                 ProcessPoolExecutor(
-                    min(processes, len(jobs)),
-                    multiprocessing.get_context("spawn"),
-                    gc.set_threshold,
-                    limits.LAZY_COLLECTION,
+                    min(processes, len(jobs)), multiprocessing.get_context("spawn"), _start_worker
                 )
             )
         task = _render_and_release if len(jobs) > 1 and {"pdf", "html"} & set(kinds) else render
@@ -162,21 +169,27 @@ def certify(
     sign: StrPath | None = None,
     password: str | None = None,
     executor: Executor | None = None,
+    token: StrPath | None = None,
+    key: str | None = None,
+    timestamp: str | None = None,
+    policy: str | None = None,
 ) -> Any:
-    """Issue a job's certificate into the folder `out`, in any of the formats "pdf", "html", "json" and "dcc".
+    """Issue a job's certificate into the folder `out`, as "pdf", "html", "json", "dcc", "xlsx" or "label".
 
     One job gives its `Issued`, or raises. A list or a folder of jobs gives a list, in which a job that
-    failed has its `error`; any `concurrent.futures` executor spreads the work. `sign` is a PKCS#12 file,
-    whose `password` is otherwise taken from METROCAL_SIGN_PASSWORD. A job may be a mapping, and have
-    `tables`, as for `calibrate`; both are embedded as files.
+    failed has its `error`; any `concurrent.futures` executor spreads the work. A job may be a mapping, and
+    have `tables`, as for `calibrate`; both are embedded as files.
+
+    `sign` is a PKCS#12 file; or `token` is a PKCS#11 library, and `key` the label of one of its certificates.
+    The `password` or PIN is otherwise taken from METROCAL_SIGN_PASSWORD. `timestamp` is the address of an
+    RFC 3161 authority, and `policy` a signature policy's identifier.
     """
     named = [job] if isinstance(job, str | os.PathLike | Mapping) else list(job)
     single = isinstance(job, Mapping) or (isinstance(job, str | os.PathLike) and not Path(job).is_dir())
     paths = jobs_in(each for each in named if not isinstance(each, Mapping))
     jobs = [Given.of(each, tables) for each in (*paths, *(each for each in named if isinstance(each, Mapping)))]
-    results = list(
-        issue(jobs, out, formats, overwrite=overwrite, sign=sign, password=password, executor=executor)
-    )
+    signing = Signing(sign, password, token, key, timestamp, policy)
+    results = list(issue(jobs, out, formats, overwrite=overwrite, signing=signing, executor=executor))
     if single and results[0].error:
         raise results[0].error
     return results[0] if single else results

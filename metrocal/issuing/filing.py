@@ -2,14 +2,17 @@
 
 import base64
 import html
+import io
 import re
 import unicodedata
+import zipfile
+import zlib
 from pathlib import Path
 
 from metrocal import limits
 from metrocal.errors import InputError, quoted
 from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
-from metrocal.issuing.rendering import FORMATS, Rendered, sha256
+from metrocal.issuing.rendering import FORMATS, MARK, Rendered, sha256
 from metrocal.record import Record
 from metrocal.storage import read_bytes, write_files
 
@@ -23,6 +26,19 @@ def file_stem(number: str) -> str:
     return f"_{stem}" if _RESERVED.match(stem) else stem
 
 
+def _keywords(path: Path, data: bytes) -> str:
+    """A label and a workbook embed no record, and name theirs there."""
+    if path.suffix == ".pdf":
+        with opened(data) as pdf:
+            return str(pdf.docinfo.get("/Keywords", ""))
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as book, book.open("docProps/core.xml") as part:
+            found = re.search("<cp:keywords>([^<]*)<", part.read(limits.SETTINGS_BYTES).decode())
+    except (zipfile.BadZipFile, KeyError, zlib.error):
+        return ""
+    return html.unescape(found[1]) if found else ""
+
+
 def _holder(path: Path) -> tuple[str, str] | None:
     """The number of the certificate in a file and the digest of its record; None for any other file."""
     try:
@@ -31,6 +47,9 @@ def _holder(path: Path) -> tuple[str, str] | None:
             rb'<meta name="metrocal.record" content="(\w+) ([^"]*)">', data if path.suffix == ".html" else b""
         ):
             return html.unescape(meta[2].decode()), meta[1].decode()
+        if path.name.endswith((FORMATS["label"], FORMATS["xlsx"])):
+            digest, _, number = _keywords(path, data).removeprefix(MARK).partition(" ")
+            return (number, digest) if re.fullmatch("[0-9a-f]{64}", digest) else None
         if path.suffix == ".pdf":
             with opened(data) as pdf:
                 data = attachments(pdf, Unpacker())[RECORD]
@@ -68,5 +87,7 @@ def file_certificate(rendered: Rendered, number: str, folder: Path, overwrite: b
                 f"{path}: {what}, and is kept. "
                 "Give a replacement its own number, choose another folder, or ask to overwrite (--overwrite)."
             )
-    write_files(paths, overwrite=overwrite and bool(present))
+    digest = sha256(rendered.record)
+    stale = [path for path, holder in present.items() if holder and holder[1] != digest and path not in paths]
+    write_files(paths, overwrite=overwrite and bool(present), stale=stale)
     return tuple(paths)

@@ -1,6 +1,7 @@
 """A certificate's record against what its embedded inputs give today."""
 
 import base64
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,10 +20,14 @@ from metrocal.version import EARLIER_VERSIONS, __version__
 
 @dataclass(frozen=True)
 class Recomputed:
-    """`corrections` are the differences that a change in metrocal since the record's version could explain."""
+    """`corrections` are the differences that a change in metrocal since the record's version could explain.
+
+    `has_template` says that the job has a template of its own.
+    """
 
     faults: list[str]
     corrections: list[str]
+    has_template: bool
 
 
 def _dcc_differences(files: dict[str, bytes], record: Record, same_version: bool) -> Iterator[str]:
@@ -43,11 +48,13 @@ def recompute(sources: Sources, files: dict[str, bytes], record: Record) -> Reco
     same_version, is_earlier = version == __version__, version in EARLIER_VERSIONS
     faults: list[str] = []
     results: list[str] = []
+    has_template = any(re.search(r"\.(html?|j2|jinja2?)$", each.path.lower()) for each in record.inputs)
     try:
-        again = run_job(sources, Options(for_certificate=True, held=record.conformities)).record
+        made = run_job(sources, Options(for_certificate=True, held=record.conformities))
     except InputError as error:
         results.append(f"The embedded inputs do not compute: {' '.join(str(error).split())}")
     else:
+        again, has_template = made.record, "template" in made.look
         stored = parse_json(files[RECORD])
         for difference in record_differences(stored, again.model_dump(mode="json"), same_version=same_version):
             (results if difference.is_result else faults).append(str(difference))
@@ -56,10 +63,10 @@ def recompute(sources: Sources, files: dict[str, bytes], record: Record) -> Reco
     if not faults and (is_earlier or not results):
         faults += _dcc_differences(files, record, same_version)
     if results and is_earlier:
-        return Recomputed([*faults, *contradictions(record)], results)
+        return Recomputed([*faults, *contradictions(record)], results, has_template)
     if results and not same_version:
         faults.append(f"It names metrocal {quoted(version)}, which this one does not know. Upgrade metrocal.")
-    return Recomputed([*results, *faults], [])
+    return Recomputed([*results, *faults], [], has_template)
 
 
 def catalogue_notes(record: Record) -> Iterator[str]:

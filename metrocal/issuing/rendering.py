@@ -18,7 +18,15 @@ from metrocal.issuing.running import Calibrated
 if TYPE_CHECKING:
     from metrocal.certificate.html import Page
 
-FORMATS = {"pdf": ".pdf", "html": ".html", "json": ".json", "dcc": ".xml"}
+FORMATS = {
+    "pdf": ".pdf",
+    "html": ".html",
+    "json": ".json",
+    "dcc": ".xml",
+    "xlsx": ".xlsx",
+    "label": ".label.pdf",
+}
+MARK = "metrocal.record "  # then the record's digest and the number, in a file that does not embed it
 _KINDS = {
     ".toml": "application/toml",
     ".csv": "text/csv",

@@ -1,7 +1,7 @@
 """The way of the data: a job's files, its bench, each section's procedure, and the assessment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from metrocal import limits
 from metrocal.assessment.recording import assess
@@ -10,6 +10,7 @@ from metrocal.bench.ledger import SizeUse
 from metrocal.bench.section import Bench
 from metrocal.files.loading import load_job
 from metrocal.files.sources import Sources
+from metrocal.issuing.source_checks import check_source
 from metrocal.procedures import PROCEDURES, procedure
 from metrocal.record import Record
 from metrocal.units.scales import declarations
@@ -42,6 +43,7 @@ def run_job(sources: Sources, options: Options) -> Calibrated:
     loaded = load_job(
         sources, PROCEDURES, lambda name: procedure(name).Job, for_certificate=options.for_certificate
     )
+    options = replace(options, check_source=check_source)
     bench = build_bench(loaded, sources, lambda job: procedure(job.procedure).needs(job), options)
     results = []
     for section, job in zip(bench.sections, bench.jobs, strict=True):

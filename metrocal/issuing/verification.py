@@ -5,91 +5,53 @@ The PDF is not trusted: no path in it is followed, and no template is run.
 
 import posixpath
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
 from metrocal import limits
 from metrocal.certificate import proof
-from metrocal.certificate.pages import overlays, read_pages
-from metrocal.certificate.signing import Signatures, check_signatures, read_roots
-from metrocal.errors import InputError, located, quoted
-from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
+from metrocal.certificate.additions import additions, pages_with_pictures
+from metrocal.certificate.facts import Lapse, lapses
+from metrocal.certificate.pages import read_pages
+from metrocal.certificate.revisions import changes_after_signing, is_signed, signed_revisions
+from metrocal.certificate.signatures import Signature, Signatures, check_signatures, read_roots
+from metrocal.errors import InputError, SetupError, located, quoted
+from metrocal.files.attachments import RECORD, Unpacker, attachments, opened, other_routes, reading_a_pdf
 from metrocal.files.sources import Sources
+from metrocal.issuing.findings import MOST_DIFFERENCES, Verification
 from metrocal.issuing.recomputation import catalogue_notes, recompute
-from metrocal.issuing.rendering import sha256
+from metrocal.issuing.rendering import FORMATS, sha256
 from metrocal.record import Record
-from metrocal.storage import StrPath, parse_json, read_bytes, write_files
-from metrocal.units.printing import Report, Reported
-from metrocal.version import __version__
+from metrocal.storage import StrPath, is_hidden, parse_json, read_bytes, write_files
 
-_MOST_DIFFERENCES = 25  # of each kind
+if TYPE_CHECKING:
+    from asn1crypto.x509 import Certificate
+
 _UNSAFE_NAME = re.compile(r'[<>:"|?*\\\x00-\x1f]|[. ]$|^$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.I)
+_NO_PYHANKO = (
+    'Its signatures were NOT checked, since pyHanko is not installed. Install metrocal with its "sign" extra.'
+)
 
 
-@dataclass(frozen=True, repr=False)
-class Verification(Reported):
-    """What `verify` found.
+@dataclass
+class _Found:
+    """As far as a file could be read. `was_signed` is what its proof says."""
 
-    `agrees` is true where nothing differs. `intact` is true as well where the file holds together, but comes
-    from an earlier `version` of metrocal whose results this one corrects; `differences` then has each figure
-    as it was and as it is now. `trusted` is true only where every signer chains to a root that was named.
-    """
-
-    number: str | None
-    differences: tuple[str, ...]
-    signers: tuple[str, ...]
-    trusted: bool
-    extracted: tuple[Path, ...] = ()
-    intact: bool = False
-    version: str | None = None
-    notes: tuple[str, ...] = ()
-
-    @property
-    def agrees(self) -> bool:
-        return not self.differences
-
-    def __bool__(self) -> bool:
-        return self.agrees
-
-    def _listed(self) -> list[str]:
-        lines = [f"  {difference}" for difference in self.differences[:_MOST_DIFFERENCES]]
-        if (more := len(self.differences) - len(lines)) > 0:
-            lines.append(f"  ... and {more} more.")
-        return lines
-
-    def _origin(self) -> str:
-        if not self.signers:
-            return "It is not signed: this proves that it is consistent, not who issued it."
-        if self.trusted:
-            identity = "chains to a root that you named; revocation was not checked"
-        else:
-            identity = "was not checked: name the roots that you trust with --trust"
-        return (
-            f"It is signed by {'; '.join(self.signers)}, and unchanged since. The signer's identity {identity}."
-        )
-
-    def _report(self) -> Report:
-        name = f"Certificate {self.number}" if self.number else "The certificate"
-        if self.agrees:
-            finding = f"{name} agrees: its inputs give its record, and its pages show that record."
-            return Report([finding, self._origin(), *self.notes])
-        if not self.intact:
-            return Report([f"{name} does NOT agree with what it embeds:", *self._listed()])
-        return Report(
-            [
-                f"{name} does NOT agree with this version of metrocal. Its pages show its record, which "
-                f"names metrocal {self.version}; from the same inputs, {__version__} gives other results:",
-                *self._listed(),
-                "A correction in metrocal can cause this, and so can a forgery that names an earlier version: "
-                "it is no proof of honesty. Ask the laboratory to check the certificate, and to replace it.",
-                *([self._origin()] if self.signers else []),
-            ]
-        )
+    differences: list[str] = field(default_factory=list)
+    corrections: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    inputs: dict[str, bytes] = field(default_factory=dict)
+    record: Record | None = None
+    digest: str | None = None
+    is_ours: bool = False
+    has_seals: bool = False
+    was_signed: bool = False
 
 
 def _read_proof(files: dict[str, bytes]) -> proof.Proof:
@@ -142,80 +104,152 @@ def _extract(inputs: dict[str, bytes], folder: Path) -> tuple[Path, ...]:
     return tuple(contents)
 
 
-def verify(
-    certificate: StrPath, *, trust: Iterable[StrPath] | StrPath = (), extract: StrPath | None = None
-) -> Verification:
-    """Recompute a PDF certificate from its embedded inputs, and check its record, its pages and any signature.
+def _enter_lapses(found: _Found, every: Sequence[Lapse], has_template: bool) -> None:
+    excused = [each for each in every if each.is_absent and has_template]
+    found.differences += islice((each.text for each in every if each not in excused), MOST_DIFFERENCES)
+    if what := ", ".join(dict.fromkeys(each.what for each in excused)):
+        found.notes.append(f"It has a template of its own, in which these could not be checked: {what}.")
 
-    With `trust`, files of root certificates, it agrees only if signed under one. `extract` is a folder for
-    the job's files.
-    """
-    data, roots = read_bytes(certificate, limits.UNPACKED_BYTES), list[Any]()
-    for path in [trust] if isinstance(trust, str | Path) else trust:  # type: ignore[union-attr]
-        with located(path):
-            roots += read_roots(read_bytes(path, limits.IMAGE_BYTES))
-    signed = any(mark in data for mark in (b"/ByteRange", b"/ETSI.CAdES.detached"))
-    differences: list[str] = []
-    corrections: list[str] = []
-    notes: list[str] = []
-    number, version, inputs, ours = None, None, {}, False
+
+def _examine(data: bytes, found: _Found) -> None:
+    """All but the signatures."""
+    with opened(data) as pdf:
+        found.is_ours = proof.NAME in pdf.attachments or RECORD in pdf.attachments
+        found.has_seals = is_signed(pdf)
+        files = attachments(pdf, unpacker := Unpacker())
+        listed = _read_proof(files)
+        found.was_signed, found.inputs = listed.signed, _inputs(listed, files)
+        found.record, found.digest = (record := Record.from_json(files[RECORD])), sha256(files[RECORD])
+        found.differences += _file_differences(listed, files, record)
+        found.differences += other_routes(pdf, files, Unpacker())
+        pages = read_pages(pdf, unpacker)
+        found.differences += islice(proof.page_differences(listed, pages, record), MOST_DIFFERENCES)
+        in_words = list(lapses(listed, pages, record))
+        added = {links: list(additions(pdf, may_have_links=links)) for links in (False, True)}
+        for page in pages_with_pictures(pdf):
+            found.notes.append(f"A signature has a picture on page {page}. What it shows was not checked.")
+        if pdf.get_warnings():
+            found.differences.append("Its structure is damaged, so readers may differ in what they show.")
+    recomputed = recompute(Sources(listed.job, embedded=found.inputs), files, record)
+    _enter_lapses(found, in_words, recomputed.has_template)
+    found.differences += [*added[recomputed.has_template], *recomputed.faults]
+    found.corrections += recomputed.corrections
+    found.notes += catalogue_notes(record)
+
+
+def _signatures(data: bytes, roots: Sequence["Certificate"], found: _Found) -> Signatures | None:
+    """None where they cannot be checked."""
     try:
-        with opened(data) as pdf:
-            ours = proof.NAME in pdf.attachments or RECORD in pdf.attachments
-            files = attachments(pdf, unpacker := Unpacker())
-            listed = _read_proof(files)
-            signed, inputs, record = (
-                signed or listed.signed,
-                _inputs(listed, files),
-                Record.from_json(files[RECORD]),
-            )
-            number, version = record.certificate.number, record.software.get("metrocal")
-            differences += _file_differences(listed, files, record)
-            differences += (
-                f"Page {page} has an annotation, which could cover what is printed."
-                for page in dict.fromkeys(overlays(pdf))
-            )
-            differences += islice(
-                proof.page_differences(listed, read_pages(pdf, unpacker), record), _MOST_DIFFERENCES
-            )
+        with reading_a_pdf():
+            revisions = signed_revisions(data)
     except InputError as error:
-        if not ours and not signed and RECORD.encode() not in data:
-            raise InputError(f"{certificate}: {error}") from None
-        differences.append(f"It is damaged: {error}")
-    else:
-        recomputed = recompute(Sources(listed.job, embedded=inputs), files, record)
-        differences += recomputed.faults
-        corrections += recomputed.corrections
-        notes += catalogue_notes(record)
-    signatures = check_signatures(data, roots) if signed else Signatures()
-    differences += signatures.faults
-    if roots and not signatures.trusted and not signatures.faults:
-        differences.append(
-            "The signer does not chain to a root that you named, or is no longer valid."
-            if signed
-            else "It is not signed, and roots to trust were named."
-        )
-    with located(certificate):
-        extracted = () if extract is None else _extract(inputs, Path(extract))
-    return Verification(
-        number,
-        tuple(dict.fromkeys([*differences, *corrections])),
-        tuple(signatures.signers),
-        signatures.trusted,
-        extracted,
-        intact=not differences,
-        version=version,
-        notes=tuple(dict.fromkeys(notes)),
+        revisions = []
+        found.differences.append(f"It is damaged: {error}")
+    if not (revisions or found.has_seals):
+        return Signatures()
+    found.differences += changes_after_signing(data, revisions)
+    try:
+        return check_signatures(data, roots)
+    except SetupError:
+        found.notes.append(_NO_PYHANKO)
+        return None
+
+
+def _on_the_first(signatures: Sequence[Signature], roots_named: bool, signer: str | None) -> Iterator[str]:
+    """The first signer issued it. Later ones only add their names."""
+    if not signatures:
+        yield from ["It is not signed, and roots to trust were named."] if roots_named else []
+        yield from [] if signer is None else [f"It is not signed, and {quoted(signer)} must have signed it."]
+        return
+    if roots_named and not signatures[0].trusted:
+        yield "The signer does not chain to a root that you named, or was not valid when it signed."
+    if signer is not None and not signatures[0].is_of(signer):
+        yield f"Its first signer is {quoted(signatures[0].name)}, and not {quoted(signer)}."
+
+
+def _with_record(verification: Verification, record: Record) -> Verification:
+    about, item = record.certificate, record.item
+    return replace(
+        verification,
+        number=about.number,
+        version=record.software.get("metrocal"),
+        item=", ".join(filter(None, [item.description, item.serial, item.tag])),
+        laboratory=record.laboratory.name,
+        calibrated=about.calibrated,
+        issued=about.issued,
+        verdict=record.conformity.verdict if record.conformity else None,
+        draft=about.draft,
+        simulated=record.simulated,
     )
 
 
+def verify_bytes(
+    data: bytes, roots: Sequence["Certificate"] = (), signer: str | None = None, extract: StrPath | None = None
+) -> Verification:
+    found = _Found()
+    try:
+        _examine(data, found)
+    except InputError as error:
+        if not (found.is_ours or b"/ByteRange" in data or RECORD.encode() in data):
+            raise
+        found.differences.append(f"It is damaged: {error}")
+    checked = _signatures(data, roots, found)
+    if checked is None and signer is not None:
+        raise SetupError('a signer can be required only with pyHanko. Install metrocal with its "sign" extra.')
+    signatures = tuple(checked.found if checked else ())
+    if checked and checked.faults:
+        found.differences += checked.faults
+    elif checked:
+        found.differences += (
+            ["It was signed, and the signature is gone."] if found.was_signed and not signatures else []
+        )
+        found.differences += _on_the_first(signatures, bool(roots), signer)
+    verification = Verification(
+        None,
+        tuple(dict.fromkeys([*found.differences, *found.corrections])),
+        tuple(each.signer for each in signatures),
+        bool(signatures) and all(each.trusted for each in signatures) and not found.differences,
+        () if extract is None else _extract(found.inputs, Path(extract)),
+        intact=not found.differences,
+        notes=tuple(dict.fromkeys(found.notes)),
+        digest=found.digest,
+        signed=bool(signatures) or checked is None,
+        signatures=signatures,
+        roots_named=bool(roots),
+    )
+    return _with_record(verification, found.record) if found.record else verification
+
+
+def verify(
+    certificate: StrPath,
+    *,
+    trust: Iterable[StrPath] | StrPath = (),
+    extract: StrPath | None = None,
+    signer: str | None = None,
+) -> Verification:
+    """Recompute a PDF certificate from its embedded inputs, and check its record, its pages and any signature.
+
+    With `trust`, files of root certificates, it agrees only if its first signer is under one. With `signer`,
+    only if that is the first signer's name or fingerprint. `extract` is a folder for the job's files.
+    """
+    data, roots = read_bytes(certificate, limits.UNPACKED_BYTES), []
+    for path in [trust] if isinstance(trust, str | PathLike) else trust:
+        with located(path):
+            roots += read_roots(read_bytes(path, limits.IMAGE_BYTES))
+    with located(certificate):
+        return verify_bytes(data, roots, signer, extract)
+
+
 def certificates_in(given: Iterable[StrPath]) -> list[Path]:
-    """The files named, and the PDFs anywhere under a folder. A Windows shell leaves *.pdf for us to expand."""
+    """The files named, and the PDFs anywhere under a folder. A Windows shell leaves *.pdf for us to expand.
+
+    Labels among them are passed over.
+    """
     found: list[Path] = []
     for path in map(Path, given):
         if path.is_dir():
             within = [file for file in sorted(path.rglob("*")) if file.suffix.lower() == ".pdf"]
-            within = [file for file in within if file.is_file() and not file.name.startswith(".")]
+            within = [file for file in within if file.is_file() and not is_hidden(file.relative_to(path))]
             if not within:
                 raise InputError(
                     f"{path}: this folder holds no PDF. Name a certificate, or a folder with some."
@@ -226,4 +260,5 @@ def certificates_in(given: Iterable[StrPath]) -> list[Path]:
             found += matches or [path]
         else:
             found.append(path)
-    return list(dict.fromkeys(found))
+    certificates = [path for path in found if not path.name.endswith(FORMATS["label"])]
+    return list(dict.fromkeys(certificates or found))

@@ -183,3 +183,10 @@ def parse(data: bytes) -> etree._Element:
     if root.tag != "{https://ptb.de/dcc}digitalCalibrationCertificate" or root.getroottree().docinfo.doctype:
         raise unreadable("its root is another element, or it declares a DOCTYPE")
     return root
+
+
+def figures_of(root: etree._Element, *, whole: bool) -> list[tuple[str, list[str]]]:
+    """Each number, unit and verdict, with its tag. Unless `whole`, only those of the results' lists."""
+    within = "" if whole else "//d:results//d:list/d:quantity[starts-with(@refType, 'basic_')]"
+    path = f"{within}//s:*[not(*)] | {within}//d:conformityXMLList | //d:statement/d:conformity"
+    return [(etree.QName(each).localname, (each.text or "").split()) for each in _all(root, path)]

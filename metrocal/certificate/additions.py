@@ -1,0 +1,104 @@
+"""What a PDF has beside its pages: annotations, form fields and whatever a reader would run or switch."""
+
+from collections.abc import Iterator
+
+import pikepdf
+
+from metrocal.certificate.ink import Box, ink_of
+from metrocal.files.attachments import reachable
+
+_ACTIVE = ("/OCProperties", "/Collection", "/AA", "/OpenAction", "/NeedsRendering", "/Threads")
+_RESIZED = 8 | 16  # the flags NoZoom and NoRotate, with which an annotation leaves its rectangle
+_OF_A_FRAME = {"q", "Q", "w", "re", "f", "S", "B", "n", "W", "m", "l", "h", "g", "G", "rg", "RG", "cm"}
+_LONGEST_FRAME = 24
+
+
+def inherited(field: pikepdf.Object, key: str) -> pikepdf.Object | None:
+    for _ in range(20):
+        if key in field or "/Parent" not in field:
+            break
+        field = field.Parent
+    return field.get(key)
+
+
+def is_signature_field(item: pikepdf.Object) -> bool:
+    return inherited(item, "/FT") == "/Sig" and item.get("/Subtype", "/Widget") == "/Widget"
+
+
+def fields_of(pdf: pikepdf.Pdf) -> list[pikepdf.Object]:
+    """Each field of the form and each of its widgets, once."""
+    found: dict[tuple[int, int], pikepdf.Object] = {}
+    pending = list(pdf.Root.AcroForm.get("/Fields", ())) if "/AcroForm" in pdf.Root else []
+    while pending:
+        field = pending.pop()
+        if field.objgen not in found:
+            found[field.objgen] = field
+            pending.extend(field.get("/Kids", ()))
+    return list(found.values())
+
+
+def _is_a_plain_link(note: pikepdf.Object) -> bool:
+    """As a template's <a> gives: it draws nothing, and runs nothing."""
+    width = note.BS.get("/W", 1) if "/BS" in note else note.get("/Border", [0, 0, 1])[2]
+    leads_to = note.A.get("/S") if "/A" in note else "/GoTo"
+    is_inert = leads_to in ("/GoTo", "/URI") and not {"/AP", "/AA", "/Contents"} & set(note.keys())
+    return note.get("/Subtype") == "/Link" and width == 0 and is_inert
+
+
+def _draws_only_a_frame(widget: pikepdf.Object) -> bool:
+    drawings = [each for each in reachable(widget.get("/AP")) if isinstance(each, pikepdf.Stream)]
+    operators = [str(step.operator) for each in drawings for step in pikepdf.parse_content_stream(each)]
+    has_caption = {"/CA", "/I", "/RC", "/AC"} & set(widget.get("/MK", {}).keys())
+    return len(operators) <= _LONGEST_FRAME and set(operators) <= _OF_A_FRAME and not has_caption
+
+
+def _place_of(widget: pikepdf.Object) -> Box:
+    left, bottom, right, top = map(float, widget.Rect)
+    return Box.around([(left, bottom), (right, top)])
+
+
+def _on_a_widget(widget: pikepdf.Object, page: pikepdf.Page) -> str | None:
+    if "/A" in widget or "/AA" in widget:
+        return "a signature's field that runs an action"
+    if (place := _place_of(widget)).is_empty:
+        return None
+    if int(widget.get("/F", 0)) & _RESIZED or any(place.meets(box) for box in ink_of(page)):
+        return "a signature's field that covers what is printed"
+    value = inherited(widget, "/V")
+    is_signed = isinstance(value, pikepdf.Dictionary) and "/ByteRange" in value
+    if not is_signed and (value is not None or not _draws_only_a_frame(widget)):
+        return "an empty signature's field that shows something"
+    return None
+
+
+def additions(pdf: pikepdf.Pdf, *, may_have_links: bool) -> Iterator[str]:
+    """Only a laboratory's own template can have put links there."""
+    listed = {field.objgen for field in fields_of(pdf)}
+    for number, page in enumerate(pdf.pages, 1):
+        for note in page.obj.get("/Annots", ()):
+            if is_signature_field(note) and note.objgen in listed:
+                if fault := _on_a_widget(note, page):
+                    yield f"Page {number} has {fault}."
+            elif not (may_have_links and _is_a_plain_link(note)):
+                yield f"Page {number} has an annotation, which could cover or change what is printed."
+    form, names = (pdf.Root.get(key, pikepdf.Dictionary()) for key in ("/AcroForm", "/Names"))
+    if "/XFA" in form or any("/Kids" not in each and not is_signature_field(each) for each in fields_of(pdf)):
+        yield "It has a form, other than fields for signatures."
+    if any(key in pdf.Root for key in _ACTIVE) or set(names.keys()) - {"/EmbeddedFiles", "/Dests"}:
+        yield "It has scripts, actions or layers, which can change what a reader shows."
+    for item in reachable(pdf.Root.Pages):
+        is_drawn = isinstance(item, pikepdf.Stream) and item.get("/Subtype") != "/Image"
+        if is_drawn and item.get("/DecodeParms"):
+            yield "A page is packed in a way that metrocal does not write, and may show something else."
+
+
+def pages_with_pictures(pdf: pikepdf.Pdf) -> list[int]:
+    """Those on which a signature shows a picture of its own."""
+    return [
+        number
+        for number, page in enumerate(pdf.pages, 1)
+        if any(
+            is_signature_field(note) and inherited(note, "/V") is not None and not _place_of(note).is_empty
+            for note in page.obj.get("/Annots", ())
+        )
+    ]
