@@ -250,6 +250,8 @@ class Party(Data):
 class Laboratory(Party):
     colour: str | None = None
     accreditation: str | None = None
+    sentences: dict[str, str | dict[str, str]] = {}
+    verify_at: str | None = None
 
 
 class Signatory(Data):
@@ -278,6 +280,12 @@ class Certificate(Data):
     draft: bool = False
     replaces: Replacement | None = None
     digits: int = 2
+    adjusted: bool | None = None
+    accredited: bool = True
+    regulated: bool = False
+    budget: Literal["none", "worst", "all"] = "worst"
+    plots: bool = True
+    raw_readings: bool = False
 
 
 class Item(Data):

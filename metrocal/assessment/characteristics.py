@@ -12,10 +12,10 @@ from metrocal.bench.results import Characteristic, Figure, Result
 from metrocal.bench.section import Limit, Section
 from metrocal.bench.sizes import Scale
 from metrocal.conformity.decision import VERDICTS, Decision
-from metrocal.conformity.tolerance import Limits
 from metrocal.errors import InputError, quoted
 from metrocal.gum.specification import Specification, Term
 from metrocal.gum.uncertain import value_of
+from metrocal.units.reading import read_unit
 from metrocal.units.unit import PERCENT, scale
 
 _EXACT = Uncertainty(0.0, math.inf, 0.0, 0.0)
@@ -47,12 +47,23 @@ def _as_a_size(term: Term, found: Characteristic, text: str, item: Scale) -> Ter
     return term
 
 
-def _bounds(found: Characteristic, limits: Limits, limit: Limit, item: Scale) -> Bounds:
+def _bounds(found: Characteristic, figure: Figure, limit: Limit, item: Scale) -> Bounds:
+    """Those of one figure. The maximum permissible error, which may bind it too, is that of its own point."""
+
     def rewritten(size: Specification) -> Specification:
         sums = tuple(tuple(_as_a_size(term, found, size.text, item) for term in terms) for terms in size.sums)
         return Specification(size.text, sums)
 
-    return limit.applied.bounds(limits, 0.0, found.unit, rewritten)
+    tolerance, (lower, upper) = limit.applied.tolerance, (-math.inf, math.inf)
+    if limits := tolerance.characteristics.get(found.kind):
+        lower, upper = limit.applied.bounds(limits, 0.0, found.unit, rewritten)
+    if found.kind in tolerance.within_mpe:
+        if (point := figure.point) is None:
+            raise InputError("it belongs to no point, so no maximum permissible error binds it. Give a size.")
+        unit = read_unit(str(point.unit))
+        below, above = limit.applied.error_limits(point.at, unit, flow=point.flow)
+        upper = min(upper, figure.factor * min(-below, above))
+    return lower, upper
 
 
 def _stated(
@@ -67,18 +78,23 @@ def _stated(
     return _Stated(figure, figure.value, uncertainty)
 
 
-def _deciding(every: list[_Stated], bounds: Bounds, limit: Limit) -> tuple[_Stated, Decision]:
-    """A smaller figure can decide, where it is more uncertain. A lower limit binds only the largest."""
+def _deciding(
+    every: list[_Stated], found: Characteristic, limit: Limit, item: Scale
+) -> tuple[_Stated, Decision, Bounds]:
+    """A smaller figure can decide, where it is more uncertain or its limit is less. A lower limit binds only
+    the largest.
+    """
     largest = max(every, key=lambda each: each.value)
     decisions = []
     for each in every:
+        bounds = _bounds(found, each.figure, limit, item)
         own = bounds if each is largest else (-math.inf, bounds[1])
         if each is largest or math.isfinite(own[1]):
             size = max(
                 1e3 * each.value, abs(each.figure.point.at) * each.figure.factor if each.figure.point else 0.0
             )
-            decisions.append((each, decided(each.value, each.uncertainty, own, limit.rule, size)))
-    return max(decisions, key=lambda pair: (VERDICTS.index(pair[1].verdict), pair[0] is largest, pair[0].value))
+            decisions.append((each, decided(each.value, each.uncertainty, own, limit.rule, size), bounds))
+    return max(decisions, key=lambda own: (VERDICTS.index(own[1].verdict), own[0] is largest, own[0].value))
 
 
 def state_characteristic(
@@ -93,9 +109,9 @@ def state_characteristic(
         )
     judged, judgement = max(every, key=lambda each: (each.value, each is stated)), record.Judgement()
     limit = section.limit
-    if limit and (limits := limit.applied.tolerance.characteristics.get(found.kind)):
-        bounds = _bounds(found, limits, limit, section.item)
-        judged, decision = _deciding(sorted(every, key=lambda each: each is not stated), bounds, limit)
+    if limit and found.kind in limit.applied.tolerance.limited:
+        ordered = sorted(every, key=lambda each: each is not stated)
+        judged, decision, bounds = _deciding(ordered, found, limit, section.item)
         judgement = judgement_of(decision, bounds)
         if not judged.uncertainty.u:
             judgement = judgement.model_copy(update={"probability": None})

@@ -7,7 +7,8 @@ from metrocal.assessment.requirements import Assessed
 from metrocal.assessment.stating import amount
 from metrocal.conformity.decision import worst
 from metrocal.messages import Message, Notice
-from metrocal.units.printing import figure, show, with_unit
+from metrocal.units.printing import show, with_unit
+from metrocal.units.rounding import round_uncertainty
 
 BY_SECTION = "by section"
 _OWN_CURVE = Message(
@@ -65,10 +66,11 @@ def _warnings(assessed: Assessed, requirements: Sequence[record.Requirement]) ->
         yield Notice("unchecked-tolerance", text)
     if poor := [point for point in assessed.points.values() if point.tur is not None and point.tur < 1]:
         point = min(poor, key=lambda point: point.tur or 0.0)
+        digits = assessed.section.digits
         message = Message(
             "The expanded uncertainty exceeds the tolerance: U = {U:n} against {limit:n}. "
             "A result within the limits does not prove that the item conforms.",
-            U=with_unit(figure(point.U, 2), point.unit),
+            U=with_unit(f"{round_uncertainty(point.U, digits, point.cmc or 0.0):f}", point.unit),
             limit=show(point.U * (point.tur or 0.0), point.unit, 4),
         )
         yield Notice("uncertainty-exceeds-tolerance", message)

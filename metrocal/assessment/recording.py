@@ -16,7 +16,7 @@ from metrocal.bench.results import Characteristic, Result, Results
 from metrocal.bench.section import Bench, Section
 from metrocal.bench.sizes import Scale
 from metrocal.errors import located
-from metrocal.files.job import Job
+from metrocal.files.job import Contents, Job
 from metrocal.messages import Message, Notice
 from metrocal.version import __version__
 
@@ -166,6 +166,33 @@ def _item(job: Job, scale: Scale) -> record.Item:
     return record.Item(**texts, range=_range(scale), resolution=scale.resolution and amount(scale.resolution))
 
 
+def _certificate(job: Job, points: Sequence[record.Point], bench: Bench) -> record.Certificate:
+    stated = job.laboratory.model_dump(include=set(Contents.model_fields), exclude_none=True)
+    stated |= job.certificate.model_dump(include=set(record.Certificate.model_fields), exclude_none=True)
+    if any(point.stage == "after" for point in points):
+        if job.certificate.adjusted is False:
+            site = bench.sections[0].site.at("certificate", "adjusted")
+            raise site.error("it is false, and there are results after an adjustment. Remove it.")
+        stated["adjusted"] = True
+    return record.Certificate(**stated)
+
+
+def _laboratory(job: Job) -> record.Laboratory:
+    stated = set(record.Laboratory.model_fields) - (set() if job.certificate.accredited else {"accreditation"})
+    return record.Laboratory(**job.laboratory.model_dump(include=stated))
+
+
+def _on_accreditation(job: Job) -> list[str]:
+    laboratory = job.laboratory
+    if job.certificate.accredited and laboratory.symbol and not laboratory.cmc:
+        return [
+            "The accredited ranges are not stated, so the results are not held to them. Give laboratory.cmc."
+        ]
+    if job.certificate.accredited and laboratory.accreditation and not laboratory.symbol:
+        return ["The certificate mentions accreditation, and has no symbol. Cgcre asks for laboratory.symbol."]
+    return []
+
+
 def assess(bench: Bench, results: Sequence[Results]) -> record.Record:
     """The record of a job from the `results` of each section. It does not list the job's files yet."""
     job, parts = bench.jobs[0], _Parts(bench.jobs[0].certificate.number)
@@ -175,16 +202,16 @@ def assess(bench: Bench, results: Sequence[Results]) -> record.Record:
             limits.at_most(
                 len(parts.points), limits.CERTIFICATE_POINTS, "the number of points", "Split the job."
             )
+    for doubt in _on_accreditation(job):
+        bench.ledger.warn(Notice("accreditation", doubt))
     conformity, read_as = _conformity(parts, bench), bench.ledger.close()
     equations = {section.equation for section in parts.sections}
     return record.Record(
         procedure=bench.procedure,
         language=job.language,
         simulated=job.simulated,
-        certificate=record.Certificate(
-            **job.certificate.model_dump(include=set(record.Certificate.model_fields))
-        ),
-        laboratory=record.Laboratory(**job.laboratory.model_dump(include=set(record.Laboratory.model_fields))),
+        certificate=_certificate(job, parts.points, bench),
+        laboratory=_laboratory(job),
         customer=record.Party(**dict(job.customer)),
         item=_item(job, bench.whole_item),
         conditions={

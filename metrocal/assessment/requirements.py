@@ -185,8 +185,11 @@ class Assessed:
     def requirements(self) -> list[record.Requirement]:
         tolerance, conditions = self.limit.applied.tolerance, dict(self.section.conditions)
         found = list(self._of_errors()) if tolerance.judges_errors else []
-        for kind in tolerance.characteristics:
+        for kind in tolerance.limited:
             found += self._of_characteristic(kind)
+        for name in (kind.replace("_", " ") for kind in tolerance.may_limit if kind not in tolerance.limited):
+            text = Message("The regulation may also limit {what:t}, which was not assessed.", what=name)
+            found.append(self._not_assessed(name, text))
         judged = [each for each in found if each.status != "not-assessed"]
         if not judged or (tolerance.judges_errors and all(each.point is None for each in judged)):
             raise self.section.site.at("conformity").error(

@@ -225,6 +225,7 @@ class _Builder:
                 curves={place: _curve(job, site.at(*place)) for place in needs.curves},
                 site=site,
                 ledger=ledger,
+                digits=job.certificate.digits,
             )
 
 

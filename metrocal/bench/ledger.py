@@ -76,7 +76,7 @@ class Ledger:
         self._sources: dict[Place, _Source] = {}
         self._variables: dict[object, Collection[Place]] = {}
         self._reached: set[Place] = set()
-        self._tables: list[TableUse] = []
+        self.tables: list[TableUse] = []
 
     def warn(self, notice: Notice, section: int | None = None, curve: str | None = None) -> None:
         if (remark := Remark.of(notice.code, notice.message, curve, section)) not in self.warnings:
@@ -126,7 +126,7 @@ class Ledger:
         self.sizes[key].sizes[reading] = size
 
     def table(self, use: TableUse) -> None:
-        self._tables.append(use)
+        self.tables.append(use)
 
     def _unread_keys(self) -> list[Place]:
         read = {key.written for key in self._keys if key.name in key.reads}
@@ -148,6 +148,6 @@ class Ledger:
         if unread := [place for place in self._unread_keys() if not _is_within(place, unspent)]:
             listed = ", ".join(map(path_of, unread))
             self.warn(Notice("unused-input", f"These keys have no effect on this job: {listed}."))
-        read_as, notices = account_for(self._tables)
+        read_as, notices = account_for(self.tables)
         self.warnings[:0] = [Remark.of(notice.code, notice.message) for notice in notices]
         return read_as

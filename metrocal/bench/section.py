@@ -78,6 +78,7 @@ class Section:
     curves: Mapping[Place, Fitted]
     site: Site
     ledger: Ledger
+    digits: int  # of a printed U
 
     @property
     def part(self) -> int | None:

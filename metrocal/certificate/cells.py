@@ -36,6 +36,7 @@ class Column:
     title: str
     symbol: str = ""
     unit: str = ""
+    meaning: str = ""  # a sentence for the legend
 
 
 @dataclass
@@ -55,9 +56,9 @@ def words(text: str, path: str | None = None, kind: str = "text") -> Cell:
 
 
 def _halves(cell: Cell) -> tuple[float, float]:
-    whole, rest = re.match(r"([−>\d∞]*)(.*)", cell.text).groups()  # type: ignore[union-attr]
+    whole, rest = re.match(r"([−<> \d∞]*)(.*)", cell.text).groups()  # type: ignore[union-attr]
     after = sum(_MARK if c in ".,  " else _MINUS if c == "×" else 1 if c.isdecimal() else 0.7 for c in rest)
-    return sum(_MINUS if c in "−∞>" else 1 for c in whole), after + 0.8 * len(cell.mark)
+    return sum(_MINUS if c in "−∞<>" else _MARK if c == " " else 1 for c in whole), after + 0.8 * len(cell.mark)
 
 
 def aligned(cells: Sequence[Cell]) -> list[Cell]:
@@ -146,6 +147,13 @@ class Figures:
             for value in values
         ]
         return [self.at(path, at, factor, over) for path, at, over in zip(paths, places, divisors, strict=True)]
+
+    def probability(self, path: str) -> Cell:
+        """In per cent. Nothing is certain, so it is never 100.0 or 0.0."""
+        cell, value = self.at(path, -1, 100), value_at(self.document, path)
+        if value is None or 0.001 <= value <= 0.999:
+            return cell
+        return replace(cell, text=self.say.numbers("> 99.9" if value > 0.5 else "< 0.1"))
 
     def dof(self, path: str) -> Cell:
         dof = value_at(self.document, path)

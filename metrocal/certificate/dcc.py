@@ -8,7 +8,7 @@ from typing import Any
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from metrocal.certificate import statements, terms
+from metrocal.certificate import standing, statements, terms
 from metrocal.certificate.dcc_curves import parameters_in_dsi
 from metrocal.certificate.language import language
 from metrocal.certificate.tables import series_name, series_of
@@ -117,11 +117,11 @@ class _Writer:
                 record.laboratory.accreditation,
                 about.deviations,
                 *about.remarks,
-                *statements.closing(record, say),
+                *standing.closing(record, say),
             ],
         )
         declared = list(map(self.statement, said))
-        if traceability := statements.traceability(record, say):
+        if traceability := standing.traceability(record, say):
             declared.append(self.statement(traceability, refType="basic_metrologicallyTraceableToSI"))
         if about.place:
             declared.append(self.statement(f"{say('Place of calibration')}: {about.place}"))
@@ -136,7 +136,7 @@ class _Writer:
             declared.append(
                 self.statement(
                     statements.by_section(record, partial(statements.specification, say=say)),
-                    statements.by_section(record, partial(statements.rule, say=say)),
+                    statements.by_section(record, partial(standing.rule, record=record, say=say)),
                     refType="basic_conformity",
                 )
             )
@@ -355,7 +355,7 @@ class _Writer:
             ),
             D.usedMethod(
                 self.text("name", say("Expanded uncertainty")),
-                self.text("description", statements.uncertainty(record, say)),
+                self.text("description", standing.uncertainty(record, say)),
                 refType="basic_uncertainty",
             ),
         )
@@ -376,7 +376,7 @@ class _Writer:
         )
         if section.title and (conformity := section.conformity):
             said = self.text(
-                "declaration", statements.specification(conformity, say), statements.rule(conformity, say)
+                "declaration", statements.specification(conformity, say), standing.rule(conformity, record, say)
             )
             decision = D.metaData(said, D.conformity(_STATUS[conformity.verdict]), refType="basic_conformity")
             found.append(D.measurementMetaData(decision))

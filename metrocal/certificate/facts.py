@@ -8,9 +8,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from metrocal.certificate import statements, terms
+from metrocal.certificate.cells import step
 from metrocal.certificate.language import Language, language
 from metrocal.certificate.pages import Shown, squeezed
 from metrocal.certificate.proof import Figure, Proof
+from metrocal.certificate.standing import short_digest
 from metrocal.errors import quoted
 from metrocal.messages import Message
 from metrocal.record import Point, Record
@@ -131,7 +133,11 @@ def _of_points(proof: Proof, record: Record, pages: Sequence[Shown]) -> Iterator
 
 
 def _of_characteristics(proof: Proof, record: Record, text: str) -> Iterator[Lapse]:
-    """The unit follows the value and its U."""
+    """One that was judged is printed with its verdict. Its unit follows its value and its U."""
+    printed = {figure.path for row in proof.rows for figure in row}
+    for key, judged in record.characteristics.items():
+        if judged.verdict and f"characteristics/{step(key)}/verdict" not in printed:
+            yield Lapse("characteristics", f"The verdict on {key} is not printed.", is_absent=True)
     for row in proof.rows:
         if (path := re.fullmatch("characteristics/(.*)/value", row[0].path or "") if row else None) is None:
             continue
@@ -141,8 +147,12 @@ def _of_characteristics(proof: Proof, record: Record, text: str) -> Iterator[Lap
             yield Lapse("units", f"{path[0]} is not printed with its unit ({found.unit}).", is_absent=True)
 
 
-def lapses(proof: Proof, pages: Sequence[Shown], record: Record) -> Iterator[Lapse]:
+def lapses(proof: Proof, pages: Sequence[Shown], record: Record, digest: str) -> Iterator[Lapse]:
     text = "\n".join(page.text for page in pages)
-    yield from _in_words(record, language(record.language), text)
+    say = language(record.language)
+    yield from _in_words(record, say, text)
+    if record.software.get("metrocal") != "0.1.0":
+        label = say("Record digest")
+        yield from _labelled("digest", label, short_digest(digest), "(?:[0-9a-f]{4}-){3}[0-9a-f]{4}", text)
     yield from _of_points(proof, record, pages)
     yield from _of_characteristics(proof, record, text)

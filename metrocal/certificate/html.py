@@ -2,7 +2,7 @@
 
 import threading
 import traceback
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -11,17 +11,17 @@ from typing import Any
 import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from metrocal.certificate import markup, statements
+from metrocal.certificate import explanations, markup, raw, standing, statements
 from metrocal.certificate.cells import NOTHING, Cell, Column, Table, table_of, words
-from metrocal.certificate.characteristics import characteristics_table
-from metrocal.certificate.images import data_address, picture
+from metrocal.certificate.characteristics import characteristics_table, shown_characteristics
+from metrocal.certificate.images import data_address, picture, qr_code
 from metrocal.certificate.language import Language, language
-from metrocal.certificate.tables import Tables, full_name, series_name, series_of, symbol_of
+from metrocal.certificate.tables import Tables, full_name, place_of, series_name, series_of, symbol_of
 from metrocal.code_pages import decode
 from metrocal.errors import InputError, located
 from metrocal.record import Amount, Record, Standard
-from metrocal.units.printing import figure, show, with_unit
-from metrocal.units.rounding import last_place, round_uncertainty, to_place
+from metrocal.units.printing import figure, with_unit
+from metrocal.units.rounding import to_place
 from metrocal.version import __version__
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -116,11 +116,11 @@ def _curve(record: Record, index: int, tables: Tables, say: Language) -> dict[st
 def _place_of(record: Record, index: int, say: Language) -> str:
     point = record.points[index]
     at = point.reference if point.reference is not None else point.value or 0.0
-    place = last_place(round_uncertainty(point.U))
+    place = place_of(point, record.certificate.digits)
     parts = [
         point.label,
         series_name(point, say),
-        say.numbers(show(float(to_place(at, place)), point.unit, 15)),
+        with_unit(say.number(to_place(at, place)), point.unit),
     ]
     if point.flow:
         is_of_strokes = record.sections[point.section].procedure == "spirometer"
@@ -184,27 +184,34 @@ def _conformity(record: Record, tables: Tables, say: Language) -> dict[str, Any]
         "verdict": tables.verdict(conformity, "conformity"),
         "sections": _decisions(record, tables, say),
         "specification": statements.by_section(record, partial(statements.specification, say=say)),
-        "rule": statements.by_section(record, partial(statements.rule, say=say)),
+        "rule": statements.by_section(record, partial(standing.rule, record=record, say=say)),
         "scope": statements.by_section(record, partial(statements.scope, say=say)),
         "reasons": statements.reasons(conformity, say),
     }
 
 
 def _budgets(record: Record, tables: Tables, say: Language) -> list[dict[str, Any]]:
-    """That of each section's least favourable point."""
-    return [
-        {
-            "title": section.title or "",
-            "equation": markup.typed_equation(section.equation, say) if section.equation else [],
-            "has_others": sum(point.section == index for point in record.points) > 1,
-            "point": _place_of(record, section.worst_point, say),
-            "table": tables.budget(section.worst_point),
-        }
-        for index, section in enumerate(record.sections)
-    ]
+    """That of each section's least favourable point, or of all its points, or none."""
+    found, choice = [], record.certificate.budget
+    for index, section in enumerate(record.sections if choice != "none" else ()):
+        own = [place for place, point in enumerate(record.points) if point.section == index]
+        for place in own if choice == "all" else [section.worst_point]:
+            is_first = choice != "all" or place == own[0]
+            equation = markup.typed_equation(section.equation, say) if section.equation else []
+            found.append(
+                {
+                    "title": section.title or "" if is_first else "",
+                    "equation": equation if is_first else [],
+                    "has_others": len(own) > 1,
+                    "is_worst": choice == "worst",
+                    "point": _place_of(record, place, say),
+                    "table": tables.budget(place),
+                }
+            )
+    return found
 
 
-def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str, Any]:
+def _view(record: Record, look: Mapping[str, bytes], digest: str, say: Language) -> dict[str, Any]:
     tables, about, item = Tables(record, say), record.certificate, record.item
     colour = record.laboratory.colour or COLOUR
     pictures = {}
@@ -212,6 +219,8 @@ def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str,
         with located(f"laboratory.{role}"):
             pictures[role] = picture(look[role]) if role in look else ""
     dates = ("received", "calibrated", "issued", "agreed_recalibration")
+    results, characteristics = _results(record, tables, say), characteristics_table(tables)
+    shown = shown_characteristics(record).values()
     return pictures | {
         "language": say.tag,
         "colour": colour,
@@ -222,27 +231,32 @@ def _view(record: Record, look: Mapping[str, bytes], say: Language) -> dict[str,
         "resolution": statements.amount(item.resolution, say) if item.resolution else "",
         "conditions": statements.conditions(record, say),
         "standards": _chain(record.standards, say),
-        "traceability": statements.traceability(record, say),
-        "results": _results(record, tables, say),
-        "legend": [*statements.legend(record, say), statements.uncertainty(record, say)],
-        "characteristics": characteristics_table(tables),
+        "traceability": standing.traceability(record, say),
+        "results": results,
+        "legend": [*explanations.of_results(record, results, say), standing.uncertainty(record, say)],
+        "characteristics": characteristics,
+        "definitions": explanations.of_characteristics(shown, characteristics, say) if characteristics else "",
         "conformity": _conformity(record, tables, say),
         "warnings": statements.warnings(record, say),
-        "plots": _plots(record, say, colour),
+        "plots": _plots(record, say, colour) if about.plots else [],
         "equation": markup.typed_equation(record.equation, say) if record.equation else [],
         "curves": [_curve(record, index, tables, say) for index in range(len(record.curves))],
         "budgets": _budgets(record, tables, say),
         "budget": tables.budget(record.worst_point),
         "worst_point": _place_of(record, record.worst_point, say),
         "notes": statements.notes(record, say),
-        "closing": statements.closing(record, say),
+        "closing": standing.closing(record, say),
+        "recompute": standing.recompute(record, say),
+        "short_digest": standing.short_digest(digest),
+        "address": standing.address(record, digest),
+        "qr": qr_code(standing.address(record, digest)),
     }
 
 
 def _rows(record: Record, view: dict[str, Any]) -> list[list[Cell]]:
     curves = [table for curve in view["curves"] for table in (curve["parameters"], *curve["covariance"])]
     optional = [view["characteristics"], view["conformity"] and view["conformity"]["sections"]]
-    budgets = [budget["table"] for budget in view["budgets"]]
+    budgets = [budget["table"] for budget in view["budgets"]] or [view["budget"]]
     tables: list[Table] = [*view["results"], *filter(None, optional), *curves, *budgets]
     rows = [row for table in tables for row in (*table.rows, *table.footer)]
     named = {
@@ -275,9 +289,11 @@ def _own_template(source: bytes, context: dict[str, Any]) -> str:
         ) from None
 
 
-def render_html(record: Record, look: Mapping[str, bytes], digest: str) -> Page:
+def render_html(
+    record: Record, look: Mapping[str, bytes], digest: str, readings: Sequence[raw.RawTable] = ()
+) -> Page:
     say = language(record.language)
-    view = _view(record, look, say)
+    view = _view(record, look, digest, say) | {"readings": [raw.printed(table, say) for table in readings]}
     context = {"record": record.model_dump(mode="json"), "view": view, "digest": digest, "_": say.__call__}
     if "template" not in look:
         return Page(environment().get_template("certificate.html").render(context), _rows(record, view))

@@ -51,3 +51,14 @@ def picture(data: bytes) -> str:
     clean.info.clear()
     clean.save(png := io.BytesIO(), "PNG")
     return data_address(png.getvalue(), "png")
+
+
+def qr_code(address: str) -> str:
+    """As a data: address; empty for no address."""
+    if not address:
+        return ""
+    import segno
+
+    drawn = segno.make_qr(address, error="m")
+    drawn.save(out := io.BytesIO(), kind="svg", border=2, omitsize=True, light="white", xmldecl=False)
+    return data_address(out.getvalue(), "svg+xml")

@@ -116,6 +116,8 @@ def _agrees(figure: Figure, record: Record, document: Any) -> bool:
         )
     if figure.text in ("∞", f">{MANY_DOF}"):
         return path.endswith("/dof") and (value is None if figure.text == "∞" else value > MANY_DOF)
+    if path.endswith("/probability") and figure.text[0] in "<>":
+        return {">99.9": value > 0.999, "<0.1": value < 0.001}.get(figure.text.replace(",", "."), False)
     printed = read_number(figure.text, language(record.language).mark)
     scaled = path.endswith(("/share", "/probability")) or figure.over is not None
     if (
@@ -135,7 +137,7 @@ def _agrees(figure: Figure, record: Record, document: Any) -> bool:
         r"points/\d+/\w+|points/\d+/(budget|readings)/\d+/\w+|characteristics/.*", path
     ):
         return False
-    reach = 1.0 if path.endswith(("/dof", "/U")) else 0.5
+    reach = 1.0 if path.endswith(("/dof", "/U", "/judged_U")) else 0.5
     return abs(printed - value) <= reach * 10.0**place * (1 + 1e-9) + 4e-16 * abs(value)
 
 

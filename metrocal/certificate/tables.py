@@ -35,6 +35,10 @@ def full_name(record: Record, result: Point | Curve | Characteristic, say: Langu
     return ": ".join(filter(None, [record.sections[result.section].title, series_name(result, say)]))
 
 
+def name_of_characteristic(found: Characteristic, say: Language) -> str:
+    return say(terms.CHARACTERISTICS.get(found.kind, found.kind))
+
+
 def series_of(record: Record, section: int | None = None) -> list[list[int]]:
     """The indices of the points that belong in one table, for one section or for all."""
     found: dict[tuple[object, ...], list[int]] = {}
@@ -52,6 +56,11 @@ def printed_U(point: Point, digits: int) -> Decimal:
     """
     scale = 1.0 if point.relative_U is None else point.relative_U / point.U
     return round_uncertainty(point.U * scale, digits, (point.cmc or 0.0) * scale)
+
+
+def place_of(point: Point, digits: int) -> int:
+    """The last place of its figures in their own unit, which is that of U."""
+    return last_place(round_uncertainty(point.U, digits, point.cmc or 0.0))
 
 
 def symbol_of(name: str, say: Language) -> str:
@@ -76,27 +85,35 @@ class Tables:
             else NOTHING
         )
 
-    def _limits(
-        self, paths: list[str], points: list[Point], prefix: str, titles: tuple[str, str, str]
-    ) -> Columns:
-        relative = points[0].relative_U is not None
-        unit, overs = (
-            "%" if relative else points[0].unit,
-            [f"{path}/reference" for path in paths] if relative else [],
-        )
+    def _limits(self, paths: list[str], points: list[Point], places: list[int] | None = None) -> Columns:
+        """Those of the specification as they were stated; or at these `places`, those of acceptance."""
+        say, relative, prefix = self.say, points[0].relative_U is not None, "accept_" if places else ""
+        unit, factor = ("%", 100) if relative else (points[0].unit, 1)
+        overs = [f"{path}/reference" if relative else None for path in paths]
 
-        def cells(side: str) -> list[Cell]:
-            return self.figures.together(
-                [f"{path}/{prefix}{side}" for path in paths], 3 if prefix else 4, 100 if relative else 1, overs
-            )
+        def column(side: str, title: str, meaning: str) -> tuple[Column, list[Cell]]:
+            own = [f"{path}/{prefix}{side}" for path in paths]
+            if places:
+                cells = list(map(self.figures.at, own, places, [factor] * len(own), overs))
+            else:
+                cells = self.figures.together(own, 4, factor, overs)
+            return Column(title, unit=unit, meaning=meaning), cells
 
         bounds = [(getattr(point, f"{prefix}lower"), getattr(point, f"{prefix}upper")) for point in points]
-        if all(low == (None if high is None else -high) for low, high in bounds):
-            return [(Column(titles[0], unit=unit), cells("upper"))]
-        return [(Column(titles[1], unit=unit), cells("lower")), (Column(titles[2], unit=unit), cells("upper"))]
+        is_even = all(low == (None if high is None else -high) for low, high in bounds)
+        if places:
+            meaning = say("The acceptance limit is the largest error that passes under the decision rule.")
+            titles = (say("Acceptance limit"), say("Accepted from"), say("Accepted up to"))
+        else:
+            titles = (say("MPE"), say("Lower limit"), say("Upper limit"))
+            meaning = say("The limits are those of the specification on the error.")
+            meaning = say("MPE is the maximum permissible error, of either sign.") if is_even else meaning
+        if is_even:
+            return [column("upper", titles[0], meaning)]
+        return [column("lower", titles[1], meaning), column("upper", titles[2], meaning)]
 
     def _largest_error(self, path: str, point: Point, place: int) -> Cell:
-        """The reading that decided, with a digit more than the mean where it needs one."""
+        """The reading that decided."""
         judged = [i for i, reading in enumerate(point.readings) if reading.verdict]
         if len(judged) < 2:
             return NOTHING
@@ -108,32 +125,24 @@ class Tables:
 
         worst = max(judged, key=badness)
         at = f"{path}/readings/{worst}"
-        if point.relative_U is not None:
-            percent = 100 if point.readings[worst].reference > 0 else -100
-            return self.figures.at(f"{at}/error", place, percent, f"{at}/reference")
-        return self.figures.at(
-            f"{at}/error", min(place, max(natural_place([point.readings[i].error for i in judged]), place - 1))
-        )
+        if point.relative_U is None:
+            return self.figures.at(f"{at}/error", place)
+        percent = 100 if point.readings[worst].reference > 0 else -100
+        return self.figures.at(f"{at}/error", place, percent, f"{at}/reference")
 
     def _conformity(self, paths: list[str], points: list[Point], places: list[int]) -> Columns:
         say, conformity = self.say, self.record.sections[points[0].section].conformity
         if not conformity:
             return []
         unit = "%" if points[0].relative_U is not None else points[0].unit
-        columns: Columns = [
-            (
-                Column(say("Largest single error"), unit=unit),
-                list(map(self._largest_error, paths, points, places)),
-            )
-        ]
-        columns += self._limits(paths, points, "", (say("MPE"), say("Lower limit"), say("Upper limit")))
+        meaning = say("The largest single error is that of the point's least favourable reading.")
+        largest = list(map(self._largest_error, paths, points, places))
+        columns: Columns = [(Column(say("Largest single error"), unit=unit, meaning=meaning), largest)]
+        columns += self._limits(paths, points)
         if conformity.rule != "simple":
-            columns += self._limits(
-                paths, points, "accept_", (say("Accepted up to"), say("Accepted from"), say("Accepted up to"))
-            )
-            columns.append(
-                (Column("", "p_{c}", "%"), [self.figures.at(f"{path}/probability", -1, 100) for path in paths])
-            )
+            columns += self._limits(paths, points, places)
+            chances = [self.figures.probability(f"{path}/probability") for path in paths]
+            columns.append((Column("", "p_{c}", "%"), chances))
         return [*columns, (Column(say("Decision")), list(map(self.verdict, points, paths)))]
 
     def _signals(self, paths: list[str], points: list[Point], places: list[int]) -> list[Cell]:
@@ -150,102 +159,90 @@ class Tables:
             [f"{path}/signal/value" for path in paths], max(len(str(int(steps))) + 2, 5)
         )
 
+    def _title_of_values(self, points: list[Point], is_measure: bool) -> str:
+        say, first = self.say, points[0]
+        if first.signal:
+            return say("Value by the curve")
+        if self.record.sections[first.section].procedure == "equation":
+            return (
+                say("Measured value") if is_measure or first.reference is None else say("Reference plus error")
+            )
+        is_set = all(len({each.indication for each in point.readings}) == 1 for point in points)
+        return say("Indication") if is_set else say("Mean indication")
+
+    def _where(self, paths: list[str], points: list[Point]) -> Columns:
+        """What tells one point from another, beside its reference value."""
+        say, figures, first = self.say, self.figures, points[0]
+        labels = [
+            words(point.label, f"{path}/label") if point.label else NOTHING
+            for point, path in zip(points, paths, strict=True)
+        ]
+        columns: Columns = [(Column(say("Point")), labels)]
+        if first.flow:
+            flows = [f"{path}/flow/value" for path in paths]
+            is_of_strokes = self.record.sections[first.section].procedure == "spirometer"
+            cells = [figures.digits(flow, 2) for flow in flows] if is_of_strokes else figures.together(flows, 5)
+            columns.append((Column(say("Flow"), unit=first.flow.unit), cells))
+        return columns
+
     def results(self, indices: list[int]) -> Table:
         say, figures = self.say, self.figures
         points, paths = [self.record.points[i] for i in indices], [f"points/{i}" for i in indices]
         first, relative = points[0], points[0].relative_U is not None
-        procedure = self.record.sections[first.section].procedure
         expanded = [printed_U(point, self.digits) for point in points]
-        places = [last_place(number) for number in expanded]
-        own = [last_place(round_uncertainty(point.U, self.digits, point.cmc or 0.0)) for point in points]
+        places, own = list(map(last_place, expanded)), [place_of(point, self.digits) for point in points]
+        unit, of_errors, prefix = first.unit, "%" if relative else first.unit, "relative_" if relative else ""
 
         def rounded(name: str, at: list[int] = own) -> list[Cell]:
             return [figures.at(f"{path}/{name}", place) for path, place in zip(paths, at, strict=True)]
 
-        stated = natural_place([point.reference or 0.0 for point in points], 12)
-        as_set = stated >= max(own) - 2 and all(
-            point.nominal in (None, point.reference) for point in points
-        )  # values that were set are printed as they were set
-        columns: Columns = [
-            (
-                Column(say("Point")),
-                [
-                    words(point.label or "", f"{path}/label") if point.label else NOTHING
-                    for point, path in zip(points, paths, strict=True)
-                ],
-            )
-        ]
-        if first.flow:
-            flows = (
-                [figures.digits(f"{path}/flow/value", 2) for path in paths]
-                if procedure == "spirometer"
-                else figures.together([f"{path}/flow/value" for path in paths], 5)
-            )
-            columns.append((Column(say("Flow"), unit=first.flow.unit), flows))
-        is_measure = procedure == "equation" and first.nominal is not None
-        references = rounded(
-            "reference",
-            [stated if as_set and is_measure else min(stated, place) if as_set else place for place in own],
-        )
-        columns.append(
-            (
-                Column(
-                    say("Nominal value") if is_measure else say("Reference value"),
-                    "y" if first.signal else "",
-                    first.unit,
-                ),
-                references,
-            )
-        )
-        if first.signal:
-            signals = self._signals(paths, points, places)
-            columns.append((Column(say("Mean signal"), "x", first.signal.unit), signals))
+        is_measure = self.record.sections[first.section].procedure == "equation" and first.nominal is not None
+        columns = self._where(paths, points)
+        if is_measure:  # a nominal value is a name, and no result
+            exact = natural_place([point.reference or 0.0 for point in points], 12)
+            columns.append((Column(say("Nominal value"), unit=unit), rounded("reference", [exact] * len(own))))
+        else:
             columns.append(
-                (
-                    Column(say("95 % interval"), unit=first.signal.unit),
-                    [figures.digits(f"{path}/signal_interval", 2) for path in paths],
-                )
+                (Column(say("Reference value"), "y" if first.signal else "", unit), rounded("reference"))
             )
-        title = (
-            say("Value by the curve")
-            if first.signal
-            else say("Measured value")
-            if procedure == "equation" and (is_measure or first.reference is None)
-            else say("Reference plus error")
-            if procedure == "equation"
-            else say("Mean indication")
-        )
-        error = say("Deviation") if is_measure else say("Error")
+        if first.signal:
+            meaning = say("The interval is the half-width of Student's interval for the mean signal.")
+            intervals = [figures.digits(f"{path}/signal_interval", 2) for path in paths]
+            columns.append(
+                (Column(say("Mean signal"), "x", first.signal.unit), self._signals(paths, points, places))
+            )
+            columns.append((Column(say("95 % interval"), unit=first.signal.unit, meaning=meaning), intervals))
+        values = [
+            replace(cell, mark="*" * point.extrapolated)
+            for cell, point in zip(rounded("value"), points, strict=True)
+        ]
+        uncertainties = [
+            figures.of(U, f"{path}/{prefix}U", mark="†" * point.cmc_applied)
+            for U, path, point in zip(expanded, paths, points, strict=True)
+        ]
+        ways = say("Rising and falling errors are the means of the readings in each direction.")
+        share = say("An error in % is a share of the reference value.") if relative else ""
+        ends = say("The interval holds the result with the coverage probability.")
+        degrees = say("{symbol} is the effective number of degrees of freedom.", symbol="ν_{eff}")
         columns += [
+            (Column(self._title_of_values(points, is_measure), unit=unit), values),
+            (Column(say("Error, rising"), unit=unit, meaning=ways), rounded("rising_error")),
+            (Column(say("Error, falling"), unit=unit, meaning=ways), rounded("falling_error")),
             (
-                Column(title, unit=first.unit),
-                [replace(c, mark="*" * p.extrapolated) for c, p in zip(rounded("value"), points, strict=True)],
+                Column(say("Deviation") if is_measure else say("Error"), "", of_errors, share),
+                rounded(f"{prefix}error", places),
             ),
-            (Column(say("Error, rising"), unit=first.unit), rounded("rising_error")),
-            (Column(say("Error, falling"), unit=first.unit), rounded("falling_error")),
-            (
-                Column(error, unit="%" if relative else first.unit),
-                rounded("relative_error" if relative else "error", places),
-            ),
-            (
-                Column("", "U", "%" if relative else first.unit),
-                [
-                    figures.of(U, f"{path}/{'relative_U' if relative else 'U'}", mark="†" * p.cmc_applied)
-                    for U, path, p in zip(expanded, paths, points, strict=True)
-                ],
-            ),
-            (Column(say("Interval from"), unit=first.unit), rounded("low")),
-            (Column(say("Interval to"), unit=first.unit), rounded("high")),
+            (Column("", "U", of_errors), uncertainties),
+            (Column(say("Interval from"), unit=unit, meaning=ends), rounded("low")),
+            (Column(say("Interval to"), unit=unit, meaning=ends), rounded("high")),
             (Column("", "k"), [figures.at(f"{path}/k", -2) for path in paths]),
-            (Column("", "ν_{eff}"), [figures.dof(f"{path}/dof") for path in paths]),
+            (Column("", "ν_{eff}", meaning=degrees), [figures.dof(f"{path}/dof") for path in paths]),
         ]
         if first.signal:
-            columns.append((Column(say("Hysteresis"), unit=first.unit), rounded("hysteresis")))
-        named = (
-            first
-            if len({point.direction for point in points}) == 1
-            else first.model_copy(update={"direction": None})
-        )
+            meaning = say("Hysteresis is the difference between the falling and the rising readings.")
+            columns.append((Column(say("Hysteresis"), unit=unit, meaning=meaning), rounded("hysteresis")))
+        is_one_way = len({point.direction for point in points}) == 1
+        named = first if is_one_way else first.model_copy(update={"direction": None})
         return table_of(full_name(self.record, named, say), columns + self._conformity(paths, points, places))
 
     def parameters(self, index: int) -> Table:
@@ -325,7 +322,7 @@ class Tables:
                 column(
                     Column(say("Input")), [words(symbol_of(row.name or "", say), kind="symbol") for row in rows]
                 ),
-                column(Column(say("Source")), labels, words(say("Combined"))),
+                column(Column(say("Source")), labels, words(say("Combined standard uncertainty"))),
                 column(
                     Column(say("Value")),
                     [
@@ -348,7 +345,7 @@ class Tables:
                 column(
                     Column("", "u_{i}(y)", point.unit),
                     [figures.digits(f"{at}/contribution", 2) for at in paths],
-                    figures.digits(f"{path}/u", 3),
+                    figures.digits(f"{path}/u", 2),
                 ),
                 column(
                     Column("", "ν_{i}"),

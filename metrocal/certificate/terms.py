@@ -27,7 +27,7 @@ CHARACTERISTICS = {
     "sensitivity": Message("Mean sensitivity"),
     "asymmetry": Message("Asymmetry index Sy"),
     "discrimination_threshold": Message("Discrimination threshold, at most"),
-    "accuracy": Message("Accuracy, of full scale"),
+    "accuracy": Message("Largest error, of full scale"),
     "dead_space": Message("Dead space"),
     "reynolds": Message("Largest Reynolds number"),
     "rms_error": Message("Root-mean-square volume error"),
@@ -74,6 +74,7 @@ IN_SENTENCES = (
     Message("reynolds"),
     Message("rms error"),
     Message("largest error"),
+    Message("eccentricity"),
     Message("every single reading"),
     Message("inspiration"),
     Message("expiration"),
@@ -81,6 +82,30 @@ IN_SENTENCES = (
     Message("slope"),
     Message("gain"),
     Message("offset"),
+)
+IN_TITLES = (  # the parts of the catalogue's titles
+    Message("Sphygmomanometer"),
+    Message("initial verification or after repair"),
+    Message("periodic verification"),
+    Message("Automated sphygmomanometer"),
+    Message("hysteresis"),
+    Message("Pressure gauge"),
+    Message("Weighing instrument"),
+    Message("initial verification"),
+    Message("in service"),
+    Message("type approval"),
+    Message("verification"),
+    Message("Water meter"),
+    Message("water up to 30 °C"),
+    Message("new"),
+    Message("in use"),
+    Message("water above 30 °C"),
+    Message("Fuel dispenser"),
+    Message("Clinical thermometer"),
+    Message("mercury in glass"),
+    Message("Spirometer"),
+    Message("with a 3 L syringe"),
+    Message("the limit on volume alone"),
 )
 IN_LIMITS = (
     Message("the larger of"),
@@ -97,4 +122,5 @@ IN_LIMITS = (
 # What was left out of a table is printed too, but from the record's account of that table.
 FOR_THE_OPERATOR = (
     "skipped-row", "unused-column", "unused-input", "capital-u", "unchecked-tolerance", "untraceable",
+    "accreditation",
 )  # fmt: skip

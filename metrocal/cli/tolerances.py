@@ -35,6 +35,8 @@ def _lines(name: str, entry: Any) -> Iterator[str]:
         if line
     )
     yield from (f"{kind}: {_limits(limits)}" for kind, limits in data.get("characteristics", {}).items())
+    yield from (f"{kind}: at most the limit on the error there" for kind in entry.within_mpe)
+    yield from (f"{kind}: may be limited too, and is not assessed" for kind in entry.may_limit)
     ranges = entry.conditions | ({"flows": entry.flows} if entry.flows else {})
     yield from (f"Requires {what} from {low} to {high}" for what, (low, high) in ranges.items())
     yield from filter(None, [entry.syringe and f"Requires a syringe of {entry.syringe}", entry.note])

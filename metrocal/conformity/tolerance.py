@@ -66,6 +66,8 @@ class Tolerance(Limits):
     zones_by: Annotated[str, Field(pattern="^(value|flow)$")] = "value"
     zones: list[Zone] = []
     characteristics: dict[str, Limits] = {}
+    within_mpe: list[str] = []
+    may_limit: list[str] = []
     conditions: dict[Annotated[str, Field(pattern="^(temperature|humidity|pressure)$")], tuple[str, str]] = {}
     syringe: str | None = None
     flows: tuple[str, str] | None = None
@@ -92,7 +94,14 @@ class Tolerance(Limits):
         ]:
             read_quantity(text)
         read_unit(self.like or "")
+        if self.within_mpe and not self.judges_errors:
+            raise InputError("within_mpe needs a limit on the error. Give mpe or zones.")
         return self
+
+    @property
+    def limited(self) -> list[str]:
+        """The characteristics on which it sets a requirement."""
+        return list(dict.fromkeys([*self.characteristics, *self.within_mpe]))
 
     @property
     def judges_errors(self) -> bool:

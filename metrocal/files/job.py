@@ -27,6 +27,7 @@ from metrocal.files.fields import (
     mark,
 )
 from metrocal.files.options import TableOptions
+from metrocal.files.sentences import checked_sentences
 from metrocal.gum.specification import read_specification
 from metrocal.units.numbers import NUMBER, SUPERSCRIPTS, mark_shown, read_number, tidy
 from metrocal.units.reading import is_unit, read_unit
@@ -59,6 +60,8 @@ def _like(symbol: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+_AN_ADDRESS = r"https?://(?=.{1,200}$)([^\s{}]|\{number\}|\{digest\})+"
+_ADDRESS_REMEDY = "Give a short address that starts with https://. It may hold {number} and {digest}."
 Column = str | int
 CellValue = str | int | float
 
@@ -75,7 +78,16 @@ class Replaces(Keys):
     """What differs from the certificate that this one replaces."""
 
 
-class Certificate(Keys):
+class Contents(Keys):
+    """What a certificate prints beside its results. A job's choice overrides its laboratory's."""
+
+    budget: Literal["none", "worst", "all"] | None = None
+    """The uncertainty budget of no point, of the least favourable one, or of every one."""
+    plots: bool | None = None
+    raw_readings: bool | None = None
+
+
+class Certificate(Contents):
     number: Annotated[Text, Field(max_length=80)] | None = None
     received: Date | None = None
     calibrated: Date | None = None
@@ -91,6 +103,12 @@ class Certificate(Keys):
     signatory: Signatory | None = None
     remarks: Annotated[list[Text], BeforeValidator(listed)] = []
     draft: bool = False
+    adjusted: bool | None = None
+    """Whether the item was adjusted. Results before and after an adjustment say so by themselves."""
+    accredited: bool = True
+    """False issues it without the laboratory's symbol and its sentence of accreditation."""
+    regulated: bool = False
+    """The item is under legal metrological control. A legal tolerance says so by itself."""
     replaces: Replaces | None = None
     digits: Literal[1, 2] = 2
     """Significant digits of U."""
@@ -134,7 +152,7 @@ def _own_scale(symbol: str) -> str:
     return symbol
 
 
-class Laboratory(Party):
+class Laboratory(Party, Contents):
     logo: str | None = None
     """A PNG, JPEG or SVG file."""
     symbol: str | None = None
@@ -143,6 +161,10 @@ class Laboratory(Party):
     """The statement of accreditation, printed as given."""
     colour: Annotated[str, _matching("#[0-9a-fA-F]{6}", 'Write a colour like "#1f3a5f".')] | None = None
     template: str | None = None
+    sentences: Annotated[dict[str, Text | dict[str, Text]], AfterValidator(checked_sentences)] = {}
+    """Its own wording of the standing sentences: a text, or one for each language."""
+    verify_at: Annotated[Text, _matching(_AN_ADDRESS, _ADDRESS_REMEDY)] | None = None
+    """The address for the QR code, in which {number} and {digest} are filled in."""
     catalogue: str | None = None
     """The laboratory's own tolerances."""
     scales: Annotated[list[Annotated[Text, AfterValidator(_own_scale)]], BeforeValidator(listed)] = []

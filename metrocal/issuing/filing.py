@@ -8,6 +8,7 @@ import unicodedata
 import zipfile
 import zlib
 from pathlib import Path
+from urllib.parse import unquote
 
 from metrocal import limits
 from metrocal.errors import InputError, quoted
@@ -49,7 +50,7 @@ def _holder(path: Path) -> tuple[str, str] | None:
             return html.unescape(meta[2].decode()), meta[1].decode()
         if path.name.endswith((FORMATS["label"], FORMATS["xlsx"])):
             digest, _, number = _keywords(path, data).removeprefix(MARK).partition(" ")
-            return (number, digest) if re.fullmatch("[0-9a-f]{64}", digest) else None
+            return (unquote(number), digest) if re.fullmatch("[0-9a-f]{64}", digest) else None
         if path.suffix == ".pdf":
             with opened(data) as pdf:
                 data = attachments(pdf, Unpacker())[RECORD]

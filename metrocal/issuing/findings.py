@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from metrocal.certificate.signatures import Signature
-from metrocal.certificate.statements import short_digest
+from metrocal.certificate.standing import short_digest
 from metrocal.units.printing import Report, Reported
 from metrocal.version import __version__
 

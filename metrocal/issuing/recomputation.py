@@ -76,7 +76,9 @@ def catalogue_notes(record: Record) -> Iterator[str]:
         if conformity.tolerance in catalogue.names:
             today = catalogue[conformity.tolerance].model_dump(mode="json", exclude_defaults=True)
             held = conformity.specification
-            same_errors = all(today.get(key) == held.get(key) for key in ("mpe", "lower", "upper", "zones"))
+            same_errors = all(
+                today.get(key) == held.get(key) for key in ("mpe", "lower", "upper", "zones", "within_mpe")
+            )
             limited = held.get("characteristics", {})
             same_others = all(
                 limited.get(kind) == own for kind, own in today.get("characteristics", {}).items()

@@ -8,15 +8,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
+from urllib.parse import quote
 
 from metrocal.bench.building import Options
-from metrocal.errors import located
+from metrocal.certificate.raw import raw_tables
+from metrocal.errors import InputError, located, quoted
 from metrocal.files.attachments import RECORD, Unpacker, opened
 from metrocal.issuing.calibration import Given
 from metrocal.issuing.running import Calibrated
+from metrocal.record import Record
 
 if TYPE_CHECKING:
     from metrocal.certificate.html import Page
+    from metrocal.certificate.pages import Shown
 
 FORMATS = {
     "pdf": ".pdf",
@@ -46,6 +50,16 @@ def sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def _refuse_missing_notices(made: Calibrated, pages: Sequence["Shown"]) -> None:
+    from metrocal.certificate.language import language
+    from metrocal.certificate.pages import squeezed
+    from metrocal.certificate.statements import notices
+
+    for notice in notices(made.record, language(made.record.language)):
+        if not any(squeezed(notice) in page.text for page in pages):
+            raise InputError(f"the pages do not show {quoted(notice)}. In a template, keep view.notices.")
+
+
 def _pdf(made: Calibrated, job: str, html: "Page", stored: bytes, dcc: bytes, signed: bool) -> bytes:
     from metrocal.certificate import dcc as digital
     from metrocal.certificate import proof
@@ -71,6 +85,7 @@ def _pdf(made: Calibrated, job: str, html: "Page", stored: bytes, dcc: bytes, si
     with opened(render_pdf(html.html)) as pdf:
         conform(pdf)
         pages = read_pages(pdf, Unpacker())
+        _refuse_missing_notices(made, pages)
         files = {name: sha256(attachment.data) for name, attachment in attached.items()}
         rows = proof.printed_rows(html.rows, pages, made.record)
         listed = proof.Proof(
@@ -83,25 +98,56 @@ def _pdf(made: Calibrated, job: str, html: "Page", stored: bytes, dcc: bytes, si
         return archive(pdf, attached, made.record.certificate.issued or datetime.date.min)
 
 
+def _under_the_symbol(made: Calibrated) -> None:
+    """With an accreditation symbol, only results inside the accredited ranges (NIE-CGCRE-009, 11.5.3)."""
+    outside = [each for each in made.record.warnings if each.code == "outside-cmc"]
+    if "symbol" in made.look and outside:
+        title = None if outside[0].section is None else made.record.sections[outside[0].section].title
+        raise InputError(
+            f"some results{f' of {quoted(title)}' if title else ''} are outside the ranges of laboratory.cmc, "
+            "and cannot stand under the accreditation symbol. Leave those points out, or issue it without the "
+            "symbol: accredited = false, under [certificate]."
+        )
+
+
+def _label(record: Record, digest: str, mark: str) -> bytes:
+    from metrocal.certificate.label import render_label
+    from metrocal.certificate.pdf import archive, conform, render_pdf
+
+    with opened(render_pdf(render_label(record, digest, mark))) as pdf:
+        conform(pdf)
+        return archive(pdf, {}, record.certificate.issued or datetime.date.min)
+
+
 def render(job: Given, formats: Sequence[str], signed: bool) -> Rendered:
     """`signed` says that the caller will sign the PDF, so that a missing signature shows."""
     made, sources = job.run(Options(for_certificate=True))
-    record = made.record
+    record, wanted = made.record, set(formats)
     files = {"json": record.to_json().encode()}
+    digest = sha256(files["json"])
+    mark = f"{MARK}{digest} {quote(record.certificate.number or '', safe='')}"
     with located(sources.shown(sources.job)):
-        if "pdf" in formats:
+        _under_the_symbol(made)
+        if {"pdf", "label"} & wanted:
             from metrocal.certificate.pdf import weasyprint_module
 
             weasyprint_module()
-        if {"pdf", "dcc"} & set(formats):
+        if {"pdf", "dcc"} & wanted:
             from metrocal.certificate.dcc import render_dcc
 
             files["dcc"] = render_dcc(record)
-        if {"pdf", "html"} & set(formats):
+        if {"pdf", "html"} & wanted:
             from metrocal.certificate.html import render_html
 
-            page = render_html(record, made.look, sha256(files["json"]))
+            readings = raw_tables(made.tables) if record.certificate.raw_readings else []
+            page = render_html(record, made.look, digest, readings)
             files["html"] = page.html.encode()
-        if "pdf" in formats:
+        if "pdf" in wanted:
             files["pdf"] = _pdf(made, sources.job, page, files["json"], files["dcc"], signed)
+        if "xlsx" in wanted:
+            from metrocal.certificate.workbook import render_workbook
+
+            files["xlsx"] = render_workbook(record, raw_tables(made.tables), digest, mark)
+        if "label" in wanted:
+            files["label"] = _label(record, digest, mark)
     return Rendered(files["json"], {name: files[name] for name in formats})

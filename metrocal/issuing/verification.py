@@ -124,7 +124,7 @@ def _examine(data: bytes, found: _Found) -> None:
         found.differences += other_routes(pdf, files, Unpacker())
         pages = read_pages(pdf, unpacker)
         found.differences += islice(proof.page_differences(listed, pages, record), MOST_DIFFERENCES)
-        in_words = list(lapses(listed, pages, record))
+        in_words = list(lapses(listed, pages, record, found.digest))
         added = {links: list(additions(pdf, may_have_links=links)) for links in (False, True)}
         for page in pages_with_pictures(pdf):
             found.notes.append(f"A signature has a picture on page {page}. What it shows was not checked.")

@@ -36,7 +36,7 @@ def _widest(gaps: Sequence[Gap]) -> Gap:
 def _figures(kind: str, gaps: Sequence[tuple[Gap, Result]], section: Section) -> tuple[Figure, ...]:
     """From the widest gap down. The others matter only to a limit, since one may be more uncertain."""
     ordered = sorted(gaps, key=lambda pair: -pair[0].size)
-    is_limited = section.limit and kind in section.limit.applied.tolerance.characteristics
+    is_limited = section.limit and kind in section.limit.applied.tolerance.limited
     return tuple(_figure(gap, result, section) for gap, result in (ordered if is_limited else ordered[:1]))
 
 

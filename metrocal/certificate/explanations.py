@@ -1,0 +1,55 @@
+"""What each column and each characteristic of a certificate means."""
+
+from collections.abc import Iterable, Sequence
+
+from metrocal.certificate.cells import Table
+from metrocal.certificate.language import Language
+from metrocal.messages import Message
+from metrocal.record import Characteristic, Point, Record
+
+_CHARACTERISTICS = {
+    "fiducial_error": Message("The fiducial error is the largest error of any single reading."),
+    "repeatability": Message("Repeatability is the largest difference between like readings of one point."),
+    "hysteresis": Message("Hysteresis is the largest mean difference between falling and rising readings."),
+    "zero_deviation": Message("The zero deviation is the largest shift of the zero over a cycle."),
+    "error_span": Message("The error span is the largest sum of a point's error, without its sign, and its U."),
+    "leakage": Message("Leakage is the rate at which the pressure fell."),
+    "measuring_range": Message("The measuring range ends at the largest tested flow that the sensor resolves."),
+    "sensitivity": Message("The mean sensitivity is the slope of the signal around zero flow."),
+    "asymmetry": Message("Sy compares the signals of the two directions at equal flows; 0 is symmetry."),
+    "discrimination_threshold": Message(
+        "The discrimination threshold is the least flow that differs from rest."
+    ),
+    "accuracy": Message("The largest error is that of a single reading within the full scale."),
+    "dead_space": Message("The dead space is the volume inside the sensor."),
+    "reynolds": Message("The Reynolds number is that of the largest flow."),
+    "rms_error": Message("The root-mean-square error is taken over all strokes."),
+    "largest_error": Message("The largest volume error is that of a single stroke."),
+    "flows_tried": Message("The count of flows is that of the bands in which strokes were made."),
+}
+
+
+def _meaning_of_error(record: Record, point: Point, say: Language) -> str | None:
+    if record.sections[point.section].equation and point.nominal is not None:
+        return say("The deviation is the measured value less the nominal value.")
+    if point.signal:
+        return say("The error is the value by the curve less the reference value.")
+    return None if point.error is None else say("The error is the indication less the reference value.")
+
+
+def _of_columns(tables: Iterable[Table]) -> list[str]:
+    return list(dict.fromkeys(column.meaning for table in tables for column in table.columns if column.meaning))
+
+
+def of_results(record: Record, tables: Sequence[Table], say: Language) -> list[str]:
+    found = list(filter(None, dict.fromkeys(_meaning_of_error(record, point, say) for point in record.points)))
+    if any(point.extrapolated for point in record.points):
+        found.append(
+            say("Values marked with * are extrapolated beyond the calibrated range, and carry no decision.")
+        )
+    return [*found, *_of_columns(tables)]
+
+
+def of_characteristics(shown: Iterable[Characteristic], table: Table, say: Language) -> str:
+    kinds = dict.fromkeys(found.kind for found in shown)
+    return " ".join([*(say(_CHARACTERISTICS[kind]) for kind in kinds), *_of_columns([table])])

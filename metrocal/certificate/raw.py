@@ -1,0 +1,81 @@
+"""The readings as they were given: the rows and the columns that a job used, before any correction."""
+
+import posixpath
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from metrocal.bench.table_account import TableUse
+from metrocal.certificate.cells import NOTHING, Cell, Column, Table, natural_place, table_of, words
+from metrocal.certificate.font import printable
+from metrocal.certificate.language import Language
+from metrocal.errors import InputError
+from metrocal.files.values import without_unit
+from metrocal.units.rounding import to_place
+
+_MOST_PRINTED = 2000  # rows; a longer table is a recording
+
+
+@dataclass(frozen=True)
+class RawColumn:
+    name: str
+    unit: str
+    values: list[float | str]
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """`rows` has the number of each row in its file."""
+
+    name: str
+    rows: list[int]
+    columns: list[RawColumn]
+
+
+def _values(use: TableUse, index: int) -> list[float | str]:
+    """A cell that has a unit of its own, or no number, stays as it was written."""
+    values: list[float | str] = []
+    for cell, text in zip(use.cells.cells(index), use.cells.text(index), strict=True):
+        unit = without_unit(cell)[1]
+        if unit and unit != use.columns[index].unit:
+            values.append(text if isinstance(cell, str) else f"{text} {unit}")
+            continue
+        try:
+            values.append(text if use.columns[index].unit is None else use.cells.number(cell))
+        except InputError:
+            values.append(text)
+    return values
+
+
+def raw_tables(uses: Sequence[TableUse]) -> list[RawTable]:
+    return [
+        RawTable(
+            ": ".join(filter(None, [use.title, posixpath.basename(use.file), use.cells.grid.sheet])),
+            [row.number for row in use.cells.rows],
+            [
+                RawColumn(column.name, column.unit or "", _values(use, index))
+                for index, column in sorted(use.columns.items())
+            ],
+        )
+        for use in uses
+    ]
+
+
+def _cells(column: RawColumn, say: Language) -> list[Cell]:
+    place = natural_place([each for each in column.values if isinstance(each, float)], 15)
+    return [
+        Cell(say.number(to_place(each, place)))
+        if isinstance(each, float)
+        else words(printable(each), kind="word")
+        if each
+        else NOTHING
+        for each in column.values
+    ]
+
+
+def printed(table: RawTable, say: Language) -> Table:
+    caption = printable(table.name)
+    if len(table.rows) > _MOST_PRINTED:
+        facts = say("Its {count} rows are too many to print. The PDF file holds them.", count=len(table.rows))
+        return Table(caption, facts=facts)
+    columns = [(Column(printable(each.name), unit=each.unit), _cells(each, say)) for each in table.columns]
+    return table_of(caption, [(Column(say("Row")), [Cell(str(row)) for row in table.rows]), *columns])
