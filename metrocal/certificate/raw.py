@@ -46,6 +46,10 @@ def _values(use: TableUse, index: int) -> list[float | str]:
     return values
 
 
+def _is_a_standards(use: TableUse) -> bool:
+    return {"reading", "U"} <= {column.role for column in use.columns.values()}
+
+
 def raw_tables(uses: Sequence[TableUse]) -> list[RawTable]:
     return [
         RawTable(
@@ -57,6 +61,7 @@ def raw_tables(uses: Sequence[TableUse]) -> list[RawTable]:
             ],
         )
         for use in uses
+        if not _is_a_standards(use)
     ]
 
 

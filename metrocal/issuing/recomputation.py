@@ -12,9 +12,9 @@ from metrocal.files.catalogue import Catalogue
 from metrocal.files.sources import Sources
 from metrocal.issuing.consistency import contradictions
 from metrocal.issuing.differences import record_differences
+from metrocal.issuing.exact_fits import settled
 from metrocal.issuing.running import run_job
 from metrocal.record import Record
-from metrocal.storage import parse_json
 from metrocal.version import EARLIER_VERSIONS, __version__
 
 
@@ -55,8 +55,11 @@ def recompute(sources: Sources, files: dict[str, bytes], record: Record) -> Reco
         results.append(f"The embedded inputs do not compute: {' '.join(str(error).split())}")
     else:
         again, has_template = made.record, "template" in made.look
-        stored = parse_json(files[RECORD])
-        for difference in record_differences(stored, again.model_dump(mode="json"), same_version=same_version):
+        stored, now = (
+            settled(record).model_dump(mode="json", exclude_unset=True),
+            settled(again).model_dump(mode="json"),
+        )
+        for difference in record_differences(stored, now, same_version=same_version):
             (results if difference.is_result else faults).append(str(difference))
         if set(again.inputs) != set(record.inputs):
             faults.append("The embedded inputs are not those that the record lists.")

@@ -13,6 +13,7 @@ from tests.support import codes, small_job
 
 GAUGE = 'range = ["-100 kPa", "300 kPa"]'
 BANDS = {"I": (50_000, 200_000), "II": (5_000, 20_000), "III": (500, 2_000), "IIII": (50, 200)}
+CEILINGS = {"II": 100_000, "III": 10_000, "IIII": 1_000}
 WEIGHING = {
     "oiml/weighing/class-{}/initial": (0.5, 1, 1.5),
     "oiml/weighing/class-{}/in-service": (1, 2, 3),
@@ -62,6 +63,7 @@ def cases():
                 (second - 1, b),
                 (second, b),
                 (second + 1, c),
+                *([(CEILINGS[grade], c), (CEILINGS[grade] + 1, None)] if grade in CEILINGS else []),
             ]
             yield (
                 pattern.format(grade),
@@ -128,11 +130,37 @@ def test_limits_and_zones(name, unit, settings, points, tmp_path):
     assert {point.label: point.verdict for point in record.points} == {
         f"p{i}": verdict for i, verdict in enumerate(expected)
     }
-    assert "unchecked-tolerance" in codes(record) and record.conformity.source
+    assert ("unchecked-tolerance" in codes(record)) != name.startswith("oiml/") and record.conformity.source
 
 
 def test_every_entry_is_tested():
-    assert {case[0] for case in cases()} | {"oiml/sphygmomanometer/hysteresis"} == set(Catalogue().names)
+    others = {"oiml/sphygmomanometer/hysteresis", "oiml/clinical-thermometer"}
+    assert {case[0] for case in cases()} | others == set(Catalogue().names)
+
+
+@pytest.mark.parametrize(
+    ("error", "verdict"), [("0.1", "pass"), ("0.11", "fail"), ("-0.15", "pass"), ("-0.16", "fail")]
+)
+def test_a_clinical_thermometer(error, verdict, tmp_path):
+    assert (
+        judged(tmp_path, "oiml/clinical-thermometer", "°C", [(37, Decimal(error))]).conformity.verdict
+        == verdict
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "more", "verdict"),
+    [("5000,4996,5004", "", "fail"), ("5000,4998,5003", "", "pass"), ("1000,998,1002\n5000,4998,5003", "", "fail"),
+     ("5000,4998,5003", 'limits.repeatability = "4 g"', "fail")],
+)  # fmt: skip
+def test_repeated_weighings_differ_by_at_most_the_limit_at_their_load(rows, more, verdict, tmp_path):
+    """With e = 5 g, R 76 allows 2.5 g at 1 kg and 5 g at 5 kg."""
+    body = f'[conformity]\ntolerance = "oiml/weighing/class-III/initial"\nparameters.e = "5 g"\n{more}'
+    record = mc.calibrate(
+        small_job(tmp_path, "indication", body, f"reference [g],reading 1,reading 2\n{rows}", 'u = "0.01 g"')
+    )
+    assert (record.conformity.verdict, {point.verdict for point in record.points}) == (verdict, {"pass"})
+    assert [each.what for each in record.requirements if each.status == "not-assessed"] == ["eccentricity"]
 
 
 @pytest.mark.parametrize(("step", "verdict"), [(-0.01, "pass"), (0, "pass"), (0.01, "fail")])
