@@ -4,6 +4,7 @@ A certificate of any version must pass, so the labels that are sought here are n
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -138,12 +139,14 @@ def _of_characteristics(proof: Proof, record: Record, text: str) -> Iterator[Lap
     for key, judged in record.characteristics.items():
         if judged.verdict and f"characteristics/{step(key)}/verdict" not in printed:
             yield Lapse("characteristics", f"The verdict on {key} is not printed.", is_absent=True)
+    seen: Counter[str] = Counter()  # two rows may have the same figures
     for row in proof.rows:
         if (path := re.fullmatch("characteristics/(.*)/value", row[0].path or "") if row else None) is None:
             continue
         found = record.characteristics[path[1].replace("~1", "/").replace("~0", "~")]
         figures = [each.text for each in row if each.path in (path[0], path[0].removesuffix("value") + "U")]
-        if not re.search(re.escape("".join(figures)) + "†?–?" + re.escape(squeezed(found.unit)), text):
+        seen[pattern := re.escape("".join(figures)) + "†?–?" + re.escape(squeezed(found.unit))] += 1
+        if len(re.findall(pattern, text)) < seen[pattern]:
             yield Lapse("units", f"{path[0]} is not printed with its unit ({found.unit}).", is_absent=True)
 
 

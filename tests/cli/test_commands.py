@@ -154,7 +154,8 @@ def test_fit_of_an_equation_and_of_kings_law(tmp_path, run):
 
 
 def test_tolerances_show_their_source_and_whether_it_was_checked(run):
-    assert all("not checked" in line for line in run("tolerances").out.splitlines()[2:])
+    checked = [line.split()[0] for line in run("tolerances").out.splitlines()[2:] if "not checked" not in line]
+    assert len(checked) == 9 and all(name.startswith(("oiml/weighing", "oiml/clinical")) for name in checked)
     shown = run("tolerances", "inmetro/sphygmomanometer/initial").out
     assert "3 mmHg or 0.4 kPa" in shown and "341/2021" in shown and "15 °C to 25 °C" in shown
     assert run("tolerances", "inmetro/fuel-dispensr").status == 2

@@ -150,8 +150,8 @@ def test_a_clinical_thermometer(error, verdict, tmp_path):
 
 @pytest.mark.parametrize(
     ("rows", "more", "verdict"),
-    [("5000,4996,5004", "", "fail"), ("5000,4998,5003", "", "pass"), ("1000,998,1002\n5000,4998,5003", "", "fail"),
-     ("5000,4998,5003", 'limits.repeatability = "4 g"', "fail")],
+    [("5000,4996,5004", "", "fail"), ("5000,4998,5003", "", "pass"),
+     ("1000,998,1002\n5000,4998,5003", "", "fail"), ("5000,4998,5003", 'limits.repeatability = "4 g"', "fail")],
 )  # fmt: skip
 def test_repeated_weighings_differ_by_at_most_the_limit_at_their_load(rows, more, verdict, tmp_path):
     """With e = 5 g, R 76 allows 2.5 g at 1 kg and 5 g at 5 kg."""
