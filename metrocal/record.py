@@ -353,6 +353,22 @@ class Record(Data):
         """That of each section. A record of 0.1.0 lists no sections, and has one."""
         return [section.conformity for section in self.sections] or [self.conformity]
 
+    def with_sections(self) -> Record:
+        """A record of 0.1.0 lists no sections. This gives it the one that it has."""
+        if self.sections:
+            return self
+        whole = Section(
+            procedure=self.procedure,
+            verdict=self.conformity.verdict if self.conformity else None,
+            range=self.item.range,
+            resolution=self.item.resolution,
+            standards=tuple(standard.name for standard in self.standards),
+            equation=self.equation,
+            worst_point=self.worst_point,
+            conformity=self.conformity,
+        )
+        return self.model_copy(update={"sections": (whole,)})
+
     def to_frame(self) -> DataFrame:
         """A row for each point, with the fields of a point. Each row has its own `unit`."""
         rows = []

@@ -36,11 +36,13 @@ def _distance(capability: Capability, place: Measure) -> float | None:
     return float(outside / width)
 
 
-def _holding(capabilities: list[Capability], result: Result, unit: Unit) -> tuple[list[Capability], bool]:
+def _holding(
+    capabilities: list[Capability], result: Result, at: float, unit: Unit
+) -> tuple[list[Capability], bool]:
     """Those whose range holds the point, or else just misses it; and whether it is truly within them."""
-    places = [Measure(result.at, unit), *filter(None, [result.flow])]
+    places = [Measure(at, unit), *filter(None, [result.flow])]
     if result.is_signless:
-        places.append(Measure(abs(result.at), unit))
+        places.append(Measure(abs(at), unit))
     for reach in (0.0, _REACH):
         for place in places:
             distances = [(each, _distance(each, place)) for each in capabilities]
@@ -64,10 +66,11 @@ def capability_at(result: Result, section: Section) -> float | None:
             suited or section.part is not None
         ):  # alone, one of another dimension is a slip, and is refused below
             stated = suited
-        holding, is_within = _holding(stated, result, unit)
+        holding, is_within = _holding(stated, result, result.at, unit)
+        is_reached = result.reference is None or _holding(stated, result, result.reference, unit)[0]
         sizes = Sizes(section.item, site, section.ledger)
         found = [sizes.at(each.U, result.at, unit) for each in holding]
-    if not is_within:
+    if not (holding and is_reached):
         section.ledger.warn(Notice("outside-cmc", _OUTSIDE), section.part)
     if not found:
         return None

@@ -66,13 +66,20 @@ def _warnings(assessed: Assessed, requirements: Sequence[record.Requirement]) ->
         yield Notice("unchecked-tolerance", text)
     if poor := [point for point in assessed.points.values() if point.tur is not None and point.tur < 1]:
         point = min(poor, key=lambda point: point.tur or 0.0)
-        digits = assessed.section.digits
+        U = with_unit(f"{round_uncertainty(point.U, assessed.section.digits, point.cmc or 0.0):f}", point.unit)
+        half = show(point.U * (point.tur or 0.0), point.unit, 4)
         message = Message(
             "The expanded uncertainty exceeds the tolerance: U = {U:n} against {limit:n}. "
             "A result within the limits does not prove that the item conforms.",
-            U=with_unit(f"{round_uncertainty(point.U, digits, point.cmc or 0.0):f}", point.unit),
-            limit=show(point.U * (point.tur or 0.0), point.unit, 4),
+            U=U,
+            limit=half,
         )
+        if point.lower != -(point.upper or 0.0):
+            message = Message(
+                "The expanded uncertainty, {U:n}, exceeds half the distance between the limits. "
+                "A result within the limits does not prove that the item conforms.",
+                U=U,
+            )
         yield Notice("uncertainty-exceeds-tolerance", message)
 
 

@@ -97,9 +97,9 @@ def characteristics_table(tables: Tables) -> Table | None:
         words("" if title == above else title) for above, title in zip(["", *titles], titles, strict=False)
     ]
     names = [words(name_of_characteristic(found, say)) for found in every]
-    deciding = say("A limit binds each single figure, and the least favourable one is shown beside it.")
+    deciding = say("The value judged is the single one that is least favourable against its limit.")
     if only_cycles:
-        deciding = say("The largest in a cycle is that of one pair of readings, and not their mean.")
+        deciding = say("The largest hysteresis in a cycle is that of one pair of readings, and not their mean.")
     return table_of(
         "",
         [
@@ -110,7 +110,11 @@ def characteristics_table(tables: Tables) -> Table | None:
             (Column("", "U"), expanded),
             (Column(say("Unit")), [words(found.unit) for found in every]),
             (
-                Column(say("Share of the span"), unit="%"),
+                Column(
+                    say("Share of the span"),
+                    unit="%",
+                    meaning=say("The span is the width of the item's range."),
+                ),
                 [_share_of_span(tables, *row) for row in rows],
             ),
             (

@@ -9,8 +9,12 @@ from metrocal.record import Characteristic, Point, Record
 
 _CHARACTERISTICS = {
     "fiducial_error": Message("The fiducial error is the largest error of any single reading."),
-    "repeatability": Message("Repeatability is the largest difference between like readings of one point."),
-    "hysteresis": Message("Hysteresis is the largest mean difference between falling and rising readings."),
+    "repeatability": Message(
+        "Repeatability is the widest range of the errors at one point, read in one direction."
+    ),
+    "hysteresis": Message(
+        "Hysteresis is the gap between falling and rising errors, averaged over cycles, at its worst point."
+    ),
     "zero_deviation": Message("The zero deviation is the largest shift of the zero over a cycle."),
     "error_span": Message("The error span is the largest sum of a point's error, without its sign, and its U."),
     "leakage": Message("Leakage is the rate at which the pressure fell."),

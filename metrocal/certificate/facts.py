@@ -17,6 +17,7 @@ from metrocal.certificate.standing import short_digest
 from metrocal.errors import quoted
 from metrocal.messages import Message
 from metrocal.record import Point, Record
+from metrocal.version import __version__
 
 _DATES = {
     "received": Message("Date of receipt"),
@@ -25,6 +26,7 @@ _DATES = {
     "agreed_recalibration": Message("Recalibration agreed for"),
 }
 _A_DATE = r"\d{4}-\d\d-\d\d|\d\d/\d\d/\d{4}"
+_A_DIGEST = "(?:[0-9a-f]{4}-){3}[0-9a-f]{4}"
 _WITH_NO_UNIT = ("k", "dof", "verdict", "label")
 _IN_PER_CENT = ("relative_error", "relative_U", "probability")
 
@@ -40,52 +42,77 @@ class Lapse:
     is_absent: bool = False
 
 
-def _labelled(what: str, label: str, expected: str | None, any_value: str, text: str) -> Iterator[Lapse]:
-    shown = re.findall(f"{re.escape(squeezed(label))}:?({any_value})", text)
-    for other in (each for each in shown if each != squeezed(expected or "")):
-        yield Lapse(
-            what, f"{label} is printed as {quoted(other)}, and the record has {quoted(expected or 'none')}."
-        )
-    if expected and not shown:
-        yield Lapse(what, f"{label} is not printed as {quoted(expected)}.", is_absent=True)
+def _texts_in(item: object) -> Iterator[str]:
+    if isinstance(item, str):
+        yield squeezed(item)
+    elif isinstance(item, dict | list):
+        for inner in item.values() if isinstance(item, dict) else item:
+            yield from _texts_in(inner)
 
 
-def _in_words(record: Record, say: Language, text: str) -> Iterator[Lapse]:
-    about = record.certificate
+@dataclass(frozen=True)
+class _Words:
+    """The `text` of the pages. `own` are the job's texts in it, which may well speak of other dates."""
+
+    text: str
+    own: frozenset[str]
+
+    def labelled(
+        self, what: str, label: str, due: str | None, any_value: str, times: int = 1
+    ) -> Iterator[Lapse]:
+        text, pattern = self.text, re.compile(f"{re.escape(squeezed(label))}:?({any_value})")
+        for own in filter(pattern.search, self.own):
+            text = text.replace(own, "\n")
+        shown = pattern.findall(text)
+        found = shown.count(squeezed(due or ""))
+        for other in (each for each in shown if each != squeezed(due or "")):
+            said = f"{label} is printed as {quoted(other)}, and the record has {quoted(due or 'none')}."
+            yield Lapse(what, said, is_absent=bool(found) or not due)
+        if due and found < times and len(shown) < times:
+            yield Lapse(what, f"{label} is not printed as {quoted(due)}.", is_absent=True)
+
+    def holding(self, what: str, name: str, *parts: str | None, then: Sequence[str] = ("",)) -> Iterator[Lapse]:
+        """The parts must stand together, and before one of `then`."""
+        whole = squeezed("".join(filter(None, parts)))
+        if not any(whole + squeezed(after) in self.text for after in then):
+            yield Lapse(
+                what, f"{name} is not printed as {quoted(' '.join(filter(None, parts)))}.", is_absent=True
+            )
+
+
+def _of_the_verdict(record: Record, say: Language, words: _Words, times: int) -> Iterator[Lapse]:
     verdicts = sorted((squeezed(say(word)) for word in terms.VERDICTS.values()), key=len, reverse=True)
     verdict = say(terms.VERDICTS[record.conformity.verdict]) if record.conformity else None
-    titles = [each.title for each in record.sections] + [point.label for point in record.points]
     # A table's last heading is this label too, and what follows it there is a row's name.
-    rows = [
-        re.escape(squeezed(title)) for title in titles if title and squeezed(title).startswith(tuple(verdicts))
-    ]
+    names = (
+        squeezed(name or "")
+        for name in (*(s.title for s in record.sections), *(p.label for p in record.points))
+    )
+    rows = [re.escape(name) for name in names if name.startswith(tuple(verdicts)) and name not in verdicts]
     not_a_row = f"(?!{'|'.join(rows)})" if rows else ""
-    yield from _labelled("verdict", say("Decision"), verdict, f"{not_a_row}(?:{'|'.join(verdicts)})", text)
+    yield from words.labelled(
+        "verdict", say("Decision"), verdict, f"{not_a_row}(?:{'|'.join(verdicts)})", times
+    )
+
+
+def _of_the_facts(record: Record, say: Language, words: _Words) -> Iterator[Lapse]:
+    about, item = record.certificate, record.item
     for key, label in _DATES.items():
         day = getattr(about, key)
-        for lapse in _labelled("dates", say(label), say.date(day) if day else None, _A_DATE, text):
-            is_quoted = any(squeezed(say(label)) in squeezed(each) for each in _own_words(record))
-            yield from [] if is_quoted and not lapse.is_absent else [lapse]
-    named = {say("Serial number"): record.item.serial, say("Identification"): record.item.tag}
-    for name, value in named.items():
-        if value and squeezed(name + value) not in text:
-            yield Lapse("item", f"{name} is not printed as {quoted(value)}.", is_absent=True)
+        yield from words.labelled("dates", say(label), say.date(day) if day else None, _A_DATE)
+    yield from words.holding("number", "The number", say("Calibration Certificate"), say("No."), about.number)
+    later = [say("Identification"), say("Range"), say("Resolution"), say("Condition"), say("Method")]
+    later += [say("Page"), record.laboratory.name or ""]  # where a page ends there
+    for name, value in {say("Serial number"): item.serial, say("Identification"): item.tag}.items():
+        if value:
+            yield from words.holding("item", name, name, value, then=later)
+    for standard in record.standards:
+        dates = [say.date(day) for day in (standard.calibrated, standard.valid_until) if day]
+        yield from words.holding(
+            "standards", "A standard", standard.name, standard.certificate, standard.issuer, *dates
+        )
     for notice in statements.notices(record, say):
-        if squeezed(notice) not in text:
-            yield Lapse("notices", f"The notice {quoted(notice)} is not printed.", is_absent=True)
-
-
-def _own_words(record: Record) -> list[str]:
-    """Where a laboratory may write of other dates."""
-    about = record.certificate
-    replaced = [about.replaces.reason, about.replaces.changes] if about.replaces else []
-    return [
-        *about.remarks,
-        *replaced,
-        about.deviations or "",
-        about.traceability or "",
-        record.item.condition or "",
-    ]
+        yield from words.holding("notices", "A notice", notice)
 
 
 def _unit_over(figure: Figure, point: Point) -> str:
@@ -113,9 +140,14 @@ def _text_of(row: Sequence[Figure]) -> str:
     return "".join(figure.text for figure in row)
 
 
+def _last_stage(text: str, say: Language) -> str:
+    """That of the nearest caption above."""
+    return max(("before", "after"), key=lambda stage: text.rfind(squeezed(say(terms.SERIES[stage]))))
+
+
 def _of_points(proof: Proof, record: Record, pages: Sequence[Shown]) -> Iterator[Lapse]:
     """Each row of results stands below the one before it, or else below its units. They come in order."""
-    page, at, above = 0, 0, None
+    page, at, above, say = 0, 0, None, language(record.language)
     for row in proof.rows:
         path = next((each.path for each in row if re.fullmatch(r"points/\d+/k", each.path or "")), None)
         if path is None:
@@ -130,6 +162,15 @@ def _of_points(proof: Proof, record: Record, pages: Sequence[Shown]) -> Iterator
         follows = above == (point.section, point.stage, point.group, point.unit) and not between.strip("–")
         if not follows and not re.search(units, between[-400:]):
             yield Lapse("units", f"{path[:-2]} is not printed under its units ({point.unit}).", is_absent=True)
+        stage = (
+            _last_stage("".join(each.text for each in pages[:page]) + pages[page].text[:found], say)
+            if not follows
+            else None
+        )
+        if point.stage and stage not in (None, point.stage):
+            yield Lapse(
+                "stages", f"{path[:-2]} is not printed as {point.stage} the adjustment.", is_absent=True
+            )
         at, above = found + len(text), (point.section, point.stage, point.group, point.unit)
 
 
@@ -153,9 +194,15 @@ def _of_characteristics(proof: Proof, record: Record, text: str) -> Iterator[Lap
 def lapses(proof: Proof, pages: Sequence[Shown], record: Record, digest: str) -> Iterator[Lapse]:
     text = "\n".join(page.text for page in pages)
     say = language(record.language)
-    yield from _in_words(record, say, text)
-    if record.software.get("metrocal") != "0.1.0":
-        label = say("Record digest")
-        yield from _labelled("digest", label, short_digest(digest), "(?:[0-9a-f]{4}-){3}[0-9a-f]{4}", text)
+    described = record.model_dump(
+        mode="json", include={"certificate", "laboratory", "customer", "item", "standards"}
+    )
+    words, version = _Words(text, frozenset(_texts_in(described))), record.software.get("metrocal")
+    yield from _of_the_verdict(record, say, words, 1 if version == "0.1.0" else 2)
+    yield from _of_the_facts(record, say, words)
+    if version != "0.1.0":
+        yield from words.labelled("digest", say("Record digest"), short_digest(digest), _A_DIGEST)
+    for conformity in filter(None, record.conformities if version == __version__ else ()):
+        yield from words.holding("limits", "The specification", statements.specification(conformity, say))
     yield from _of_points(proof, record, pages)
     yield from _of_characteristics(proof, record, text)

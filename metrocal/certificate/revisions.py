@@ -20,29 +20,36 @@ _MOST_REVISIONS = 100
 _FOR_SIGNING = {"/AcroForm", "/DSS", "/Extensions", "/Perms", "/Version", "/Metadata"}
 _OF_A_WIDGET = {"/Annots", "/Tabs"}
 _BACK = {"/P", "/Parent", "/Reference"}  # from a field to the whole document
+_SIZES = {"/MediaBox", "/CropBox", "/BleedBox", "/TrimBox", "/ArtBox"}
 _DESCRIPTIONS = ("dc:title", "dc:creator", "dc:description", "pdf:Keywords")
 
 Snapshot = dict[tuple[int, int], str]
 
 
-def _written(item: object, left_out: Collection[str], pending: list[pikepdf.Object]) -> str:
+def _written(item: object, pending: list[pikepdf.Object]) -> str:
     """An object as text. Those that it refers to are named, and go to `pending`."""
     if isinstance(item, pikepdf.Object) and item.is_indirect:
         pending.append(item)
         return str(item.objgen)
-    return _content(item, left_out, pending)
+    return _content(item, (), pending)
+
+
+def _entry(key: str, value: object, pending: list[pikepdf.Object]) -> str:
+    if key in _SIZES and isinstance(value, pikepdf.Array):  # a tool that writes a page again may round them
+        return " ".join(f"{float(each):.2f}" for each in value)
+    return _written(value, pending)
 
 
 def _content(item: object, left_out: Collection[str], pending: list[pikepdf.Object]) -> str:
     if isinstance(item, pikepdf.Array):
-        return f"[{' '.join(_written(each, (), pending) for each in item)}]"
+        return f"[{' '.join(_written(each, pending) for each in item)}]"
     if isinstance(item, pikepdf.Dictionary | pikepdf.Stream):
         keys = sorted(set(item.keys()) - set(left_out))
-        entries = " ".join(f"{key} {_written(item.get(key), (), pending)}" for key in keys)
+        entries = " ".join(f"{key} {_entry(key, item.get(key), pending)}" for key in keys)
         data = item.read_raw_bytes() if isinstance(item, pikepdf.Stream) else b""
         return f"<<{entries}>>{hashlib.sha256(data).hexdigest() if data else ''}"
-    if isinstance(item, int | float | Decimal):
-        return f"{float(item):.4f}"  # a tool that writes a page again may round its size
+    if isinstance(item, Decimal):
+        return f"{item.normalize():f}."  # readers refuse 8.0 where 8 is due
     return repr(item.unparse(resolved=True) if isinstance(item, pikepdf.Object) else item)
 
 
@@ -58,14 +65,22 @@ def _snapshot(start: pikepdf.Object, always: Collection[str], own: dict[tuple[in
 
 
 @dataclass(frozen=True)
+class Seal:
+    """A signature or a time stamp: the end of the bytes that it signs, its field, and its pages."""
+
+    end: int
+    field: Snapshot
+    pages: list[int]
+
+
+@dataclass(frozen=True)
 class Revision:
-    """`content` is all that must not change. `seals` has each signature's field, by the end of the bytes that
-    it signs; `signing` is all that may be added to.
-    """
+    """`content` is all that must not change. `seals` has each signature's field by its object;
+    `signing` is all that may be added to."""
 
     end: int
     content: tuple[Snapshot, list[Snapshot], list[str]]
-    seals: dict[int, Snapshot]
+    seals: dict[tuple[int, int], Seal]
     signing: list[Snapshot]
 
 
@@ -74,7 +89,7 @@ def _descriptions(pdf: pikepdf.Pdf) -> list[str]:
     about = pdf.trailer.get("/Info", pikepdf.Dictionary())
     return [
         *(str(stated.get(key)) for key in _DESCRIPTIONS),
-        *(str(about.get(key)) for key in ("/Title", "/Author", "/Subject", "/Keywords")),
+        *(str(about.get(key)) for key in ("/Title", "/Author", "/Subject", "/Keywords", "/CreationDate")),
     ]
 
 
@@ -89,11 +104,21 @@ def is_signed(pdf: pikepdf.Pdf) -> bool:
     return any(_signed_end(field) is not None for field in fields_of(pdf))
 
 
+def _seal(field: pikepdf.Object, pdf: pikepdf.Pdf) -> Seal:
+    whole = _snapshot(field, _BACK, {})
+    pages = [
+        number
+        for number, page in enumerate(pdf.pages, 1)
+        if any(note.objgen in whole for note in page.obj.get("/Annots", ()))
+    ]
+    return Seal(_signed_end(field) or 0, whole, pages)
+
+
 def _revision(pdf: pikepdf.Pdf, end: int) -> Revision:
     left_out = {page.obj.objgen: _OF_A_WIDGET for page in pdf.pages} | {pdf.Root.objgen: _FOR_SIGNING}
     notes = (note for page in pdf.pages for note in page.obj.get("/Annots", ()))
     links = [_snapshot(note, _BACK | {"/Dest"}, left_out) for note in notes if not is_signature_field(note)]
-    seals = {at: _snapshot(field, _BACK, {}) for field in fields_of(pdf) if (at := _signed_end(field))}
+    seals = {field.objgen: _seal(field, pdf) for field in fields_of(pdf) if _signed_end(field) is not None}
     signing = [_snapshot(pdf.Root[key], _BACK, {}) for key in ("/AcroForm", "/DSS") if key in pdf.Root]
     return Revision(end, (_snapshot(pdf.Root, (), left_out), links, _descriptions(pdf)), seals, signing)
 
@@ -126,17 +151,17 @@ def signed_revisions(data: bytes) -> list[Revision]:
 
 def changes_after_signing(data: bytes, revisions: list[Revision]) -> Iterator[str]:
     """`revisions` are the signed ones."""
-    ends = [each.end for each in revisions]
-    signed_ends = {end for each in revisions for end in each.seals}
-    if not revisions or not all(any(abs(end - own) <= 2 for own in ends) for end in signed_ends):
-        yield "A signature does not cover a whole revision: the file was changed or saved anew after signing."
+    first_seen = {key: (each.end, seal.end) for each in reversed(revisions) for key, seal in each.seals.items()}
+    if not revisions or any(abs(end - signed) > 2 for end, signed in first_seen.values()):
+        yield "A signature does not cover its own revision: the file was changed or saved anew after signing."
         return
-    if len(data) not in signed_ends and (len(data) != ends[-1] or ends[-1] - max(signed_ends) <= 2):
+    last_signed, last = max(signed for _, signed in first_seen.values()), revisions[-1].end
+    if len(data) != last_signed and (data[last:].strip(b"\r\n") or last - last_signed <= 2):
         yield "The signature does not cover the whole file: bytes were added after signing."
     for before, after in pairwise(revisions):
         if after.content != before.content:
             yield "Its pages, attachments or description were changed after it was signed."
-        elif any(after.seals.get(end) != seal for end, seal in before.seals.items()):
+        elif any(after.seals.get(key) != seal for key, seal in before.seals.items()):
             yield "A signature was removed or changed after it was made."
         elif after.signing == before.signing:
             yield "An update after signing adds no signature, time stamp or validation data."

@@ -14,6 +14,7 @@ from metrocal.errors import InputError
 
 if TYPE_CHECKING:
     from asn1crypto.x509 import Certificate
+    from pyhanko.pdf_utils.generic import DictionaryObject, PdfObject
     from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
     from pyhanko.sign.validation.status import PdfSignatureStatus
     from pyhanko_certvalidator import ValidationContext
@@ -35,6 +36,7 @@ class Signature:
     stamp_trusted: bool = False
     expired: datetime.date | None = None
     policy: str | None = None
+    has_picture: bool = False
 
     def is_of(self, wanted: str) -> bool:
         """By its whole common name, that name without an ICP-Brasil number, its subject or its SHA-256."""
@@ -97,6 +99,16 @@ def _policy(signature: "EmbeddedPdfSignature") -> str | None:
     return None
 
 
+def _has_picture(signature: "EmbeddedPdfSignature") -> bool:
+    widgets = [signature.sig_field, *(kid.get_object() for kid in _entry(signature.sig_field, "/Kids"))]
+    places = [[float(each.get_object()) for each in _entry(widget, "/Rect")] for widget in widgets]
+    return any(place and place[0] != place[2] and place[1] != place[3] for place in places)
+
+
+def _entry(item: "DictionaryObject", key: str) -> list["PdfObject"]:
+    return list(item[key]) if key in item else []
+
+
 def _check(
     signature: "EmbeddedPdfSignature", roots: Sequence["Certificate"], stamps: list[_Stamp], into: Signatures
 ) -> None:
@@ -130,6 +142,7 @@ def _check(
             bool(stamp and stamp.trusted),
             key.not_valid_after.date() if has_expired else None,
             _policy(signature),
+            _has_picture(signature),
         )
     )
 
@@ -150,14 +163,17 @@ def _stamps(
     found = []
     for stamp in stamps:
         status = validate_pdf_timestamp(stamp, _context(roots), skip_diff=True)
-        if status.intact and status.valid:
+        if _has_picture(stamp):
+            into.faults.append("A time stamp shows a picture, for which no signer answers.")
+        elif status.intact and status.valid:
             found.append(_Stamp(stamp.signed_revision, status.timestamp, status.trusted))
         else:
             into.faults.append("A time stamp is broken: bytes were changed after it was made.")
     return found
 
 
-def check_signatures(pdf: bytes, roots: Sequence["Certificate"]) -> Signatures:
+def check_signatures(pdf: bytes, roots: Sequence["Certificate"], count: int) -> Signatures:
+    """`count` is how many fields claim to be signed or stamped."""
     checked = Signatures()
     with pyhanko():
         from pyhanko.pdf_utils.reader import PdfFileReader
@@ -167,6 +183,10 @@ def check_signatures(pdf: bytes, roots: Sequence["Certificate"]) -> Signatures:
             stamps = _stamps(reader.embedded_timestamp_signatures, roots, checked)
             for signature in sorted(reader.embedded_regular_signatures, key=lambda each: each.byte_range[-2]):
                 _check(signature, roots, stamps, checked)
+            if not checked.faults and len(checked.found) + len(stamps) != count:
+                checked.faults.append(
+                    "A field claims to be signed, and holds no signature that can be checked."
+                )
         except Exception as error:  # a damaged file can fail anywhere in the parser, and that is the finding
             checked.faults.append(
                 f"The signature cannot be read ({type(error).__name__}): the file has been damaged or changed."

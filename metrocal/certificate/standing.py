@@ -1,5 +1,6 @@
 """The standing sentences of a certificate, in the laboratory's wording where it has one."""
 
+import math
 from urllib.parse import quote
 
 from metrocal.certificate.cells import MANY_DOF, Figures
@@ -39,6 +40,10 @@ def _coverage(record: Record, index: int, say: Language) -> str:
     about = show(100 * least, digits=3 if least > 0.99 else 2)
     if all(0.945 <= point.p <= 0.956 for point in points):
         about = "95"
+    chance = say("about {p:n} %", p=about)
+    if least > 0.999 or max(point.p for point in points) - least > 0.011:
+        about = show(min(math.floor(1000 * least), 999) / 10)
+        chance = say("at least {p:n} %", p=about)
     if trials := section.monte_carlo:
         how = say(
             "The interval comes from {trials} Monte Carlo trials (JCGM 101) with the seed {seed}, "
@@ -58,9 +63,9 @@ def _coverage(record: Record, index: int, say: Language) -> str:
         how = say("k is that of a normal distribution.")
     ours = say(
         "The expanded uncertainty U is the standard uncertainty times the coverage factor k, for a coverage "
-        "probability of about {p:n} %. {how} The standard uncertainty was evaluated according to EA-4/02 and "
+        "probability of {chance}. {how} The standard uncertainty was evaluated according to EA-4/02 and "
         "JCGM 100 (the GUM).",
-        p=about,
+        chance=chance,
         how=how,
     )
     fields = _factors_and_degrees(record, indices, say)

@@ -126,9 +126,10 @@ def specification(conformity: Conformity, say: Language) -> str:
             limit=phrases.sub(lambda match: say(match[0]), say.numbers(conformity.tolerance)),
         )
     else:
-        text = say("The limits in the tables")
+        text, stated = say("The limits in the tables"), {}
+    others = say("with the limits in the table of characteristics") if "characteristics" in stated else ""
     parameters = "; ".join(f"{name} = {amount(value, say)}" for name, value in conformity.parameters.items())
-    return "; ".join(filter(None, [text, parameters]))
+    return "; ".join(filter(None, [text, parameters, others]))
 
 
 def scope(conformity: Conformity, say: Language) -> str:

@@ -72,6 +72,12 @@ def symbol_of(name: str, say: Language) -> str:
     )
 
 
+def _is_no_mean(point: Point) -> bool:
+    """Of runs that differ in size, the relative errors are averaged, and not the indications."""
+    shown = [each.indication for each in point.readings]
+    return bool(shown) and abs(sum(shown) / len(shown) - (point.value or 0.0)) > 0.005 * point.U
+
+
 class Tables:
     def __init__(self, record: Record, say: Language) -> None:
         self.record, self.say = record, say
@@ -102,7 +108,7 @@ class Tables:
         bounds = [(getattr(point, f"{prefix}lower"), getattr(point, f"{prefix}upper")) for point in points]
         is_even = all(low == (None if high is None else -high) for low, high in bounds)
         if places:
-            meaning = say("The acceptance limit is the largest error that passes under the decision rule.")
+            meaning = say("An error passes under the decision rule as far as the acceptance limit.")
             titles = (say("Acceptance limit"), say("Accepted from"), say("Accepted up to"))
         else:
             titles = (say("MPE"), say("Lower limit"), say("Upper limit"))
@@ -167,6 +173,8 @@ class Tables:
             return (
                 say("Measured value") if is_measure or first.reference is None else say("Reference plus error")
             )
+        if first.relative_U is not None and any(_is_no_mean(point) for point in points):
+            return say("Reference plus error")
         is_set = all(len({each.indication for each in point.readings}) == 1 for point in points)
         return say("Indication") if is_set else say("Mean indication")
 

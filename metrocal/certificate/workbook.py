@@ -9,6 +9,7 @@ from typing import TypeAlias
 import xlsxwriter
 
 from metrocal.certificate import standing, statements, terms
+from metrocal.certificate.characteristics import shown_characteristics
 from metrocal.certificate.language import Language, language
 from metrocal.certificate.raw import RawTable
 from metrocal.certificate.tables import full_name, name_of_characteristic
@@ -70,12 +71,14 @@ def _results(record: Record, say: Language) -> Rows:
             f"{say('Error')} / %": point.relative_error,
             "U / %": point.relative_U,
             "CMC": point.cmc,
+            say("Largest single error"): max((each.error for each in point.readings), key=abs, default=None),
             say("Lower limit"): point.lower,
             say("Upper limit"): point.upper,
             say("Accepted from"): point.accept_lower,
             say("Accepted up to"): point.accept_upper,
             say("Probability of conformity"): point.probability,
             say("Decision"): _verdict(point, say),
+            say("Reason"): say.say(point.reason.message, point.reason.phrase) if point.reason else None,
             say("Remarks"): say("Extrapolated") if point.extrapolated else None,
         }
         for number, point in enumerate(record.points, 1)
@@ -95,7 +98,7 @@ def _characteristics(record: Record, say: Language) -> Rows:
             say("Upper limit"): found.upper,
             say("Decision"): _verdict(found, say),
         }
-        for found in record.characteristics.values()
+        for found in shown_characteristics(record).values()
     ]
 
 

@@ -118,14 +118,7 @@ def _series_of(record: Record, index: int, section: Section) -> Iterator[Series]
 
 def _from_record(record: Record) -> Traceable:
     item, about = record.item, record.certificate
-    whole = Section(
-        procedure=record.procedure,
-        range=item.range,
-        resolution=item.resolution,
-        equation=record.equation,
-        worst_point=record.worst_point,
-    )
-    sections = record.sections or (whole,)
+    sections = record.with_sections().sections
     series = tuple(each for index, own in enumerate(sections) for each in _series_of(record, index, own))
     standard = Standard(
         name=" ".join(filter(None, [item.description, item.serial or item.tag])) or UNNAMED,

@@ -28,6 +28,8 @@ def _about(signature: Signature, roots_named: bool) -> Iterator[str]:
         is_proven = stamped and signature.stamp_trusted and stamped.date() <= signature.expired
         proof = "The time stamp shows" if is_proven else "No trusted time stamp shows"
         yield f"The key expired on {signature.expired}. {proof} that it signed before then."
+    if signature.has_picture:
+        yield "It put a picture on a page, and what that shows was not checked."
     if signature.policy:
         yield f"It names the policy {signature.policy}, which was not checked."
 
@@ -107,7 +109,7 @@ class Verification(Reported):
             yield "It is not signed: this proves that it is consistent, not who issued it."
         for place, signature in enumerate(self.signatures):
             who = " ".join(signature.signer.split())
-            since = ", and its content is unchanged since" if self.intact else ""
+            since = ", and what it signed is unchanged since" if self.intact else ""
             opening = f"It is also signed by {who}." if place else f"It is signed by {who}{since}."
             yield " ".join([opening, *_about(signature, self.roots_named)])
 

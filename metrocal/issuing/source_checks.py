@@ -39,7 +39,7 @@ def _in_a_dcc(data: bytes, record: Record) -> Iterator[str]:
     from metrocal.certificate.dcc import render_dcc
     from metrocal.files.dcc import document
 
-    shown, due = document.parse(data), document.parse(render_dcc(record))
+    shown, due = document.parse(data), document.parse(render_dcc(record.with_sections()))
     if document.standard_of(shown) != document.standard_of(due):
         yield "Its number, item, dates or standards are not those of its record."
     is_of_today = record.software.get("metrocal") == __version__
@@ -55,12 +55,25 @@ def _in_a_dcc(data: bytes, record: Record) -> Iterator[str]:
             yield f"A figure in {name} is not that of its record."
 
 
+def _beside_their_readings(record: Record) -> Iterator[str]:
+    """A mean error lies among those of the readings."""
+    sections = record.with_sections().sections
+    for index, point in enumerate(record.points):
+        if sections[point.section].procedure == "indication" and point.readings and point.relative_U is None:
+            errors, slack = [each.error for each in point.readings], 0.01 * point.U
+            means = [
+                each for each in (point.error, point.rising_error, point.falling_error) if each is not None
+            ]
+            if not all(min(errors) - slack <= mean <= max(errors) + slack for mean in means):
+                yield f"points/{index}: its error is not that of its readings."
+
+
 def check_source(data: bytes, record: Record) -> None:
     """`record` is the one inside the file. A record or a DCC has no inputs from which to compute it again."""
     if data.startswith(b"%PDF"):
         _check_pdf(data)
         return
-    differences = list(contradictions(record))
+    differences = [*contradictions(record), *_beside_their_readings(record)]
     if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
         differences += _in_a_dcc(data, record)
     if differences:

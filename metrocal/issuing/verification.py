@@ -16,7 +16,7 @@ from pydantic import ValidationError
 
 from metrocal import limits
 from metrocal.certificate import proof
-from metrocal.certificate.additions import additions, pages_with_pictures
+from metrocal.certificate.additions import additions
 from metrocal.certificate.facts import Lapse, lapses
 from metrocal.certificate.pages import read_pages
 from metrocal.certificate.revisions import changes_after_signing, is_signed, signed_revisions
@@ -126,8 +126,6 @@ def _examine(data: bytes, found: _Found) -> None:
         found.differences += islice(proof.page_differences(listed, pages, record), MOST_DIFFERENCES)
         in_words = list(lapses(listed, pages, record, found.digest))
         added = {links: list(additions(pdf, may_have_links=links)) for links in (False, True)}
-        for page in pages_with_pictures(pdf):
-            found.notes.append(f"A signature has a picture on page {page}. What it shows was not checked.")
         if pdf.get_warnings():
             found.differences.append("Its structure is damaged, so readers may differ in what they show.")
     recomputed = recompute(Sources(listed.job, embedded=found.inputs), files, record)
@@ -149,7 +147,7 @@ def _signatures(data: bytes, roots: Sequence["Certificate"], found: _Found) -> S
         return Signatures()
     found.differences += changes_after_signing(data, revisions)
     try:
-        return check_signatures(data, roots)
+        return check_signatures(data, roots, len(revisions[-1].seals) if revisions else 0)
     except SetupError:
         found.notes.append(_NO_PYHANKO)
         return None
@@ -162,7 +160,10 @@ def _on_the_first(signatures: Sequence[Signature], roots_named: bool, signer: st
         yield from [] if signer is None else [f"It is not signed, and {quoted(signer)} must have signed it."]
         return
     if roots_named and not signatures[0].trusted:
-        yield "The signer does not chain to a root that you named, or was not valid when it signed."
+        expiry = f" Its key expired on {signatures[0].expired}." if signatures[0].expired else ""
+        yield f"The signer does not chain to a root that you named, or was not valid when it signed.{expiry}"
+    for later in (each for each in signatures[1:] if roots_named and each.has_picture and not each.trusted):
+        yield f"{quoted(later.name)} added a picture to it, and does not chain to a root that you named."
     if signer is not None and not signatures[0].is_of(signer):
         yield f"Its first signer is {quoted(signatures[0].name)}, and not {quoted(signer)}."
 

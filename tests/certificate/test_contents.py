@@ -92,10 +92,10 @@ def test_standing_sentences(issue):
 def test_accreditation_is_on_every_page_and_only_within_its_ranges(issue):
     accredited = 'symbol = "s.svg"\naccreditation = "Accredited as no. 0."\n'
     accredited += 'cmc = [{{ U = "1 mbar", range = ["0 bar", "{} bar"] }}]'
-    pages = pdf_text(issue(laboratory=accredited.format(10), formats="pdf").files[0]).split("\f")[:-1]
+    pages = pdf_text(issue(laboratory=accredited.format(10.1), formats="pdf").files[0]).split("\f")[:-1]
     assert ["Accredited as no. 0." in page for page in pages] == [True, True]
     with pytest.raises(mc.InputError, match="accredited = false"):
-        issue(laboratory=accredited.format(6))
+        issue(laboratory=accredited.format(10))  # the gauge showed 10 bar at 10.14 bar
     without = issue(laboratory=accredited.format(6), certificate="accredited = false")
     assert "Accredited" not in words(without) and 'class="symbol"><img' not in without.files[0].read_text(
         "utf-8"
@@ -122,3 +122,7 @@ def test_the_label_has_no_verdict_and_only_an_agreed_date(issue, agreed):
     text = pdf_text(label)
     assert "EX-0003/2026" in text and "SIMULATED" in text and "Pass" not in text
     assert ("2027-12-01" in text, len(pikepdf.open(label).pages)) == (bool(agreed), 1)
+
+
+def test_no_coverage_is_certain(issue):
+    assert "probability of at least 99.9 %" in words(issue(("simulated = true", "simulated = true\nk = 4")))

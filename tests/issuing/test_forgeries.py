@@ -9,6 +9,7 @@ import pytest
 
 import metrocal as mc
 from metrocal.certificate import html
+from metrocal.issuing.source_checks import check_source
 from tests.issuing.test_verify import attachment, forged, proof
 from tests.support import EXAMPLES, ROOT, copy_job, needs_pango, small_job
 
@@ -35,7 +36,12 @@ def issued(tmp_path_factory):
         ),
         ('<td class="text">°C</td>', '<td class="text">mK</td>', "not printed with its unit"),
         ("The readings are simulated.", "", "notice"),
-        ("<td>0444<", "<td>0445<", "Serial number"),
+        ("<td>0444<", "<td>04447<", "Serial number"),
+        ('verdict pass">Pass', 'verdict pass">FAIL', "Decision is not printed"),
+        ("<b>EX-0004", "<b>EX-0999", "The number"),
+        ("2027-06-30", "2029-06-30", "A standard"),
+        ("0.3 °C", "0.3 °F", "The specification"),
+        ("<h3>Before", "<h3>After", "before the adjustment"),
         ("Record digest", "Code", "Record digest is not printed"),
     ],
 )
@@ -125,3 +131,23 @@ def test_an_exact_fit_on_another_blas(tmp_path):
     command, settings = [sys.executable, "-m", "metrocal", "verify", pdf], {"OPENBLAS_CORETYPE": "Prescott"}
     done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
+
+
+def test_a_laboratory_may_write_of_other_dates_and_verdicts(tmp_path):
+    remark = (
+        "[certificate]",
+        '[certificate]\nremarks = "Last year: Decision: Fail. Date of issue: 2025-01-02."',
+    )
+    assert mc.verify(mc.certify(copy_job("thermometer", tmp_path, remark), tmp_path).files[0]).differences == ()
+
+
+@pytest.mark.parametrize("name", ["examples/thermometer", "certificates/transducer", "certificates/equation"])
+def test_a_dcc_of_the_first_release_is_a_sound_source(name):
+    with pikepdf.open(ROOT / f"tests/formats/1/{name}.pdf") as pdf:
+        data, stored = (
+            pdf.attachments[each].get_file().read_bytes() for each in ("certificate.xml", "record.json")
+        )
+    record = mc.Record.from_json(stored)
+    check_source(data, record)
+    with pytest.raises(mc.InputError, match="A figure"):
+        check_source(data.replace(repr(record.points[-1].U).encode(), b"0.001"), record)

@@ -106,7 +106,7 @@ HONEST = {
 def test_what_may_be_added(addition, signed, keys, verify):
     found = verify(HONEST[addition](signed, keys), signer="laboratory")
     assert (found.differences, found.trusted) == ((), True)
-    assert ("picture" in addition) == any("picture" in note for note in found.notes)
+    assert ("picture" in addition) == ("put a picture" in str(found))
 
 
 def first_page(update):
@@ -170,6 +170,39 @@ def test_a_signature_may_cover_nothing(signed, plain, keys, verify):
         with_field(signed, PRINTED),
     ):
         assert verify(data).differences == ("Page 1 has a signature's field that covers what is printed.",)
+
+
+def field_with(update, box, drawing, value=None):
+    corners = generic.ArrayObject(map(generic.NumberObject, box))
+    frame = {"/Subtype": generic.NameObject("/Form"), "/BBox": corners}
+    shown = generic.DictionaryObject(
+        {"/N": update.add_object(generic.StreamObject(frame, stream_data=drawing))}
+    )
+    entries = {
+        "/FT": generic.NameObject("/Sig"),
+        "/T": generic.TextStringObject("x"),
+        "/Rect": corners,
+        "/AP": shown,
+    }
+    entries |= {"/Subtype": generic.NameObject("/Widget")} | ({"/V": value} if value else {})
+    field = update.add_object(generic.DictionaryObject(entries))
+    first_page(update)["/Annots"].append(field)
+    update.root["/AcroForm"]["/Fields"].append(field)
+    update.update_container(update.root["/AcroForm"])
+    return saved(update)
+
+
+def test_nothing_is_drawn_without_a_trusted_key(signed, keys, verify):
+    pretence = generic.DictionaryObject({"/ByteRange": generic.ArrayObject([generic.NumberObject(0)] * 4)})
+    for data in (
+        field_with(writer(signed), (60, 70, 64, 71), b"60 70 4 1 re f"),
+        field_with(writer(signed), BLANK, b"100 90 4 1 re f"),
+        field_with(writer(signed), BLANK, b"100 90 4 1 re f", pretence),
+        field_with(writer(countersigned(writer(signed), keys, box=BLANK)), BLANK, b"1 g 60 70 200 50 re f"),
+        countersigned(writer(signed), keys, "Stranger", box=BLANK),
+    ):
+        assert not verify(data).intact
+    assert verify(field_with(writer(signed), BLANK, b"60 70 200 50 re S"))
 
 
 def test_the_first_signer_is_the_one_that_counts(signed, plain, keys, verify):
