@@ -175,6 +175,7 @@ class Characteristic(Judgement):
     judged: float | None = None
     judged_U: float | None = None
     cmc_applied: bool = False
+    meaning: Remark | None = None
 
 
 class Conformity(Data):

@@ -134,4 +134,5 @@ def state_characteristic(
         judged=None if judged is stated else judged.value,
         judged_U=None if judged is stated else judged.uncertainty.U or None,
         cmc_applied=stated.uncertainty.cmc_applied,
+        meaning=record.Remark.of(found.kind, found.meaning) if found.meaning else None,
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from metrocal.curves.fitted import Fitted
 from metrocal.gum.uncertain import Number
-from metrocal.messages import Notice
+from metrocal.messages import Message, Notice
 from metrocal.record import Stage
 from metrocal.units.measure import Measure
 from metrocal.units.unit import Unit
@@ -94,7 +94,8 @@ class Characteristic:
     """`figure` is what is stated. A limit binds each of `measured` where there are any, and else that figure.
 
     `share_of` says what a figure in per cent is a share of, and `whole` how large that was found to be.
-    `is_error_span` makes each figure its value plus U.
+    `is_error_span` makes each figure its value plus U. `meaning` defines it, where it is not the usual one of
+    its kind.
     """
 
     kind: str
@@ -109,6 +110,7 @@ class Characteristic:
     share_of: str | None = None
     whole: Measure | None = None
     is_error_span: bool = False
+    meaning: Message | None = None
     by_own_curve: bool = False
 
 

@@ -55,5 +55,8 @@ def of_results(record: Record, tables: Sequence[Table], say: Language) -> list[s
 
 
 def of_characteristics(shown: Iterable[Characteristic], table: Table, say: Language) -> str:
-    kinds = dict.fromkeys(found.kind for found in shown)
-    return " ".join([*(say(_CHARACTERISTICS[kind]) for kind in kinds), *_of_columns([table])])
+    def meaning(found: Characteristic) -> str:
+        own = found.meaning
+        return say.say(own.message, own.phrase) if own else say(_CHARACTERISTICS[found.kind])
+
+    return " ".join([*dict.fromkeys(map(meaning, shown)), *_of_columns([table])])

@@ -41,9 +41,10 @@ def _coverage(record: Record, index: int, say: Language) -> str:
     if all(0.945 <= point.p <= 0.956 for point in points):
         about = "95"
     chance = say("about {p:n} %", p=about)
-    if least > 0.999 or max(point.p for point in points) - least > 0.011:
-        about = show(min(math.floor(1000 * least), 999) / 10)
-        chance = say("at least {p:n} %", p=about)
+    ends, most = [about], max(point.p for point in points)
+    if least > 0.999 or most - least > 0.011:
+        ends = [show(min(math.floor(1000 * p), 999) / 10) for p in (least, most)]
+        chance = say("at least {p:n} %", p=ends[0])
     if trials := section.monte_carlo:
         how = say(
             "The interval comes from {trials} Monte Carlo trials (JCGM 101) with the seed {seed}, "
@@ -69,7 +70,7 @@ def _coverage(record: Record, index: int, say: Language) -> str:
         how=how,
     )
     fields = _factors_and_degrees(record, indices, say)
-    worded = _worded(record, say, "uncertainty", ours, p=say.numbers(about), **fields)
+    worded = _worded(record, say, "uncertainty", ours, p=_between(list(map(say.numbers, ends)), say), **fields)
     # A laboratory's sentence speaks of Student's t. The reader must still learn of any other k.
     return worded if worded == ours or section.coverage == "t" else f"{worded} {how}"
 

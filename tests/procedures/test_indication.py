@@ -212,3 +212,12 @@ def test_the_cmc_is_a_floor_that_applies_before_the_verdict(tmp_path):
 def test_indications_with_no_unit_are_not_guessed_at_where_the_item_has_another(tmp_path):
     with pytest.raises(mc.InputError, match="may be in kPa or in the item's mmHg"):
         calibrate(tmp_path, "reference [kPa],reading 1\n10,75\n", '[item]\nresolution = "1 mmHg"')
+
+
+def test_a_mean_does_not_pass_for_the_largest_error_of_a_single_reading(tmp_path):
+    means = "reference [kPa],indication [kPa],sd [kPa],n\n0,0.01,0.01,5\n5,5.1,0.05,5\n"
+    record = calibrate(tmp_path, means, '[conformity]\nmpe = "1 kPa"\nlimits = { fiducial_error = "0.11 kPa" }')
+    assert "error of a mean" in record.characteristics["fiducial_error"].meaning.message
+    assert [each.what for each in record.requirements if each.status == "not-assessed"] == [
+        "fiducial error at every point"
+    ]

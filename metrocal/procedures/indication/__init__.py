@@ -129,6 +129,9 @@ def run(settings: Settings, section: Section) -> Results:
             "A point that was not read again takes the larger repeatability of its neighbours that were."
         )
         notes.append(Notice("repeatability", text))
+        if any(all(map(is_read_once, alike)) for alike in series.values()):
+            text = Message("A series in which no point was read again takes the repeatability of another.")
+            notes.append(Notice("repeatability", text))
     if section.item.resolution is None:
         text = Message("The resolution of the instrument is not stated, and is not in the budgets.")
         warnings.append(Notice("no-resolution", text))
@@ -136,10 +139,13 @@ def run(settings: Settings, section: Section) -> Results:
         {"rising", "falling"} <= {point.direction for point in own}
         for own in grouped(points, lambda p: (p.stage, p.group)).values()
     )
+    in_part = ["hysteresis"] if has_unpaired else []
+    if any(single.is_mean for point in points for single in point.readings):
+        in_part.append("fiducial_error")
     return Results(
         tuple(points),
         tuple(characteristics),
         notes=tuple(notes),
         warnings=tuple(warnings),
-        in_part=("hysteresis",) if has_unpaired else (),
+        in_part=tuple(in_part),
     )

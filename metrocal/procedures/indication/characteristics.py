@@ -9,8 +9,11 @@ from metrocal.bench.section import Section
 from metrocal.gum.observations import type_a
 from metrocal.gum.uncertain import Number
 from metrocal.gum.variables import Input, pool_of
+from metrocal.messages import Message
 from metrocal.procedures.indication.errors import Errors, Gap, in_items_unit
 from metrocal.units.unit import scale
+
+_OF_MEANS = Message("The fiducial error is the largest error of a mean here. A single reading may err by more.")
 
 
 def _error(reading: Reading, section: Section) -> Number:
@@ -58,6 +61,8 @@ def characteristics_of(
             )
 
     add("fiducial_error", [Figure(max(abs(r.error) for r in each.readings), point=each) for each in results])
+    if any(single.is_mean for result in results for single in result.readings):
+        found[-1] = replace(found[-1], meaning=_OF_MEANS)
     ranges = [(_widest(errors.ranges), result) for errors, result in pairs if errors.ranges]
     add("repeatability", _figures("repeatability", ranges, section))
     if cycled := [(errors, result) for errors, result in pairs if errors.gaps]:
