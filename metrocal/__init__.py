@@ -14,11 +14,12 @@ if TYPE_CHECKING:
     from metrocal.conformity.risk import acceptance_limits, global_risk, normalised_error
     from metrocal.curves.comparison import compare
     from metrocal.curves.curve import Curve, fit, load_curve
+    from metrocal.curves.sensors import sensor_curve
     from metrocal.errors import FitError, InputError, MetrocalError, SetupError
     from metrocal.files.table import Table, read_table
-    from metrocal.flow.air import air_density, air_viscosity, correct_for_temperature
     from metrocal.flow.asymmetry import asymmetry
     from metrocal.flow.flowmeter import characterise, dead_space, side_by_side
+    from metrocal.flow.overheat import correct_for_temperature
     from metrocal.flow.reference import pitot_speed, vortex_speed
     from metrocal.flow.stripes import read_stripes
     from metrocal.flow.strokes import find_strokes
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from metrocal.gum.model import Results
     from metrocal.gum.montecarlo import MonteCarloResult, monte_carlo
     from metrocal.gum.observations import anova, observed, observed_together, pooled
+    from metrocal.gum.properties import air_density, air_viscosity, water_density
     from metrocal.gum.result import Result, evaluate
     from metrocal.gum.saving import load, save
     from metrocal.issuing.calibration import calibrate
@@ -79,7 +81,9 @@ _MODULES = {
     "gum.montecarlo": "MonteCarloResult monte_carlo",
     "curves.curve": "Curve fit load_curve",
     "curves.comparison": "compare",
-    "flow.air": "air_density air_viscosity correct_for_temperature",
+    "curves.sensors": "sensor_curve",
+    "gum.properties": "air_density air_viscosity water_density",
+    "flow.overheat": "correct_for_temperature",
     "flow.reference": "pitot_speed vortex_speed",
     "flow.asymmetry": "asymmetry",
     "flow.flowmeter": "characterise dead_space side_by_side",
@@ -103,8 +107,8 @@ __all__ = [
     "cos", "cosh", "dead_space", "evaluate", "exp", "find_strokes", "fit", "fit_syringe", "global_risk",
     "kelvin", "load", "load_curve", "log", "log10", "monte_carlo", "normal", "normalised_error", "observed",
     "observed_together", "pitot_speed", "pooled", "quantity", "read_stripes", "read_table", "rectangular",
-    "resolution", "save", "side_by_side", "sin", "sinh", "specification", "sqrt", "student", "tan", "tanh",
-    "trapezoidal", "triangular", "verify", "vortex_speed",
+    "resolution", "save", "sensor_curve", "side_by_side", "sin", "sinh", "specification", "sqrt", "student",
+    "tan", "tanh", "trapezoidal", "triangular", "verify", "vortex_speed", "water_density",
 ]  # fmt: skip
 
 

@@ -42,6 +42,8 @@ CALLS = {
     **{name: f"mc.{name}('1 mca', '1 Pa')" for name in ("arcsine", "rectangular", "triangular", "arctan2")},
     "acceptance_limits": "mc.acceptance_limits(u='1 mV', max_risk=0.05, upper='1 V')",
     "air_density": "mc.air_density('68 °F', '1 atm', '50 %RH')",
+    "water_density": "mc.water_density('68 °F')",
+    "sensor_curve": "mc.sensor_curve('type K').predict('4096 µV')",
     "air_viscosity": "mc.air_viscosity('293 K')",
     "anova": "mc.anova([['1 V', '2 V'], ['2 V', '4 V']])",
     "asymmetry": "mc.asymmetry([1, 2, 3], [-1.1, -2.1, -3.3])",

@@ -6,8 +6,7 @@ from markupsafe import Markup, escape
 
 from metrocal.certificate.language import Language
 from metrocal.certificate.tables import symbol_of
-from metrocal.gum.equations import NAME
-from metrocal.gum.functions import BY_NAME
+from metrocal.gum.equations import FUNCTIONS, NAME
 
 
 def scripts(text: str) -> Markup:
@@ -38,7 +37,7 @@ def typed_equation(text: str, say: Language) -> list[str]:
             return say.numbers(match["number"])
         return (
             match[0]
-            if match[0] in BY_NAME or ("_" not in match[0] and not match[0][-1].isdigit())
+            if match[0] in FUNCTIONS or ("_" not in match[0] and not match[0][-1].isdigit())
             else symbol_of(match[0], say)
         )
 

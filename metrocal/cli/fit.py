@@ -65,8 +65,8 @@ def run(
         str,
         typer.Option(
             help=(
-                "line, polynomial, king, hotwire, rbf, rbf-som, thermal-flow, two-way-polynomial, or an "
-                "equation in x."
+                "line, polynomial, king, hotwire, rbf, rbf-som, thermal-flow, two-way-polynomial, "
+                "callendar-van-dusen, its-90, thermocouple, or an equation in x."
             )
         ),
     ] = "line",

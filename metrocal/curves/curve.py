@@ -238,18 +238,19 @@ class Curve(Reported):
             )
         elif checks.p_value is not None:
             test += f" (p = {checks.p_value:.2g})"
+        origin = f"from {len(fit.x)} points" if len(fit.x) else "from given coefficients"
         return Report(
             [
                 plain_formula(statement.formula),
                 (
-                    f"{heading('y', fit.y_unit)} from {len(fit.x)} points, for x from "
+                    f"{heading('y', fit.y_unit)} {origin}, for x from "
                     f"{show(fit.extent.low)} to "
                     f"{show(fit.extent.high, fit.x_unit)}"
                 ),
             ],
             ("Parameter", "Value", "u", "Unit"),
             rows,
-            [test, *(f"Warning, {warning}" for warning in fit.warnings)],
+            [*([test] if len(fit.x) else []), *(f"Warning, {warning}" for warning in fit.warnings)],
         )
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from metrocal.curves.curve import Curve, fit
 from metrocal.curves.inversion import invert
 from metrocal.errors import InputError, located
-from metrocal.flow.air import within
 from metrocal.flow.asymmetry import Asymmetry, asymmetry
 from metrocal.frames import refuse_other_order
 from metrocal.gum.coverage import coverage_factor
 from metrocal.gum.observations import mean_and_deviations, standard_deviation, type_a
+from metrocal.gum.properties import within
 from metrocal.gum.variables import Input, Pool
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, Measure, QuantityLike, exact, nominal, series

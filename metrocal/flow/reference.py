@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrocal.errors import InputError, located
-from metrocal.flow.air import within
+from metrocal.gum.properties import within
 from metrocal.gum.specification import size_at
 from metrocal.gum.variables import Input
 from metrocal.messages import Message, Notice

@@ -10,10 +10,10 @@ import numpy as np
 
 from metrocal.curves.curve import Curve, Recalibration
 from metrocal.errors import InputError, located, one_of
-from metrocal.flow.air import within
 from metrocal.flow.reference import SPEED
 from metrocal.flow.strokes import LITRE, LITRES_A_SECOND, SECOND
 from metrocal.gum.distributions import RECTANGULAR
+from metrocal.gum.properties import within
 from metrocal.gum.specification import size_at
 from metrocal.gum.variables import Input
 from metrocal.messages import Notice

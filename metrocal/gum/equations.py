@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 from metrocal import limits
 from metrocal.errors import InputError, nearest, quoted
-from metrocal.gum import functions
+from metrocal.gum import functions, properties
 from metrocal.gum.inputs import quantity
 from metrocal.units.measure import Measure, exact, nominal
 from metrocal.units.numbers import SUPERSCRIPTS, read_number
@@ -32,6 +32,7 @@ _TOKEN = re.compile(
     r"""|(?P<quantity>"[^"\n]*"|'[^'\n]*')|(?P<symbol>\*\*|[-+*/^(),;=\n])|(?P<other>.))"""
 )
 _TYPED = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "²": "^2", "³": "^3"})
+FUNCTIONS = functions.BY_NAME | properties.BY_NAME
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 
 
@@ -153,9 +154,7 @@ class Equations:
     def names(self) -> list[str]:
         """Every name on a right-hand side, in order, that is not a built-in function."""
         steps = (step for steps in self.statements.values() for step in steps if step.token.kind == "name")
-        return list(
-            dict.fromkeys(t.text for t, takes in steps if takes is None or t.text not in functions.BY_NAME)
-        )
+        return list(dict.fromkeys(t.text for t, takes in steps if takes is None or t.text not in FUNCTIONS))
 
     @property
     def has_pi(self) -> bool:
@@ -251,10 +250,10 @@ def _value(name: str, known: Mapping[str, Any]) -> Quantity:
 
 
 def _call(name: str, arguments: list[Any], known: Mapping[str, Any]) -> Quantity:
-    function = getattr(known.get(name), "predict", None) or functions.BY_NAME.get(name)
+    function = getattr(known.get(name), "predict", None) or FUNCTIONS.get(name)
     if function is None:
-        raise InputError(f"{quoted(name)} is not a known function. {nearest(name, functions.BY_NAME)}")
-    needed = 2 if function is functions.arctan2 else 1
+        raise InputError(f"{quoted(name)} is not a known function. {nearest(name, FUNCTIONS)}")
+    needed = {functions.arctan2: 2, properties.air_density: 3}.get(function, 1)
     if len(arguments) != needed:
         raise InputError(
             f"{name}() takes {needed} and has {len(arguments)} arguments. Write decimals with a point."

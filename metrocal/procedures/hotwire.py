@@ -15,9 +15,10 @@ from metrocal.errors import InputError
 from metrocal.files.budget import InputOrValue
 from metrocal.files.fields import Keys, PositiveValue, Size, Value
 from metrocal.files.job import BenchJob
-from metrocal.flow.air import air_density, air_viscosity, correct_for_temperature
+from metrocal.flow.overheat import correct_for_temperature
 from metrocal.flow.reference import SPEED, Shedding, pitot_speed, shed
 from metrocal.gum.distributions import RECTANGULAR
+from metrocal.gum.properties import air_density, air_viscosity
 from metrocal.gum.shared import Shared
 from metrocal.gum.uncertain import Number, value_of
 from metrocal.gum.variables import Input

@@ -40,3 +40,19 @@ def test_pitot_speed():
 def test_correction_for_the_temperature_of_the_air():
     corrected = mc.correct_for_temperature("2 V", air="30 °C", wire="220 °C", reference="293.15 K")
     assert corrected.magnitude == pytest.approx(2 * (200 / 190) ** 0.5)
+
+
+@pytest.mark.parametrize(("t", "density"), [(15, 999.1026), (20, 998.2067), (25, 997.0470), (30, 995.6488)])
+def test_water_by_tanaka(t, density):
+    assert mc.water_density(f"{t} °C").magnitude == pytest.approx(density, abs=5e-5)
+
+
+def test_an_equation_can_call_both_densities():
+    inputs = {"t": mc.normal("20 °C", u="0.1 K"), "p": "1013.25 hPa", "h": "50 %RH"}
+    model = "d = water_density(t) - air_density(t, p, h)"
+    result = mc.evaluate(model, inputs)
+    assert result.value.magnitude == pytest.approx(998.2067 - 1.1993, abs=2e-4)
+    assert result.u.magnitude == pytest.approx(0.1 * (0.2064 - 0.0044), rel=0.01)
+    assert mc.monte_carlo(model, inputs, trials=20_000, seed=1).u.magnitude == pytest.approx(0.0202, rel=0.03)
+    with pytest.raises(mc.InputError, match="between 0 and 40"):
+        mc.water_density("60 °C")

@@ -4,7 +4,19 @@ from collections.abc import Callable
 
 from metrocal.curves.fitted import Fitted
 from metrocal.curves.form import Form
-from metrocal.curves.models import equation, hotwire, king, polynomial, rbf, rbf_som, thermal_flow, two_way
+from metrocal.curves.models import (
+    callendar,
+    equation,
+    hotwire,
+    its90,
+    king,
+    polynomial,
+    rbf,
+    rbf_som,
+    thermal_flow,
+    thermocouple,
+    two_way,
+)
 
 # Each takes the points and the method, and its own options as keywords.
 MODELS: dict[str, Callable[..., Fitted]] = {
@@ -16,6 +28,9 @@ MODELS: dict[str, Callable[..., Fitted]] = {
     "rbf-som": rbf_som.fit_rbf_som,
     "thermal-flow": thermal_flow.fit_thermal_flow,
     "two-way-polynomial": two_way.fit_two_way,
+    callendar.MODEL: callendar.fit_callendar,
+    its90.MODEL: its90.fit_its90,
+    thermocouple.MODEL: thermocouple.fit_thermocouple,
 }
 
 # The names under which curve files store the forms.
@@ -27,4 +42,7 @@ FORMS: dict[str, type[Form]] = {
     "rbf": rbf.Networks,
     "thermal-flow": thermal_flow.ThermalFlow,
     "two-way-polynomial": two_way.TwoWayPolynomial,
+    callendar.MODEL: callendar.Callendar,
+    its90.MODEL: its90.Its90,
+    thermocouple.MODEL: thermocouple.Thermocouple,
 }
