@@ -86,6 +86,7 @@ class Reading(Data):
     error: float
     verdict: Verdict | None = None
     excess: float | None = None
+    is_mean: bool | None = None
 
 
 class Judgement(Data):

@@ -29,6 +29,10 @@ def _scope(assessed: Assessed, requirements: Sequence[record.Requirement]) -> It
         yield Message("The specification does not limit the errors at the points.")
     elif assessed.judges_readings:
         yield Message("Every single reading is judged, as well as the mean.")
+    elif any(sum(bool(each.verdict) for each in point.readings) > 1 for point in assessed.points.values()):
+        yield Message("The mean of each series is judged, as well as the point's. Single readings are not.")
+    elif any(each.characteristic for each in requirements):
+        yield Message("Of the errors at a point, only their mean is held to its limits.")
     else:
         yield Message("Only the mean at each point is judged.")
     for found in (

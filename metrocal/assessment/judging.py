@@ -11,6 +11,12 @@ from metrocal.units.measure import Measure
 from metrocal.units.reading import read_unit
 
 Bounds = tuple[float, float]
+_REASONS = {  # by whether the row is a mean, and whether it is within the limits
+    (False, True): Message("a single reading is within the guard band"),
+    (False, False): Message("a single reading is outside the tolerance"),
+    (True, True): Message("the mean of one series is within the guard band"),
+    (True, False): Message("the mean of one series is outside the tolerance"),
+}
 
 
 def decided(value: float, uncertainty: Uncertainty, bounds: Bounds, rule: Rule, size: float) -> Decision:
@@ -80,10 +86,7 @@ def judge_point(result: Result, point: record.Point, limit: Limit) -> record.Poi
             reading.model_copy(update={"verdict": decision.verdict, "excess": excess if is_beyond else None})
         )
         if worst([verdict, decision.verdict]) != verdict:
-            if bounds[0] <= single.error <= bounds[1]:
-                text = Message("a single reading is within the guard band")
-            else:
-                text = Message("a single reading is outside the tolerance")
+            text = _REASONS[single.is_mean, bounds[0] <= single.error <= bounds[1]]
             verdict, reason = decision.verdict, record.Remark.of(decision.verdict, text)
     changes = dict(judgement) | {
         "verdict": verdict,

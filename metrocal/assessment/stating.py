@@ -103,6 +103,7 @@ def _readings(result: Result) -> tuple[record.Reading, ...]:
             reference=each.reference,
             indication=each.indication,
             error=each.error,
+            is_mean=each.is_mean or None,
         )
         for each in result.readings
     )

@@ -99,7 +99,9 @@ def characteristics_table(tables: Tables) -> Table | None:
     names = [words(name_of_characteristic(found, say)) for found in every]
     deciding = say("The value judged is the single one that is least favourable against its limit.")
     if only_cycles:
-        deciding = say("The largest hysteresis in a cycle is that of one pair of readings, and not their mean.")
+        deciding = say(
+            "The largest hysteresis in a cycle is that of one cycle, and not the mean over the cycles."
+        )
     return table_of(
         "",
         [

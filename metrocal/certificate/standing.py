@@ -32,6 +32,11 @@ def _factors_and_degrees(record: Record, indices: list[int], say: Language) -> d
     }
 
 
+def _per_cent(p: float) -> str:
+    """With two digits of what it lacks of certainty."""
+    return show(100 - float(f"{100 * (1 - p):.2g}"), digits=12)
+
+
 def _coverage(record: Record, index: int, say: Language) -> str:
     section = record.sections[index]
     indices = [place for place, point in enumerate(record.points) if point.section == index]
@@ -43,8 +48,8 @@ def _coverage(record: Record, index: int, say: Language) -> str:
     chance = say("about {p:n} %", p=about)
     ends, most = [about], max(point.p for point in points)
     if least > 0.999 or most - least > 0.011:
-        ends = [show(min(math.floor(1000 * p), 999) / 10) for p in (least, most)]
-        chance = say("at least {p:n} %", p=ends[0])
+        ends = [_per_cent(p) for p in (least, most)]
+        chance = say("at least {p:n} %", p=show(min(math.floor(1000 * least), 999) / 10))
     if trials := section.monte_carlo:
         how = say(
             "The interval comes from {trials} Monte Carlo trials (JCGM 101) with the seed {seed}, "

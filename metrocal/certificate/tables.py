@@ -141,9 +141,13 @@ class Tables:
         if not conformity:
             return []
         unit = "%" if points[0].relative_U is not None else points[0].unit
+        title = say("Largest single error")
         meaning = say("The largest single error is that of the point's least favourable reading.")
+        if any(reading.is_mean for point in points for reading in point.readings):
+            title = say("Largest error of a series")
+            meaning = say("The largest error of a series is that of its mean, and not of a single reading.")
         largest = list(map(self._largest_error, paths, points, places))
-        columns: Columns = [(Column(say("Largest single error"), unit=unit, meaning=meaning), largest)]
+        columns: Columns = [(Column(title, unit=unit, meaning=meaning), largest)]
         columns += self._limits(paths, points)
         if conformity.rule != "simple":
             columns += self._limits(paths, points, places)

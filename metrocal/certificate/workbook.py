@@ -13,7 +13,7 @@ from metrocal.certificate.characteristics import shown_characteristics
 from metrocal.certificate.language import Language, language
 from metrocal.certificate.raw import RawTable
 from metrocal.certificate.tables import full_name, name_of_characteristic
-from metrocal.record import Judgement, Record
+from metrocal.record import Judgement, Point, Record
 
 Value: TypeAlias = str | float | datetime.date | None
 Rows: TypeAlias = list[dict[str, Value]]
@@ -48,6 +48,10 @@ def _facts(record: Record, digest: str, say: Language) -> Iterator[tuple[str, Va
     yield "", say("The figures here are not rounded. The certificate is the document that was issued.")
 
 
+def _largest_error(point: Point, *, of_means: bool) -> float | None:
+    return max((each.error for each in point.readings if bool(each.is_mean) == of_means), key=abs, default=None)
+
+
 def _results(record: Record, say: Language) -> Rows:
     return [
         {
@@ -71,7 +75,8 @@ def _results(record: Record, say: Language) -> Rows:
             f"{say('Error')} / %": point.relative_error,
             "U / %": point.relative_U,
             "CMC": point.cmc,
-            say("Largest single error"): max((each.error for each in point.readings), key=abs, default=None),
+            say("Largest single error"): _largest_error(point, of_means=False),
+            say("Largest error of a series"): _largest_error(point, of_means=True),
             say("Lower limit"): point.lower,
             say("Upper limit"): point.upper,
             say("Accepted from"): point.accept_lower,

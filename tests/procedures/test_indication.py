@@ -221,3 +221,16 @@ def test_a_mean_does_not_pass_for_the_largest_error_of_a_single_reading(tmp_path
     assert [each.what for each in record.requirements if each.status == "not-assessed"] == [
         "fiducial error at every point"
     ]
+
+
+def test_means_of_series_are_not_called_single_readings(tmp_path):
+    rows = "".join(
+        f"10,{way},{cycle},{x},0.4,5\n" for way, x in (("up", 10.2), ("down", 10.6)) for cycle in (1, 2)
+    )
+    body = '[conformity]\nmpe = "0.5 kPa"\nlimits = { repeatability = "0.1 kPa" }'
+    record = calibrate(tmp_path, "reference [kPa],direction,cycle,indication [kPa],sd [kPa],n\n" + rows, body)
+    assert [each.message for each in record.conformity.reasons] == [
+        "the mean of one series is outside the tolerance"
+    ]
+    assert any("mean of each series" in each.message for each in record.conformity.scope)
+    assert "repeatability at every point" in [r.what for r in record.requirements if r.status == "not-assessed"]

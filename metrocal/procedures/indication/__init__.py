@@ -14,7 +14,7 @@ from metrocal.files.job import BenchJob
 from metrocal.gum.uncertain import Number, deviation_of, value_of
 from metrocal.gum.variables import Input
 from metrocal.messages import Message, Notice
-from metrocal.procedures.indication.characteristics import characteristics_of
+from metrocal.procedures.indication.characteristics import OF_MEANS, characteristics_of
 from metrocal.procedures.indication.errors import Errors, errors_at, full_width, in_items_unit
 from metrocal.procedures.indication.repeatability import is_read_once, repeatability_of
 from metrocal.units.kinds import stated_value
@@ -141,7 +141,7 @@ def run(settings: Settings, section: Section) -> Results:
     )
     in_part = ["hysteresis"] if has_unpaired else []
     if any(single.is_mean for point in points for single in point.readings):
-        in_part.append("fiducial_error")
+        in_part += OF_MEANS
     return Results(
         tuple(points),
         tuple(characteristics),

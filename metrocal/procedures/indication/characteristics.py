@@ -13,7 +13,14 @@ from metrocal.messages import Message
 from metrocal.procedures.indication.errors import Errors, Gap, in_items_unit
 from metrocal.units.unit import scale
 
-_OF_MEANS = Message("The fiducial error is the largest error of a mean here. A single reading may err by more.")
+OF_MEANS = {  # what they are, where the table has means and no single readings
+    "fiducial_error": Message(
+        "The fiducial error is the largest error of a mean here. A single reading may err by more."
+    ),
+    "repeatability": Message(
+        "Repeatability is the widest range of the means at one point here. Single readings spread further."
+    ),
+}
 
 
 def _error(reading: Reading, section: Section) -> Number:
@@ -61,8 +68,6 @@ def characteristics_of(
             )
 
     add("fiducial_error", [Figure(max(abs(r.error) for r in each.readings), point=each) for each in results])
-    if any(single.is_mean for result in results for single in result.readings):
-        found[-1] = replace(found[-1], meaning=_OF_MEANS)
     ranges = [(_widest(errors.ranges), result) for errors, result in pairs if errors.ranges]
     add("repeatability", _figures("repeatability", ranges, section))
     if cycled := [(errors, result) for errors, result in pairs if errors.gaps]:
@@ -74,4 +79,6 @@ def characteristics_of(
     add("zero_deviation", _figures("zero_deviation", shifts, section))
     add("error_span", [Figure(abs(result.error or 0.0), point=result) for result in results])
     found[-1] = replace(found[-1], is_error_span=True)
+    if any(single.is_mean for result in results for single in result.readings):
+        return [replace(each, meaning=OF_MEANS.get(each.kind)) for each in found]
     return found
