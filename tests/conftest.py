@@ -1,3 +1,4 @@
+import os
 import sys
 from typing import NamedTuple
 
@@ -5,6 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from metrocal.cli import main
+
+# The tests run side by side, so a thread for each core in each of them only slows them all.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",

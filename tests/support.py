@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from metrocal import calibrate
 from metrocal.files.options import TableOptions
 from metrocal.files.table import parse_table
 
@@ -118,3 +119,14 @@ def _has_pango():
 needs_pango = pytest.mark.skipif(
     os.environ.get("CI") != "true" and not _has_pango(), reason="needs the Pango library"
 )
+
+
+def guide(name):
+    """A worked example of one of the guides."""
+    return json.loads(shared(f"data/guides/{name}.json").read_text(encoding="utf-8"))
+
+
+def run_job(job, table):
+    """The record of a job's keys, and of a table as text or as columns."""
+    whole = {"format": 1, "readings": {"file": "readings.csv"}, **job}
+    return calibrate(whole, tables={"readings.csv": table})

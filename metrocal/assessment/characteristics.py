@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from metrocal import record
 from metrocal.assessment.capability import RAISED
 from metrocal.assessment.judging import Bounds, decided, judgement_of
-from metrocal.assessment.stating import Uncertainty, uncertainty_of
+from metrocal.assessment.stating import EXACT, Uncertainty, amount, uncertainty_of
 from metrocal.bench.results import Characteristic, Figure, Result
 from metrocal.bench.section import Limit, Section
 from metrocal.bench.sizes import Scale
@@ -17,8 +17,6 @@ from metrocal.gum.specification import Specification, Term
 from metrocal.gum.uncertain import value_of
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import PERCENT, scale
-
-_EXACT = Uncertainty(0.0, math.inf, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -55,9 +53,12 @@ def _bounds(found: Characteristic, figure: Figure, limit: Limit, item: Scale) ->
         return Specification(size.text, sums)
 
     tolerance, (lower, upper) = limit.applied.tolerance, (-math.inf, math.inf)
-    if limits := tolerance.characteristics.get(found.kind):
+    if (limits := tolerance.characteristics.get(found.kind)) and figure is not found.within_mpe:
         lower, upper = limit.applied.bounds(limits, 0.0, found.unit, rewritten)
-    if found.kind in tolerance.within_mpe:
+    if found.kind in tolerance.within_mpe and found.at and figure is found.within_mpe:
+        below, above = limit.applied.error_limits(*found.at)
+        upper = min(-below, above)
+    elif found.kind in tolerance.within_mpe and found.within_mpe is None:
         if (point := figure.point) is None:
             raise InputError("it belongs to no point, so no maximum permissible error binds it. Give a size.")
         unit = read_unit(str(point.unit))
@@ -71,7 +72,7 @@ def _stated(
 ) -> _Stated:
     uncertainty = uncertainty_of(figure, found.unit, points, section)
     if found.is_error_span:
-        return _Stated(figure, figure.value + uncertainty.U, _EXACT)
+        return _Stated(figure, figure.value + uncertainty.U, EXACT)
     if found.interval:
         low, high = found.interval
         uncertainty = replace(uncertainty, dof=math.inf, U=max(high - figure.value, figure.value - low))
@@ -111,6 +112,10 @@ def state_characteristic(
     limit = section.limit
     if limit and found.kind in limit.applied.tolerance.limited:
         ordered = sorted(every, key=lambda each: each is not stated)
+        tolerance = limit.applied.tolerance
+        if found.within_mpe and found.kind in tolerance.within_mpe:
+            ordered = ordered if found.kind in tolerance.characteristics else []
+            ordered.append(_stated(found.within_mpe, found, points, section))
         judged, decision, bounds = _deciding(ordered, found, limit, section.item)
         judgement = judgement_of(decision, bounds)
         if not judged.uncertainty.u:
@@ -135,4 +140,7 @@ def state_characteristic(
         judged_U=None if judged is stated else judged.uncertainty.U or None,
         cmc_applied=stated.uncertainty.cmc_applied,
         meaning=record.Remark.of(found.kind, found.meaning) if found.meaning else None,
+        at=found.at and amount(found.at),
+        relative=100 * stated.value / found.of_point.value if found.of_point else None,
+        is_advice=found.is_advice,
     )

@@ -43,6 +43,8 @@ def _scope(assessed: Assessed, requirements: Sequence[record.Requirement]) -> It
                 "No guard band applies to this, which has no U of its own: {what:t}.",
                 what=found.kind.replace("_", " "),
             )
+    if least := assessed.limit.applied.tolerance.least_tur:
+        yield Message("U must also be at most 1/{ratio:n} of the maximum permissible error.", ratio=show(least))
     if any(each.status == "not-assessed" for each in requirements):
         yield Message("It does not cover the requirements that were not assessed: see the warnings.")
     yield Message("Decisions are made before rounding.")
@@ -62,6 +64,11 @@ def _warnings(assessed: Assessed, requirements: Sequence[record.Requirement]) ->
     tolerance = assessed.limit.applied.tolerance
     if _is_on_own_curve(assessed, requirements):
         yield Notice("judged-on-own-curve", _OWN_CURVE)
+    if assessed.limit.overrules:
+        text: str = Message(
+            "The specification sets its own guard band, in place of the rule that was asked for."
+        )
+        yield Notice("rule-overridden", text)
     if tolerance.checked is False:
         text = (
             f"The limits of {assessed.limit.name} ({tolerance.source or 'no source'}) were not checked against "

@@ -2,13 +2,15 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from metrocal import record
-from metrocal.bench.results import FittedCurve
+from metrocal.assessment.stating import state_point
+from metrocal.bench.results import FittedCurve, Result
+from metrocal.bench.section import Section
 from metrocal.curves.certified import CertifiedPoint, certified_by
 from metrocal.curves.digits import covariance_digits, parameter_digits
 from metrocal.curves.export import power_series
@@ -26,10 +28,11 @@ def _stored(curve: Fitted, points: Sequence[record.Point], identity: Sequence[st
 
 
 def state_curve(
-    found: FittedCurve, name: str, section: int, points: Sequence[record.Point], number: str | None
+    found: FittedCurve, name: str, section: Section, stated: Mapping[Result, record.Point], number: str | None
 ) -> record.Curve:
-    """`points` are the curve's own, and `number` is the certificate's."""
-    curve = found.fitted
+    """`stated` are the section's points, and `number` is the certificate's."""
+    curve, stands_beside = found.fitted, any(result not in stated for result in found.points)
+    points = [stated.get(result) or state_point(result, section) for result in found.points]
     inner = [point for point in points if point.signal and not point.extrapolated]
     x, expanded = np.array([p.signal.value for p in inner if p.signal]), [point.U for point in inner]
     if not inner:
@@ -42,7 +45,7 @@ def state_curve(
     statement, spreads = curve.statement, np.sqrt(np.diag(curve.covariance))
     return record.Curve(
         name=name,
-        section=section,
+        section=section.index,
         group=found.group,
         direction=found.direction,
         model=curve.model,
@@ -69,5 +72,7 @@ def state_curve(
         ),
         polynomial=tuple(polynomial),
         polynomial_error=polynomial_error,
+        largest_error=max(abs(point.error or 0.0) for point in inner) if stands_beside else None,
+        largest_U=max(expanded) if stands_beside else None,
         stored=_stored(curve, points, (number, name)),
     )

@@ -4,11 +4,15 @@ from metrocal import record
 from metrocal.assessment.stating import Uncertainty, finite, uncertainty_of_point
 from metrocal.bench.results import Result, Single
 from metrocal.bench.section import Limit
+from metrocal.bench.sizes import Scale
 from metrocal.conformity.decision import Decision, Rule, decide, worst
+from metrocal.conformity.tolerance import Applied
 from metrocal.errors import InputError
 from metrocal.messages import Message
 from metrocal.units.measure import Measure
+from metrocal.units.printing import show
 from metrocal.units.reading import read_unit
+from metrocal.units.unit import Unit
 
 Bounds = tuple[float, float]
 _REASONS = {  # by whether the row is a mean, and whether it is within the limits
@@ -38,11 +42,23 @@ def judgement_of(decision: Decision, bounds: Bounds) -> record.Judgement:
     )
 
 
+def _is_on_the_signal(applied: Applied, unit: Unit, signal_unit: Unit) -> bool:
+    """Whether a sensor's limits are stated in the unit of its output, as 0.04 mA is."""
+    scale = Scale(more={name: value for name, value in applied.known.items() if value})
+    sizes = [applied.read(text) for text in applied.tolerance.texts]
+    return not all(scale.suits(size, unit) for size in sizes) and all(
+        scale.suits(size, signal_unit) for size in sizes
+    )
+
+
 def _bounds(result: Result, reference: float, limit: Limit, single: Single | None = None) -> Bounds:
     """The limits on the error, in the point's zone. A reading that strayed into a stricter one is held to
     that.
     """
     unit, applied = read_unit(str(result.unit)), limit.applied
+    if result.signal and result.sensitivity and _is_on_the_signal(applied, unit, result.signal.unit):
+        low, high = sorted(end / result.sensitivity for end in applied.error_limits(*result.signal))
+        return low, high
     lower, upper = applied.error_limits(reference, unit, nominal=result.at, flow=result.flow)
     if result.is_relative and reference < 0 and lower != -upper:
         raise InputError(
@@ -88,6 +104,10 @@ def judge_point(result: Result, point: record.Point, limit: Limit) -> record.Poi
         if worst([verdict, decision.verdict]) != verdict:
             text = _REASONS[single.is_mean, bounds[0] <= single.error <= bounds[1]]
             verdict, reason = decision.verdict, record.Remark.of(decision.verdict, text)
+    least_tur = limit.applied.tolerance.least_tur
+    if least_tur and verdict != "fail" and (judgement.tur or 0.0) < least_tur * (1 - 1e-9):
+        text = Message("U is more than 1/{ratio:n} of the maximum permissible error", ratio=show(least_tur))
+        verdict, reason = "fail", record.Remark.of("fail", text)
     changes = dict(judgement) | {
         "verdict": verdict,
         "reason": reason,

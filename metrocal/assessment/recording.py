@@ -13,11 +13,13 @@ from metrocal.assessment.requirements import Assessed
 from metrocal.assessment.stating import amount, state_points
 from metrocal.bench.building import in_section
 from metrocal.bench.results import Characteristic, Result, Results
-from metrocal.bench.section import Bench, Section
+from metrocal.bench.section import Bench, Limit, Section
 from metrocal.bench.sizes import Scale
-from metrocal.errors import located
+from metrocal.errors import InputError, located, quoted
 from metrocal.files.job import Contents, Job
 from metrocal.messages import Message, Notice
+from metrocal.units.measure import Measure
+from metrocal.units.reading import read_unit
 from metrocal.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "pint", "uncertainties")
@@ -46,14 +48,46 @@ def _worst(points: Mapping[int, record.Point]) -> int:
 def _key(found: Characteristic, section: Section) -> str:
     """Its kind, followed by whatever tells it from others of that kind."""
     before = "before" if found.stage == "before" else None
-    return ":".join(filter(None, [found.kind, section.title, found.group, found.direction, before]))
+    return ":".join(
+        filter(None, [found.kind, section.title, found.group, found.direction, found.label, before])
+    )
 
 
 def _range(scale: Scale) -> tuple[record.Amount, record.Amount] | None:
     return scale.range and (amount(scale.range[0]), amount(scale.range[1]))
 
 
-def _judged(stated: dict[Result, record.Point], section: Section) -> dict[Result, record.Point]:
+def _check_sensor(results: Results, limit: Limit) -> None:
+    """A class of sensor is about the deviation from the nominal curve of that kind."""
+    if (sensor := limit.applied.tolerance.sensor) is None:
+        return
+    if results.by_own_curve:
+        raise InputError(
+            "a class is judged against the sensor's nominal curve, and never against one fitted to it. "
+            'Name that, as in nominal = { sensor = "Pt100" }.'
+        )
+    if results.sensor not in (None, sensor):
+        raise InputError(
+            f"it is for the sensor {quoted(sensor)}, and this is {quoted(results.sensor)}. Correct one."
+        )
+
+
+def _is_covered(result: Result, limit: Limit, section: Section) -> bool:
+    tolerance = limit.applied.tolerance
+    if tolerance.holds is None or tolerance.covers(Measure(result.at, read_unit(str(result.unit)))):
+        return True
+    text = Message(
+        "The specification holds from {low:n} to {high:n}. The points outside that have no decision.",
+        low=tolerance.holds[0],
+        high=tolerance.holds[1],
+    )
+    section.ledger.warn(Notice("not-assessed", text), section.part)
+    return False
+
+
+def _judged(
+    stated: dict[Result, record.Point], results: Results, section: Section
+) -> dict[Result, record.Point]:
     limit = section.limit
     if limit is None or not limit.applied.tolerance.judges_errors:
         return stated
@@ -61,9 +95,11 @@ def _judged(stated: dict[Result, record.Point], section: Section) -> dict[Result
     key = "tolerance" if given.tolerance else "mpe" if given.mpe else "lower" if given.lower else "upper"
     site = section.site.at("conformity", key)
     with site.naming():
-        judged = {
-            result: point if point.extrapolated or point.error is None else judge_point(result, point, limit)
+        _check_sensor(results, limit)
+        judged = stated | {
+            result: judge_point(result, point, limit)
             for result, point in stated.items()
+            if not point.extrapolated and point.error is not None and _is_covered(result, limit, section)
         }
     for result, point in judged.items():
         for side, size in (("lower", point.lower), ("upper", point.upper)):
@@ -108,13 +144,16 @@ class _Parts:
     def add(self, section: Section, results: Results) -> None:
         names = [": ".join(filter(None, [section.title, curve.name])) for curve in results.curves]
         _enter_remarks(results, section, names)
-        stated = _judged(state_points(results.points, section), section)
+        stated = _judged(state_points(results.points, section), results, section)
         points = dict(enumerate(stated.values(), len(self.points)))
         characteristics = {}
         for found in results.characteristics:
             is_the_jobs = section.limit is not None and found.kind in section.limit.given.limits
             with section.at("conformity", "limits" if is_the_jobs else "tolerance"), located(found.kind):
-                characteristics[_key(found, section)] = state_characteristic(found, stated, section)
+                own = state_characteristic(found, stated, section)
+            if found.of_point:
+                own = own.model_copy(update={"point": len(self.points) + results.points.index(found.of_point)})
+            characteristics[_key(found, section)] = own
         conformity = None
         if section.limit:
             assessed = Assessed(section, section.limit, results, points, characteristics)
@@ -124,8 +163,7 @@ class _Parts:
         self.points += points.values()
         self.characteristics |= characteristics
         for curve, name in zip(results.curves, names, strict=True):
-            own = [stated[result] for result in curve.points]
-            self.curves.append(state_curve(curve, name, section.index, own, self.number))
+            self.curves.append(state_curve(curve, name, section, stated, self.number))
         interval = section.interval
         self.sections.append(
             record.Section(
@@ -144,6 +182,7 @@ class _Parts:
                 monte_carlo=interval.monte_carlo,
                 worst_point=_worst(points),
                 conformity=conformity,
+                layout=results.layout,
             )
         )
 
@@ -166,10 +205,12 @@ def _item(job: Job, scale: Scale) -> record.Item:
     return record.Item(**texts, range=_range(scale), resolution=scale.resolution and amount(scale.resolution))
 
 
-def _certificate(job: Job, points: Sequence[record.Point], bench: Bench) -> record.Certificate:
+def _certificate(job: Job, results: Sequence[Results], bench: Bench) -> record.Certificate:
     stated = job.laboratory.model_dump(include=set(Contents.model_fields), exclude_none=True)
     stated |= job.certificate.model_dump(include=set(record.Certificate.model_fields), exclude_none=True)
-    if any(point.stage == "after" for point in points):
+    if any(each.is_adjusted for each in results):
+        stated.setdefault("adjusted", True)
+    if any(point.stage == "after" for each in results for point in each.points):
         if job.certificate.adjusted is False:
             site = bench.sections[0].site.at("certificate", "adjusted")
             raise site.error("it is false, and there are results after an adjustment. Remove it.")
@@ -210,7 +251,7 @@ def assess(bench: Bench, results: Sequence[Results]) -> record.Record:
         procedure=bench.procedure,
         language=job.language,
         simulated=job.simulated,
-        certificate=_certificate(job, parts.points, bench),
+        certificate=_certificate(job, results, bench),
         laboratory=_laboratory(job),
         customer=record.Party(**dict(job.customer)),
         item=_item(job, bench.whole_item),

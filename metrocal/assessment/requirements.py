@@ -110,7 +110,7 @@ class Assessed:
             )
         for key, found in left.items():
             yield record.Requirement(
-                what=name + _series(found),
+                what=name + (f" at {show(found.at.value, found.at.unit)}" if found.at else "") + _series(found),
                 section=self.section.index,
                 status=found.verdict or "not-assessed",
                 characteristic=key,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from metrocal import limits, record
 from metrocal.assessment.capability import RAISED, capability_at
-from metrocal.bench.results import Equation, Figure, Result
+from metrocal.bench.results import Beside, Equation, Figure, Result
 from metrocal.bench.section import Section
 from metrocal.errors import InputError
 from metrocal.gum.coverage import coverage_factor
@@ -61,6 +61,9 @@ class Uncertainty:
     cmc_applied: bool = False
 
 
+EXACT = Uncertainty(0.0, math.inf, 0.0, 0.0)
+
+
 def _listed(estimate: Estimate, equation: Equation) -> Estimate:
     """The rows in the order of the equation's inputs, each with its input's whole value."""
     rows = []
@@ -107,6 +110,11 @@ def _readings(result: Result) -> tuple[record.Reading, ...]:
         )
         for each in result.readings
     )
+
+
+def _beside(found: Beside, expanded: float) -> record.Beside:
+    own = found.U if found.factor is None else abs(found.factor) * expanded
+    return record.Beside(value=found.value, unit=str(found.unit), U=own)
 
 
 def state_point(result: Result, section: Section) -> record.Point:
@@ -173,6 +181,7 @@ def state_point(result: Result, section: Section) -> record.Point:
         hysteresis=result.hysteresis,
         repeatability=result.repeatability,
         error_span=expanded + abs(error) if result.has_error_span else None,
+        beside={name: _beside(each, expanded) for name, each in result.beside.items()},
         readings=_readings(result),
         budget=budget_of(estimate),
     )
@@ -201,6 +210,8 @@ def uncertainty_of(
         if point is None:
             raise TypeError("a figure needs a number or a point")
         return uncertainty_of_point(point, figure.factor)
+    if isinstance(figure.number, int | float):
+        return EXACT
     section.ledger.reach(figure.number)
     given = section.interval.coverage
     estimate = propagate(figure.number, unit, Coverage(p=given.p, k=given.k))

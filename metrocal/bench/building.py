@@ -11,6 +11,7 @@ from metrocal.bench.comparison import read_comparison
 from metrocal.bench.forms import Needs
 from metrocal.bench.ledger import Ledger, tables_in
 from metrocal.bench.likely_units import units_in
+from metrocal.bench.measures import Measures
 from metrocal.bench.reader import Reader
 from metrocal.bench.readings import Comparison
 from metrocal.bench.rows import read_rows
@@ -115,10 +116,13 @@ def _left_out(loaded: LoadedSection) -> list[int]:
     ]
 
 
-def _excuse_unused(standards: Sequence[Standard], compared: Comparison | None, ledger: Ledger) -> None:
-    """Where each row names its standard, one that no row names is only listed in vain."""
-    if compared and compared.points[0].readings[0].standard is not None:
-        for standard in standards:
+def _excuse_unused(
+    standards: Sequence[Standard], compared: Comparison | None, needs: Needs, ledger: Ledger
+) -> None:
+    """Where each row names its standard or its pieces, one that no row names is only listed in vain."""
+    are_named = compared is not None and compared.points[0].readings[0].standard is not None
+    for standard in standards:
+        if are_named or (needs.pieces and standard.has_pieces):
             for account in standard.accounts:
                 ledger.expect(account, standard.site, "no row names this standard.", is_fatal=False)
 
@@ -172,19 +176,24 @@ class _Builder:
         context = Context(ledger, index, title, item_units, list(dict.fromkeys(units_in(job))))
         reader = Reader(site, context, heading.where if heading else {}, self.parsed)
         with in_section(title), site.naming():
-            standards = load_standards(
-                Loader(job, reader, self.options.for_certificate, named, self.options.check_source), left_out
-            )
-            of_reference = [standard for standard in standards if standard.of == "reference"]
             needs, compared = self.needs_of(job), None
+            loader = Loader(
+                job, reader, self.options.for_certificate, named, self.options.check_source, needs.pieces
+            )
+            standards = load_standards(loader, left_out)
+            of_reference = [standard for standard in standards if standard.of == "reference"]
+            measures = Measures(of_reference, site) if needs.pieces else None
             if needs.compared:
-                compared = read_comparison(reader, _table(job, "readings"), needs.compared, item, of_reference)
+                compared = read_comparison(
+                    reader, _table(job, "readings"), needs.compared, item, of_reference, measures
+                )
             elif not needs.listed and reader.where:
                 raise site.at("sections", 0, "where").error(
                     "this section has no table to pick from. Remove it."
                 )
-            _excuse_unused(of_reference, compared, ledger)
-            _doubt_alternatives(of_reference, compared, context)
+            _excuse_unused(of_reference, compared, needs, ledger)
+            if measures is None:
+                _doubt_alternatives(of_reference, compared, context)
             if compared and needs.compared:
                 sides = ("reference", "indication") if needs.compared.direct else ("reference",)
                 read = compared.read_unit
@@ -216,8 +225,9 @@ class _Builder:
                 standards=standards,
                 own_effects=_effects(job, site, ledger),
                 interval=_interval(job, site),
-                limit=read_limit(job, item, site, self.options.rule, held),
+                limit=read_limit(job, item, site, self.options.rule, held, needs.subranges),
                 compared=compared,
+                sets=measures,
                 tables={
                     key: read_rows(reader, key, _table(job, key), forms, len(of_reference))
                     for key, forms in needs.listed.items()

@@ -17,6 +17,8 @@ from metrocal.bench.doubts import (
     refuse_unread_scatter,
 )
 from metrocal.bench.forms import Compared
+from metrocal.bench.loads import take_loads
+from metrocal.bench.measures import Measures
 from metrocal.bench.observing import STATISTIC_ROLES, Observed, observe
 from metrocal.bench.points import Group, Rules, make_groups, may_be_repeats, zero_among
 from metrocal.bench.ranges import other_ranges
@@ -65,6 +67,7 @@ class _Table:
     observed: Observed
     rules: Rules
     to_item: Callable[[float], float] | None  # takes a reference to the item's unit, where that can be done
+    is_of_loads: bool
 
 
 def _repeats_an_indication(readings: Sequence[Reading], step: float | None) -> bool:
@@ -135,7 +138,7 @@ def _nominal(table: _Table, group: Group) -> float | None:
 
 
 def _point(table: _Table, group: Group, name: str | None, is_zero: bool) -> Point:
-    if table.form.direct and len({(reading.standard, reading.pieces) for reading in group}) > 1:
+    if table.form.direct and len({(each.standard, frozenset(each.pieces or ())) for each in group}) > 1:
         raise InputError(
             f"{table.rules.source}, row {group[0].row}: one point was read against two standards, or two sets "
             'of pieces. Give each its own name in a "point" column.'
@@ -164,7 +167,10 @@ def _group(table: _Table, traits: list[Trait]) -> _Grouping:
         return reading.stage, ", ".join(filter(None, [names[reading.position], reading.group])) or None
 
     for (_, name), own in grouped(table.observed.readings, series_of).items():
-        groups, by_label = make_groups(own, table.rules)
+        if table.is_of_loads:
+            groups = list(grouped(own, lambda r: (r.reference, r.standard, frozenset(r.pieces or ()))).values())
+        else:
+            groups, by_label = make_groups(own, table.rules)
         limits.at_most(
             len(points) + len(groups),
             limits.CERTIFICATE_POINTS,
@@ -173,7 +179,8 @@ def _group(table: _Table, traits: list[Trait]) -> _Grouping:
         )
         zeros = zero_among(groups, [_nominal(table, group) for group in groups], table.rules.axis)
         points += [_point(table, group, name, place in zeros) for place, group in enumerate(groups)]
-        is_in_doubt = is_in_doubt or (table.form.direct and may_be_repeats(groups, table.rules, by_label))
+        if table.form.direct and not table.is_of_loads:
+            is_in_doubt = is_in_doubt or may_be_repeats(groups, table.rules, by_label)
     return _Grouping(points, by_label, is_in_doubt)
 
 
@@ -197,7 +204,7 @@ def _points(table: _Table) -> _Grouping:
         own.append(Trait(sheet.need(form.groups), tuple(texts), True))
     traits = find_traits(sheet)
     named = [trait for trait in traits if trait.is_named]
-    if named and not form.direct:
+    if named and form.is_one_curve:
         raise refuse_trait(sheet, named[0], "one curve cannot be of both. Put each in a section of its own.")
     grouping = _group(table, [*own, *named])
     for trait in (trait for trait in traits if not trait.is_named):
@@ -210,8 +217,12 @@ def _points(table: _Table) -> _Grouping:
             continue
         refuse_stages_as_groups(sheet, trait)
         lacks_repeats = any(len(part) < 2 for parts in split for part in parts)
-        if not form.direct or "" in trait.values or (lacks_repeats and not trait.is_condition):
-            role = f'columns = {{ group = "{sheet.cells.names[trait.column]}" }}' if form.direct else "sections"
+        if form.is_one_curve or "" in trait.values or (lacks_repeats and not trait.is_condition):
+            role = (
+                f'columns = {{ group = "{sheet.cells.names[trait.column]}" }}'
+                if not form.is_one_curve
+                else "sections"
+            )
             raise refuse_trait(
                 sheet, trait, f"rows of one point differ in it. If they are of different things, add {role}."
             )
@@ -226,6 +237,8 @@ def _described(table: _Table, grouping: _Grouping) -> str:
     readings, rules = table.observed.readings, table.rules
     if grouping.by_label:
         shared = ["name"]
+    elif table.is_of_loads:
+        shared = ["load"]
     elif rules.by_runs:
         shared = ["flow"]
     elif readings[0].nominal is not None:
@@ -256,14 +269,22 @@ def _check_alike(sheet: Sheet, value_unit: Unit, shown: Unit) -> None:
 
 
 def read_comparison(
-    reader: Reader, settings: TableFile, form: Compared, item: Scale, standards: Sequence[Standard]
+    reader: Reader,
+    settings: TableFile,
+    form: Compared,
+    item: Scale,
+    standards: Sequence[Standard],
+    measures: Measures | None,
 ) -> Comparison:
-    """`standards` are those that read the reference."""
+    """`standards` are those that read the reference. With `measures`, each row is a load of their pieces."""
     roles = [*_ROLES, *form.reference, *form.beside, *filter(None, [form.groups])]
-    roles += [*STAGED_ROLES, "flow"] if form.direct else []
+    roles += [] if form.is_one_curve else STAGED_ROLES
+    roles += ["flow"] if form.direct else []
     sheet = reader.open(settings, reader.site.at("readings"), dict.fromkeys(roles), form.names)
     for role in (*filter(None, [form.groups]), *(role for role, needed in form.beside.items() if needed)):
         sheet.find(role)
+    if measures:
+        take_loads(sheet, measures, [each.name for each in standards])
     arrangement = arrange(sheet, form)
     hints = [end.unit for each in standards for end in (each.scale.range or ())[:1]]
     hints += [each.resolution.unit for each in standards if each.resolution]
@@ -280,7 +301,8 @@ def read_comparison(
         )
     converts = value_unit == read
     to_item = (lambda value: float(convert(value, read, shown))) if form.direct and converts else None
-    table = _Table(sheet, form, observed, _rules(sheet, form, arrangement, observed, item, converts), to_item)
+    rules = _rules(sheet, form, arrangement, observed, item, converts)
+    table = _Table(sheet, form, observed, rules, to_item, measures is not None)
     by_series = grouped(arrangement.pairs, lambda pair: (pair.series.stage, pair.series.direction)).values()
     sets = [[pair.indication for pair in pairs] for pairs in by_series]
     name_summaries(sheet, [arrangement.references, arrangement.indications, *sets])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from metrocal.conformity.tolerance import Subrange
 from metrocal.files.settings import Place
 from metrocal.units.unit import Unit
 
@@ -23,6 +24,12 @@ class Compared:
     groups: str | None = None  # the role whose words part the readings, as for a curve each
     single_readings: bool = False  # means and directions are of no use
     names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    has_nominal_curve: bool = False  # the signal stands for a value before any curve is fitted
+
+    @property
+    def is_one_curve(self) -> bool:
+        """Whether all the readings go into one fit, so that they cannot be of several stages or channels."""
+        return not (self.direct or self.has_nominal_curve)
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,7 @@ class Field:
     assumed: Unit | None = None
     size_of: str | None = None  # it is an uncertainty of this other field
     instead_of: str | None = None  # it is sought only where this other field is absent
+    may_be_empty: bool = False  # an empty cell is NaN, for the procedure to judge
 
 
 @dataclass(frozen=True)
@@ -47,21 +55,28 @@ class Listed:
     """Rows that each stand for one thing: a point of an equation, a stroke, a sample of a recording.
 
     `words` has the options of each column of words. Where `are_points`, rows may be named and grouped.
+    `texts` has the names of each column of free text, which a table may lack. `has_stages` lets rows be from
+    before and after an adjustment.
     """
 
     fields: tuple[Field, ...]
     words: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     are_points: bool = False
     row_is: str = "a point"
+    texts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    has_stages: bool = False
 
 
 @dataclass(frozen=True)
 class Needs:
     """`compared` is the form of the job's readings. `listed` has, by the key of each table in the job, the
     forms that it may have; the first whose first field it holds is taken. `curves` are the places of keys
-    that name a stored curve.
+    that name a stored curve. With `pieces`, the standards of the reference are sets of weights, of which
+    each load is made. `subranges` are those of a multi-interval instrument.
     """
 
     compared: Compared | None = None
     listed: Mapping[str, tuple[Listed, ...]] = field(default_factory=dict)
     curves: tuple[Place, ...] = ()
+    pieces: bool = False
+    subranges: tuple[Subrange, ...] = ()

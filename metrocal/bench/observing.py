@@ -10,6 +10,7 @@ import numpy as np
 
 from metrocal import limits
 from metrocal.bench.forms import Compared
+from metrocal.bench.loads import names_in
 from metrocal.bench.marks import Marks, marks_of, names_a_cycle, speaks_of_a_series
 from metrocal.bench.readings import Reading
 from metrocal.bench.roles import ANSWERS, CHANGES
@@ -28,7 +29,6 @@ from metrocal.units.unit import ONE, Unit
 T = TypeVar("T")
 
 STATISTIC_ROLES = ("u(indication)", "u(reference)", "sd", "n")
-_NO_PIECES = ("none", "nenhum", "nenhuma", "0", "-", "")
 _OWNER = re.compile(r"\b(ind|sig|sinal|read|leit|instr|saida|output|volt|tens)")
 _MEAN = re.compile(r"\b(mean|average|avg|media|medio)\b")
 
@@ -184,13 +184,13 @@ def _answers(sheet: Sheet) -> list[str]:
     return []
 
 
-def _stage(word: str | None) -> Stage | None:
+def stage_of(word: str | None) -> Stage | None:
     return "before" if word == "before" else "after" if word == "after" else None
 
 
 def _pieces(sheet: Sheet) -> list[tuple[str, ...]]:
     texts = [] if (column := sheet.find("pieces")) is None else sheet.cells.text(column)
-    return [() if text.casefold() in _NO_PIECES else tuple(map(str.strip, text.split("+"))) for text in texts]
+    return [names_in(text) for text in texts]
 
 
 def _flows(sheet: Sheet, form: Compared, unit: Unit) -> tuple[list[float], Unit | None]:
@@ -253,7 +253,7 @@ def observe(
     directions = _marks(sheet, "direction", ("rising", "falling"), first.series.direction is not None)
     stages = _answers(sheet) or _marks(sheet, "stage", ("before", "after"), first.series.stage is not None)
     cycles = _cycles(sheet)
-    if not form.direct and len(set(stages)) > 1:
+    if form.is_one_curve and len(set(stages)) > 1:
         raise sheet.error(
             "a curve takes readings from before an adjustment or from after it. "
             "Make a job for each, or a section."
@@ -287,7 +287,7 @@ def observe(
                     reference=reference,
                     indication=indication,
                     direction=pair.series.direction or _at(directions, position),
-                    stage=pair.series.stage or _stage(_at(stages, position)),
+                    stage=pair.series.stage or stage_of(_at(stages, position)),
                     cycle=_cycle(pair, _at(cycles, position), most),
                     group=pair.series.group,
                     column=pair.series.column,

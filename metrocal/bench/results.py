@@ -1,12 +1,12 @@
 """What a procedure gives back: uncertain numbers of one graph, not yet expanded, rounded or judged."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from metrocal.curves.fitted import Fitted
 from metrocal.gum.uncertain import Number
 from metrocal.messages import Message, Notice
-from metrocal.record import Stage
+from metrocal.record import Layout, Stage
 from metrocal.units.measure import Measure
 from metrocal.units.unit import Unit
 
@@ -39,6 +39,16 @@ class Equation:
     values: Mapping[str, Measure]
 
 
+@dataclass(frozen=True)
+class Beside:
+    """A further figure of a point. Its U is the point's times `factor`, or else is stated."""
+
+    value: float
+    unit: Unit
+    factor: float | None = None
+    U: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """One point. `number` has the uncertainty of its error, or of its value where it has no reference."""
@@ -56,6 +66,7 @@ class Result:
     flow: Measure | None = None
     signal: Measure | None = None
     signal_interval: float | None = None
+    sensitivity: float | None = None  # the signal per value, where a limit may be stated on the signal
     readings: tuple[Single, ...] = ()
     is_extrapolated: bool = False
     is_relative: bool = False  # its error is also stated in per cent of the reference
@@ -66,6 +77,7 @@ class Result:
     hysteresis: float | None = None
     repeatability: float | None = None
     equation: Equation | None = None
+    beside: Mapping[str, Beside] = field(default_factory=dict)
 
     @property
     def at(self) -> float:
@@ -80,7 +92,8 @@ class Figure:
     """A characteristic's value in one place.
 
     Its uncertainty is that of `number`, or with none that of its `point`. It is never below the laboratory's
-    capability at that point. `factor` takes both from the point's unit to the characteristic's.
+    capability at that point. `factor` takes both from the point's unit to the characteristic's. A plain
+    `number` has none.
     """
 
     value: float
@@ -96,6 +109,9 @@ class Characteristic:
     `share_of` says what a figure in per cent is a share of, and `whole` how large that was found to be.
     `is_error_span` makes each figure its value plus U. `meaning` defines it, where it is not the usual one of
     its kind.
+
+    A test of its own was made `at` a value. The maximum permissible error there binds `within_mpe`, where that
+    is not the figure itself. One that is `of_point` is printed in that point's row. Advice is no result.
     """
 
     kind: str
@@ -111,11 +127,18 @@ class Characteristic:
     whole: Measure | None = None
     is_error_span: bool = False
     meaning: Message | None = None
+    at: Measure | None = None
+    label: str | None = None  # tells it from others of its kind in one series
+    within_mpe: Figure | None = None
+    of_point: Result | None = None
+    is_advice: bool = False
     by_own_curve: bool = False
 
 
 @dataclass(frozen=True)
 class FittedCurve:
+    """`points` are the results by this curve. They need not be among those that the section states."""
+
     name: str
     fitted: Fitted
     points: tuple[Result, ...] = ()
@@ -130,7 +153,8 @@ class Results:
     """`untested` names what a tolerance on the errors would also cover, and was not measured. `in_part`
     names the characteristics that could be worked out at only some of the points that were meant to give them.
 
-    The errors are `by_own_curve` where they are those left by a curve that was fitted to this item.
+    The errors are `by_own_curve` where they are those left by a curve that was fitted to this item. `sensor`
+    names the nominal curve that they are against. `is_adjusted` says that the item was, before any result.
     """
 
     points: tuple[Result, ...]
@@ -142,4 +166,7 @@ class Results:
     untested: tuple[str, ...] = ()
     in_part: tuple[str, ...] = ()
     by_own_curve: bool = False
+    sensor: str | None = None
+    is_adjusted: bool = False
+    layout: Layout = field(default_factory=Layout)
     same_flow: float = 0.1  # the share by which a flow may differ when it is tried again

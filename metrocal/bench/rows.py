@@ -10,12 +10,21 @@ from numpy.typing import NDArray
 from metrocal import limits
 from metrocal.bench.column_units import apply_unit_columns, unit_of_series
 from metrocal.bench.forms import Field, Listed
+from metrocal.bench.observing import stage_of
 from metrocal.bench.reader import Reader
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import name_summaries, without_summaries
-from metrocal.bench.traits import find_traits, group_names, refuse_trait
+from metrocal.bench.traits import (
+    Trait,
+    find_traits,
+    group_names,
+    holds_text,
+    refuse_stages_as_groups,
+    refuse_trait,
+)
 from metrocal.errors import InputError
 from metrocal.files.job import TableFile
+from metrocal.record import Stage
 from metrocal.units.measure import Measure
 
 
@@ -29,10 +38,15 @@ class Rows:
     words: Mapping[str, Sequence[str]]
     labels: Sequence[str]
     groups: Sequence[str | None]
+    texts: Mapping[str, Sequence[str]]
+    stages: Sequence[Stage | None]
+
+    def place(self, position: int) -> str:
+        return f"{self.source}, row {self.numbers[position]}"
 
     def refuse(self, role: str, wrong: NDArray[np.bool_], remedy: str) -> None:
         if wrong.any():
-            raise InputError(f"{self.source}, row {self.numbers[int(wrong.argmax())]}: the {role} {remedy}")
+            raise InputError(f"{self.place(int(wrong.argmax()))}: the {role} {remedy}")
 
 
 def _by_exact_name(sheet: Sheet, field: Field, others: Collection[str]) -> list[int]:
@@ -52,11 +66,27 @@ def _by_exact_name(sheet: Sheet, field: Field, others: Collection[str]) -> list[
     return without_summaries(sheet, {column: bool(number) for column, number in numbers.items()}, has_a_first)
 
 
+def _by_numbered_name(sheet: Sheet, field: Field) -> list[int]:
+    """Columns such as "mass 1" and "2ª pesagem", in the order of their numbers."""
+    for pattern in field.names or ():
+        numbered = rf"(?:(?P<first>\d+) (?:[ao] )?)?(?:{pattern})(?: n?o? ?(?P<last>\d+))?"
+        matches = {column: re.fullmatch(numbered, name) for column, name in sheet.free().items()}
+        numbers = {column: match["first"] or match["last"] for column, match in matches.items() if match}
+        if len(set(numbers.values())) < len(numbers):
+            raise sheet.error(f"several columns of the {field.role} have one number. Give each its own.")
+        if numbers:
+            kept = without_summaries(sheet, {at: bool(n) for at, n in numbers.items()}, "1" in numbers.values())
+            return sorted(kept, key=lambda column: int(numbers[column] or 0))
+    return []
+
+
 def _columns(sheet: Sheet, field: Field, form: Listed) -> list[int]:
     if field.repeats and field.role in sheet.mapped:
         return sheet.mapped[field.role]
     if field.names is None and field.role not in sheet.mapped:
         return _by_exact_name(sheet, field, {other.role for other in form.fields} - {field.role})
+    if field.repeats:
+        return _by_numbered_name(sheet, field)
     column = sheet.need(field.role) if field.needed else sheet.find(field.role)
     return [] if column is None else [column]
 
@@ -69,12 +99,23 @@ def _quantity(sheet: Sheet, field: Field, columns: list[int], found: Mapping[str
     if unit is None and (unit := field.assumed) is None:
         raise sheet.has_no_unit(columns[0], field.role)
     unit = unit if field.unit is None else field.unit
-    values = np.transpose([sheet.numbers(column, field.role, unit) for column in columns])
+    values = np.transpose(
+        [sheet.numbers(column, field.role, unit, empty=field.may_be_empty) for column in columns]
+    )
     return Measure(values[:, 0] if len(columns) == 1 else values, unit)
+
+
+def _refuse_unnamed(sheet: Sheet, traits: Sequence[Trait]) -> None:
+    """Where rows are taken together as repeats, a column of text may say that they are none."""
+    for trait in traits:
+        if not trait.is_named and holds_text(sheet, trait.column):
+            refuse_stages_as_groups(sheet, trait)
+            raise refuse_trait(sheet, trait, "its rows may be of different things. If so, map it as a group.")
 
 
 def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
     columns: dict[Field, list[int]] = {}
+    texts = {role: cells for role in form.texts if (cells := sheet.texts(role))}
     for field in form.fields:
         is_sought = all(other.role != field.instead_of for other in columns)
         if is_sought and (found := _columns(sheet, field, form)):
@@ -95,18 +136,23 @@ def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
         if owners and (by_row := sheet.row_units(owners[0])) and sheet.stated_unit(own[0], field.role) is None:
             sheet.give_units(own[0], by_row)
         quantities[field.role] = _quantity(sheet, field, own, quantities)
-    if sheet.named("stage") or sheet.words("stage", ("before", "after")):
+    stages = sheet.words("stage", ("before", "after")) if form.has_stages else []
+    if not form.has_stages and (sheet.named("stage") or sheet.words("stage", ("before", "after"))):
         sheet.refuse_several("stage")
     sheet.refuse_several("standard", standards)
     name_summaries(sheet, [own for own in columns.values() if len(own) > 1])
-    traits = [trait for trait in find_traits(sheet) if trait.is_named]
+    every = find_traits(sheet)
+    traits = [trait for trait in every if trait.is_named]
+    if form.has_stages:
+        _refuse_unnamed(sheet, every)
     if traits and not form.are_points:
         raise refuse_trait(sheet, traits[0], "its rows are taken together. Put each in a section of its own.")
     count = len(sheet.cells.rows)
     sheet.finish(f"each of its {count} rows is {form.row_is}", next(iter(columns.values())))
     groups = group_names(traits, count) if form.are_points else []
     numbers = tuple(row.number for row in sheet.cells.rows)
-    return Rows(sheet.cells.source, numbers, quantities, words, labels, groups)
+    staged = [stage_of(word) for word in stages or [""] * count]
+    return Rows(sheet.cells.source, numbers, quantities, words, labels, groups, texts, staged)
 
 
 def read_rows(reader: Reader, key: str, settings: TableFile, forms: Sequence[Listed], standards: int) -> Rows:
@@ -114,7 +160,8 @@ def read_rows(reader: Reader, key: str, settings: TableFile, forms: Sequence[Lis
     fields = [field for form in forms for field in form.fields]
     roles = [*(field.role for field in fields), *(role for form in forms for role in form.words)]
     roles += ["point"] if forms[0].are_points else []
-    names = {field.role: field.names for field in fields if field.names}
+    roles += [*forms[0].texts, *(["stage"] if forms[0].has_stages else [])]
+    names = {field.role: field.names for field in fields if field.names} | dict(forms[0].texts)
     sheet = reader.open(settings, reader.site.at(key), dict.fromkeys(roles), names)
     form = next((form for form in forms[:-1] if sheet.named(form.fields[0].role)), forms[-1])
     if form.are_points:

@@ -7,6 +7,7 @@ from typing import Literal
 
 from metrocal import record
 from metrocal.bench.ledger import Ledger
+from metrocal.bench.measures import Measures
 from metrocal.bench.readings import Comparison, Reading, grouped, mean_of
 from metrocal.bench.rows import Rows
 from metrocal.bench.site import Site
@@ -43,13 +44,17 @@ class Effect:
 
 @dataclass(frozen=True)
 class Limit:
-    """A section's tolerance and how it is applied. `given` is the job's table that asks for it."""
+    """A section's tolerance and how it is applied. `given` is the job's table that asks for it.
+
+    It `overrules` the job where the tolerance has a guard band of its own, and the job asks for a laxer rule.
+    """
 
     name: str
     applied: Applied
     rule: Rule
     parameters: Mapping[str, Measure]
     given: schema.Conformity
+    overrules: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,7 @@ class Section:
     interval: Interval
     limit: Limit | None
     compared: Comparison | None
+    sets: Measures | None
     tables: Mapping[str, Rows]
     curves: Mapping[Place, Fitted]
     site: Site
@@ -90,6 +96,12 @@ class Section:
         if self.compared is None:
             raise TypeError("this procedure did not ask for compared readings")
         return self.compared
+
+    @property
+    def measures(self) -> Measures:
+        if self.sets is None:
+            raise TypeError("this procedure did not ask for pieces")
+        return self.sets
 
     def at(self, *place: str | int) -> AbstractContextManager[None]:
         """Name this key of the job in any error that is raised inside."""
@@ -111,14 +123,17 @@ class Section:
                     f'stated in {stated}. Write unit = "{given}".'
                 )
 
-    def rounding(self, unit: Unit) -> Number:
-        """Zero, with the item's resolution: a digit is a full width, and a dial's reading a half-width."""
-        if self.item.resolution is None:
+    def rounding(self, unit: Unit, resolution: Measure | None = None, label: Message | None = None) -> Number:
+        """Zero, with the item's resolution: a digit is a full width, and a dial's reading a half-width.
+
+        `resolution` is the one that holds at this reading, where the item has several.
+        """
+        if (resolution := resolution or self.item.resolution) is None:
             return 0.0
         with self.at("item", "resolution"):
-            step = stated_difference(self.item.resolution, unit)
+            step = stated_difference(resolution, unit)
         u = step * (1.0 if self.is_analogue else 0.5) * RECTANGULAR.u
-        rounding = Input(0.0, u, unit.difference, label=Message("Resolution"), shape=RECTANGULAR)
+        rounding = Input(0.0, u, unit.difference, label=label or Message("Resolution"), shape=RECTANGULAR)
         return self.ledger.trace(rounding, self.site.at("item", "resolution").written)
 
     def _owner(self, effect: Effect, unit: Unit, standard: str | None) -> Scale:
@@ -219,11 +234,13 @@ class Section:
         if is_spent:
             self.ledger.spend(site.written)
 
-    def input(self, entry: InputEntry, *place: str | int, label: str | None = None) -> Measure:
-        """One of the procedure's own inputs, which the job has at `place`."""
+    def input(
+        self, entry: InputEntry, *place: str | int, label: str | None = None, found: Measure | None = None
+    ) -> Measure:
+        """One of the procedure's own inputs, which the job has at `place`. `found` is a table's value for it."""
         with self.at(*place):
             labelled = entry.model_copy(update={"label": entry.label or label})
-            return self.with_standard(entry, measure(labelled.build()))
+            return self.with_standard(entry, measure(labelled.build(found)))
 
 
 @dataclass(frozen=True)

@@ -347,7 +347,7 @@ def _of_a_signal(sheet: Sheet, form: Compared) -> Arrangement:
     reference = _reference_column(sheet, form)
     is_mapped = len(sheet.settings.columns.get("indication", ())) == 1
     series = [] if is_mapped else _find_series(sheet)
-    if staged := next((each for each in series if each.stage), None):
+    if form.is_one_curve and (staged := next((each for each in series if each.stage), None)):
         raise InputError(
             f"{sheet.cells.place(staged.column)}: a curve takes readings from before an adjustment or from "
             "after it. Make a job for each, or a section."
@@ -385,7 +385,7 @@ def _with_groups(sheet: Sheet, form: Compared, found: Arrangement) -> Arrangemen
     are_cycles = all(title and names_a_cycle(fold(title)) for title in titles)
     if not differing or are_cycles or (is_mapped and not are_named):
         return replace(found, pairs=tuple(_of_group(pair, None) for pair in found.pairs))
-    if not form.direct or not are_named:
+    if form.is_one_curve or not are_named:
         raise sheet.error(
             f"some series stand under {quoted(min(filter(None, titles)))} and some do not, so they may be of "
             "different things. Map them in the job, as rising and falling, before and after, or all as the "

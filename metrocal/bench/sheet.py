@@ -20,7 +20,7 @@ from metrocal.files.names import fold
 from metrocal.messages import Message, Notice
 from metrocal.record import ColumnAsRead
 from metrocal.units.kinds import refuse_other_kind
-from metrocal.units.measure import Floats
+from metrocal.units.measure import Floats, Measure
 from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert, scale
 
@@ -68,6 +68,7 @@ class Sheet:
         self._units: dict[int, Unit] = {}
         self._row_units: dict[int, list[Unit]] = {}
         self._left_out: list[Notice] = []
+        self.worked_out: dict[int, Measure] = {}  # the numbers that a column of names stands for
         self.dash_is_blank = False  # in a row of units, a dash is otherwise a pure number
         self.mapped: dict[str, list[int]] = {}
         with site.at("columns").naming():
@@ -95,6 +96,10 @@ class Sheet:
 
     def claim(self, index: int, role: str) -> None:
         self._roles[index] = role
+
+    def stand_in(self, index: int, role: str, values: Measure) -> None:
+        """Let a column that has a role already serve for another too, with these numbers."""
+        self.worked_out[index], self.mapped[role] = values, [index]
 
     def with_role(self, *roles: str) -> list[int]:
         return [index for index, given in self._roles.items() if given in roles]
@@ -164,6 +169,8 @@ class Sheet:
     def stated_unit(self, index: int, role: str) -> Unit | None:
         """The unit that the heading or the job gives a column."""
         self._unspent_units.discard(role)
+        if index in self.worked_out:
+            return self.worked_out[index].unit
         by_role, by_column = self.settings.units.get(role), self._stated.get(index)
         if by_role is not None and by_column not in (None, by_role):
             raise self.site.at("units").error(f"it gives the {role} both {by_role} and {by_column}. Keep one.")
@@ -233,6 +240,8 @@ class Sheet:
         self, index: int, role: str, unit: Unit, *, difference: bool = False, empty: bool = False
     ) -> Floats:
         """A column in `unit`, which is also taken to be its own where it states none."""
+        if index in self.worked_out:
+            return self.worked_out[index].to(unit)
         own = self.unit(index, role)
         values = self.cells.numbers(index, empty, own)
         self._roles.setdefault(index, role)

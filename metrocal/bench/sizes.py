@@ -1,6 +1,7 @@
 """Sizes such as "0.1 % of full scale + 2 digits", each bound to the instrument whose scale it speaks of."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from metrocal.bench.ledger import Ledger
@@ -25,6 +26,7 @@ class Scale:
     range: tuple[Measure, Measure] | None = None
     resolution: Measure | None = None
     doubt: str | None = None
+    more: Mapping[str, Measure] = field(default_factory=dict)  # other names that a size may use
 
     def refuse_in_doubt(self, size: Specification) -> None:
         if self.doubt and size.bases & {"span", "full_scale"}:
@@ -35,7 +37,7 @@ class Scale:
 
     @cached_property
     def known(self) -> Known:
-        return known_from(self.range, self.resolution)
+        return {**known_from(self.range, self.resolution), **self.more}
 
     def ends(self, unit: Unit) -> tuple[float, float] | None:
         """The range in `unit`; None where there is none of that dimension."""

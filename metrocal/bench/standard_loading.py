@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from metrocal import limits, record
 from metrocal.bench import standard_tables
 from metrocal.bench.corrections import Corrections, Interpolated, Summed, Uniform, Valued
+from metrocal.bench.given_curves import series_of_curve
+from metrocal.bench.history import BySeries, History, Occasion
 from metrocal.bench.ledger import Ledger
 from metrocal.bench.reader import Reader
 from metrocal.bench.site import Site
@@ -34,13 +36,17 @@ _NO_UNCERTAINTY = (
 
 @dataclass(frozen=True)
 class Loader:
-    """`named_by_inputs` are the standards that an input names, and that therefore read only that."""
+    """`named_by_inputs` are the standards that an input names, and that therefore read only that.
+
+    Where the procedure `needs_pieces`, a standard of the reference is a set of measures without saying so.
+    """
 
     job: schema.Job
     reader: Reader
     for_certificate: bool
     named_by_inputs: Collection[str]
     check_source: SourceCheck | None
+    needs_pieces: bool = False
 
     @property
     def ledger(self) -> Ledger:
@@ -52,10 +58,13 @@ class Loader:
         item = self.job.item
         return [item.range[0].unit] if item.range else self.reader.context.item_units
 
-    def _source(self, given: schema.Standard, path: str, site: Site) -> Traceable:
+    def _kind(self, given: schema.Standard) -> str | None:
+        return given.kind or ("measures" if self.needs_pieces and given.of == "reference" else None)
+
+    def _certificate(self, given: schema.Standard, path: str, site: Site) -> tuple[str, Traceable]:
         key, data = site.at("source").read(path, limits.TABLE_BYTES)
         with located(site.sources.shown(key)):
-            found = read_traceable(data, given.kind)
+            found = read_traceable(data, self._kind(given))
             if found.record and self.check_source:
                 self.check_source(data, found.record)
         if found.draft and not self.job.certificate.draft:
@@ -65,6 +74,10 @@ class Loader:
                 "its certificate rests on simulated readings. "
                 "Use a real one, or mark this job simulated = true."
             )
+        return key, found
+
+    def _source(self, given: schema.Standard, path: str, site: Site) -> Traceable:
+        key, found = self._certificate(given, path, site)
         if given.certificate and found.standard.certificate not in (None, given.certificate):
             raise InputError(
                 f"its source is certificate {quoted(found.standard.certificate)}, not "
@@ -106,10 +119,14 @@ class Loader:
             raise InputError(f"its source gives no {missing[0]}, and a certificate needs it. Add it here.")
         return listed
 
-    def _table(self, given: schema.Standard, sizes: Sizes, site: Site) -> standard_tables.Table | None:
+    def _table(
+        self, given: schema.Standard | schema.Earlier, owner: schema.Standard, sizes: Sizes, site: Site
+    ) -> standard_tables.Table | None:
         if given.pieces is not None:
             with site.at("pieces").naming():
-                return standard_tables.from_pieces(given.pieces, sizes)
+                return standard_tables.from_pieces(
+                    given.pieces, owner.grade, sizes, is_earlier=given is not owner
+                )
         if isinstance(given.table, str | schema.TableFile):
             settings, roles = given.table, standard_tables.ROLES
             if isinstance(settings, str):
@@ -117,8 +134,52 @@ class Loader:
             sheet = self.reader.open(
                 settings, site.at("table"), roles, standard_tables.COLUMN_NAMES, is_own=False
             )
-            return standard_tables.from_file(sheet, sizes, given.kind == "measures")
+            return standard_tables.from_file(sheet, sizes, self._kind(owner) == "measures")
         return None if given.table is None else standard_tables.from_list(given.table, sizes)
+
+    def _of_series(
+        self, given: schema.Standard, series: Sequence[Series] | None, sizes: Sizes
+    ) -> BySeries | None:
+        """The corrections in those series of a certificate that the job uses."""
+        chosen = _chosen(series, given.series, self._units)[0] if series else []
+        return _corrections(given, self._kind(given), chosen, "", sizes) if chosen else None
+
+    def _earlier(self, given: schema.Standard, number: int, present: Traceable, sizes: Sizes) -> Occasion:
+        entry, site = given.history[number], sizes.site.at("history", number)
+        with site.naming():
+            if entry.correction is not None:
+                alone: BySeries = {None: Uniform(entry.correction, StatedError(given, "", math.inf), sizes)}
+                return Occasion(entry.calibrated, alone, alone)
+            if entry.source is None:
+                table = self._table(entry, given, sizes, site)
+                listed = self._of_series(given, table.series if table else None, sizes)
+                return Occasion(entry.calibrated, listed or {}, listed)
+            _, found = self._certificate(given, entry.source, site)
+            if None not in (found.serial, present.serial) and found.serial != present.serial:
+                raise InputError(
+                    f"it is of the item {quoted(found.serial)}, and the standard is {quoted(present.serial)}. "
+                    "Give certificates of one item."
+                )
+            if (date := entry.calibrated or found.standard.calibrated) is None:
+                raise InputError("its certificate has no date of calibration. Add calibrated.")
+            as_left = self._of_series(given, found.series, sizes) or {}
+            return Occasion(date, as_left, self._of_series(given, found.as_found, sizes))
+
+    def _history(self, given: schema.Standard, found: Traceable, present: Occasion, sizes: Sizes) -> History:
+        earlier = [self._earlier(given, number, found, sizes) for number in range(len(given.history))]
+        if found.record:
+            present = replace(present, as_found=self._of_series(given, found.as_found, sizes))
+        with sizes.site.at("history").naming():
+            history = History.of(earlier, present)
+        longest, used = history.longest_interval, self.job.certificate.calibrated
+        if longest and used and present.date and used - present.date > 1.25 * longest:
+            text = Message(
+                "{standard} is used longer after its calibration than any interval of its history, so its "
+                "drift may be larger.",
+                standard=given.name or found.standard.name,
+            )
+            self.ledger.warn(Notice("short-history", text))
+        return history
 
     def load(self, index: int) -> Standard:
         given, site = self.job.standards[index], self.reader.site.at("standards", index)
@@ -131,12 +192,17 @@ class Loader:
             scale = _scale(given, series)
             sizes = Sizes(scale, site, self.ledger)
             drift = None if given.drift is None else Drift(given.drift, Shared())
-            if table := self._table(given, sizes, site):
+            if table := self._table(given, given, sizes, site):
                 series, unusable = _chosen(table.series, given.series, self._units)
-                if table.drift and drift:
+                if table.drift and (drift or given.history):
                     raise InputError("its drift is given here and in its table. Remove one of them.")
                 drift = Drift(table.drift, Shared()) if table.drift else drift
-            corrections = _corrections(given, series, listed.name, sizes)
+            if given.curve:
+                series = [series_of_curve(given, given.curve, sizes)]
+            corrections = _corrections(given, self._kind(given), series, listed.name, sizes)
+            if given.history:
+                present = Occasion(listed.calibrated, corrections, corrections)
+                drift = Drift(self._history(given, found, present, sizes), Shared())
             to_the_jobs = _between_conditions(given, found, self.job.conditions)
             if given.corrected and any(isinstance(each, Summed) for each in corrections.values()):
                 raise InputError("measures go by their nominal values. Give those, and remove corrected.")
@@ -158,6 +224,7 @@ class Loader:
             is_applied=given.corrected,
             to_the_jobs_conditions=to_the_jobs,
             is_bounded=given.range is not None,
+            given=given,
         )
 
 
@@ -178,7 +245,12 @@ def _chosen(
     """The series of a source that apply: one, or one for each direction. Or else why none can be chosen."""
     if name is not None:
         series = _named(series, name)
-    elif len({(each.section, each.alias) for each in series}) > 1:
+        series = [
+            each._replace(calibration=each.calibration._replace(has_nominal_curve=False)) for each in series
+        ]
+    else:
+        series = [each for each in series if not each.is_by_name]
+    if name is None and len({(each.section, each.alias) for each in series}) > 1:
         series = [each for each in series if any(map(each.calibration.unit.matches, units))] or series
     directions = {each.direction for each in series}
     if len(series) > 1 and (None in directions or len(directions) < len(series)):
@@ -233,8 +305,14 @@ def _may_be_measures(table: Calibration) -> bool:
     return any(table.unit.matches(read_unit(symbol)) for symbol in ("kg", "m"))
 
 
+def _with_class(table: Calibration, grade: str | None) -> Calibration:
+    """The set's class holds for each piece that has none of its own."""
+    details = map(table.detail, range(len(table.readings)))
+    return table._replace(details=tuple(each._replace(grade=each.grade or grade) for each in details))
+
+
 def _corrections(
-    given: schema.Standard, series: Sequence[Series], name: str, sizes: Sizes
+    given: schema.Standard, kind: str | None, series: Sequence[Series], name: str, sizes: Sizes
 ) -> dict[str | None, Corrections]:
     if not series:
         if not given.is_stated:
@@ -248,16 +326,16 @@ def _corrections(
         if table.are_values:
             found[key] = Valued(table, Shared(float(table.dof.min())), name)
             continue
-        if given.kind == "measures" and table.curve:
+        if kind == "measures" and table.curve:
             raise InputError("its certificate has a curve, so it is not a set of measures. Remove kind.")
-        if given.kind == "measures" or (table.measures and given.kind is None):
-            found[key] = Summed(table, Shared(float(table.dof.min())), name)
+        if kind == "measures" or (table.measures and kind is None):
+            found[key] = Summed(_with_class(table, given.grade), Shared(float(table.dof.min())), name)
             continue
         if not table.curve and not np.diff(table.readings).all():
             raise InputError("a reading stands in it twice. Give one row for each.")
         profile = Profile(table.readings, table.u, table.own, table.dof, sibling=first)
         first = first or profile
-        in_doubt = given.kind is None and _may_be_measures(table)
+        in_doubt = kind is None and _may_be_measures(table)
         found[key] = Interpolated(table, profile, name, in_doubt)
         for direction, own in (each.by_direction or {}).items():
             found[direction] = Interpolated(
@@ -269,7 +347,7 @@ def _corrections(
 def _enter(standard: Standard, given: schema.Standard, is_left_out: bool, ledger: Ledger) -> None:
     """Tell the ledger what the standard owes to the results."""
     is_calibrated = given.is_stated or any(
-        (given.correction, given.table, given.pieces, given.source, given.drift)
+        (given.correction, given.table, given.pieces, given.source, given.drift, given.curve)
     )
     if is_left_out:
         complaint = (

@@ -8,19 +8,23 @@ from itertools import pairwise
 
 import numpy as np
 
+from metrocal.bench.densities import density_of
 from metrocal.bench.readings import grouped
 from metrocal.bench.roles import NAMES
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.sizes import Sizes, sign_at
 from metrocal.bench.traits import Trait, find_traits
+from metrocal.conformity.weight_classes import class_limit
 from metrocal.errors import InputError, located, quoted
 from metrocal.files import job as schema
-from metrocal.files.calibration import Calibration, Series
+from metrocal.files.calibration import Calibration, Detail, Series
 from metrocal.files.summaries import last_digit, shows
 from metrocal.gum.coverage import implied_dof
+from metrocal.gum.distributions import RECTANGULAR
 from metrocal.gum.specification import read_specification
 from metrocal.units.kinds import stated_difference, stated_value
 from metrocal.units.measure import Floats, Measure
+from metrocal.units.printing import show
 from metrocal.units.reading import is_unit
 from metrocal.units.unit import ONE, Unit, convert, scale
 
@@ -42,17 +46,18 @@ class Table:
     """`drift` gives the half-width at a reading, where the table has a column for it."""
 
     series: tuple[Series, ...]
-    drift: Callable[[float, Unit], float] | None = None
+    drift: Callable[[float, Unit, int | None], float] | None = None
 
 
-def _ordered(unit: Unit, rows: Sequence[Sequence[float]], names: Sequence[str | None] = ()) -> Calibration:
+def _ordered(
+    unit: Unit, rows: Sequence[Sequence[float]], details: Sequence[Detail], names: Sequence[str | None] = ()
+) -> Calibration:
     """From rows of a reading, its correction, u and the degrees of freedom."""
     if not rows:
         raise InputError("it is empty. Give a row for each calibrated point.")
-    order = np.argsort([row[0] for row in rows], kind="stable")
-    readings, corrections, u, dof = np.array(rows, dtype=float)[order].T
-    in_order = tuple(names[index] for index in order) if names else ()
-    return Calibration(unit, readings, corrections, u, np.zeros(len(u)), dof, names=in_order)
+    readings, corrections, u, dof = np.array(rows, dtype=float).T
+    table = Calibration(unit, readings, corrections, u, np.zeros(len(u)), dof)
+    return table._replace(names=tuple(names), details=tuple(details)).in_order()
 
 
 def from_list(rows: Sequence[schema.Correction], sizes: Sizes) -> Table:
@@ -61,17 +66,36 @@ def from_list(rows: Sequence[schema.Correction], sizes: Sizes) -> Table:
         reading = stated_value(row.reading, unit)
         u = sizes.at(row.U, reading, unit) / row.k
         found.append((reading, stated_difference(row.correction, unit), u, row.dof or implied_dof(row.k)))
-    return Table((Series("table", _ordered(unit, found)),))
+    return Table((Series("table", _ordered(unit, found, [Detail(row.k) for row in rows])),))
 
 
-def from_pieces(pieces: Sequence[schema.Piece], sizes: Sizes) -> Table:
-    unit, found = pieces[0].nominal.unit if pieces else ONE, []
+def _of_piece(
+    piece: schema.Piece, nominal: Measure, grade: str | None, sizes: Sizes
+) -> tuple[float, float, Detail]:
+    """Its u, the degrees of freedom, and the rest that is known of it."""
+    detail = Detail(grade=piece.grade, density=density_of(piece.density) if piece.density else None)
+    if piece.U is not None and piece.k is not None:
+        u = sizes.at(piece.U, *nominal) / piece.k
+        return u, piece.dof or implied_dof(piece.k), detail._replace(k=piece.k)
+    name, grade = quoted(piece.name or show(*nominal)), piece.grade or grade
+    if piece.correction is not None or grade is None:
+        remedy = "Add U and k." if piece.correction else "Add U and k, or give the class of the set."
+        raise InputError(f"the piece {name} has no uncertainty. {remedy}")
+    return class_limit(grade, nominal) * RECTANGULAR.u, math.inf, detail._replace(is_by_class=True)
+
+
+def from_pieces(pieces: Sequence[schema.Piece], grade: str | None, sizes: Sizes, *, is_earlier: bool) -> Table:
+    """An earlier certificate gives only the drift, so its pieces need no uncertainty."""
+    unit, found, details = pieces[0].nominal.unit if pieces else ONE, [], []
     for piece in pieces:
         nominal = stated_value(piece.nominal, unit)
         correction = stated_difference(piece.correction, unit) if piece.correction else 0.0
-        u = sizes.at(piece.U, nominal, unit) / piece.k
-        found.append((nominal, correction, u, piece.dof or implied_dof(piece.k)))
-    calibration = _ordered(unit, found, [piece.name for piece in pieces])._replace(measures=True)
+        u, dof, detail = 0.0, math.inf, Detail()
+        if not is_earlier or piece.U is not None:
+            u, dof, detail = _of_piece(piece, Measure(nominal, unit), grade, sizes)
+        found.append((nominal, correction, u, dof))
+        details.append(detail)
+    calibration = _ordered(unit, found, details, [piece.name for piece in pieces])._replace(measures=True)
     return Table((Series("table", calibration),))
 
 
@@ -149,13 +173,15 @@ def _degrees_of_freedom(sheet: Sheet, k: Floats) -> list[float]:
     return degrees
 
 
-def _drift(sheet: Sheet, readings: Floats, table_unit: Unit) -> Callable[[float, Unit], float] | None:
+def _drift(
+    sheet: Sheet, readings: Floats, table_unit: Unit
+) -> Callable[[float, Unit, int | None], float] | None:
     if (column := sheet.find("drift")) is None:
         return None
     order = np.argsort(readings)
     half_widths = np.abs(sheet.sizes(column, "drift", table_unit, signed=True))[order]
 
-    def at(reading: float, unit: Unit) -> float:
+    def at(reading: float, unit: Unit, row: int | None) -> float:
         value = convert(reading, unit, table_unit)
         twins = half_widths[np.isclose(readings[order], value, rtol=1e-10, atol=0)]  # pieces of one value
         return float(twins.max(initial=np.interp(value, readings[order], half_widths))) * scale(
@@ -208,6 +234,8 @@ def from_file(sheet: Sheet, sizes: Sizes, are_measures: bool) -> Table:
     sheet.finish(points=None)
     rows, series = list(zip(readings, corrections, u, dof, strict=True)), []
     for direction, places in grouped(range(len(rows)), directions.__getitem__).items():
-        calibration = _ordered(unit, [rows[place] for place in places], names)
+        calibration = _ordered(
+            unit, [rows[place] for place in places], [Detail(float(k[place])) for place in places], names
+        )
         series.append(Series(direction or "table", calibration, direction=direction or None))
     return Table(tuple(series), drift)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from metrocal import record
@@ -10,9 +10,11 @@ from metrocal.bench.corrections import Corrections, Interpolated, Summed, Unifor
 from metrocal.bench.ledger import Ledger
 from metrocal.bench.site import Site
 from metrocal.bench.sizes import Scale, Sizes, sign_at
+from metrocal.conformity.weight_classes import class_limit
 from metrocal.curves.fitted import Extent, Fitted
 from metrocal.curves.inversion import invert
 from metrocal.errors import InputError, one_of
+from metrocal.files import job as schema
 from metrocal.files.settings import Place
 from metrocal.gum.distributions import RECTANGULAR
 from metrocal.gum.shared import Shared
@@ -36,9 +38,9 @@ class Use(NamedTuple):
 
 @dataclass(frozen=True)
 class Drift:
-    """The most that a standard may have moved: a size, or one for each reading of its table."""
+    """The most that a standard may have moved: a size, or what gives one for a reading and a piece's row."""
 
-    size: Specification | Callable[[float, Unit], float]
+    size: Specification | Callable[[float, Unit, int | None], float]
     error: Shared
 
 
@@ -58,6 +60,7 @@ class Standard:
     site: Site
     accounts: tuple[Place, ...]
     ledger: Ledger
+    given: schema.Standard
     is_applied: bool | None = None
     to_the_jobs_conditions: float = 1.0  # the factor on a flow at reference conditions
     is_bounded: bool = True  # by its range; a source's range yields to the values that it was calibrated at
@@ -121,19 +124,43 @@ class Standard:
                 "Use a standard that covers the point, or leave the point out."
             )
 
+    def _multiples(
+        self, size: Specification, reading: float, unit: Unit, row: int | None
+    ) -> dict[str, Measure]:
+        """What "U" and "mpe" stand for in a drift."""
+        found, corrections = {}, self.series.get(None) or next(iter(self.series.values()))
+        if "U" in size.bases:
+            found["U"] = Measure(corrections.expanded(reading, unit, row), unit.difference)
+        if "mpe" in size.bases:
+            grade = None
+            if isinstance(corrections, Summed) and row is not None:
+                grade = corrections.table.detail(row).grade
+            if grade is None:
+                raise InputError(
+                    '"mpe" is the limit of a class of weights. Give the set its pieces and its class.'
+                )
+            found["mpe"] = Measure(class_limit(grade, Measure(reading, unit)), unit)
+        return found
+
+    def drift_at(self, reading: float, unit: Unit, row: int | None = None) -> float:
+        """The half-width at a reading, or of the piece in this row of its table."""
+        if self.drift is None:
+            return 0.0
+        if not isinstance(size := self.drift.size, Specification):
+            return size(reading, unit, row)
+        scale = replace(self.scale, more=self._multiples(size, reading, unit, row))
+        return Sizes(scale, self.site.at("drift"), self.ledger).at(size, reading, unit) * sign_at(size, reading)
+
     def _drift(self, reading: float, unit: Unit, use: Use) -> Number:
         """Each piece of a load may have moved by as much."""
         if self.drift is None:
             return 0.0
-        parts = [reading]
         if isinstance(measures := self.series.get(None), Summed):
-            nominals = measures.table.readings[measures.chosen(reading, unit, use.pieces)]
-            parts = convert(nominals, measures.table.unit, unit).tolist()
-        if isinstance(size := self.drift.size, Specification):
-            sizes = Sizes(self.scale, self.site.at("drift"), self.ledger)
-            half_width = math.fsum(sizes.at(size, part, unit) * sign_at(size, part) for part in parts)
+            nominals = convert(measures.table.readings, measures.table.unit, unit).tolist()
+            rows = measures.chosen(reading, unit, use.pieces)
+            half_width = math.fsum(self.drift_at(nominals[row], unit, row) for row in rows)
         else:
-            half_width = math.fsum(size(part, unit) for part in parts)
+            half_width = self.drift_at(reading, unit)
         label = Message("Drift of {standard}", standard=self.name)
         return self.drift.error.use(0.0, half_width * RECTANGULAR.u, unit.difference, label, RECTANGULAR)
 
@@ -173,6 +200,11 @@ class Standard:
             if (curve := self._curve(direction)) is None:
                 return reading
             is_signal = curve.x_unit.matches(unit)
+            if not is_signal and any(each.table.has_nominal_curve for each in self.tables):
+                raise InputError(
+                    f"its readings in {unit} may have come by its nominal curve or by its own. Give its signal "
+                    'instead; or say which, with series = "nominal" or series = "own curve".'
+                )
             if is_signal:
                 signal = convert(reading, unit, curve.x_unit)
             else:  # the readings were already turned into values with this curve

@@ -26,6 +26,8 @@ def _number(sheet: Sheet, cell: Cell) -> float | None:
 
 def values_of(sheet: Sheet, column: int) -> list[float | None]:
     """A column's numbers, with None for whatever is not one."""
+    if column in sheet.worked_out:
+        return sheet.worked_out[column].magnitude.tolist()
     return [_number(sheet, cell) for cell in sheet.cells.cells(column)]
 
 

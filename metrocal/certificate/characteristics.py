@@ -4,6 +4,7 @@ import math
 from decimal import Decimal
 
 from metrocal.certificate.cells import NOTHING, Cell, Column, Table, step, table_of, words
+from metrocal.certificate.statements import amount
 from metrocal.certificate.tables import Tables, name_of_characteristic, series_name
 from metrocal.record import Characteristic, Record
 from metrocal.units.reading import read_unit, stored_unit
@@ -18,7 +19,11 @@ def shown_characteristics(record: Record) -> dict[str, Characteristic]:
     def suits(found: Characteristic) -> bool:
         return found.kind not in _OF_GAUGES or stored_unit(found.unit).matches(read_unit("Pa"))
 
-    return {key: found for key, found in record.characteristics.items() if found.verdict or suits(found)}
+    return {
+        key: found
+        for key, found in record.characteristics.items()
+        if found.verdict or (suits(found) and not found.is_advice)
+    }
 
 
 def _expanded(tables: Tables, found: Characteristic) -> Decimal | None:
@@ -82,7 +87,8 @@ def _accepted(tables: Tables, found: Characteristic, path: str) -> tuple[Cell, C
 
 def characteristics_table(tables: Tables) -> Table | None:
     record, say, figures = tables.record, tables.say, tables.figures
-    if not (shown := shown_characteristics(record)):
+    shown = {key: found for key, found in shown_characteristics(record).items() if found.point is None}
+    if not shown:
         return None
     kinds = list(dict.fromkeys(found.kind for found in shown.values()))
     ordered = sorted(shown.items(), key=lambda item: (item[1].section, kinds.index(item[1].kind)))
@@ -108,6 +114,7 @@ def characteristics_table(tables: Tables) -> Table | None:
             (Column(say("Section")), sections),
             (Column(say("Characteristic")), names),
             (Column(say("Series")), [words(series_name(found, say)) for found in every]),
+            (Column(say("At")), [words(amount(found.at, say)) if found.at else NOTHING for found in every]),
             (Column(say("Value")), values),
             (Column("", "U"), expanded),
             (Column(say("Unit")), [words(found.unit) for found in every]),

@@ -11,7 +11,7 @@ from lxml.builder import ElementMaker
 from metrocal.certificate import standing, statements, terms
 from metrocal.certificate.dcc_curves import parameters_in_dsi
 from metrocal.certificate.language import language
-from metrocal.certificate.tables import series_name, series_of
+from metrocal.certificate.tables import name_of_characteristic, series_name, series_of
 from metrocal.files.dsi import to_dsi
 from metrocal.record import Characteristic, Curve, Party, Point, Record, Standard
 from metrocal.units.reading import stored_unit
@@ -232,7 +232,7 @@ class _Writer:
                 SI.coverageProbabilityXMLList(" ".join(map(repr, each("p")))),
             )
         )
-        is_measure = bool(self.record.sections[first.section].equation) and first.nominal is not None
+        is_measure = self.record.sections[first.section].layout.measures
         on_value = [expanded] if first.error is None else []
         error = (
             None
@@ -309,12 +309,9 @@ class _Writer:
         return self.result(title, self.text("text", *curve.formula.split(";")), *parameters)
 
     def characteristic(self, found: Characteristic) -> Any:
-        name = ", ".join(
-            filter(
-                None,
-                [self.say(terms.CHARACTERISTICS.get(found.kind, found.kind)), series_name(found, self.say)],
-            )
-        )
+        at = statements.amount(found.at, self.say) if found.at else None
+        parts = [name_of_characteristic(found, self.say), series_name(found, self.say), at]
+        name = ", ".join(filter(None, parts))
         quantity = self.real(
             name, found.value, found.unit, difference=True, u=found.u, refType=f"metrocal_{found.kind}"
         )
@@ -363,7 +360,8 @@ class _Writer:
         used = [
             each for each in record.standards if each.name in section.standards or each.name not in in_budgets
         ]
-        facts = statements.section_facts(section, say) if section.title else ""
+        own = [statements.section_facts(section, say)] if section.title else []
+        facts = " ".join([*own, *map(say.remark, section.layout.facts)])
         found = D.measurementResult(
             *_given(
                 self.text("name", section.title or say("Results")),

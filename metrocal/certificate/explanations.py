@@ -15,6 +15,9 @@ _CHARACTERISTICS = {
     "hysteresis": Message(
         "Hysteresis is the gap between falling and rising errors, averaged over cycles, at its worst point."
     ),
+    "reproducibility": Message(
+        "Reproducibility is the largest change of an error after the item was remounted."
+    ),
     "zero_deviation": Message("The zero deviation is the largest shift of the zero over a cycle."),
     "error_span": Message("The error span is the largest sum of a point's error, without its sign, and its U."),
     "leakage": Message("Leakage is the rate at which the pressure fell."),
@@ -34,7 +37,10 @@ _CHARACTERISTICS = {
 
 
 def _meaning_of_error(record: Record, point: Point, say: Language) -> str | None:
-    if record.sections[point.section].equation and point.nominal is not None:
+    layout = record.sections[point.section].layout
+    if "error" in layout.headings:
+        return None  # its heading explains it
+    if layout.measures:
         return say("The deviation is the measured value less the nominal value.")
     if point.signal:
         return say("The error is the value by the curve less the reference value.")

@@ -28,7 +28,7 @@ _DATES = {
 _A_DATE = r"\d{4}-\d\d-\d\d|\d\d/\d\d/\d{4}"
 _A_DIGEST = "(?:[0-9a-f]{4}-){3}[0-9a-f]{4}"
 _WITH_NO_UNIT = ("k", "dof", "verdict", "label")
-_IN_PER_CENT = ("relative_error", "relative_U", "probability")
+_IN_PER_CENT = ("relative_error", "relative_U", "probability", "relative")
 
 
 @dataclass(frozen=True)
@@ -115,22 +115,28 @@ def _of_the_facts(record: Record, say: Language, words: _Words) -> Iterator[Laps
         yield from words.holding("notices", "A notice", notice)
 
 
-def _unit_over(figure: Figure, point: Point) -> str:
+def _unit_over(figure: Figure, point: Point, value_unit: str | None) -> str:
     name = (figure.path or "").split("/", 2)[2]
     if name in _WITH_NO_UNIT:
         return ""
     if name in _IN_PER_CENT or figure.over:
         return "%"
+    if name.startswith("beside/"):
+        return point.beside[name.split("/")[1]].unit
+    if value_unit and name in ("reference", "nominal", "value"):
+        return value_unit
     beside = point.flow if name.startswith("flow") else point.signal if name.startswith("signal") else point
     return beside.unit if beside else ""
 
 
-def _units_above(row: Sequence[Figure], point: Point) -> str:
+def _units_above(row: Sequence[Figure], point: Point, value_unit: str | None) -> str:
     """A pattern for the row of units. A cell with a dash has a unit above it, and does not say which."""
     own = {point.unit, "%", *(each.unit for each in (point.flow, point.signal) if each)} - {""}
     some = f"(?:{'|'.join(re.escape(squeezed(unit)) for unit in own)})"
     parts = [
-        re.escape(squeezed(_unit_over(figure, point))) if figure.path else f"{some}?" * (figure.text == "–")
+        re.escape(squeezed(_unit_over(figure, point, value_unit)))
+        if figure.path
+        else f"{some}?" * (figure.text == "–")
         for figure in row
     ]
     return "".join(parts) + f"(?:{some}{{0,6}})–*$" if any(parts) else ""
@@ -158,7 +164,8 @@ def _of_points(proof: Proof, record: Record, pages: Sequence[Shown]) -> Iterator
         if page == len(pages):
             yield Lapse("units", "The results are not printed in their order.", is_absent=True)
             return
-        between, units = pages[page].text[at:found], _units_above(row, point)
+        value_unit = record.with_sections().sections[point.section].layout.value_unit
+        between, units = pages[page].text[at:found], _units_above(row, point, value_unit)
         follows = above == (point.section, point.stage, point.group, point.unit) and not between.strip("–")
         if not follows and not re.search(units, between[-400:]):
             yield Lapse("units", f"{path[:-2]} is not printed under its units ({point.unit}).", is_absent=True)

@@ -16,7 +16,17 @@ from metrocal.certificate.cells import NOTHING, Cell, Column, Table, table_of, w
 from metrocal.certificate.characteristics import characteristics_table, shown_characteristics
 from metrocal.certificate.images import data_address, picture, qr_code
 from metrocal.certificate.language import Language, language
-from metrocal.certificate.tables import Tables, full_name, place_of, series_name, series_of, symbol_of
+from metrocal.certificate.listings import in_rows, listings_of
+from metrocal.certificate.tables import (
+    Tables,
+    full_name,
+    place_of,
+    series_name,
+    series_of,
+    symbol_of,
+    value_factor,
+)
+from metrocal.certificate.workings import budget_table, covariance_tables, parameters_table
 from metrocal.code_pages import decode
 from metrocal.errors import InputError, located
 from metrocal.record import Amount, Record, Standard
@@ -103,9 +113,9 @@ def _curve(record: Record, index: int, tables: Tables, say: Language) -> dict[st
             (symbol_of(name, say), statements.amount(value, say, max(curve.digits + 1, 7)))
             for name, value in curve.constants.items()
         ],
-        "parameters": tables.parameters(index),
-        "covariance": tables.covariance(index),
-        "goodness": statements.goodness(curve, say),
+        "parameters": parameters_table(tables, index),
+        "covariance": covariance_tables(tables, index),
+        "goodness": " ".join([statements.goodness(curve, say), *statements.by_own_curve(record, curve, say)]),
         "polynomial": "y = " + "".join(sign + term for sign, term in zip(signs, terms, strict=True))
         if terms
         else "",
@@ -122,6 +132,9 @@ def _place_of(record: Record, index: int, say: Language) -> str:
         series_name(point, say),
         with_unit(say.number(to_place(at, place)), point.unit),
     ]
+    if (layout := record.sections[point.section].layout).measures:
+        nominal = Amount(value=at * 10.0 ** value_factor(record, point), unit=layout.value_unit or point.unit)
+        parts[-1] = statements.amount(nominal, say)
     if point.flow:
         is_of_strokes = record.sections[point.section].procedure == "spirometer"
         parts.append(statements.amount(point.flow, say, 2 if is_of_strokes else 5))
@@ -134,7 +147,7 @@ def _plots(record: Record, say: Language, colour: str) -> list[list[dict[str, st
 
     figures, are_narrow = [], len(record.sections) > 1
     for index, section in enumerate(record.sections):
-        has_curves = any(curve.section == index for curve in record.curves)
+        has_curves = any(curve.section == index and curve.largest_U is None for curve in record.curves)
         has_errors = sum(point.section == index and point.error is not None for point in record.points) > 1
         are_narrow = are_narrow or (has_curves and has_errors and len(series_of(record)) <= 2)
         drawn = [(plots.curve_plot, say("Calibration curve"))] if has_curves else []
@@ -151,8 +164,8 @@ def _results(record: Record, tables: Tables, say: Language) -> list[Table]:
     found = []
     for index, section in enumerate(record.sections):
         own = [tables.results(indices) for indices in series_of(record, index)]
-        if section.title:
-            own[0].facts = statements.section_facts(section, say)
+        facts = [statements.section_facts(section, say)] if section.title else []
+        own[0].facts = " ".join([*facts, *map(say.remark, section.layout.facts)])
         found += own
     return found
 
@@ -205,7 +218,7 @@ def _budgets(record: Record, tables: Tables, say: Language) -> list[dict[str, An
                     "has_others": len(own) > 1,
                     "is_worst": choice == "worst",
                     "point": _place_of(record, place, say),
-                    "table": tables.budget(place),
+                    "table": budget_table(tables, place),
                 }
             )
     return found
@@ -220,7 +233,7 @@ def _view(record: Record, look: Mapping[str, bytes], digest: str, say: Language)
             pictures[role] = picture(look[role]) if role in look else ""
     dates = ("received", "calibrated", "issued", "agreed_recalibration")
     results, characteristics = _results(record, tables, say), characteristics_table(tables)
-    shown = shown_characteristics(record).values()
+    shown = [found for found in shown_characteristics(record).values() if found.point is None]
     return pictures | {
         "language": say.tag,
         "colour": colour,
@@ -234,6 +247,8 @@ def _view(record: Record, look: Mapping[str, bytes], digest: str, say: Language)
         "traceability": standing.traceability(record, say),
         "results": results,
         "legend": [*explanations.of_results(record, results, say), standing.uncertainty(record, say)],
+        "tests": in_rows(listings_of(tables, annexes=False)),
+        "annexes": listings_of(tables, annexes=True),
         "characteristics": characteristics,
         "definitions": explanations.of_characteristics(shown, characteristics, say) if characteristics else "",
         "conformity": _conformity(record, tables, say),
@@ -242,7 +257,7 @@ def _view(record: Record, look: Mapping[str, bytes], digest: str, say: Language)
         "equation": markup.typed_equation(record.equation, say) if record.equation else [],
         "curves": [_curve(record, index, tables, say) for index in range(len(record.curves))],
         "budgets": _budgets(record, tables, say),
-        "budget": tables.budget(record.worst_point),
+        "budget": budget_table(tables, record.worst_point),
         "worst_point": _place_of(record, record.worst_point, say),
         "notes": statements.notes(record, say),
         "closing": standing.closing(record, say),
@@ -258,6 +273,7 @@ def _rows(record: Record, view: dict[str, Any]) -> list[list[Cell]]:
     optional = [view["characteristics"], view["conformity"] and view["conformity"]["sections"]]
     budgets = [budget["table"] for budget in view["budgets"]] or [view["budget"]]
     tables: list[Table] = [*view["results"], *filter(None, optional), *curves, *budgets]
+    tables += [listed.table for row in (*view["tests"], view["annexes"]) for listed in row]
     rows = [row for table in tables for row in (*table.rows, *table.footer)]
     named = {
         "certificate/number": record.certificate.number,

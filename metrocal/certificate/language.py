@@ -12,7 +12,7 @@ from pathlib import Path
 
 from metrocal.errors import InputError, nearest, quoted
 from metrocal.messages import fill
-from metrocal.record import Phrase
+from metrocal.record import Phrase, Remark
 from metrocal.units.numbers import TO_SUPERSCRIPT
 
 CATALOGUES = Path(__file__).parent / "languages"
@@ -51,6 +51,9 @@ class Language:
     def say(self, text: str, phrase: Phrase | None) -> str:
         """metrocal's own words in this language, and a user's as they are."""
         return self(phrase.template, **phrase.values) if phrase else text
+
+    def remark(self, remark: Remark) -> str:
+        return self.say(remark.message, remark.phrase)
 
     def numbers(self, text: str) -> str:
         """A text's numbers with this language's decimal mark, and with true minus signs and powers of ten."""

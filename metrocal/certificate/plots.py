@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from metrocal.certificate.language import Language
 from metrocal.certificate.tables import series_name, series_of
-from metrocal.record import Point, Record
+from metrocal.record import Layout, Point, Record
 
 _STYLE = {
     "font.size": 7,
@@ -74,7 +74,9 @@ def _drawn(draw: Callable[[Any], None], say: Language, wide: bool) -> bytes:
             axes.legend(handles, names, loc="lower left", bbox_to_anchor=(-0.02, 1), ncols=across, **spacing)
         total = 0.36 + height + 0.08 + 0.125 * max(math.ceil(len(names) / across), 1 if wide else 2)
         figure.set_size_inches(width, total)
-        axes.set_position((0.56 / width, 0.36 / total, 1 - 0.72 / width, height / total))
+        longest = max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))))
+        left = max(0.56, 0.25 + 0.065 * longest)
+        axes.set_position((left / width, 0.36 / total, 1 - (left + 0.16) / width, height / total))
         svg = io.BytesIO()
         FigureCanvasSVG(figure).print_svg(
             svg, metadata={"Date": None, "Creator": None, "Format": None, "Type": None}
@@ -138,6 +140,7 @@ def _limit_lines(
     abscissa: Callable[[Point], float],
     scale: Callable[[Point], float],
     say: Language,
+    are_apart: bool,
 ) -> None:
     judged = sorted((point for point in points if point.verdict), key=abscissa)
     x = [abscissa(point) for point in judged]
@@ -158,7 +161,9 @@ def _limit_lines(
                 continue
             if len(set(np.round(y, 12))) == 1:
                 axes.axhline(y[0], color=_LIMIT, linestyle=style, gid=name)
-            elif zoned:  # where between two points a zone ends is not drawn, since it is not known here
+            elif (
+                zoned or are_apart
+            ):  # where between two points a zone ends is not drawn, since it is not known here
                 axes.plot(
                     x,
                     y,
@@ -173,6 +178,10 @@ def _limit_lines(
             name = ""
 
 
+def _heading(layout: Layout, name: str, usual: str, say: Language) -> str:
+    return say.remark(layout.headings[name].title) if name in layout.headings else usual
+
+
 def error_plot(record: Record, section: int, say: Language, colour: str, wide: bool) -> bytes:
     shown = [point for point in record.points if point.section == section and point.error is not None]
     first = shown[0]
@@ -180,7 +189,13 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
     flows = sorted({point.flow.value for point in shown if point.flow})
     flow_unit = first.flow.unit if first.flow and len(flows) > 1 else None
 
+    layout = record.sections[section].layout
+    # Measures with marks stand side by side: two may have one value, and a set spans decades.
+    marks = list(dict.fromkeys(point.label for point in shown)) if layout.measures and first.label else []
+
     def abscissa(point: Point) -> float:
+        if marks:
+            return marks.index(point.label)
         return point.flow.value if point.flow and flow_unit else point.reference or 0.0
 
     def scale(point: Point) -> float:
@@ -222,14 +237,14 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
                 own,
                 series_name(points[0], say) if len(groups) > 1 else say("Error, with U"),
             )
-        _limit_lines(axes, shown, abscissa, scale, say)
+        _limit_lines(axes, shown, abscissa, scale, say, bool(marks))
         _mark_extrapolated(axes, shown, say)
+        usual = say("Nominal value") if layout.measures else say("Reference value")
+        of_the_values = _heading(layout, "reference", usual, say)
         axes.set(
-            xlabel=_title(say("Flow"), flow_unit) if flow_unit else _title(say("Reference value"), first.unit),
+            xlabel=_title(say("Flow"), flow_unit) if flow_unit else _title(of_the_values, first.unit),
             ylabel=_title(
-                say("Deviation")
-                if record.sections[section].equation and first.nominal is not None
-                else say("Error"),
+                _heading(layout, "error", say("Deviation") if layout.measures else say("Error"), say),
                 first.unit if first.relative_U is None else "%",
             ),
         )
@@ -237,6 +252,9 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter(lambda x, _: say.numbers(f"{x:g}"))
             axes.xaxis.set_minor_formatter("")
+        if marks:
+            axes.set_xticks(range(len(marks)), [str(mark)[:8] for mark in marks])
+            axes.set(xlabel=_heading(layout, "label", say("Point"), say), xlim=(-0.5, len(marks) - 0.5))
         axes.margins(y=0.1)
 
     return _drawn(draw, say, wide)

@@ -13,7 +13,7 @@ from metrocal.certificate import terms
 from metrocal.certificate.cells import MANY_DOF, Cell, value_at
 from metrocal.certificate.language import language
 from metrocal.certificate.pages import Shown, squeezed
-from metrocal.certificate.tables import printed_U
+from metrocal.certificate.tables import printed_U, value_factor
 from metrocal.errors import InputError, quoted
 from metrocal.record import Data, Record
 from metrocal.units.numbers import read_number
@@ -120,9 +120,12 @@ def _agrees(figure: Figure, record: Record, document: Any) -> bool:
         return {">99.9": value > 0.999, "<0.1": value < 0.001}.get(figure.text.replace(",", "."), False)
     printed = read_number(figure.text, language(record.language).mark)
     scaled = path.endswith(("/share", "/probability")) or figure.over is not None
+    factor = (100.0 if scaled else 1.0) * _sign(document, figure)
+    if of_a_value := re.fullmatch(r"points/(\d+)/(reference|nominal|value)", path):
+        factor *= 10.0 ** value_factor(record, record.points[int(of_a_value[1])])
     if (
         figure.place is None
-        or figure.factor != (100 if scaled else 1) * _sign(document, figure)
+        or figure.factor != factor
         or not (figure.over or "/reference").endswith("/reference")
     ):
         return False
@@ -134,7 +137,7 @@ def _agrees(figure: Figure, record: Record, document: Any) -> bool:
             return place == last_place(expanded) and printed == float(expanded)
     coarsest = max(last_place(significant(value, 1)), 0) if value else 0
     if place > coarsest and not re.fullmatch(
-        r"points/\d+/\w+|points/\d+/(budget|readings)/\d+/\w+|characteristics/.*", path
+        r"points/\d+/\w+|points/\d+/(budget|readings|beside)/\w+/\w+|characteristics/.*", path
     ):
         return False
     reach = 1.0 if path.endswith(("/dof", "/U", "/judged_U")) else 0.5

@@ -9,8 +9,8 @@ from metrocal.certificate.font import printable
 from metrocal.certificate.language import Language
 from metrocal.certificate.tables import full_name
 from metrocal.record import Amount, Conformity, Curve, Record, Remark, Section
-from metrocal.units.printing import figure, show
-from metrocal.units.rounding import last_place, plain, to_place
+from metrocal.units.printing import figure, show, with_unit
+from metrocal.units.rounding import last_place, plain, round_uncertainty, to_place
 
 
 def amount(value: Amount, say: Language, digits: int = 12) -> str:
@@ -106,6 +106,8 @@ def _title(title: str, say: Language) -> str:
     for part in title.split(", "):
         if grade := re.fullmatch(r"class (\S+)", part):
             parts.append(say("class {grade:n}", grade=grade[1]))
+        elif letter := re.fullmatch("type ([A-Z])", part):
+            parts.append(say("type {letter}", letter=letter[1]))
         elif part in terms.IN_TITLES:
             parts.append(say(part))
         else:
@@ -127,7 +129,7 @@ def specification(conformity: Conformity, say: Language) -> str:
         )
     else:
         text, stated = say("The limits in the tables"), {}
-    others = say("with the limits in the table of characteristics") if "characteristics" in stated else ""
+    others = say("with the further limits in the tables") if "characteristics" in stated else ""
     parameters = "; ".join(f"{name} = {amount(value, say)}" for name, value in conformity.parameters.items())
     return "; ".join(filter(None, [text, parameters, others]))
 
@@ -140,6 +142,22 @@ def scope(conformity: Conformity, say: Language) -> str:
 def reasons(conformity: Conformity, say: Language) -> str:
     listed = "; ".join(say.say(reason.message, reason.phrase) for reason in conformity.reasons)
     return say("Reasons: {reasons}.", reasons=listed) if listed else ""
+
+
+def by_own_curve(record: Record, curve: Curve, say: Language) -> list[str]:
+    """What a curve achieves, where the results are by the nominal one."""
+    if curve.largest_error is None or curve.largest_U is None:
+        return []
+    expanded = round_uncertainty(curve.largest_U, record.certificate.digits, curve.largest_U)
+    error = to_place(curve.largest_error, last_place(expanded))
+    text = say(
+        "This is the sensor's own curve, and no result above rests on it. By it, the largest error at the "
+        "points "
+        "is {error}, and the largest U is {U}.",
+        error=with_unit(say.number(error), curve.y_unit),
+        U=with_unit(say.number(expanded), curve.y_unit),
+    )
+    return [text]
 
 
 def goodness(curve: Curve, say: Language) -> str:

@@ -1,11 +1,12 @@
 """The tables of a certificate: the record's figures, rounded and in order."""
 
+import math
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
 from metrocal.certificate import terms
+from metrocal.certificate.beside import Columns, column_of, further_figures, own_characteristics
 from metrocal.certificate.cells import (
     NOTHING,
     Cell,
@@ -13,15 +14,14 @@ from metrocal.certificate.cells import (
     Figures,
     Table,
     natural_place,
-    step,
     table_of,
     words,
 )
 from metrocal.certificate.language import Language
-from metrocal.record import Characteristic, Conformity, Curve, Judgement, Parameter, Point, Record, Section
-from metrocal.units.rounding import last_place, round_uncertainty, significant
-
-Columns = list[tuple[Column, Sequence[Cell]]]
+from metrocal.record import Characteristic, Conformity, Curve, Judgement, Point, Record, Section
+from metrocal.units.reading import stored_unit
+from metrocal.units.rounding import last_place, round_uncertainty
+from metrocal.units.unit import scale
 
 
 def series_name(result: Point | Curve | Characteristic, say: Language) -> str:
@@ -54,13 +54,19 @@ def printed_U(point: Point, digits: int) -> Decimal:
     """The expanded uncertainty as a certificate of format 1 prints it: in per cent where the errors are
     relative.
     """
-    scale = 1.0 if point.relative_U is None else point.relative_U / point.U
-    return round_uncertainty(point.U * scale, digits, (point.cmc or 0.0) * scale)
+    factor = 1.0 if point.relative_U is None else point.relative_U / point.U
+    return round_uncertainty(point.U * factor, digits, (point.cmc or 0.0) * factor)
 
 
 def place_of(point: Point, digits: int) -> int:
     """The last place of its figures in their own unit, which is that of U."""
     return last_place(round_uncertainty(point.U, digits, point.cmc or 0.0))
+
+
+def value_factor(record: Record, point: Point) -> int:
+    """The power of ten that takes a point's nominal and measured values to the unit in which they are printed."""
+    unit = record.sections[point.section].layout.value_unit if record.sections else None
+    return 0 if unit is None else round(math.log10(scale(stored_unit(point.unit), stored_unit(unit))))
 
 
 def symbol_of(name: str, say: Language) -> str:
@@ -173,7 +179,7 @@ class Tables:
         say, first = self.say, points[0]
         if first.signal:
             return say("Value by the curve")
-        if self.record.sections[first.section].procedure == "equation":
+        if is_measure or self.record.sections[first.section].equation:
             return (
                 say("Measured value") if is_measure or first.reference is None else say("Reference plus error")
             )
@@ -182,6 +188,42 @@ class Tables:
         is_set = all(len({each.indication for each in point.readings}) == 1 for point in points)
         return say("Indication") if is_set else say("Mean indication")
 
+    def _headed(self, point: Point, name: str, usual: Column) -> Column:
+        """With the procedure's own title, where it has one."""
+        heading = self.record.sections[point.section].layout.headings.get(name)
+        return usual if heading is None else column_of(heading, self.figures, usual.unit, usual.symbol)
+
+    def _values(self, paths: list[str], points: list[Point], name: str, places: list[int]) -> list[Cell]:
+        """In the unit of the nominal values, which may be larger than that of the errors."""
+        power = value_factor(self.record, points[0])
+        return [
+            self.figures.at(f"{path}/{name}", at + power, 10.0**power)
+            for path, at in zip(paths, places, strict=True)
+        ]
+
+    def _shown(self, paths: list[str], points: list[Point], places: list[int]) -> list[Cell]:
+        """What a display showed is not printed with more digits than it had."""
+        if (last := self.record.sections[points[0].section].layout.display_place) is not None:
+            own = [min(last, natural_place([point.value or 0.0], 12)) for point in points]
+            places = list(map(max, places, own))
+        return self._values(paths, points, "value", places)
+
+    def _references(self, paths: list[str], points: list[Point], places: list[int]) -> Columns:
+        """A nominal value is a name, and no result, so it is printed as it was given."""
+        say, first, layout = self.say, points[0], self.record.sections[points[0].section].layout
+        unit, power = layout.value_unit or first.unit, value_factor(self.record, first)
+        exact = [natural_place([(point.nominal or 0.0) * 10.0**power], 12) - power for point in points]
+        nominal = self._headed(first, "nominal", Column(say("Nominal value"), unit=unit))
+        if layout.measures:
+            return [(nominal, self._values(paths, points, "reference", exact))]
+        reference = self._headed(
+            first, "reference", Column(say("Reference value"), "y" if first.signal else "", unit)
+        )
+        columns: Columns = (
+            [(nominal, self._values(paths, points, "nominal", exact))] if "nominal" in layout.headings else []
+        )
+        return [*columns, (reference, self._values(paths, points, "reference", places))]
+
     def _where(self, paths: list[str], points: list[Point]) -> Columns:
         """What tells one point from another, beside its reference value."""
         say, figures, first = self.say, self.figures, points[0]
@@ -189,7 +231,7 @@ class Tables:
             words(point.label, f"{path}/label") if point.label else NOTHING
             for point, path in zip(points, paths, strict=True)
         ]
-        columns: Columns = [(Column(say("Point")), labels)]
+        columns: Columns = [(self._headed(first, "label", Column(say("Point"))), labels)]
         if first.flow:
             flows = [f"{path}/flow/value" for path in paths]
             is_of_strokes = self.record.sections[first.section].procedure == "spirometer"
@@ -208,15 +250,8 @@ class Tables:
         def rounded(name: str, at: list[int] = own) -> list[Cell]:
             return [figures.at(f"{path}/{name}", place) for path, place in zip(paths, at, strict=True)]
 
-        is_measure = self.record.sections[first.section].procedure == "equation" and first.nominal is not None
-        columns = self._where(paths, points)
-        if is_measure:  # a nominal value is a name, and no result
-            exact = natural_place([point.reference or 0.0 for point in points], 12)
-            columns.append((Column(say("Nominal value"), unit=unit), rounded("reference", [exact] * len(own))))
-        else:
-            columns.append(
-                (Column(say("Reference value"), "y" if first.signal else "", unit), rounded("reference"))
-            )
+        layout = self.record.sections[first.section].layout
+        columns = self._where(paths, points) + self._references(paths, points, own)
         if first.signal:
             meaning = say("The interval is the half-width of Student's interval for the mean signal.")
             intervals = [figures.digits(f"{path}/signal_interval", 2) for path in paths]
@@ -226,7 +261,7 @@ class Tables:
             columns.append((Column(say("95 % interval"), unit=first.signal.unit, meaning=meaning), intervals))
         values = [
             replace(cell, mark="*" * point.extrapolated)
-            for cell, point in zip(rounded("value"), points, strict=True)
+            for cell, point in zip(self._shown(paths, points, own), points, strict=True)
         ]
         uncertainties = [
             figures.of(U, f"{path}/{prefix}U", mark="†" * point.cmc_applied)
@@ -236,138 +271,25 @@ class Tables:
         share = say("An error in % is a share of the reference value.") if relative else ""
         ends = say("The interval holds the result with the coverage probability.")
         degrees = say("{symbol} is the effective number of degrees of freedom.", symbol="ν_{eff}")
+        of_values = Column(self._title_of_values(points, layout.measures), unit=layout.value_unit or unit)
+        of_error = Column(say("Deviation") if layout.measures else say("Error"), "", of_errors, share)
         columns += [
-            (Column(self._title_of_values(points, is_measure), unit=unit), values),
+            (self._headed(first, "value", of_values), values),
             (Column(say("Error, rising"), unit=unit, meaning=ways), rounded("rising_error")),
             (Column(say("Error, falling"), unit=unit, meaning=ways), rounded("falling_error")),
-            (
-                Column(say("Deviation") if is_measure else say("Error"), "", of_errors, share),
-                rounded(f"{prefix}error", places),
-            ),
+            (self._headed(first, "error", of_error), rounded(f"{prefix}error", places)),
             (Column("", "U", of_errors), uncertainties),
             (Column(say("Interval from"), unit=unit, meaning=ends), rounded("low")),
             (Column(say("Interval to"), unit=unit, meaning=ends), rounded("high")),
             (Column("", "k"), [figures.at(f"{path}/k", -2) for path in paths]),
             (Column("", "ν_{eff}", meaning=degrees), [figures.dof(f"{path}/dof") for path in paths]),
         ]
-        if first.signal:
+        columns += further_figures(self.record, indices, figures)
+        if first.signal and first.error_span is None:
             meaning = say("Hysteresis is the difference between the falling and the rising readings.")
             columns.append((Column(say("Hysteresis"), unit=unit, meaning=meaning), rounded("hysteresis")))
         is_one_way = len({point.direction for point in points}) == 1
         named = first if is_one_way else first.model_copy(update={"direction": None})
-        return table_of(full_name(self.record, named, say), columns + self._conformity(paths, points, places))
-
-    def parameters(self, index: int) -> Table:
-        curve, say, figures = self.record.curves[index], self.say, self.figures
-        paths = [f"curves/{index}/parameters/{step(name)}" for name in curve.parameters]
-
-        def value(path: str, parameter: Parameter) -> Cell:
-            """With the digits that reproduce the table, and at least those that its uncertainty calls for."""
-            own = significant(parameter.value, 1).adjusted() - last_place(significant(parameter.u, 2)) + 1
-            return figures.digits(f"{path}/value", min(max(curve.digits, own if parameter.u else 0), 15))
-
-        columns: Columns = [
-            (
-                Column(say("Parameter")),
-                [words(symbol_of(name, say), kind="symbol") for name in curve.parameters],
-            ),
-            (Column(say("Value")), list(map(value, paths, curve.parameters.values()))),
-            (Column(say("Standard uncertainty")), [figures.digits(f"{path}/u", 2) for path in paths]),
-            (Column(say("Unit")), [words(parameter.unit) for parameter in curve.parameters.values()]),
-        ]
-        return table_of("", columns)
-
-    def covariance(self, index: int) -> list[Table]:
-        """The lower triangle, at most four columns to a table.
-
-        None where no printable number of digits would do.
-        """
-        curve = self.record.curves[index]
-        names, digits = [symbol_of(name, self.say) for name in curve.parameters], curve.covariance_digits
-
-        def column(j: int, first: int) -> tuple[Column, list[Cell]]:
-            path = f"curves/{index}/covariance"
-            cells = [
-                self.figures.digits(f"{path}/{i}/{j}", digits or 0, scientific=True)
-                if i >= j
-                else Cell(kind="word")
-                for i in range(first, len(names))
-            ]
-            return Column("", names[j]), cells
-
-        return [
-            table_of(
-                "",
-                [
-                    (Column(self.say("Covariance")), [words(name, kind="symbol") for name in names[first:]]),
-                    *(column(j, first) for j in range(first, min(first + 4, len(names)))),
-                ],
-            )
-            for first in (range(0, len(names), 4) if digits else ())
-        ]
-
-    def budget(self, index: int) -> Table:
-        """That of the point with this index."""
-        say, figures, point = self.say, self.figures, self.record.points[index]
-        path = f"points/{index}"
-        rows, paths, blank = (
-            point.budget,
-            [f"{path}/budget/{i}" for i in range(len(point.budget))],
-            Cell(kind="word"),
-        )
-        has_values = self.record.sections[point.section].equation is not None
-
-        def estimate(at: str, u: float | None) -> Cell:
-            return (
-                figures.at(f"{at}/value", last_place(round_uncertainty(u)))
-                if u
-                else figures.digits(f"{at}/value", 12, trim=True)
-            )
-
-        def column(title: Column, cells: list[Cell], last: Cell = blank) -> tuple[Column, list[Cell]]:
-            return title, [*cells, last]
-
-        labels = [words("" if row.label == row.name else say.say(row.label, row.phrase)) for row in rows]
-        return table_of(
-            "",
-            [
-                column(
-                    Column(say("Input")), [words(symbol_of(row.name or "", say), kind="symbol") for row in rows]
-                ),
-                column(Column(say("Source")), labels, words(say("Combined standard uncertainty"))),
-                column(
-                    Column(say("Value")),
-                    [
-                        estimate(at, row.u) if has_values else NOTHING
-                        for at, row in zip(paths, rows, strict=True)
-                    ],
-                ),
-                column(Column("", "u(x_{i})"), [figures.digits(f"{at}/u", 2) for at in paths]),
-                column(Column(say("Unit")), [words(row.unit) for row in rows]),
-                column(
-                    Column(say("Distribution")),
-                    [
-                        words(say(terms.DISTRIBUTIONS[row.distribution]) if row.distribution else "")
-                        for row in rows
-                    ],
-                ),
-                column(
-                    Column("", "c_{i}"), [figures.digits(f"{at}/sensitivity", 4, trim=True) for at in paths]
-                ),
-                column(
-                    Column("", "u_{i}(y)", point.unit),
-                    [figures.digits(f"{at}/contribution", 2) for at in paths],
-                    figures.digits(f"{path}/u", 2),
-                ),
-                column(
-                    Column("", "ν_{i}"),
-                    [
-                        figures.dof(f"{at}/dof") if row.u is not None else NOTHING
-                        for at, row in zip(paths, rows, strict=True)
-                    ],
-                    figures.dof(f"{path}/dof"),
-                ),
-                column(Column(say("Share"), unit="%"), [figures.at(f"{at}/share", -1, 100) for at in paths]),
-            ],
-            footer=1,
-        )
+        columns += self._conformity(paths, points, places)
+        columns += own_characteristics(self.record, indices, own, figures)
+        return table_of(full_name(self.record, named, say), columns)

@@ -52,6 +52,31 @@ def _largest_error(point: Point, *, of_means: bool) -> float | None:
     return max((each.error for each in point.readings if bool(each.is_mean) == of_means), key=abs, default=None)
 
 
+def _further_figures(record: Record, point: Point, say: Language) -> dict[str, Value]:
+    found: dict[str, Value] = {}
+    for name, heading in record.sections[point.section].layout.headings.items():
+        if own := point.beside.get(name):
+            found[" / ".join(filter(None, [say.remark(heading.title), own.unit]))] = own.value
+    return found
+
+
+def _listings(record: Record, say: Language) -> Rows:
+    return [
+        {
+            say("Section"): section.title,
+            say("Series"): say.remark(listing.title),
+            say("No."): number,
+            say("Name"): say.remark(column.title) if column.title else re.sub("[_{}]", "", column.symbol),
+            say("Value"): value,
+            say("Unit"): column.unit,
+        }
+        for section in record.sections
+        for listing in section.layout.listings
+        for column in listing.columns
+        for number, value in enumerate(column.values, 1)
+    ]
+
+
 def _results(record: Record, say: Language) -> Rows:
     return [
         {
@@ -75,6 +100,7 @@ def _results(record: Record, say: Language) -> Rows:
             f"{say('Error')} / %": point.relative_error,
             "U / %": point.relative_U,
             "CMC": point.cmc,
+            **_further_figures(record, point, say),
             say("Largest single error"): _largest_error(point, of_means=False),
             say("Largest error of a series"): _largest_error(point, of_means=True),
             say("Lower limit"): point.lower,
@@ -95,6 +121,7 @@ def _characteristics(record: Record, say: Language) -> Rows:
         {
             say("Characteristic"): name_of_characteristic(found, say),
             say("Series"): full_name(record, found, say),
+            say("At"): statements.amount(found.at, say) if found.at else None,
             say("Unit"): found.unit,
             say("Value"): found.value,
             "U": found.U,
@@ -130,8 +157,9 @@ def _budgets(record: Record, say: Language) -> Rows:
 
 def _as_lines(rows: Rows) -> list[list[Value]]:
     """Under their headings, less the columns that have nothing in them."""
-    names = [name for name in rows[0] if any(row[name] not in (None, "") for row in rows)]
-    return [list(names), *([row[name] for name in names] for row in rows)]
+    every = dict.fromkeys(name for row in rows for name in row)
+    names = [name for name in every if any(row.get(name) not in (None, "") for row in rows)]
+    return [list(names), *([row.get(name) for name in names] for row in rows)]
 
 
 def _readings(table: RawTable, say: Language) -> list[list[Value]]:
@@ -169,6 +197,7 @@ def render_workbook(record: Record, tables: Sequence[RawTable], digest: str, mar
         sheets = {
             say("Results"): _results(record, say),
             say("Metrological characteristics"): _characteristics(record, say),
+            say("Further tables"): _listings(record, say),
             say("Uncertainty budget"): _budgets(record, say),
         }
         for name, rows in sheets.items():

@@ -7,6 +7,7 @@ import typer
 from metrocal.cli import options
 from metrocal.cli.console import say, say_json
 
+_ZONES = {"value": "", "flow": " by flow", "full_scale": " by the top of the range"}
 _CHECKED = {True: "checked", False: "not checked", None: "not stated"}
 
 
@@ -30,10 +31,15 @@ def _lines(name: str, entry: Any) -> Iterator[str]:
     )
     yield from [f"Parameters: {', '.join(entry.parameters)}"] * bool(entry.parameters)
     yield from (
-        f"Error{' by flow' * (entry.zones_by == 'flow')}: {line}"
-        for line in map(_limits, data.get("zones", [data]))
-        if line
+        f"Error{_ZONES[entry.zones_by]}: {line}" for line in map(_limits, data.get("zones", [data])) if line
     )
+    yield from (f"Error at {nominal}: mpe {limit}" for nominal, limit in entry.by_nominal.items())
+    for zone in data.get("zones", ()):
+        ends = {key: text for key, text in zone.items() if key != "mpe"}
+        yield from (f"{kind}: {_limits(ends | own)}" for kind, own in zone.get("characteristics", {}).items())
+    yield from [f"Holds from {entry.holds[0]} to {entry.holds[1]}"] if entry.holds else []
+    yield from [f"Sets a guard band of {entry.guard_band:g} U"] if entry.guard_band else []
+    yield from [f"Requires U of at most 1/{entry.least_tur:g} of the limit"] if entry.least_tur else []
     yield from (f"{kind}: {_limits(limits)}" for kind, limits in data.get("characteristics", {}).items())
     yield from (f"{kind}: at most the limit on the error there" for kind in entry.within_mpe)
     yield from (f"{kind}: may be limited too, and is not assessed" for kind in entry.may_limit)

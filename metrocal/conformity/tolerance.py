@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from metrocal.errors import InputError, located
+from metrocal.errors import InputError, located, quoted
 from metrocal.gum.specification import Specification, read_specification
-from metrocal.units.measure import Measure
+from metrocal.units.measure import Measure, value_in
 from metrocal.units.printing import show
 from metrocal.units.reading import read_quantity, read_unit
-from metrocal.units.unit import Unit, convert
+from metrocal.units.unit import Unit, convert, scale
 
 # A size, or one for each unit where a regulation rounds its limit separately in each.
 Limit = str | dict[str, str]
 Rewrite = Callable[[Specification], Specification]
+_REACH = 0.005  # of the range over which a tolerance holds
 
 
 class Limits(BaseModel):
@@ -46,6 +47,7 @@ class Limits(BaseModel):
 class Zone(Limits):
     """`from` and `up_to` include their bounds; `above` and `below` do not."""
 
+    characteristics: dict[str, Limits] = {}
     start: Annotated[str | None, Field(alias="from")] = None
     above: str | None = None
     up_to: str | None = None
@@ -63,8 +65,14 @@ class Tolerance(Limits):
     note: str = ""
     like: str | None = None
     parameters: list[str] = []
-    zones_by: Annotated[str, Field(pattern="^(value|flow)$")] = "value"
+    zones_by: Annotated[str, Field(pattern="^(value|flow|full_scale)$")] = "value"
     zones: list[Zone] = []
+    by_nominal: dict[str, str] = {}
+    stated_in: str | None = None
+    holds: tuple[str, str] | None = None
+    sensor: str | None = None
+    guard_band: Annotated[float, Field(gt=0)] | None = None
+    least_tur: Annotated[float, Field(gt=0)] | None = None
     characteristics: dict[str, Limits] = {}
     within_mpe: list[str] = []
     may_limit: list[str] = []
@@ -74,9 +82,13 @@ class Tolerance(Limits):
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        if self.zones and self.texts:
+        if self.zones_by != "full_scale" and any(zone.characteristics for zone in self.zones):
+            raise InputError('a zone has limits on characteristics. They go with zones_by = "full_scale".')
+        if sum(map(bool, (self.zones, self.texts, self.by_nominal))) > 1:
             raise InputError("limits are given both for the whole range and by zone. Give one or the other.")
         parts: list[Limits] = [*self.zones, *self.characteristics.values()]
+        parts += [limits for zone in self.zones for limits in zone.characteristics.values()]
+        parts += [Limits(mpe=text) for text in self.by_nominal.values()]
         if not (self.texts or parts) or not all(part.texts for part in parts):
             raise InputError(
                 "a limit is missing. "
@@ -90,10 +102,13 @@ class Tolerance(Limits):
         for text in [
             *(t for pair in self.conditions.values() for t in pair),
             *(self.flows or ()),
+            *(self.holds or ()),
+            *self.by_nominal,
             *filter(None, [self.syringe]),
         ]:
             read_quantity(text)
         read_unit(self.like or "")
+        read_unit(self.stated_in or "")
         if self.within_mpe and not self.judges_errors:
             raise InputError("within_mpe needs a limit on the error. Give mpe or zones.")
         return self
@@ -105,7 +120,39 @@ class Tolerance(Limits):
 
     @property
     def judges_errors(self) -> bool:
-        return bool(self.texts or self.zones)
+        return bool(self.texts or self.zones or self.by_nominal)
+
+    def limit_for(self, nominal: Measure) -> str:
+        """That of a measure with this nominal value. It is never interpolated."""
+        for text, limit in self.by_nominal.items():
+            if math.isclose(value_in(text, nominal.unit, "nominal value"), nominal.magnitude, rel_tol=1e-9):
+                return limit
+        raise InputError(
+            f"{quoted(self.title or 'the tolerance')} has no nominal value of {show(*nominal, 12)}, and its "
+            "limits are never interpolated. Correct the nominal value or the class."
+        )
+
+    def covers(self, at: Measure) -> bool:
+        """Whether its limits hold here. A point that was meant for an end may lie a little past it."""
+        if self.holds is None or not read_unit(self.like or str(at.unit)).matches(at.unit):
+            return True
+        low, high = (value_in(end, at.unit, "holds") for end in self.holds)
+        reach = _REACH * (high - low)
+        return bool(low - reach <= at.magnitude <= high + reach)
+
+
+@dataclass(frozen=True)
+class Subrange:
+    """One interval of a multi-interval instrument, with its own resolution and parameters."""
+
+    up_to: Measure
+    known: Mapping[str, Measure]
+
+
+def subrange_at(subranges: Sequence[Subrange], at: Measure) -> Subrange:
+    """Each includes its upper end, and the last takes whatever lies beyond."""
+    holding = (each for each in subranges if at.magnitude <= each.up_to.to(at.unit) * (1 + 1e-12))
+    return next(holding, subranges[-1])
 
 
 @lru_cache(maxsize=256)
@@ -121,21 +168,22 @@ class Applied:
 
     tolerance: Tolerance
     known: Mapping[str, Measure | None]
+    subranges: tuple[Subrange, ...] = ()
 
-    def _read(self, text: str) -> Specification:
+    def read(self, text: str) -> Specification:
         return _parsed(text, tuple(self.tolerance.parameters))
 
     @property
     def sizes(self) -> list[Specification]:
         """Every limit that it has."""
         parts = [self.tolerance, *self.tolerance.zones, *self.tolerance.characteristics.values()]
-        return [self._read(text) for part in parts for text in part.texts]
+        return [self.read(text) for part in parts for text in part.texts]
 
     def _size(self, limit: Limit, reading: float, unit: Unit, rewrite: Rewrite | None) -> float:
         if isinstance(limit, dict):
             own = [text for symbol, text in limit.items() if read_unit(symbol).difference == unit.difference]
             if not own:
-                self._read(next(iter(limit.values()))).at(
+                self.read(next(iter(limit.values()))).at(
                     reading, unit, self.known
                 )  # a wrong dimension is the graver fault
                 raise InputError(
@@ -144,7 +192,7 @@ class Applied:
                     "Give the readings in the instrument's unit, or state mpe."
                 )
             limit = own[0]
-        size = self._read(limit)
+        size = self.read(limit)
         return (rewrite(size) if rewrite else size).stated_at(reading, unit, self.known)
 
     def bounds(
@@ -162,7 +210,7 @@ class Applied:
         return low, high
 
     def _edge(self, text: str, unit: Unit) -> float:
-        specification = self._read(text)
+        specification = self.read(text)
         edge = specification.stated_at(0.0, unit, self.known)
         if "span" in specification.bases and (lowest := self.known.get("lowest")):
             return edge + lowest.to(unit)
@@ -187,6 +235,29 @@ class Applied:
             or (zone.below and past(zone.below) >= 0)
         )
 
+    def for_this_size(self) -> Tolerance:
+        """Where the zones go by the size of the instrument, the tolerance with the limits of its own zone."""
+        tolerance = self.tolerance
+        if tolerance.zones_by != "full_scale":
+            return tolerance
+        if (size := self.known.get("full_scale")) is None:
+            raise InputError("its limits go by the top of the item's range. State the range.")
+        zone = next((zone for zone in tolerance.zones if self._holds(zone, size)), None)
+        if zone is None:
+            raise InputError(
+                f"it has no limits for a range up to {show(*size)}. Check the range, or state mpe."
+            )
+        own: dict[str, object] = {
+            "mpe": zone.mpe,
+            "lower": zone.lower,
+            "upper": zone.upper,
+            "zones": [],
+            "zones_by": "value",
+        }
+        return tolerance.model_copy(
+            update=own | {"characteristics": tolerance.characteristics | zone.characteristics}
+        )
+
     def error_limits(
         self, reading: float, unit: Unit, *, nominal: float | None = None, flow: Measure | None = None
     ) -> tuple[float, float]:
@@ -200,9 +271,19 @@ class Applied:
                 f"it is for values like {tolerance.like}, and these have another dimension ({unit}). "
                 "Choose one for this instrument."
             )
+        place = Measure(reading if nominal is None else nominal, unit)
+        if self.subranges:
+            own = replace(self, known={**self.known, **subrange_at(self.subranges, place).known}, subranges=())
+            return own.error_limits(reading, unit, nominal=nominal, flow=flow)
+        if tolerance.stated_in and (stated := read_unit(tolerance.stated_in)) != unit:
+            value, factor = convert(reading, unit, stated), scale(stated, unit)
+            low, high = self.error_limits(value, stated, nominal=place.to(stated), flow=flow)
+            return low * factor, high * factor
+        if tolerance.by_nominal:
+            return self.bounds(Limits(mpe=tolerance.limit_for(place)), reading, unit)
         if not tolerance.zones:
             return self.bounds(tolerance, reading, unit)
-        at = flow if tolerance.zones_by == "flow" else Measure(reading if nominal is None else nominal, unit)
+        at = flow if tolerance.zones_by == "flow" else place
         if at is None:
             raise InputError('its zones go by the flow. Add a "flow" column to the readings.')
         with located("zones"):

@@ -1,7 +1,7 @@
 """Budget files, and the statements of uncertainty that jobs share with them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -237,6 +237,15 @@ InputOrValue = Annotated[
 class Correlation(Keys):
     between: Annotated[list[str], Field(min_length=2, max_length=2)]
     r: Annotated[float, Field(ge=-1, le=1)]
+
+
+def correlate(inputs: Mapping[str, Quantity], pairs: Sequence[Correlation]) -> Mapping[str, Quantity]:
+    """The inputs, with these correlations between them."""
+    stated = {(pair.between[0], pair.between[1]): pair.r for pair in pairs}
+    names = dict.fromkeys(name for pair in stated for name in pair)
+    for name in names:
+        one_of("input", name, inputs)
+    return {**inputs, **correlated({name: inputs[name] for name in names}, stated)} if stated else inputs
 
 
 class Model(Keys):

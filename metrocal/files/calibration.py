@@ -10,6 +10,16 @@ from metrocal.units.measure import Floats, Measure
 from metrocal.units.unit import Unit
 
 
+class Detail(NamedTuple):
+    """What a certificate says of one row, beside its correction. Densities are in kg/m³."""
+
+    k: float = 2.0
+    grade: str | None = None  # the class of a weight
+    is_by_class: bool = False  # it has no certificate, and is used at its nominal value
+    density: tuple[float, float] | None = None  # with its standard uncertainty
+    air_density: float | None = None  # when it was calibrated
+
+
 class Calibration(NamedTuple):
     """What to add to a standard's readings, and the standard uncertainty of doing so.
 
@@ -30,6 +40,11 @@ class Calibration(NamedTuple):
     curve: Fitted | None = None
     may_be_measures: bool = True
     are_values: bool = False  # each reading is the true value of a measure whose nominal one is not stated
+    details: tuple[Detail, ...] = ()
+    has_nominal_curve: bool = False  # beside `curve`, so a value may have come by either
+
+    def detail(self, row: int) -> Detail:
+        return self.details[row] if self.details else Detail()
 
     @classmethod
     def none(cls, unit: Unit) -> "Calibration":
@@ -45,6 +60,7 @@ class Calibration(NamedTuple):
             own=self.own[order],
             dof=self.dof[order],
             names=tuple(self.names[row] for row in order) if self.names else (),
+            details=tuple(self.details[row] for row in order) if self.details else (),
         )
 
 
@@ -59,4 +75,5 @@ class Series(NamedTuple):
     resolution: Measure | None = None
     by_direction: Mapping[str, Calibration] | None = None  # where `calibration` is the mean of both
     alias: str | None = None  # another name for it
+    is_by_name: bool = False  # it is used only where the job names it
     unusable: str | None = None  # why it cannot serve

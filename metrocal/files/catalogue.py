@@ -1,9 +1,6 @@
 """The catalogue of tolerances: metrocal's own, and a laboratory's file on top of it."""
 
-import tomllib
-from importlib import resources
-from typing import Any
-
+from metrocal.conformity.shipped import shipped_entries
 from metrocal.conformity.tolerance import Tolerance
 from metrocal.errors import InputError, nearest, quoted
 from metrocal.files.settings import Document, validate
@@ -11,8 +8,7 @@ from metrocal.files.settings import Document, validate
 
 class Catalogue:
     def __init__(self, own: Document | None = None) -> None:
-        shipped = resources.files("metrocal.conformity").joinpath("catalogue.toml").read_text(encoding="utf-8")
-        self._shipped: dict[str, Any] = tomllib.loads(shipped)
+        self._shipped = shipped_entries()
         self._own = (
             {name: validate(Tolerance, own, within=(name,)) for name in own.data if name != "format"}
             if own

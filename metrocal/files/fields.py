@@ -6,7 +6,7 @@ import inspect
 import re
 import textwrap
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -70,7 +70,7 @@ class Keys(BaseModel):
         for table in reversed(cls.__mro__):
             if issubclass(table, Keys):
                 for key, text in _docstrings(table):
-                    schema["properties"][key]["description"] = text
+                    schema["properties"][cls.model_fields[key].alias or key]["description"] = text
         return schema
 
     def watch(self) -> set[str]:
@@ -117,8 +117,12 @@ def _positive(value: Any, info: ValidationInfo) -> Measure:
 
 
 def _size(value: Any, info: ValidationInfo) -> Specification:
+    return read_size(value, info)
+
+
+def read_size(value: object, info: ValidationInfo, parameters: Collection[str] = ()) -> Specification:
     size = (
-        read_specification(value, mark(info))
+        read_specification(value, mark(info), parameters)
         if isinstance(value, str)
         else as_specification(exact(value, "the size"))
     )

@@ -22,6 +22,7 @@ ERROR_VALUE = re.compile(
 _COMMENT = re.compile(r"""\s*["']?(#|//|%(?!\s?[RU][HR]\b))""")
 _FEWEST_SAMPLES, _MOST_CHANNELS = 100, 10  # of a recording that runs along its lines
 _COMMAS_AND_SPACES = re.compile(r"[-+]?\d+,\d+( +[-+]?\d+,\d+)+")  # "1,5 100,0" holds no 5 100
+_A_SUM = re.compile(r"[^+,;]*[^+,;eE](?:\+[^+,;]+)+")
 _WORDY_TIME = re.compile(r"[\w ./-]{0,20}\d:\d\d(:\d\d(\.\d+)?)?( ?[ap]\.? ?m\.?)?", re.I)  # 31-Jan-2026 10:00
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
@@ -107,6 +108,8 @@ def _delimiter(lines: list[str]) -> str:
             cells = split(line, delimiter)
             total += 0.1 * (len(cells) > 1 and all(map(is_moment, cells)))
             cells = [cell for cell in cells if not (is_moment(cell) or _WORDY_TIME.fullmatch(cell))]
+            total -= 2 * cells.count("+")  # "200 + 100" is one cell, which names the pieces of a load
+            cells = ["0" if _A_SUM.fullmatch(cell) else cell for cell in cells]
             numbers = sum(looks_numeric(without_unit(cell)[0]) for cell in cells)
             if numbers and (len(split(line, delimiter)) > 1 or delimiter == "\t"):
                 total += numbers - sum(

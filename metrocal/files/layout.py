@@ -124,6 +124,8 @@ def _refuse_unlabelled_totals(rows: list[Row], numeric: list[int]) -> None:
         values = [cell if isinstance(cell, float) else with_mark(cell, mark) or 0.0 for cell in cells]
         return values[-1] != 0 and math.isclose(math.fsum(values[:-1]), values[-1], rel_tol=1e-6)
 
+    if rows and any(" + " in str(cell) for cell in rows[-1].cells):
+        return  # it names the pieces of a load, which may well be all those above
     if 5 <= len(rows) <= 10_000 and any(sum(is_total(c, mark) for c in numeric) >= 2 for mark in ".,"):
         raise InputError(
             f"row {rows[-1].number}: this is the sum of the rows above. "

@@ -1,22 +1,23 @@
 """A standard's own certificate as data: metrocal's PDF or record, or a Digital Calibration Certificate."""
 
 import base64
+import binascii
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from metrocal.conformity.weight_classes import GRADES, PREFIX
 from metrocal.curves.certified import CertifiedPoint
 from metrocal.curves.files import read_curve
 from metrocal.errors import InputError
 from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
-from metrocal.files.calibration import Calibration, Series
+from metrocal.files.calibration import Calibration, Detail, Series
 from metrocal.messages import Message, Notice
 from metrocal.record import Amount, Point, Record, Section, Standard
 from metrocal.units.measure import Measure
 from metrocal.units.reading import stored_unit
-from metrocal.units.unit import Unit
 
 UNNAMED = "?"
 
@@ -33,23 +34,51 @@ class Traceable:
     reference_conditions: tuple[Measure, Measure] | None = None  # the temperature and the pressure
     record: Record | None = None  # where it is metrocal's
 
+    @property
+    def serial(self) -> str | None:
+        return (self.record.item.serial or self.record.item.tag) if self.record else None
+
+    @property
+    def as_found(self) -> tuple[Series, ...] | None:
+        """Its series before any adjustment. None where it was adjusted, and has no results from before that."""
+        if (record := self.record) is None:
+            return self.series
+        if record.certificate.adjusted and all(point.stage != "before" for point in record.points):
+            return None
+        sections = enumerate(record.with_sections().sections)
+        return tuple(each for index, own in sections for each in _series_of(record, index, own, as_found=True))
+
 
 def _measure(amount: Amount) -> Measure:
     return Measure(amount.value, stored_unit(amount.unit))
 
 
-def _from_curve(document: object, name: str, unit: Unit) -> Calibration:
+def _from_curve(document: object, name: str) -> Calibration:
     curve = read_curve(document, name)
     if (beside := curve.certified) is None:
         raise InputError("its curve has no results against a reference. State this standard's U.")
     # Its warnings must not pass for those of the job's own curve.
     text = Message("The curve of a standard has a warning on its own certificate.")
     bare = replace(curve, certified=None, warnings=tuple(Notice(each.code, text) for each in curve.warnings))
-    return Calibration(unit, beside.at, np.zeros(len(beside.at)), beside.u, beside.own, beside.dof, curve=bare)
+    return Calibration(
+        curve.y_unit, beside.at, np.zeros(len(beside.at)), beside.u, beside.own, beside.dof, curve=bare
+    )
 
 
-def _from_points(points: list[Point], of_an_equation: bool) -> Calibration:
-    measures = of_an_equation and all(point.nominal is not None for point in points)
+def _detail(point: Point, section: Section) -> Detail:
+    """A weight is of a class only where it was found to be."""
+    tolerance = section.conformity.tolerance if section.conformity and point.verdict == "pass" else ""
+    density, air = point.beside.get("density"), point.beside.get("air_density")
+    return Detail(
+        k=point.k,
+        grade=tolerance.removeprefix(PREFIX) if tolerance.removeprefix(PREFIX) in GRADES else None,
+        density=(density.value, (density.U or 0.0) / 2) if density else None,
+        air_density=air.value if air else None,
+    )
+
+
+def _from_points(points: list[Point], section: Section) -> Calibration:
+    measures = section.layout.measures
     rows = []
     for point in points:
         if point.reference is None or point.error is None:
@@ -70,12 +99,13 @@ def _from_points(points: list[Point], of_an_equation: bool) -> Calibration:
     readings, corrections, u, own, dof = np.array([rows[index] for index in order]).T
     shows_nominal = all(math.isclose(point.nominal or 0.0, point.value or 0.0) for point in points)
     names = tuple(points[index].label for index in order)
-    return Calibration(
+    table = Calibration(
         stored_unit(points[0].unit), readings, corrections, u, own, dof, measures, names, None, shows_nominal
     )
+    return table._replace(details=tuple(_detail(points[index], section) for index in order))
 
 
-def _by_direction(points: list[Point]) -> dict[str, Calibration] | None:
+def _by_direction(points: list[Point], section: Section) -> dict[str, Calibration] | None:
     if all(point.rising_error is None for point in points):
         return None
     errors = {
@@ -88,11 +118,11 @@ def _by_direction(points: list[Point]) -> dict[str, Calibration] | None:
             point if error is None else point.model_copy(update={"error": error})
             for point, error in zip(points, own, strict=True)
         ]
-        found[direction] = _from_points(one_way, of_an_equation=False)
+        found[direction] = _from_points(one_way, section)
     return found
 
 
-def _series_of(record: Record, index: int, section: Section) -> Iterator[Series]:
+def _series_of(record: Record, index: int, section: Section, *, as_found: bool = False) -> Iterator[Series]:
     points = [point for point in record.points if point.section == index]
     if any(point.flow for point in points):
         raise InputError(
@@ -100,20 +130,34 @@ def _series_of(record: Record, index: int, section: Section) -> Iterator[Series]
             "Correct its readings for their flows, and state its U."
         )
     adjusted = any(point.stage == "after" for point in points)
-    points = [point for point in points if not point.extrapolated and (point.stage == "after" or not adjusted)]
+    left_out = "after" if as_found else "before"
+    points = [
+        point for point in points if not point.extrapolated and not (adjusted and point.stage == left_out)
+    ]
     ends = section.range and (_measure(section.range[0]), _measure(section.range[1]))
     step = _measure(section.resolution) if section.resolution else None
-    if curves := [curve for curve in record.curves if curve.section == index]:
-        document = record.model_dump(mode="json")
-        for curve in curves:
-            calibration = _from_curve(document, curve.name, stored_unit(points[0].unit))
-            yield Series(curve.name, calibration, section.title, curve.direction, ends, step)
+    curves = [curve for curve in record.curves if curve.section == index]
+    is_by_nominal = any(curve.largest_U is not None for curve in curves)
+    for curve in () if as_found and adjusted else curves:
+        calibration = _from_curve(record.model_dump(mode="json"), curve.name)
+        calibration = calibration._replace(has_nominal_curve=is_by_nominal)
+        yield Series(curve.name, calibration, section.title, curve.direction, ends, step)
+    if curves and not is_by_nominal:
         return
     for group in dict.fromkeys(point.group for point in points):
         own = [point for point in points if point.group == group]
-        calibration = _from_points(own, bool(section.equation))
-        name = ": ".join(filter(None, [section.title, group])) or "calibration"
-        yield Series(name, calibration, section.title, None, ends, step, _by_direction(own))
+        name = ": ".join(filter(None, [section.title, group, "nominal" if curves else None])) or "calibration"
+        own_step = None if own[0].signal else step
+        yield Series(
+            name,
+            _from_points(own, section),
+            section.title,
+            None,
+            ends,
+            own_step,
+            _by_direction(own, section),
+            is_by_name=bool(curves),
+        )
 
 
 def _from_record(record: Record) -> Traceable:
@@ -150,8 +194,6 @@ def _from_dcc(data: bytes, kind: str | None) -> Traceable:
 
     root = document.parse(data)
     try:
-        if own := document.text_at(root, "d:document[d:fileName='record.json']/d:dataBase64"):
-            return _from_record(Record.from_json(base64.b64decode(own)))
         standard = document.standard_of(root)
         return Traceable(
             standard, corrections.series_of(document.tables_of(root), corrections.Hints(kind, standard.name))
@@ -162,11 +204,27 @@ def _from_dcc(data: bytes, kind: str | None) -> Traceable:
         raise document.unreadable(error) from None
 
 
-def read_traceable(data: bytes, kind: str | None = None) -> Traceable:
-    """`kind` is what the job says that the standard is: "measures" or "indicator"."""
+def _in_a_dcc(data: bytes) -> Record | None:
+    from metrocal.files.dcc import document
+
+    own = document.text_at(document.parse(data), "d:document[d:fileName='record.json']/d:dataBase64")
+    try:
+        return Record.from_json(base64.b64decode(own)) if own else None
+    except binascii.Error as error:
+        raise document.unreadable(error) from None
+
+
+def read_record(data: bytes) -> Record | None:
+    """That of a PDF, a JSON file or a DCC. None for another program's DCC."""
     if data.startswith(b"%PDF"):
         with opened(data) as pdf:
             data = attachments(pdf, Unpacker())[RECORD]
     elif not data.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
-        return _from_dcc(data, kind)
-    return _from_record(Record.from_json(data))
+        return _in_a_dcc(data)
+    return Record.from_json(data)
+
+
+def read_traceable(data: bytes, kind: str | None = None) -> Traceable:
+    """`kind` is what the job says that the standard is: "measures" or "indicator"."""
+    record = read_record(data)
+    return _from_dcc(data, kind) if record is None else _from_record(record)

@@ -42,11 +42,16 @@ class Shared:
         label: str | None,
         shape: Shape = NORMAL,
         dof: float = math.inf,
+        drawn_as: Shape | None = None,
     ) -> Uncertain:
-        """A negative `u` gives the error the other sign, as an error of gain has at a negative reading."""
-        if shape.name not in self._variables:
-            self._variables[shape.name] = Input(0.0, 1.0, shape=shape, pool=self._pool, hidden=True)
-        return _row(value, [(u, self._variables[shape.name])], unit, label, shape, dof)
+        """A negative `u` gives the error the other sign, as an error of gain has at a negative reading.
+
+        Uses are correlated where they have one shape, or are `drawn_as` one.
+        """
+        drawn = drawn_as or shape
+        if drawn.name not in self._variables:
+            self._variables[drawn.name] = Input(0.0, 1.0, shape=drawn, pool=self._pool, hidden=True)
+        return _row(value, [(u, self._variables[drawn.name])], unit, label, shape, dof)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,11 @@
 import base64
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from metrocal.bench.building import Options
+from metrocal.conformity.tolerance import Applied
 from metrocal.errors import InputError, quoted
 from metrocal.files.attachments import RECORD
 from metrocal.files.catalogue import Catalogue
@@ -15,6 +17,8 @@ from metrocal.issuing.differences import record_differences
 from metrocal.issuing.exact_fits import settled
 from metrocal.issuing.running import run_job
 from metrocal.record import Record
+from metrocal.units.measure import Measure
+from metrocal.units.reading import stored_unit
 from metrocal.version import EARLIER_VERSIONS, __version__
 
 
@@ -75,12 +79,18 @@ def recompute(sources: Sources, files: dict[str, bytes], record: Record) -> Reco
 def catalogue_notes(record: Record) -> Iterator[str]:
     """The record's own limits were used, so the reader is told where they are not today's."""
     catalogue = Catalogue()
-    for conformity in filter(None, record.conformities):
-        if conformity.tolerance in catalogue.names:
-            today = catalogue[conformity.tolerance].model_dump(mode="json", exclude_defaults=True)
+    for section in record.with_sections().sections:
+        if (conformity := section.conformity) and conformity.tolerance in catalogue.names:
+            entry = catalogue[conformity.tolerance]
+            if section.range:
+                with suppress(InputError):  # then it differs, whatever the size
+                    top = Measure(section.range[1].value, stored_unit(section.range[1].unit))
+                    entry = Applied(entry, {"full_scale": top}).for_this_size()
+            today = entry.model_dump(mode="json", exclude_defaults=True)
             held = conformity.specification
             same_errors = all(
-                today.get(key) == held.get(key) for key in ("mpe", "lower", "upper", "zones", "within_mpe")
+                today.get(key) == held.get(key)
+                for key in ("mpe", "lower", "upper", "zones", "within_mpe", "by_nominal")
             )
             limited = held.get("characteristics", {})
             same_others = all(

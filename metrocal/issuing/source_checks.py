@@ -59,7 +59,11 @@ def _beside_their_readings(record: Record) -> Iterator[str]:
     """A mean error lies among those of the readings."""
     sections = record.with_sections().sections
     for index, point in enumerate(record.points):
-        if sections[point.section].procedure == "indication" and point.readings and point.relative_U is None:
+        if (
+            sections[point.section].procedure in ("indication", "balance")
+            and point.readings
+            and point.relative_U is None
+        ):
             errors, slack = [each.error for each in point.readings], 0.01 * point.U
             means = [
                 each for each in (point.error, point.rising_error, point.falling_error) if each is not None

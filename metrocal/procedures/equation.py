@@ -21,6 +21,7 @@ from metrocal.gum.model import read_model
 from metrocal.gum.specification import as_specification
 from metrocal.gum.uncertain import u_of, value_of, variables_of
 from metrocal.messages import Message, Notice
+from metrocal.record import Layout
 from metrocal.units.kinds import stated_value
 from metrocal.units.measure import Measure, measure, scalar
 from metrocal.units.printing import show
@@ -237,4 +238,5 @@ def run(settings: Settings, section: Section) -> Results:
     with section.at("budget"):
         points = _points(budget, section, rows)
     warnings = [*(_overridden(budget, rows) if rows else ()), *_cancellations(budget, points)]
-    return Results(tuple(points), equation=budget.equation.strip(), warnings=tuple(warnings))
+    layout = Layout(measures=budget.nominal is not None)
+    return Results(tuple(points), equation=budget.equation.strip(), warnings=tuple(warnings), layout=layout)

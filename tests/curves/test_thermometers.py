@@ -10,16 +10,14 @@ from hypothesis import strategies as st
 from rtd_sensor import pt100, pt1000
 
 import metrocal as mc
-from tests.support import as_printed, codes, shared, std, value
+from metrocal.curves.files import from_document
+from metrocal.physics.platinum import reference_ratio
+from tests.support import as_printed, codes, guide, std, value
 
 RANGES = {
     "B": (50, 1820), "E": (-270, 1000), "J": (-210, 1200), "K": (-270, 1372), "N": (-270, 1300),
     "R": (-50, 1768), "S": (-50, 1768), "T": (-270, 400),
 }  # fmt: skip
-
-
-def guide(name):
-    return json.loads(shared(f"data/guides/{name}.json").read_text(encoding="utf-8"))
 
 
 def signal_at(curve, t):
@@ -52,8 +50,6 @@ def test_the_reference_function_of_the_its_90_at_its_fixed_points():
     case = guide("its90_reference_function")
     names = ("a_low", "b_low", "a", "b", "c", "d")
     ideal = mc.sensor_curve("its-90", {"R_tp": "1 Ω", **dict.fromkeys(names, 0)}, subrange="Ar-Ag")
-    from metrocal.physics.platinum import reference_ratio
-
     for t, ratio in zip(case["inputs"]["t90"], case["published"]["Wr"], strict=True):
         assert reference_ratio(np.array(t))[0] == as_printed(ratio)
         if t > -190:  # the sub-ranges below argon have other deviation functions
@@ -114,8 +110,6 @@ def test_a_fit_does_not_depend_on_the_units_and_survives_a_file(tmp_path_factory
     curve = mc.fit(ohms, y, "callendar-van-dusen", u_x="1 mΩ")
     assert list(map(value, curve.parameters.values())) == pytest.approx([r0, 3.9e-3, -6e-7], rel=1e-6)
     curve.save(path := tmp_path_factory.mktemp("curve") / "curve.json")
-    from metrocal.curves.files import from_document
-
     again = from_document(json.loads(path.read_text(encoding="utf-8")))
     assert again.value(ohms.magnitude) == pytest.approx(y.magnitude, abs=1e-6)
 

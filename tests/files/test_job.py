@@ -140,11 +140,13 @@ def test_shared_files_and_their_own_faults(tmp_path):
 
 def test_the_json_schema_takes_every_example_and_refuses_an_unknown_key(run):
     schema = json.loads(run("schema").out)
+    jsonschema.Draft202012Validator.check_schema(schema)
+    validator = jsonschema.Draft202012Validator(schema)
     for path in EXAMPLES.glob("*/job.toml"):
         job = json.loads(json.dumps(parse_toml(path.read_text(encoding="utf-8")), default=str))
-        jsonschema.validate(job, schema)
+        validator.validate(job)
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(job | {"custmer": {}}, schema)
+        validator.validate(job | {"custmer": {}})
 
 
 def test_a_job_pasted_with_non_breaking_spaces(tmp_path):

@@ -69,7 +69,7 @@ def test_each_point_may_have_its_own_mean_on_either_side():
     assert indications("reference,indication,note\n" + rows) == [10.1, 10.3, 20.1, 20.5]
 
 
-@given(st.lists(st.integers(-9999, 9999), min_size=3, max_size=9, unique=True), st.integers(0, 3))
+@given(st.lists(st.integers(-9000, 9000), min_size=3, max_size=9, unique=True), st.integers(0, 3))
 def test_a_mean_is_known_at_any_rounding_and_a_new_maximum_is_kept(tenths, decimals):
     values = [tenth / 10 for tenth in tenths]
     rows = "".join(f"P{n},{value},{value}\n" for n, value in enumerate(values))

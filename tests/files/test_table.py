@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from hypothesis import example, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 import metrocal as mc
 from metrocal import limits
+from metrocal.files.values import overloaded
 from tests.support import codes, read, shared
 
 CLEAN = "referência [kPa],sinal [µV]\n-4.5,0.25\n1200.5,1250\n30,2.125\n"
@@ -148,6 +149,7 @@ def test_files_as_instruments_saved_them(name, rows, column, unit, first, last):
 @example([(1.5, 100.0)], (" ", ","), "utf-8", "\n")
 def test_what_is_written_is_read_back(rows, marks, encoding, end):
     (delimiter, mark), rows = marks, [(0.5, 0.25), *rows]
+    assume(not any(overloaded(column) for column in np.array(rows).T))
     lines = [delimiter.join(repr(cell).replace(".", mark) for cell in row) for row in rows]
     table = read(end.join([f"t[°C]{delimiter}b", *lines]).encode(encoding))
     assert np.c_[table["t"].magnitude, table["b"].magnitude].tolist() == list(map(list, rows))

@@ -34,10 +34,8 @@ def with_record(change):
 @pytest.fixture
 def todays_catalogue(monkeypatch):
     def change(old, new):
-        loads = catalogue.tomllib.loads
-        monkeypatch.setattr(
-            catalogue, "tomllib", type("Changed", (), {"loads": lambda text: loads(text.replace(old, new))})
-        )
+        entries = json.loads(json.dumps(catalogue.shipped_entries()).replace(old, new))
+        monkeypatch.setattr(catalogue, "shipped_entries", lambda: entries)
 
     return change
 
@@ -45,7 +43,7 @@ def todays_catalogue(monkeypatch):
 @needs_pango
 def test_marking_an_entry_as_checked_changes_no_certificate(tmp_path, todays_catalogue):
     issued = mc.certify(EXAMPLES / "pressure-gauge/job.toml", tmp_path).files[0]
-    todays_catalogue("checked = false", "checked = true")
+    todays_catalogue('"checked": false', '"checked": true')
     assert mc.calibrate(EXAMPLES / "pressure-gauge").conformity.checked
     for path in (issued, GAUGE):
         found = mc.verify(path)
@@ -53,7 +51,7 @@ def test_marking_an_entry_as_checked_changes_no_certificate(tmp_path, todays_cat
 
 
 def test_a_limit_that_changed_in_the_catalogue_is_noted_and_not_used(todays_catalogue):
-    todays_catalogue('mpe = "3 % of span"', 'mpe = "0.3 % of span"')
+    todays_catalogue('"mpe": "3 % of span"', '"mpe": "0.3 % of span"')
     assert mc.calibrate(EXAMPLES / "pressure-gauge").conformity.verdict == "fail"
     found = mc.verify(GAUGE)
     assert found.agrees and "differ from those that metrocal's catalogue now has" in str(found)

@@ -1,0 +1,106 @@
+"""A standard's drift at each point: the largest change from one of its certificates to the next."""
+
+import datetime
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from metrocal.bench.corrections import Corrections, Interpolated, Summed
+from metrocal.curves.inversion import invert
+from metrocal.errors import InputError
+from metrocal.gum.uncertain import value_of
+from metrocal.units.printing import show
+from metrocal.units.unit import Unit, convert, scale
+
+BySeries = Mapping[str | None, Corrections]
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """One calibration. `as_found` is None where the standard was adjusted, and not measured before that."""
+
+    date: datetime.date | None
+    as_left: BySeries
+    as_found: BySeries | None
+
+
+def _of_piece(then: Summed, now: Summed, row: int, unit: Unit) -> float | None:
+    """The piece of that name and nominal value, or else the only one of that value."""
+    nominal = convert(float(now.table.readings[row]), now.table.unit, then.table.unit)
+    alike = [at for at, each in enumerate(then.table.readings) if math.isclose(each, nominal, rel_tol=1e-10)]
+    has_a_twin = (now.table.readings == now.table.readings[row]).sum() > 1
+    if len(alike) > 1 or has_a_twin:
+        alike = [at for at in alike if then.names[at] == now.names[row]]
+    return float(then.table.corrections[alike[0]]) * scale(then.table.unit, unit) if len(alike) == 1 else None
+
+
+def _by_curve(then: Interpolated, now: Interpolated, value: float, unit: Unit) -> float | None:
+    """What the earlier curve made of the signal that gives this value now, less that value."""
+    old, new = then.table.curve, now.table.curve
+    if old is None or new is None:
+        return None
+    signal = value_of(invert(new, convert(value, unit, new.y_unit), True))
+    signal = convert(signal, new.x_unit, old.x_unit)
+    reach = 0.01 * (old.extent.high - old.extent.low)  # its end points are never set just the same
+    if not old.extent.low - reach <= signal <= old.extent.high + reach:
+        return None
+    return float(convert(old.value(signal), old.y_unit, unit)) - value
+
+
+def _correction(
+    then: Corrections, now: Corrections, reading: float, unit: Unit, row: int | None
+) -> float | None:
+    """None where that certificate does not cover this point."""
+    if isinstance(then, Summed) or isinstance(now, Summed):
+        if isinstance(then, Summed) and isinstance(now, Summed) and row is not None:
+            return _of_piece(then, now, row, unit)
+        return None
+    curves = [each for each in (then, now) if isinstance(each, Interpolated) and each.table.curve]
+    if curves:
+        return _by_curve(curves[0], curves[1], reading, unit) if len(curves) == 2 else None
+    if isinstance(then, Interpolated):
+        return then.near(reading, unit)
+    return value_of(then.at(reading, unit, None))
+
+
+@dataclass(frozen=True)
+class History:
+    """`occasions` are in the order of their dates, and the last is the present certificate."""
+
+    occasions: Sequence[Occasion]
+
+    @classmethod
+    def of(cls, earlier: Sequence[Occasion], present: Occasion) -> "History":
+        """The list of `earlier` ones may have the present certificate too."""
+        dates = [each.date for each in earlier if each.date]
+        if len(set(dates)) < len(dates):
+            raise InputError("two of its certificates have one date. Give each calibration once.")
+        if present.date and max(dates) > present.date:
+            raise InputError(
+                f"a certificate of {max(dates)} is later than the present one, of {present.date}. "
+                "Give the latest as the standard's own."
+            )
+        before = [each for each in earlier if each.date != present.date]
+        return cls([*sorted(before, key=lambda each: each.date or datetime.date.min), present])
+
+    @property
+    def longest_interval(self) -> datetime.timedelta | None:
+        pairs = pairwise(each.date for each in self.occasions)
+        return max((later - earlier for earlier, later in pairs if earlier and later), default=None)
+
+    def __call__(self, reading: float, unit: Unit, row: int | None) -> float:
+        """The half-width at a reading, or for the piece in this `row`."""
+        changes = []
+        for key, now in self.occasions[-1].as_left.items():
+            for earlier, later in pairwise(self.occasions):
+                sides = [each.get(key, each.get(None)) for each in (earlier.as_left, later.as_found or {})]
+                first, second = (_correction(each, now, reading, unit, row) if each else None for each in sides)
+                if first is not None and second is not None:
+                    changes.append(abs(second - first))
+        if not changes:
+            raise InputError(
+                f"its history shows no change at {show(reading, unit)}: no two successive certificates cover "
+                "that point, with no adjustment between them. Add a certificate, or state drift instead."
+            )
+        return max(changes)
