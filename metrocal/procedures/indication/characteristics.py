@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from metrocal.bench.readings import Reading
 from metrocal.bench.results import Characteristic, Figure, Result
-from metrocal.bench.section import Section
 from metrocal.gum.observations import type_a
 from metrocal.gum.uncertain import Number
 from metrocal.gum.variables import Input, pool_of
 from metrocal.messages import Message
-from metrocal.procedures.indication.errors import Errors, Gap, in_items_unit
+from metrocal.procedures.indication.display import Display
+from metrocal.procedures.indication.errors import Errors, Gap
 from metrocal.units.unit import scale
 
 OF_MEANS = {  # what they are, where the table has means and no single readings
@@ -23,37 +23,38 @@ OF_MEANS = {  # what they are, where the table has means and no single readings
 }
 
 
-def _error(reading: Reading, section: Section) -> Number:
+def _error(reading: Reading, display: Display) -> Number:
     """One reading's error, with what another reading of the same point would not share."""
-    read_unit, unit = section.comparison.read_unit, section.comparison.unit
-    shown = section.indicated(reading.indication, unit) + section.rounding(unit)
+    section, unit = display.section, display.unit
+    shown = display.signal(reading.indication) + section.rounding(display.signal_unit)
     if reading.u:
-        shown += type_a(0.0, reading.u, unit.difference, None, pool_of(reading.dof))
-    true = in_items_unit(section.reference(reading.reference, read_unit, reading.use), section)
+        shown += type_a(0.0, reading.u, display.signal_unit.difference, None, pool_of(reading.dof))
+    true = display.reference(reading)
     if reading.u_reference:
-        true += Input(0.0, reading.u_reference * scale(read_unit, unit), unit.difference)
-    return shown - true
+        true += Input(0.0, reading.u_reference * scale(section.comparison.read_unit, unit), unit.difference)
+    return display.to_value(shown) - true
 
 
-def _figure(gap: Gap, result: Result, section: Section) -> Figure:
-    return Figure(gap.size, _error(gap.second, section) - _error(gap.first, section), result)
+def _figure(gap: Gap, result: Result, display: Display) -> Figure:
+    return Figure(gap.size, _error(gap.second, display) - _error(gap.first, display), result)
 
 
 def _widest(gaps: Sequence[Gap]) -> Gap:
     return max(gaps, key=lambda gap: gap.size)
 
 
-def _figures(kind: str, gaps: Sequence[tuple[Gap, Result]], section: Section) -> tuple[Figure, ...]:
+def _figures(kind: str, gaps: Sequence[tuple[Gap, Result]], display: Display) -> tuple[Figure, ...]:
     """From the widest gap down. The others matter only to a limit, since one may be more uncertain."""
     ordered = sorted(gaps, key=lambda pair: -pair[0].size)
-    is_limited = section.limit and kind in section.limit.applied.tolerance.limited
-    return tuple(_figure(gap, result, section) for gap, result in (ordered if is_limited else ordered[:1]))
+    is_limited = display.section.limit and kind in display.section.limit.applied.tolerance.limited
+    return tuple(_figure(gap, result, display) for gap, result in (ordered if is_limited else ordered[:1]))
 
 
 def characteristics_of(
-    every: Sequence[Errors], results: Sequence[Result], section: Section
+    every: Sequence[Errors], results: Sequence[Result], display: Display
 ) -> list[Characteristic]:
-    unit, first, pairs = section.comparison.unit, results[0], list(zip(every, results, strict=True))
+    section = display.section
+    unit, first, pairs = display.unit, results[0], list(zip(every, results, strict=True))
     with section.at("item", "range"):
         span = section.item.span(unit)
         if section.item.range and not first.flow:
@@ -69,14 +70,16 @@ def characteristics_of(
 
     add("fiducial_error", [Figure(max(abs(r.error) for r in each.readings), point=each) for each in results])
     ranges = [(_widest(errors.ranges), result) for errors, result in pairs if errors.ranges]
-    add("repeatability", _figures("repeatability", ranges, section))
+    add("repeatability", _figures("repeatability", ranges, display))
+    remountings = [(_widest(errors.remountings), result) for errors, result in pairs if errors.remountings]
+    add("reproducibility", _figures("reproducibility", remountings, display))
     if cycled := [(errors, result) for errors, result in pairs if errors.gaps]:
         errors, result = max(cycled, key=lambda pair: pair[0].hysteresis or 0.0)
-        mean = replace(_figure(_widest(errors.gaps), result, section), value=errors.hysteresis or 0.0)
+        mean = replace(_figure(_widest(errors.gaps), result, display), value=errors.hysteresis or 0.0)
         gaps = [(_widest(errors.gaps), result) for errors, result in cycled]
-        add("hysteresis", _figures("hysteresis", gaps, section), mean)
+        add("hysteresis", _figures("hysteresis", gaps, display), mean)
     shifts = [(_widest(errors.gaps), result) for errors, result in cycled if errors.point.is_zero]
-    add("zero_deviation", _figures("zero_deviation", shifts, section))
+    add("zero_deviation", _figures("zero_deviation", shifts, display))
     add("error_span", [Figure(abs(result.error or 0.0), point=result) for result in results])
     found[-1] = replace(found[-1], is_error_span=True)
     if any(single.is_mean for result in results for single in result.readings):

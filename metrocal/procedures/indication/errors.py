@@ -1,21 +1,22 @@
 """The errors of a point's readings, and the differences between them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple
 
 from metrocal.bench.readings import Point, Reading, cycle_pairs, grouped, mean_of
 from metrocal.bench.results import Single
-from metrocal.bench.section import Section
 from metrocal.errors import InputError
 from metrocal.gum.distributions import RECTANGULAR
 from metrocal.gum.uncertain import Number, value_of
 from metrocal.gum.variables import Input
+from metrocal.procedures.indication.display import Display
+from metrocal.procedures.indication.pressure import Pressure
 from metrocal.units.measure import LARGEST
 from metrocal.units.rounding import subtract
-from metrocal.units.unit import Unit, convert
+from metrocal.units.unit import Unit
 
 
 class Gap(NamedTuple):
@@ -33,16 +34,15 @@ def full_width(label: str, size: float | None, unit: Unit) -> Number:
     return Input(0.0, size / 2 * RECTANGULAR.u, unit.difference, label=label, shape=RECTANGULAR)
 
 
-def in_items_unit(reference: Number, section: Section) -> Number:
-    comparison = section.comparison
-    return convert(reference, section.value_unit(comparison.read_unit), comparison.unit)
-
-
 @dataclass(frozen=True, eq=False)
 class Errors:
+    """`slope` takes a difference of signals to one of values. `remounted` are the cycles after a remounting."""
+
     point: Point
     singles: Mapping[Reading, Single]
     is_relative: bool
+    slope: float
+    remounted: Collection[int]
 
     @cached_property
     def sides(self) -> dict[str | None, list[Reading]]:
@@ -78,14 +78,28 @@ class Errors:
     @cached_property
     def ranges(self) -> list[Gap]:
         """From the lowest error to the highest, in each direction that was read again."""
-        ends = [
-            (min(side, key=self.of), max(side, key=self.of)) for side in self.sides.values() if len(side) > 1
-        ]
+        sides = [[each for each in side if each.cycle not in self.remounted] for side in self.sides.values()]
+        ends = [(min(side, key=self.of), max(side, key=self.of)) for side in sides if len(side) > 1]
         return [Gap(subtract(self.of(high), self.of(low)), low, high) for low, high in ends]
 
     @property
     def spread(self) -> float | None:
         return max((gap.size for gap in self.ranges), default=None)
+
+    @cached_property
+    def remountings(self) -> list[Gap]:
+        """Between each reading after a remounting, and the first one of its direction."""
+        found = []
+        for side in self.sides.values():
+            as_first_mounted = [each for each in side if each.cycle not in self.remounted]
+            for again in (each for each in side if as_first_mounted and each.cycle in self.remounted):
+                first = min(as_first_mounted, key=lambda each: each.cycle or 0)
+                found.append(Gap(abs(subtract(self.of(again), self.of(first))), first, again))
+        return found
+
+    @property
+    def reproducibility(self) -> float | None:
+        return max((gap.size for gap in self.remountings), default=None)
 
     @cached_property
     def gaps(self) -> list[Gap]:
@@ -100,19 +114,26 @@ class Errors:
         return fmean(gap.size for gap in self.gaps) if self.gaps else None
 
 
-def errors_at(point: Point, section: Section, is_relative: bool) -> Errors:
-    comparison, singles = section.comparison, {}
+def _value_shown(reading: Reading, display: Display) -> float:
+    signal = value_of(display.signal(reading.indication))
+    try:
+        return value_of(display.to_value(signal))
+    except InputError as error:
+        raise InputError(f"row {reading.row} of the readings: {error}") from None
+
+
+def _errors_at(point: Point, display: Display, is_relative: bool, remounted: Collection[int]) -> Errors:
+    singles = {}
     references: dict[tuple[float, str | None], float] = {}
     for reading in point.readings:
         if (key := (reading.reference, reading.direction)) not in references:
-            true = section.reference(reading.reference, comparison.read_unit, reading.use)
-            references[key] = value_of(in_items_unit(true, section))
+            references[key] = value_of(display.reference(reading))
         if is_relative and abs(references[key]) < 1 / LARGEST:
             raise InputError(
                 f"row {reading.row} of the readings: a relative error at zero is undefined. "
                 "Leave the point out."
             )
-        shown = value_of(section.indicated(reading.indication, comparison.unit))
+        shown = _value_shown(reading, display)
         singles[reading] = Single(
             reference=references[key],
             indication=shown,
@@ -128,4 +149,49 @@ def errors_at(point: Point, section: Section, is_relative: bool) -> Errors:
             f"row {point.readings[0].row} of the readings: the runs of one point go both ways. "
             "Give the reverse ones a negative flow."
         )
-    return Errors(point, singles, is_relative)
+    with display.section.at("readings"):
+        slope = abs(display.slope(mean_of(references.values())))
+    return Errors(point, singles, is_relative, slope, remounted)
+
+
+def _cycle_of(reading: Reading, errors: Errors) -> tuple[object, ...]:
+    return errors.point.stage, errors.point.group, reading.cycle
+
+
+def _zero_corrected(every: Sequence[Errors]) -> list[Errors]:
+    """Each cycle less the error at the zero that starts it."""
+    zeros: dict[tuple[object, ...], list[float]] = {}
+    for errors in (errors for errors in every if errors.point.is_zero):
+        for reading in (each for each in errors.point.readings if each.direction != "falling"):
+            zeros.setdefault(_cycle_of(reading, errors), []).append(errors.singles[reading].error)
+
+    def corrected(reading: Reading, errors: Errors) -> Single:
+        single, found = errors.singles[reading], zeros.get(_cycle_of(reading, errors), [])
+        if len(found) != 1:
+            raise InputError(
+                f"the cycle of row {reading.row} does not start with just one reading at zero. Give each "
+                "cycle its "
+                "number and its rising zero, or remove this key."
+            )
+        return replace(
+            single, indication=subtract(single.indication, found[0]), error=subtract(single.error, found[0])
+        )
+
+    return [
+        replace(errors, singles={each: corrected(each, errors) for each in errors.singles}) for errors in every
+    ]
+
+
+def errors_of(display: Display, is_relative: bool, pressure: Pressure | None) -> list[Errors]:
+    section, remounted = display.section, pressure.remounted if pressure else []
+    cycles = {reading.cycle for point in section.comparison.points for reading in point.readings}
+    if remounted and not set(remounted) < cycles:
+        raise section.site.at("pressure", "remounted").error(
+            'it must name some of the cycles of the readings, and not all. Number them, as in "up 1" and "up '
+            '3".'
+        )
+    every = [_errors_at(point, display, is_relative, remounted) for point in section.comparison.points]
+    if pressure and pressure.zero_correction:
+        with section.at("pressure", "zero_correction"):
+            return _zero_corrected(every)
+    return every

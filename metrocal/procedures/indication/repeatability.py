@@ -50,7 +50,7 @@ def _term(scatter: _Scatter, errors: Errors, unit: Unit) -> Number:
 def _within_means(errors: Errors, unit: Unit) -> Number:
     """What the rows' own uncertainties give, where the rows are means."""
     sides = errors.sides.values()
-    parts = [(reading.u or 0.0) / len(side) / len(sides) for side in sides for reading in side]
+    parts = [(reading.u or 0.0) * errors.slope / len(side) / len(sides) for side in sides for reading in side]
     dof = min(sum(reading.dof for reading in side) for side in sides)
     return type_a(0.0, math.hypot(*parts), unit.difference, _LABEL, pool_of(dof))
 

@@ -9,6 +9,9 @@ from metrocal.bench.results import Result, Results
 from metrocal.bench.section import Section
 from metrocal.files.fields import Keys
 from metrocal.files.job import BenchJob
+from metrocal.procedures.indication.display import Display
+from metrocal.procedures.indication.pressure import Pressure, facts_of, head_of
+from metrocal.procedures.transducer.against_nominal import against_nominal
 from metrocal.procedures.transducer.calibration import (
     CurveCalibration,
     corrected_signal,
@@ -17,11 +20,15 @@ from metrocal.procedures.transducer.calibration import (
 )
 from metrocal.procedures.transducer.hysteresis import gap_at, hysteresis_of, shared_range
 from metrocal.procedures.transducer.means import Conversion, Mean
+from metrocal.procedures.transducer.nominal import NominalSettings
 from metrocal.procedures.transducer.settings import CurveSettings
+from metrocal.record import Layout, Remark
 
 
 class Settings(Keys):
     curve: CurveSettings = Field(default_factory=CurveSettings)
+    nominal: NominalSettings | None = None
+    pressure: Pressure | None = None
 
 
 class Job(Settings, BenchJob):
@@ -29,21 +36,24 @@ class Job(Settings, BenchJob):
 
 
 def needs(settings: Settings) -> Needs:
-    return Needs(Compared(direct=False))
+    return Needs(Compared(direct=False, has_nominal_curve=settings.nominal is not None))
 
 
-def _calibrations(settings: CurveSettings, section: Section) -> dict[str | None, CurveCalibration]:
-    comparison = section.comparison
-    conversion = Conversion(
-        reference=lambda reading: section.reference(reading.reference, comparison.read_unit, reading.use),
-        signal=corrected_signal(section),
-    )
+def _calibrations(settings: Settings, section: Section) -> dict[str | None, CurveCalibration]:
+    comparison, pressure = section.comparison, settings.pressure
+    if pressure and (pressure.zero_correction or pressure.remounted):
+        raise section.site.at("pressure").error(
+            "zero_correction and remounted are for errors against a nominal curve. Add [nominal], or remove "
+            "them."
+        )
+    unit = section.value_unit(comparison.read_unit)
+    display = Display(section, unit, head_of(pressure, section, unit))
+    conversion = Conversion(reference=display.reference, signal=corrected_signal(section))
     found = {}
     for direction in (None, "rising", "falling"):
         points = [[r for r in point.readings if r.direction == direction] for point in comparison.points]
         if any(points):
-            unit = section.value_unit(comparison.read_unit)
-            found[direction] = fit_curve(section, settings, list(filter(None, points)), conversion, unit)
+            found[direction] = fit_curve(section, settings.curve, list(filter(None, points)), conversion, unit)
     return found
 
 
@@ -58,7 +68,9 @@ def _with_hysteresis(result: Result, calibrations: dict[str | None, CurveCalibra
 
 
 def run(settings: Settings, section: Section) -> Results:
-    calibrations, curves = _calibrations(settings.curve, section), []
+    if settings.nominal:
+        return against_nominal(settings.nominal, settings.curve, settings.pressure, section)
+    calibrations, curves = _calibrations(settings, section), []
     results: dict[Result, Mean | None] = {}
     for direction, calibration in calibrations.items():
         own = {
@@ -82,4 +94,5 @@ def run(settings: Settings, section: Section) -> Results:
         ),
         untested=tuple(what for each in every for what in each.untested),
         by_own_curve=True,
+        layout=Layout(facts=tuple(Remark.of("fact", each) for each in facts_of(settings.pressure))),
     )

@@ -32,6 +32,7 @@ from metrocal.units.printing import show
 from metrocal.units.unit import Unit
 
 _FROM_REST = ("king", "hotwire", "rbf", "rbf-som", "thermal-flow", "two-way-polynomial")
+_OF_A_STANDARD = ("callendar-van-dusen", "its-90")  # their shape is known, so they need no point to test it
 
 
 class _Misfit(NamedTuple):
@@ -209,7 +210,7 @@ def _is_fitted(mean: Mean, ends: Extent | None, model: str) -> bool:
 
 
 def _axes(
-    means: Sequence[Mean], units: tuple[Unit, Unit], rounding: float, weights: str
+    means: Sequence[Mean], units: tuple[Unit, Unit], rounding: float, settings: CurveSettings
 ) -> tuple[Axis, Axis, bool]:
     """The signals and the references, with their uncertainties where those can weigh the points; and whether
     that was meant, and failed because some have none.
@@ -219,7 +220,8 @@ def _axes(
     u_x = np.hypot([mean.u or 0.0 for mean in means], rounding)
     u_y = np.array([mean.u_reference for mean in means])
     are_known = all(mean.u is not None for mean in means) or bool(u_y[y.values != 0].all())
-    if not means or not are_known or weights == "equal":
+    are_known = are_known or (settings.model in _OF_A_STANDARD and rounding > 0)
+    if not means or not are_known or settings.weights == "equal":
         return x, y, False
     if not ((u_x + u_y)[y.values != 0].all() and (u_x.all() or u_y.any())):
         return x, y, True
@@ -276,12 +278,10 @@ def fit_curve(
         ends = settings.range and Extent(*(stated_value(end, unit) for end in settings.range))
     inside = [mean for mean in means if _is_fitted(mean, ends, settings.model)]
     outside = [mean for mean in means if not _is_fitted(mean, ends, settings.model)]
-    x, y, lack_scatter = _axes(
-        inside, (unit, signal_unit), u_of(section.rounding(signal_unit)), settings.weights
-    )
+    x, y, lack_scatter = _axes(inside, (unit, signal_unit), u_of(section.rounding(signal_unit)), settings)
     with section.at("curve"):
         curve = fit_points(settings.model, pair(x, y), Method(), settings.options)
-        if curve.dof < 1:
+        if curve.dof < 1 and settings.model not in _OF_A_STANDARD:
             raise InputError(
                 f"too few points: the curve passes through all {len(curve.x)}, so nothing tests it. "
                 "Add points, or choose a simpler model."

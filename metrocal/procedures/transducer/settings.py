@@ -27,6 +27,8 @@ class CurveSettings(Keys):
     split: Value | None = None
     neurons: int | None = None
     seed: int | None = None
+    type: str | None = None
+    subrange: str | None = None
 
     @property
     def options(self) -> dict[str, object]:
