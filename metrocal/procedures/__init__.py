@@ -9,7 +9,17 @@ from metrocal.bench.section import Section
 from metrocal.errors import one_of
 from metrocal.files import job as schema
 
-PROCEDURES = ("transducer", "indication", "equation", "hotwire", "flowmeter", "spirometer")
+PROCEDURES = (
+    "transducer",
+    "indication",
+    "equation",
+    "balance",
+    "weights",
+    "volume",
+    "hotwire",
+    "flowmeter",
+    "spirometer",
+)
 
 
 class Procedure(Protocol):

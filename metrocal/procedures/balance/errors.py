@@ -1,0 +1,141 @@
+"""The errors of indication, with substitution loads where the weights are too few (EURAMET cg-18, 7.1)."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from metrocal.bench.loads import BALLAST
+from metrocal.bench.measures import Piece, load_of, nominal_of
+from metrocal.bench.readings import Point, Reading, grouped, mean_of
+from metrocal.bench.results import Result, Single
+from metrocal.errors import InputError
+from metrocal.gum.uncertain import Number, deviation_of, u_of, value_of
+from metrocal.gum.variables import Input
+from metrocal.messages import Message
+from metrocal.procedures.balance.indications import Instrument, within
+from metrocal.procedures.balance.masses import Masses
+from metrocal.units.measure import Measure
+from metrocal.units.printing import show
+from metrocal.units.rounding import subtract
+
+_LIKE_THE_WEIGHTS = 0.05  # a ballast is made to give nearly the indication that they gave
+
+
+@dataclass(frozen=True)
+class _Ballast:
+    """It stands for `pieces`, each as often as it was replaced, and weighs `excess` more than they do."""
+
+    pieces: tuple[Piece, ...] = ()
+    excess: float = 0.0
+    variance: float = 0.0
+
+
+def _is_ballast(point: Point) -> bool:
+    return point.readings[0].pieces == (BALLAST,)
+
+
+def _row(reading: Reading) -> str:
+    return f"row {reading.row} of the readings"
+
+
+@dataclass(frozen=True)
+class Errors:
+    instrument: Instrument
+    masses: Masses
+
+    def _pieces(self, reading: Reading) -> list[Piece]:
+        section = self.instrument.section
+        try:
+            if reading.pieces is not None:
+                return section.measures.named(reading.pieces, reading.standard)
+            if not reading.reference:
+                return []
+            return section.measures.making(
+                Measure(reading.reference, section.comparison.read_unit), reading.standard
+            )
+        except InputError as error:
+            raise InputError(f"{_row(reading)}: {error}") from None
+
+    def _substituted(self, ballast: _Ballast, with_weights: Reading, with_ballast: Reading) -> _Ballast:
+        """7.1.2-15b: each substitution rests on two indications."""
+        unit, replaced = self.instrument.unit, self._pieces(with_weights)
+        excess = subtract(with_ballast.indication, with_weights.indication)
+        if abs(excess) > _LIKE_THE_WEIGHTS * nominal_of(load_of(replaced), unit):
+            raise InputError(
+                f"{_row(with_ballast)}: the ballast differs by {show(excess, unit)} from the weights that it "
+                "replaces. Put its row right below theirs, with what the balance showed when they were off."
+            )
+        pieces = (*ballast.pieces, *replaced)
+        error = self.instrument.error(
+            nominal_of(load_of(pieces), unit), with_weights.indication, with_weights.stage
+        )
+        return _Ballast(pieces, ballast.excess + excess, ballast.variance + 2 * u_of(error) ** 2)
+
+    def _ballasts(self, points: Sequence[Point]) -> dict[Reading, _Ballast]:
+        """What lay on the platform beside the weights, at each reading."""
+        readings = [reading for point in points for reading in point.readings]
+        found: dict[Reading, _Ballast] = {}
+        for series in grouped(readings, lambda reading: reading.column).values():
+            ballast, ordered = _Ballast(), sorted(series, key=lambda reading: reading.position)
+            for above, reading in zip([None, *ordered], ordered, strict=False):
+                if reading.pieces == ():
+                    ballast = _Ballast()
+                elif reading.pieces == (BALLAST,):
+                    if above is None or above.position != reading.position - 1:
+                        raise InputError(f"{_row(reading)}: the row above it has no reading. Fill it in.")
+                    ballast = self._substituted(ballast, above, reading)
+                found[reading] = ballast
+        return found
+
+    def _result(self, readings: Sequence[Reading], ballast: _Ballast, point: Point) -> Result:
+        section, unit = self.instrument.section, self.instrument.unit
+        pieces = self._pieces(readings[0])
+        load = load_of([*ballast.pieces, *pieces])
+        nominal, sides = nominal_of(load, unit), grouped(readings, lambda reading: reading.direction)
+        means = {way: mean_of(each.indication for each in own) for way, own in sides.items()}
+        indication = mean_of(means.values())
+        averaged = len(sides) ** 2 / math.fsum(1 / len(own) for own in sides.values())
+        number = self.instrument.error(nominal, indication, point.stage, averaged)
+        hysteresis = abs(subtract(means["falling"], means["rising"])) if len(sides) == 2 else None
+        if hysteresis is not None:
+            number += within(hysteresis / 2, unit, Message("Hysteresis"))
+        correction: Number = self.masses.correction(load, point.stage) + ballast.excess
+        if ballast.pieces:
+            correction += Input(0.0, math.sqrt(ballast.variance), unit, label=Message("Substitution loads"))
+        reference = float(f"{nominal + value_of(correction):.15g}")
+        number -= deviation_of(correction) + section.effects("reference", reference, unit)
+        number += section.effects("indication", indication, unit) + section.effects("result", reference, unit)
+        result = Result(
+            number,
+            unit,
+            value=indication,
+            reference=reference,
+            error=subtract(indication, reference),
+            nominal=nominal,
+            label=" + ".join(piece.name for piece in pieces) or None,
+            group=point.group,
+            stage=point.stage,
+            readings=tuple(
+                Single(
+                    reference,
+                    r.indication,
+                    subtract(r.indication, reference),
+                    r.row,
+                    r.direction,
+                    r.cycle,
+                    r.is_mean,
+                )
+                for r in readings
+            ),
+        )
+        if hysteresis is None:
+            return result
+        rising, falling = (subtract(means[way], reference) for way in ("rising", "falling"))
+        return replace(result, rising_error=rising, falling_error=falling, hysteresis=hysteresis)
+
+    def results(self) -> Iterator[Result]:
+        points = self.instrument.section.comparison.points
+        ballasts = self._ballasts(points)
+        for point in (point for point in points if not _is_ballast(point)):
+            for ballast, readings in grouped(point.readings, ballasts.__getitem__).items():
+                yield self._result(readings, ballast, point)
