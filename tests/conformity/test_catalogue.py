@@ -9,6 +9,7 @@ import pytest
 
 import metrocal as mc
 from metrocal.files.catalogue import Catalogue
+from tests.conformity.test_classes import NAMES
 from tests.support import codes, small_job
 
 GAUGE = 'range = ["-100 kPa", "300 kPa"]'
@@ -135,7 +136,7 @@ def test_limits_and_zones(name, unit, settings, points, tmp_path):
 
 def test_every_entry_is_tested():
     others = {"oiml/sphygmomanometer/hysteresis", "oiml/clinical-thermometer"}
-    assert {case[0] for case in cases()} | others == set(Catalogue().names)
+    assert {case[0] for case in cases()} | others | NAMES == set(Catalogue().names)
 
 
 @pytest.mark.parametrize(
