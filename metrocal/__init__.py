@@ -12,6 +12,7 @@ from metrocal.version import __version__
 if TYPE_CHECKING:
     from metrocal.conformity.check import check
     from metrocal.conformity.risk import acceptance_limits, global_risk, normalised_error
+    from metrocal.curves.ageing import calibration_interval
     from metrocal.curves.comparison import compare
     from metrocal.curves.curve import Curve, fit, load_curve
     from metrocal.curves.sensors import sensor_curve
@@ -62,6 +63,7 @@ if TYPE_CHECKING:
     from metrocal.gum.saving import load, save
     from metrocal.issuing.calibration import calibrate
     from metrocal.issuing.certification import Issued, certify
+    from metrocal.issuing.drift import drift
     from metrocal.issuing.verification import verify
     from metrocal.messages import Notice
     from metrocal.record import Record
@@ -96,6 +98,8 @@ _MODULES = {
     "files.table": "Table read_table",
     "issuing.calibration": "calibrate",
     "issuing.certification": "Issued certify",
+    "curves.ageing": "calibration_interval",
+    "issuing.drift": "drift",
     "issuing.verification": "verify",
 }
 
@@ -103,12 +107,13 @@ __all__ = [
     "Curve", "FitError", "InputError", "Issued", "MetrocalError", "MonteCarloResult", "Notice", "Record",
     "Result", "Results", "SetupError", "Table", "__version__", "acceptance_limits", "air_density",
     "air_viscosity", "anova", "arccos", "arcsin", "arcsine", "arctan", "arctan2", "asymmetry", "calibrate",
-    "celsius", "certify", "characterise", "check", "compare", "correct_for_temperature", "correlated",
-    "cos", "cosh", "dead_space", "evaluate", "exp", "find_strokes", "fit", "fit_syringe", "global_risk",
-    "kelvin", "load", "load_curve", "log", "log10", "monte_carlo", "normal", "normalised_error", "observed",
-    "observed_together", "pitot_speed", "pooled", "quantity", "read_stripes", "read_table", "rectangular",
-    "resolution", "save", "sensor_curve", "side_by_side", "sin", "sinh", "specification", "sqrt", "student",
-    "tan", "tanh", "trapezoidal", "triangular", "verify", "vortex_speed", "water_density",
+    "calibration_interval", "celsius", "certify", "characterise", "check", "compare",
+    "correct_for_temperature", "correlated", "cos", "cosh", "dead_space", "drift", "evaluate", "exp",
+    "find_strokes", "fit", "fit_syringe", "global_risk", "kelvin", "load", "load_curve", "log", "log10",
+    "monte_carlo", "normal", "normalised_error", "observed", "observed_together", "pitot_speed", "pooled",
+    "quantity", "read_stripes", "read_table", "rectangular", "resolution", "save", "sensor_curve",
+    "side_by_side", "sin", "sinh", "specification", "sqrt", "student", "tan", "tanh", "trapezoidal",
+    "triangular", "verify", "vortex_speed", "water_density",
 ]  # fmt: skip
 
 

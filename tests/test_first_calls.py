@@ -29,6 +29,11 @@ def strokes():
     shapes = [(2, 300), (-2, 300), (3, 200), (-3, 200)] * 2
     signal = np.concatenate([np.r_[np.zeros(200), a * np.hanning(n)] for a, n in shapes])
     return mc.find_strokes(texts(np.r_[signal, np.zeros(200)], "L/s"), rate="100 Hz")
+def two_years():
+    text = mc.calibrate(EXAMPLES / "thermometer").to_json()
+    for year in ("2025", "2026"):
+        Path(f"{{year}}.json").write_text(text.replace("2026-12-01", f"{{year}}-12-01"))
+    return ["2025.json", "2026.json"]
 def stripes():
     white, red, green, black = (60, 60, 60), (50, 33, 33), (41, 41, 33), (32, 32, 32)
     seen = np.repeat([white, *[red, green, black] * 2, red, green, white], 20, axis=0)
@@ -48,6 +53,8 @@ CALLS = {
     "anova": "mc.anova([['1 V', '2 V'], ['2 V', '4 V']])",
     "asymmetry": "mc.asymmetry([1, 2, 3], [-1.1, -2.1, -3.3])",
     "calibrate": "mc.calibrate(STORED.parents[1] / 'files/jobs/dcc_in_a_new_process').points",
+    "calibration_interval": "mc.calibration_interval(['1 d', '2 d'], ['1 mV', '3 mV'], u='1 mV')",
+    "drift": "mc.drift(two_years())",
     "celsius": "mc.celsius('300 K')",
     "certify": "mc.certify(EXAMPLES / 'balance/job.toml', formats='dcc')",
     "characterise": "mc.characterise(texts(FLOWS, 'L/min'), texts(OUT, 'V'))",
@@ -91,6 +98,7 @@ COMMANDS = {
     "certify": ("certify", EXAMPLES / "balance", "--format", "html"),
     "check": ("check", ROOT / "tests/files/jobs/dcc_in_a_new_process"),
     "compare": ("compare", *PROBE, "--train", "3 m/s", "15 m/s"),
+    "drift": ("drift", "2025.json", "2026.json"),
     "export": ("export", STORED / "curves/king.json", "--rows", "5"),
     "fit": ("fit", *PROBE),
     "init": ("init", "indication", "new"),
@@ -121,4 +129,6 @@ def test_a_function(name, tmp_path):
 def test_a_command(name, tmp_path):
     rows = "".join(f"{(1.8 + 0.8 * u**0.45) ** 0.5:.4f},{u}\n" for u in (2, 3, 4, 6, 8, 11, 15, 20))
     (tmp_path / "probe.csv").write_text(f"E [V],U [m/s]\n{rows}")
+    if name == "drift":
+        succeeds(tmp_path, "-c", f"{PRELUDE}\ntwo_years()")
     succeeds(tmp_path, "-m", "metrocal", *COMMANDS[name])

@@ -11,7 +11,9 @@ def run(
     procedure: Annotated[
         str,
         typer.Argument(
-            help="indication, transducer, equation, hotwire, flowmeter or spirometer.", show_default=False
+            help="indication, transducer, equation, balance, weights, volume, hotwire, flowmeter or "
+            "spirometer.",
+            show_default=False,
         ),
     ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=False)],

@@ -1,0 +1,138 @@
+"""A standard's drift from its history, and an item's change from one certificate to the next."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import metrocal as mc
+from tests.support import as_printed, codes, guide, run_job
+
+ROOT_3 = math.sqrt(3)
+
+
+def issued(folder, day, table, serial="1", **more):
+    job = {
+        "procedure": "indication",
+        "certificate": {"calibrated": day, "issued": day, "number": day, **more.pop("certificate", {})},
+        "item": {"description": "Gauge", "serial": serial},
+        "standards": [{"U": "0.1 kPa", "k": 2, "certificate": "R"}],
+        **more,
+    }
+    (path := folder / f"{day}-{serial}.json").write_text(run_job(job, table).to_json())
+    return str(path)
+
+
+def errors(low, high, stage=""):
+    return f"0,{low}{stage}\n100,{100 + high}{stage}\n"
+
+
+PLAIN, STAGED = "reference [kPa],indication\n", "reference [kPa],indication,stage\n"
+
+
+def drifts(standard, table="reference [kPa],indication\n0,0\n50,50\n100,100\n", **more):
+    record = run_job({"procedure": "indication", "standards": [standard], **more}, table)
+    return [ROOT_3 * row.u for point in record.points for row in point.budget if row.label.startswith("Drift")]
+
+
+def test_the_largest_change_at_each_point_is_the_drift(tmp_path):
+    history = [
+        issued(tmp_path, "2025-01-01", PLAIN + errors(0.0, 0.3)),
+        issued(tmp_path, "2024-01-01", PLAIN + errors(0.0, 0.0)),
+    ]
+    source = issued(tmp_path, "2026-01-01", PLAIN + errors(-0.2, 0.4))
+    assert drifts({"source": source, "history": history}) == pytest.approx([0.2, 0.15, 0.3], abs=2e-3)
+    late = {"procedure": "indication", "certificate": {"calibrated": "2028-01-01"}}
+    assert "short-history" in codes(
+        run_job(late | {"standards": [{"source": source, "history": history}]}, PLAIN + "50,50\n")
+    )
+    with pytest.raises(mc.InputError, match="Give certificates of one item"):
+        drifts(
+            {"source": source, "history": [issued(tmp_path, "2025-01-01", PLAIN + errors(0, 0), serial="2")]}
+        )
+
+
+def test_an_adjustment_does_not_hide_the_drift(tmp_path):
+    history = [issued(tmp_path, "2025-01-01", PLAIN + errors(0, 0))]
+    source = issued(tmp_path, "2026-01-01", STAGED + errors(0.1, 0.5, ",before") + errors(0, 0, ",after"))
+    assert drifts({"source": source, "history": history}) == pytest.approx([0.1, 0.3, 0.5], abs=3e-3)
+    blind = issued(tmp_path, "2026-02-01", PLAIN + errors(0, 0), certificate={"adjusted": True})
+    with pytest.raises(mc.InputError, match="shows no change"):
+        drifts({"source": blind, "history": history})
+
+
+def test_pieces_go_by_their_names_and_a_drift_may_be_a_multiple():
+    def pieces(first, second, **more):
+        pairs = (("a", first), ("b", second))
+        return [{"name": name, "nominal": "200 g", "correction": f"{c} mg", **more} for name, c in pairs]
+
+    standard, table = (
+        {"pieces": pieces(1, 2, U="0.3 mg", k=3), "class": "F1"},
+        "reference [g],pieces,indication\n200,b,200\n400,a + b,400\n",
+    )
+    history = [{"calibrated": "2025-01-01", "pieces": pieces(1.1, 1.5)[::-1]}]
+    assert drifts(standard | {"history": history}, table) == pytest.approx([0.0005, 0.0006])
+    assert drifts(standard | {"drift": "2 U"}, table) == pytest.approx([0.0006, 0.0012])
+    assert drifts(standard | {"drift": "0.5 mpe"}, table) == pytest.approx([0.0005, 0.001])
+
+
+def test_the_interval_of_the_nasa_handbook():
+    case = guide("nasa_8739_interval")
+    given, published = case["inputs"], case["published"]
+    options = {"u": given["u0"], "value": given["y0"], "degree": 2, "reliability": 0.9, "upper": 11}
+    found = mc.calibration_interval(given["elapsed"], given["change"], target_u=0.5, lower=9, **options)
+    assert found.coefficients == tuple(map(as_printed, published["b"]))
+    assert found.to_uncertainty.magnitude == as_printed(published["interval_u_target"])
+    assert found.to_limit.magnitude == as_printed(published["interval_two_sided"])
+    one_sided = mc.calibration_interval(given["elapsed"], given["change"], **options)
+    assert one_sided.to_limit.magnitude == as_printed(published["interval_upper_only"])
+
+
+def test_the_command_follows_an_item_through_an_adjustment(tmp_path, run):
+    limit = {"conformity": {"mpe": "1 kPa"}}
+    files = [
+        issued(tmp_path, "2021-01-01", PLAIN + errors(0, 0.1)),
+        issued(tmp_path, "2022-01-01", PLAIN + errors(0, 0.3)),
+        issued(tmp_path, "2024-01-01", STAGED + errors(0, 0.8, ",before") + errors(0, 0, ",after")),
+        issued(tmp_path, "2025-01-01", PLAIN + errors(0, 0.25), **limit),
+    ]
+    status, out, _ = run(
+        "drift", *files[::-1], "--json", "--plot", tmp_path / "drift.png", "--uncertainty", "0.2 kPa"
+    )
+    top = json.loads(out)["points"][1]
+    days, changes = np.array([365, 730, 366]), np.array([0.2, 0.5, 0.25])
+    assert status == 0 and [(each["days"], each["change"]) for each in top["changes"]] == list(
+        zip(days, map(pytest.approx, changes), strict=True)
+    )
+    slope = days @ changes / (days @ days)
+    variance = np.sum((changes - slope * days) ** 2) / 2
+
+    def u(t):
+        return math.sqrt(0.05**2 + variance + t**2 * variance / (days @ days))
+
+    t = top["days_to_limit"]
+    assert 0.25 + slope * t + stats.t.ppf(0.975, 2) * u(t) == pytest.approx(1)
+    assert (2 * u(top["days_to_uncertainty"]), top["rate"]) == pytest.approx((0.2, 365.25 * slope))
+    assert (tmp_path / "drift.png").read_bytes().startswith(b"\x89PNG")
+    assert f"Interval: {math.floor(t)} days" in run("drift", *files).out
+
+
+def test_a_sensor_drifts_by_as_much_as_its_curve_has_moved(tmp_path):
+    def sensor(day, gain):
+        rows = "".join(f"{p},{gain * p / 100 + noise}\n" for p, noise in ((0, 0), (50, 1e-5), (100, 0)))
+        return issued(tmp_path, day, "reference [kPa],signal [V]\n" + rows, procedure="transducer")
+
+    found = mc.drift([sensor("2025-01-01", 1.0), sensor("2026-01-01", 1.01)])
+    assert [point.track.steps[0].change for point in found.points] == pytest.approx([0, 0.5, 1], abs=1e-3)
+
+
+def test_what_cannot_be_followed_is_refused(tmp_path):
+    first = issued(tmp_path, "2025-01-01", PLAIN + errors(0, 0))
+    with pytest.raises(mc.InputError, match="at least two"):
+        mc.drift([first, first])
+    with pytest.raises(mc.InputError, match="one item"):
+        mc.drift([first, issued(tmp_path, "2026-01-01", PLAIN + errors(0, 0), serial="2")])
+    with pytest.raises(mc.InputError, match="same points"):
+        mc.drift([first, issued(tmp_path, "2026-01-01", PLAIN + "40,40\n60,60\n")])
