@@ -96,6 +96,7 @@ def test_every_key_of_a_job_is_described(name):
         "transducer.md",
         "curves.md",
         f"{name}.md",
+        *(["sensors.md", "indication.md"] if name == "transducer" else []),
     )
     assert not unmentioned(keys(procedure(name).Job.model_json_schema()), *pages)
 

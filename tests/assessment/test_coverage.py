@@ -7,6 +7,9 @@ from metrocal.procedures import PROCEDURES
 from tests.support import as_printed, copy_job, small_job
 
 EXAMPLE_OF = {
+    "balance": "analytical-balance",
+    "weights": "set-of-weights",
+    "volume": "pipette",
     "transducer": "manovacuometer", "indication": "thermometer", "equation": "weight", "hotwire": "hotwire",
     "flowmeter": "flowmeter", "spirometer": "spirometer-daily-check",
 }  # fmt: skip

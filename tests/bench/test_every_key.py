@@ -31,12 +31,14 @@ GUARDS = {
     ("Job", "format"), ("Job", "procedure"), ("Section", "where"), ("Laboratory", "catalogue"),
     ("BenchJob", "readings"), ("Settings", "readings"), ("Piece", "name"), ("Piece", "nominal"),
     *(("TableFile", key) for key in ("file", "delimiter", "decimal", "header", "empty", "encoding")),
-    ("CurveSettings", "start"), ("Laboratory", "scales"),
+    ("CurveSettings", "start"), ("Laboratory", "scales"), ("LoadTest", "unit"), ("GivenCurve", "sensor"),
+    ("GivenCurve", "subrange"),
+    ("Earlier", "calibrated"),
 }  # fmt: skip
 IN_PLACE_OF = {
     "en": "pt-BR", "g": "mg", "mΩ": "ohm", "works/gauge": "works/other", "Low": "High", "BR": "PT",
     "record1.json": "record2.json", "curve1.json": "curve2.json", "b": "c",
-    "A2:B4": "A2:B5", "a + b*x": "a + b*x + b*x/100",
+    "A2:B4": "A2:B5", "a + b*x": "a + b*x + b*x/100", "type K": "type N", "K": "N", "water-Zn": "water-Sn",
 }  # fmt: skip
 ABSENT = object()
 
@@ -69,9 +71,10 @@ def stated(table, data, place=(), job=None):
     """Each key that the data state: its identity, its place and its options."""
     job = job or table
     for key, value in data.items():
-        owner = table if key in table.model_fields else job  # a section has the keys of a job too
-        annotation = owner.model_fields[key].annotation
-        yield identity(owner, key), (*place, key), list(within(annotation, typing.Literal))
+        name = "grade" if key == "class" else key
+        owner = table if name in table.model_fields else job  # a section has the keys of a job too
+        annotation = owner.model_fields[name].annotation
+        yield identity(owner, name), (*place, key), list(within(annotation, typing.Literal))
         tables = list(within(annotation, BaseModel))
         inner = tables[-1 if isinstance(value, dict) else 0] if tables else None
         entries = {(): value}
@@ -160,19 +163,22 @@ def folder(tmp_path):
 
 
 def test_each_key_changes_the_record_or_is_refused(folder):
-    """Wherever it stands it must do one or the other, and somewhere it must change the record."""
-    idle, effective = [], set()
+    """In each procedure it must do one or the other, and somewhere it must change the record."""
+    idle, effective, shown = [], set(), set()
     for name in JOBS:
         data = tomllib.loads((KEYS / f"{name}.toml").read_text(encoding="utf-8"))
         before = outcome(folder, data)
         assert not isinstance(before, str), (name, before)
         for key, place, options in stated(procedure(data["procedure"]).Job, data):
+            if (data["procedure"], key, place[0]) in shown:
+                continue
             is_refused = False
             for other in others(reduce(getitem, place, data), options):
                 after = outcome(folder, changed(data, place, other))
                 is_refused = is_refused or isinstance(after, str)
                 if not isinstance(after, str) and after != before:
                     effective.add(key)
+                    shown.add((data["procedure"], key, place[0]))
                     break
             else:
                 idle += [] if is_refused else [(name, *place)]

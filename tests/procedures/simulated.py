@@ -10,9 +10,11 @@ from tests.support import as_toml
 
 OTHER_UNIT = {
     "kPa": ("Pa", 1000), "V": ("mV", 1000), "m/s": ("km/h", 3.6), "L/min": ("L/h", 60), "A": ("mA", 1000),
-    "L": ("mL", 1000), "L/s": ("L/min", 60),
+    "L": ("mL", 1000), "L/s": ("L/min", 60), "g": ("kg", 0.001), "mg": ("µg", 1000), "mL": ("L", 0.001),
 }  # fmt: skip
 BY_S = {"standard": "S"}
+PIECES = [{"nominal": f"{grams} g", "U": "0.1 mg", "k": 2} for grams in (20, 50, 100)]
+WEIGHTS = {"name": "S", "class": "F1", "drift": "0 mg", "pieces": PIECES}
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Bench:
     layouts: tuple[str, ...] = ("wide", "long")
     names_points: bool = True
     standard: dict = field(default_factory=lambda: {"name": "S", "U": "0.1 % of reading", "k": 2})
+    zeros: tuple[str, ...] = ()  # further columns, which all read zero
 
 
 BENCHES = {
@@ -61,6 +64,30 @@ BENCHES = {
         },
         layouts=("wide",),
     ),
+    "balance": Bench(
+        ("load", "g"), ("indication", "g"), (0, 20, 50, 100, 150), lambda m: m, 0.001,
+        {
+            "item": {"resolution": "0.1 mg"},
+            "balance": {"repeatability": {"load": "100 g", "unit": "g", "readings": [100, 100.001, 100.002]}},
+            "conformity": {"mpe": "2.5 mg"},
+        },
+        directions=("up", "down"), standard=WEIGHTS,
+    ),
+    "weights": Bench(
+        ("nominal", "g"), ("B", "mg"), (20, 50, 100), lambda _: 0.0, 0.8,
+        {
+            "weights": {"buoyancy": "1 ppm", "comparator": {"resolution": "0.01 mg"}},
+            "conformity": {"mpe": "0.7 mg"},
+        },
+        layouts=("long",), standard=WEIGHTS, zeros=("A1 [mg]", "A2 [mg]"),
+    ),
+    "volume": Bench(
+        ("nominal", "mL"), ("mass", "g"), (1, 5, 10), lambda v: v * 0.9971565, 0.004,
+        {
+            "volume": {"water": "20 ± 0.1 °C", "expansion": "0 /K", "air_density": "1.2 ± 0.01 kg/m3"},
+            "conformity": {"mpe": "0.004 mL", "limits": {"repeatability": "0.008 mL"}},
+        },
+    ),
     "spirometer": Bench(
         ("flow", "L/s"), ("volume", "L"), (0.6, 2, 6), lambda _: 3.0, 0.04,
         {"spirometer": {"syringe": "3 L"}, "conformity": {"mpe": "3 %"}},
@@ -76,7 +103,7 @@ def _rows(bench, seed, layout, errors, other_units):
     set_unit, set_factor = OTHER_UNIT[set_unit] if other_units[0] else (set_unit, 1)
     read_unit, read_factor = OTHER_UNIT[read_unit] if other_units[1] else (read_unit, 1)
     for place, value in enumerate(bench.values):
-        start = {f"{set_name} [{set_unit}]": f"{value * set_factor:.12g}"}
+        start = {f"{set_name} [{set_unit}]": f"{value * set_factor:.12g}"} | dict.fromkeys(bench.zeros, 0)
         wide = dict(start)
         for direction in bench.directions:
             for cycle in (1, 2, 3):

@@ -24,6 +24,10 @@ def in_si(size, unit):
     return mc.quantity(size or 0.0, unit).to_base_units().magnitude
 
 
+def by_place(key, found):
+    return (found.kind, in_si(found.at.value, found.at.unit)) if found.at else (key, 0.0)
+
+
 def figures(record):
     """Each result in SI units, in an order of its own."""
     points = sorted(
@@ -33,7 +37,7 @@ def figures(record):
     for point in points:
         found += [point.verdict, point.k]
         found += [in_si(size, point.unit) for size in (point.reference, point.error, point.U, point.upper)]
-    for _, each in sorted(record.characteristics.items()):
+    for _, each in sorted(record.characteristics.items(), key=lambda item: by_place(*item)):
         found += [each.verdict, in_si(each.value, each.unit)]
         found += [in_si(each.U, each.unit)] if each.low is None else []  # an interval from trials is noisy
     return found

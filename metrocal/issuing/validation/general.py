@@ -1,8 +1,7 @@
-"""Published worked examples, computed by this installed copy through its public interface."""
+"""Worked examples of uncertainty, fitting and conformity."""
 
 from collections.abc import Callable, Iterator
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,33 +12,8 @@ from metrocal.gum.inputs import arcsine, normal, quantity, rectangular
 from metrocal.gum.montecarlo import monte_carlo
 from metrocal.gum.observations import observed, observed_together, pooled
 from metrocal.gum.result import evaluate
-from metrocal.units.measure import nominal
+from metrocal.issuing.validation.figure import Figure
 from metrocal.units.rounding import to_place
-
-
-class Figure(NamedTuple):
-    """A published figure and ours. They agree to the last published digit, unless a `tolerance` is given."""
-
-    name: str
-    expected: str
-    obtained: Any
-    tolerance: float | None = None
-
-    @property
-    def number(self) -> float:
-        return float(nominal(getattr(self.obtained, "magnitude", self.obtained)))
-
-    @property
-    def place(self) -> int:
-        return int(Decimal(self.expected).as_tuple().exponent)
-
-    @property
-    def allowed(self) -> float:
-        return 0.5 * 10.0**self.place if self.tolerance is None else self.tolerance
-
-    @property
-    def agrees(self) -> bool:
-        return abs(self.number - float(self.expected)) <= self.allowed * (1 + 1e-9)
 
 
 def _u(value: Any) -> float:

@@ -1,0 +1,8 @@
+"""Published worked examples, computed by this installed copy through its public interface."""
+
+from metrocal.issuing.validation import general, mass, thermometry
+from metrocal.issuing.validation.figure import Figure
+
+CASES = general.CASES | mass.CASES | thermometry.CASES
+
+__all__ = ["CASES", "Figure"]
