@@ -75,7 +75,8 @@ def _warnings(assessed: Assessed, requirements: Sequence[record.Requirement]) ->
             "the official text. Check them before you rely on the verdict."
         )
         yield Notice("unchecked-tolerance", text)
-    if poor := [point for point in assessed.points.values() if point.tur is not None and point.tur < 1]:
+    as_left = filter(assessed.is_as_left, assessed.points.values())
+    if poor := [point for point in as_left if point.tur is not None and point.tur < 1]:
         point = min(poor, key=lambda point: point.tur or 0.0)
         U = with_unit(f"{round_uncertainty(point.U, assessed.section.digits, point.cmc or 0.0):f}", point.unit)
         half = show(point.U * (point.tur or 0.0), point.unit, 4)

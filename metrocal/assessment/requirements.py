@@ -13,6 +13,8 @@ from metrocal.messages import Message, Notice
 from metrocal.units.measure import value_in
 from metrocal.units.printing import show
 
+_LIKE_LOAD = 0.5  # a test at less than this share of the load at which it failed does not clear it
+
 
 def place_of(point: record.Point) -> str:
     """Where a point lies, as a user would name it."""
@@ -133,6 +135,11 @@ class Assessed:
     ) -> bool:
         """Whether a characteristic that failed was measured after the adjustment, and where it had failed."""
         if (found.group, found.direction) not in covered:
+            return False
+        again = [
+            each for each in self.characteristics.values() if each.kind == found.kind and self.is_as_left(each)
+        ]
+        if found.at and all(each.at and each.at.value < _LIKE_LOAD * found.at.value for each in again):
             return False
         befores = [point for point in self.points.values() if not self.is_as_left(point)]
         stated = dict(zip(self.results.points, self.points.values(), strict=True))

@@ -158,6 +158,7 @@ class Summed:
     table: Calibration
     error: Shared
     label: str
+    other_remedy: str = 'or, if the standard indicates any value, add kind = "indicator"'
 
     @property
     def names(self) -> list[str]:
@@ -218,7 +219,7 @@ class Summed:
         if not ways:
             raise InputError(
                 f"none of its pieces add up to {shown}, and measures are never interpolated. Give the nominal "
-                'value of the load; or, if the standard indicates any value, add kind = "indicator".'
+                f"value of the load; {self.other_remedy}."
             )
         if len(ways) > 1:
             first, second = (" + ".join(self.names[index] for index in way) for way in ways[:2])

@@ -65,6 +65,7 @@ class Listed:
     row_is: str = "a point"
     texts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     has_stages: bool = False
+    in_turn: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the roles of columns with one name
 
 
 @dataclass(frozen=True)

@@ -58,13 +58,15 @@ def _check_stated(sheet: Sheet, column: int, loads: Measure) -> None:
             )
 
 
+def _is_of_pieces(text: str) -> bool:
+    return "+" in text[1:] or names_in(text) == (BALLAST,)
+
+
 def take_loads(sheet: Sheet, measures: Measures, standards: Sequence[str]) -> None:
     """Make the column of pieces serve as the reference, if there is one."""
     if not sheet.named("pieces"):
         of_loads = [*sheet.named("measurand"), *sheet.named("reference")]
-        sheet.mapped["pieces"] = [at for at in of_loads if any("+" in text for text in sheet.cells.text(at))][
-            :1
-        ]
+        sheet.mapped["pieces"] = [at for at in of_loads if any(map(_is_of_pieces, sheet.cells.text(at)))][:1]
     if not sheet.mapped.get("pieces", True) or (column := sheet.find("pieces")) is None:
         return
     loads = Measure(

@@ -130,7 +130,7 @@ class Measures:
         rows = [(p.nominal(self.unit), p.correction(self.unit), p.u(self.unit), 0.0, p.dof) for p in pieces]
         nominals, corrections, u, own, dof = np.array(rows).T
         table = Calibration(self.unit, nominals, corrections, u, own, dof, True, names)
-        return pieces, Summed(table, self._error, "")
+        return pieces, Summed(table, self._error, "", "or name its pieces")
 
     def named(self, names: Sequence[str], standard: str | None = None) -> list[Piece]:
         pieces, together = self._among(standard)
@@ -159,24 +159,17 @@ class Measures:
             )
             total = total + standard.ledger.trace(row, *standard.accounts)
         for standard, pieces in grouped(load, lambda piece: piece.standard).items():
+            if any(piece.drift(unit) is None for piece in pieces):
+                text = Message(
+                    "Pieces of {standard} have no stated drift, so none is in the budgets for them.",
+                    standard=standard.name,
+                )
+                standard.ledger.warn(Notice("no-drift", text))
             half_width = math.fsum(load[piece] * (piece.drift(unit) or 0.0) for piece in pieces)
             if half_width:
                 label = Message("Drift of {standard}", standard=standard.name)
                 total = total + self._drift.use(0.0, half_width * RECTANGULAR.u, unit, label, RECTANGULAR)
         return total
-
-    def without_drift(self) -> list[Notice]:
-        """A warning for each set that has neither a drift nor a class to bound it."""
-        unbounded = [
-            piece for piece in self.pieces if piece.standard.drift is None and piece.detail.grade is None
-        ]
-        return [
-            Notice(
-                "no-drift",
-                Message("The drift of {standard} is not stated, and is not in the budgets.", standard=name),
-            )
-            for name in dict.fromkeys(piece.standard.name for piece in unbounded)
-        ]
 
     @property
     def _is_mixed(self) -> bool:

@@ -40,6 +40,7 @@ class Rows:
     groups: Sequence[str | None]
     texts: Mapping[str, Sequence[str]]
     stages: Sequence[Stage | None]
+    order: tuple[str, ...]  # of the fields, from left to right
 
     def place(self, position: int) -> str:
         return f"{self.source}, row {self.numbers[position]}"
@@ -115,6 +116,10 @@ def _refuse_unnamed(sheet: Sheet, traits: Sequence[Trait]) -> None:
 
 def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
     columns: dict[Field, list[int]] = {}
+    for name, roles in form.in_turn.items():
+        alike = [column for column, own in sheet.free().items() if own == name]
+        if len(alike) == len(roles) and not sheet.mapped.keys() & set(roles):
+            sheet.mapped |= {role: [column] for role, column in zip(roles, alike, strict=True)}
     texts = {role: cells for role in form.texts if (cells := sheet.texts(role))}
     for field in form.fields:
         is_sought = all(other.role != field.instead_of for other in columns)
@@ -151,8 +156,9 @@ def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
     sheet.finish(f"each of its {count} rows is {form.row_is}", next(iter(columns.values())))
     groups = group_names(traits, count) if form.are_points else []
     numbers = tuple(row.number for row in sheet.cells.rows)
+    order = tuple(field.role for field in sorted(columns, key=columns.__getitem__))
     staged = [stage_of(word) for word in stages or [""] * count]
-    return Rows(sheet.cells.source, numbers, quantities, words, labels, groups, texts, staged)
+    return Rows(sheet.cells.source, numbers, quantities, words, labels, groups, texts, staged, order)
 
 
 def read_rows(reader: Reader, key: str, settings: TableFile, forms: Sequence[Listed], standards: int) -> Rows:

@@ -195,3 +195,10 @@ def anova(
         dof_between=dof_between,
         dof_within=dof_within,
     )
+
+
+def scatters_more(found: float, dof: float, known: float, known_dof: float) -> bool:
+    """Whether a standard deviation is larger than a known one by more than chance allows, at 1 %."""
+    from scipy.special import fdtrc
+
+    return found > known and (not known or float(fdtrc(dof, min(known_dof, 1e6), (found / known) ** 2)) < 0.01)

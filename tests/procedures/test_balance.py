@@ -208,6 +208,30 @@ def test_the_limit_binds_the_range_of_the_repeats_and_the_error_at_each_corner()
     assert {"no-eccentricity", "not-assessed"} <= set(codes(untested))
 
 
+def test_repeats_among_the_errors_are_held_to_the_limit_and_count_in_u():
+    rows = "weights,indication [g]\n50,50\n100,99.9991\n100,100.0007\n100,100.0000\n"
+    record = h1(
+        rows, top={"conformity": {"tolerance": "oiml/weighing/class-I/initial", "parameters": {"e": "1 mg"}}}
+    )
+    assert [point.verdict for point in record.points] == ["pass", "pass"]
+    assert (
+        record.characteristics["repeatability:errors at 100 g"].verdict == record.conformity.verdict == "fail"
+    )
+    assert row(record.points[1], "Repeatability") == pytest.approx(0.000802 / math.sqrt(3), rel=1e-3)
+
+
+def test_a_failed_test_is_not_cleared_at_a_small_load():
+    before = {"load": "200 g", "unit": "g", "readings": [200, 200.005], "stage": "before"}
+    rows, top = (
+        "weights,before [g],after [g]\n200,200,200\n",
+        {"conformity": {"limits": {"repeatability": "1 mg"}}},
+    )
+    cleared = h1(rows, top=top, repeatability=[before, {"load": "100 g", "unit": "g", "readings": [100, 100]}])
+    assert cleared.conformity.verdict == "pass"
+    with pytest.raises(mc.InputError, match="not measured after it"):
+        h1(rows, top=top, repeatability=[before, {"load": "20 g", "unit": "g", "readings": [20, 20]}])
+
+
 def test_a_limit_of_the_job_binds_the_printed_figure():
     limits = {"repeatability": "0.12 mg", "eccentricity": "0.15 mg"}
     found = h1(top={"conformity": {"limits": limits}}).characteristics
@@ -294,6 +318,7 @@ def test_the_order_of_the_rows_does_not_matter(rows):
         (lambda: h1(standard={"pieces": [{"nominal": "50 g", "correction": "1 mg"}]}), "Add U and k"),
         (lambda: h1(buoyancy="corrected", top={"conditions": {"temperature": "20 °C"}}), "pressure is missing"),
         (lambda: h1(eccentricity={"load": "100 g", "unit": "mg", "readings": [0, 0.2]}), "not near the load"),
+        (lambda: h1("weights,indication [g]\n200 + 100,300\n"), "well above it"),
         (lambda: h1(test_step="1 mg"), "coarser"),
         (lambda: h1(top={"standards": [{"U": "1 mg", "k": 2}]}), "needs weights"),
     ],

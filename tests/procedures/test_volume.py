@@ -147,10 +147,17 @@ def test_evaporation_is_added_and_a_column_gives_each_row_its_water(lost, t):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: measure(wide([[200, 0.1996, 0.1997]])), "row 2: a delivery of 0.1996 mg is far from"),
+        (
+            lambda: measure(wide([[200, 0.1996, 0.1997]])),
+            "row 2, weighing 1: a delivery of 0.1996 mg is far from",
+        ),
         (lambda: measure(wide([[200, 199.6, 1996, 199.7]])), "far from"),
         (lambda: measure(wide([[200, 199.6, "", 199.7]])), "empty cell"),
         (lambda: measure(wide([[200, 120, 240, 330]])), "single or cumulative"),
+        (lambda: measure(wide([[100, 180, 279.8, 379.3]])), "weighing 1: a delivery of 180 mg"),
+        (lambda: measure(wide([[100, 5, 104.8, 204.3]]), weighing="cumulative"), "a delivery of 5 mg"),
+        (lambda: measure(wide([[100, 99.7, 199.4, 204.4]])), "weighing 3: a delivery of 5 mg"),
+        (lambda: measure({"nominal [µL]": [100] * 3, "mass [mg]": [180, 279.8, 379.3]}), "180 mg"),
         (lambda: measure(wide([[300, 299, 299]])), "above the item's range"),
         (lambda: measure(wide([[200, *MASSES]]), water="45 °C"), "between 0 and 40"),
         (lambda: measure(wide([[200, *MASSES]]), evaporation="-0.04 mg"), "negative"),

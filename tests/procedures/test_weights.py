@@ -106,6 +106,19 @@ def test_a_class_has_both_its_conditions_whatever_the_rule(rule):
     assert ("rule-overridden" in codes(unsure)) == bool(rule)
 
 
+def test_cycles_that_contradict_the_pooled_deviation_give_their_own():
+    record = weigh("".join(f"a,100,R100,0,{x},{x},0\n" for x in (0.9, -0.7, 0.2)))
+    assert record.points[0].u == pytest.approx(by_hand(1e5, [0.9, -0.7, 0.2], -0.06, 0.05)[1], rel=1e-3)
+    assert record.conformity.verdict == "fail" and "unusual-scatter" in codes(record)
+
+
+def test_columns_called_a_and_b_go_by_their_order():
+    (point,) = weigh("100,R100,0,1.1,1.2,0.3\n", "nominal [g],against,A [mg],B [mg],B [mg],A [mg]\n").points
+    assert point.error == pytest.approx(by_hand(1e5, [1], -0.06, 0.05, s=0.02)[0], abs=5e-4)
+    with pytest.raises(mc.InputError, match="run A, B, A, B"):
+        weigh("100,R100,0,1.1,0.2,1.3\n", "nominal [g],against,A1 [mg],B1 [mg],A2 [mg],B2 [mg]\n")
+
+
 def test_only_a_piece_that_was_adjusted_has_stages():
     head = "stage," + HEAD
     rows = "before,a,200,R200,0,5,5,0\nafter,a,200,R200,0,1,1,0\nbefore,b,200,R200,0,{0},{0},0\n"

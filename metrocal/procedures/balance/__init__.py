@@ -12,11 +12,11 @@ from metrocal.errors import InputError, located
 from metrocal.files.fields import Keys
 from metrocal.files.job import BenchJob
 from metrocal.messages import Message, Notice
-from metrocal.procedures.balance.characteristics import characteristics_of
+from metrocal.procedures.balance.characteristics import among_the_errors, characteristics_of
 from metrocal.procedures.balance.errors import Errors
 from metrocal.procedures.balance.in_use import advice
 from metrocal.procedures.balance.indications import Instrument
-from metrocal.procedures.balance.load_tests import read_tests
+from metrocal.procedures.balance.load_tests import Test, of_stage, read_tests
 from metrocal.procedures.balance.masses import Masses
 from metrocal.procedures.balance.settings import Balance
 from metrocal.record import Heading, Layout, Remark
@@ -24,9 +24,10 @@ from metrocal.units.kinds import stated_value
 from metrocal.units.measure import Measure
 from metrocal.units.printing import show
 from metrocal.units.reading import read_unit
-from metrocal.units.rounding import last_place, plain
+from metrocal.units.rounding import last_place, plain, subtract
 
 _FAR_FROM_THE_LOAD = 0.02
+_OVERLOAD = 1.1  # times the capacity
 _HEADINGS = {
     "label": Heading.of(Message("Weights")),
     "nominal": Heading.of(Message("Nominal load")),
@@ -111,12 +112,36 @@ def _facts(settings: Balance, section: Section) -> Iterator[Message]:
         yield Message("Where a load is more than its weights, the rest is a substitution load.")
 
 
+def _is_outside_its_limit(test: Test, section: Section) -> bool:
+    """Its load need not be known well, so this is no verdict."""
+    if section.limit is None or not section.limit.applied.tolerance.judges_errors:
+        return False
+    with section.at("balance", "repeatability"):
+        lower, upper = section.limit.applied.error_limits(test.load, test.unit)
+    return not all(lower <= subtract(reading, test.load) <= upper for reading in test.readings)
+
+
 def _doubts(settings: Balance, instrument: Instrument, points: Sequence[Result]) -> Iterator[Notice]:
     unit, kilograms = instrument.unit, read_unit("kg")
     for test in instrument.repeatability:
         if len(test.readings) < (3 if Measure(test.load, unit).to(kilograms) >= 100 else 5):
             text = Message("A test of repeatability has fewer readings than EURAMET cg-18 asks for.")
             yield Notice("few-readings", text)
+    if max(test.load for test in of_stage(instrument.repeatability, "after")) < max(p.at for p in points) / 4:
+        yield Notice(
+            "few-readings",
+            Message("Repeatability was tested only at a small load, and may be worse at the others."),
+        )
+    if any(
+        _is_outside_its_limit(test, instrument.section)
+        for test in instrument.repeatability
+        if test.stage != "before"
+    ):
+        text = Message(
+            "Readings of a test of repeatability lie further from its load than the limit. Only their range "
+            "is judged."
+        )
+        yield Notice("far-from-load", text)
     if not instrument.eccentricity and settings.pan != "hanging":
         yield Notice("no-eccentricity", Message("Eccentricity was not tested, and is not in the budgets."))
     for point in points:
@@ -125,7 +150,6 @@ def _doubts(settings: Balance, instrument: Instrument, points: Sequence[Result])
         ):
             text = Message("The indication is far from the load at {load:n}.", load=show(point.at, unit, 12))
             yield Notice("far-from-load", text)
-    yield from instrument.section.measures.without_drift()
 
 
 def run(settings: Settings, section: Section) -> Results:
@@ -134,10 +158,17 @@ def run(settings: Settings, section: Section) -> Results:
     points = sorted(
         Errors(instrument, masses).results(), key=lambda p: (p.stage == "after", p.group or "", p.at)
     )
+    if (ends := section.item.ends(instrument.unit)) and (
+        largest := max(p.at for p in points)
+    ) > _OVERLOAD * ends[1]:
+        raise section.site.at("item", "range").error(
+            f"a load of {show(largest, instrument.unit, 12)} is well above it. Correct one of them."
+        )
     stages = {point.stage for point in points}
     as_left = [point for point in points if point.stage == "after" or "after" not in stages]
     characteristics = [
         *characteristics_of(instrument.repeatability, instrument, masses),
+        *among_the_errors(as_left, instrument, masses),
         *characteristics_of(instrument.eccentricity, instrument, masses),
     ]
     listings = [

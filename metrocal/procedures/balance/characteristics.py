@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from metrocal.bench.measures import load_of
-from metrocal.bench.results import Characteristic, Figure
+from metrocal.bench.results import Characteristic, Figure, Result
 from metrocal.errors import InputError
 from metrocal.gum.uncertain import Number, value_of
 from metrocal.messages import Message
 from metrocal.procedures.balance.indications import Instrument
-from metrocal.procedures.balance.load_tests import Test
+from metrocal.procedures.balance.load_tests import Test, repeats_in
 from metrocal.procedures.balance.masses import Masses
 from metrocal.units.measure import Measure
 from metrocal.units.printing import show
@@ -62,3 +63,21 @@ def characteristics_of(
             label=show(test.load, test.unit, 12) if has_others else None,
             within_mpe=against_mpe,
         )
+
+
+def among_the_errors(
+    points: Sequence[Result], instrument: Instrument, masses: Masses
+) -> Iterator[Characteristic]:
+    """R 76-1, 3.6.1 binds any repeated weighings of a load. Those that come nearest to its limit are stated."""
+    limit = instrument.section.limit
+    if limit is None or "repeatability" not in limit.applied.tolerance.within_mpe:
+        return
+    with instrument.section.at("conformity", "tolerance"):
+        shares = {
+            test: test.spread / limit.applied.error_limits(test.load, test.unit)[1]
+            for test in filter(None, map(repeats_in, points))
+        }
+    if any(shares.values()):
+        worst = max(shares, key=shares.__getitem__)
+        (found,) = characteristics_of([worst], instrument, masses)
+        yield replace(found, label=f"errors at {show(worst.load, worst.unit, 12)}")

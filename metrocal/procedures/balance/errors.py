@@ -13,6 +13,7 @@ from metrocal.gum.uncertain import Number, deviation_of, u_of, value_of
 from metrocal.gum.variables import Input
 from metrocal.messages import Message
 from metrocal.procedures.balance.indications import Instrument, within
+from metrocal.procedures.balance.load_tests import repeats_in
 from metrocal.procedures.balance.masses import Masses
 from metrocal.units.measure import Measure
 from metrocal.units.printing import show
@@ -94,19 +95,22 @@ class Errors:
         nominal, sides = nominal_of(load, unit), grouped(readings, lambda reading: reading.direction)
         means = {way: mean_of(each.indication for each in own) for way, own in sides.items()}
         indication = mean_of(means.values())
-        averaged = len(sides) ** 2 / math.fsum(1 / len(own) for own in sides.values())
-        number = self.instrument.error(nominal, indication, point.stage, averaged)
-        hysteresis = abs(subtract(means["falling"], means["rising"])) if len(sides) == 2 else None
-        if hysteresis is not None:
-            number += within(hysteresis / 2, unit, Message("Hysteresis"))
         correction: Number = self.masses.correction(load, point.stage) + ballast.excess
-        if ballast.pieces:
-            correction += Input(0.0, math.sqrt(ballast.variance), unit, label=Message("Substitution loads"))
         reference = float(f"{nominal + value_of(correction):.15g}")
-        number -= deviation_of(correction) + section.effects("reference", reference, unit)
-        number += section.effects("indication", indication, unit) + section.effects("result", reference, unit)
+        singles = tuple(
+            Single(
+                reference,
+                r.indication,
+                subtract(r.indication, reference),
+                r.row,
+                r.direction,
+                r.cycle,
+                r.is_mean,
+            )
+            for r in readings
+        )
         result = Result(
-            number,
+            0.0,
             unit,
             value=indication,
             reference=reference,
@@ -115,23 +119,20 @@ class Errors:
             label=" + ".join(piece.name for piece in pieces) or None,
             group=point.group,
             stage=point.stage,
-            readings=tuple(
-                Single(
-                    reference,
-                    r.indication,
-                    subtract(r.indication, reference),
-                    r.row,
-                    r.direction,
-                    r.cycle,
-                    r.is_mean,
-                )
-                for r in readings
-            ),
+            readings=singles,
         )
-        if hysteresis is None:
-            return result
-        rising, falling = (subtract(means[way], reference) for way in ("rising", "falling"))
-        return replace(result, rising_error=rising, falling_error=falling, hysteresis=hysteresis)
+        averaged = len(sides) ** 2 / math.fsum(1 / len(own) for own in sides.values())
+        number = self.instrument.error(nominal, indication, point.stage, averaged, repeats_in(result))
+        if len(sides) == 2:
+            rising, falling = (subtract(means[way], reference) for way in ("rising", "falling"))
+            hysteresis = abs(subtract(falling, rising))
+            result = replace(result, rising_error=rising, falling_error=falling, hysteresis=hysteresis)
+            number += within(hysteresis / 2, unit, Message("Hysteresis"))
+        if ballast.pieces:
+            number -= Input(0.0, math.sqrt(ballast.variance), unit, label=Message("Substitution loads"))
+        number -= deviation_of(correction) + section.effects("reference", reference, unit)
+        number += section.effects("indication", indication, unit) + section.effects("result", reference, unit)
+        return replace(result, number=number)
 
     def results(self) -> Iterator[Result]:
         points = self.instrument.section.comparison.points

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from metrocal.bench.section import Section
 from metrocal.conformity.tolerance import Subrange, subrange_at
 from metrocal.gum.distributions import RECTANGULAR
-from metrocal.gum.observations import type_a
+from metrocal.gum.observations import scatters_more, type_a
 from metrocal.gum.uncertain import Number
 from metrocal.gum.variables import Input
-from metrocal.messages import Message
+from metrocal.messages import Message, Notice
 from metrocal.procedures.balance.load_tests import Test, of_stage, repeatability_at
 from metrocal.record import Stage
 from metrocal.units.measure import Measure
+from metrocal.units.printing import show
 from metrocal.units.unit import Unit
 
 
@@ -55,9 +56,23 @@ class Instrument:
         """The largest difference from the centre, as a share of the load."""
         return max((test.eccentricity / test.load for test in of_stage(self.eccentricity, stage)), default=0.0)
 
-    def error(self, load: float, indication: float, stage: Stage | None, readings: float = 1) -> Number:
-        """Zero, with the uncertainty of an indication at this nominal load, or of the mean of several."""
+    def error(
+        self, load: float, indication: float, stage: Stage | None, readings: float = 1, own: Test | None = None
+    ) -> Number:
+        """Zero, with the uncertainty of an indication at this nominal load, or of the mean of several.
+
+        Their `own` scatter counts where the test of repeatability does not account for it.
+        """
         section, unit, test = self.section, self.unit, self.scatter(load, stage)
+        usual = math.hypot(test.deviation, float(self.step(load).to(unit)) * RECTANGULAR.u)
+        if own and scatters_more(own.deviation, own.pool.dof, usual, test.pool.dof):
+            text = Message(
+                "The readings at {load:n} scatter more than those of the test of repeatability, so U rests on "
+                "them.",
+                load=show(load, unit, 12),
+            )
+            section.ledger.warn(Notice("unusual-scatter", text), section.part)
+            test = own
         total = section.rounding(unit, self.step(0.0), Message("Rounding at zero"))
         if load:
             total += section.rounding(unit, self.step(load), Message("Rounding at the load"))

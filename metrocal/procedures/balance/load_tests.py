@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from metrocal.bench.readings import grouped
+from metrocal.bench.results import Result
 from metrocal.bench.section import Section
 from metrocal.errors import InputError
 from metrocal.gum.observations import standard_deviation
@@ -146,3 +148,16 @@ def repeatability_at(tests: Sequence[Test], load: float) -> Test:
     if not holding:
         raise InputError(f"no test stands for {show(load, tests[0].unit)}. Remove up_to from the last one.")
     return holding[0]
+
+
+def repeats_in(result: Result) -> Test | None:
+    """The readings of a load in the test of errors, in the direction in which they spread most."""
+    sides = grouped(result.readings, lambda single: single.direction).values()
+    tests = [
+        Test(
+            "repeatability", result.unit, result.at, tuple(each.indication for each in side), result.stage, None
+        )
+        for side in sides
+        if len(side) > 1 and result.at
+    ]
+    return max(tests, key=lambda test: test.spread, default=None)

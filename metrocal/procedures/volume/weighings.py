@@ -24,8 +24,8 @@ _NOMINAL = (
 FORM = Listed(
     (
         Field("nominal", (_NOMINAL, "volume|setting"), needed=True),
+        Field("empty", (_EMPTY, f"(?:{_MASS}) 0"), repeats=True, may_be_empty=True),
         Field("mass", (_FULL, _MASS), repeats=True, may_be_empty=True),
-        Field("empty", (_EMPTY,), repeats=True, may_be_empty=True),
         Field("water", (_WATER,), repeats=True, unit=CELSIUS),
     ),
     are_points=True,
@@ -34,6 +34,7 @@ FORM = Listed(
 )
 _PLAUSIBLE = (0.1, 1.75)  # times the nominal volume: less is a wrong unit, and more is two deliveries
 _NEAR = 0.2
+_NO_DELIVERY = (0.01, 5.0)  # a first reading outside these is that of the vessel before the series
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,8 @@ class _Row:
 
 
 class _Implausible(Exception):
-    def __init__(self, row: _Row, mass: float) -> None:
-        self.row, self.mass = row, mass
+    def __init__(self, row: _Row, number: int, mass: float) -> None:
+        self.row, self.number, self.mass = row, number, mass
 
 
 def _filled(rows: Rows, role: str, unit: Unit) -> list[list[float]]:
@@ -80,26 +81,31 @@ def _single(table: Sequence[_Row]) -> list[Delivery]:
         for number, reading in enumerate(row.readings):
             before = row.empties[number if len(row.empties) > 1 else 0] if row.empties else None
             if not row.is_plausible(reading - (before or 0.0)):
-                raise _Implausible(row, reading - (before or 0.0))
+                raise _Implausible(row, number, reading - (before or 0.0))
             found.append(Delivery(row.position, before, reading))
     return found
 
 
 def _cumulative(table: Sequence[_Row]) -> list[Delivery]:
-    """A series goes on from the reading before it, or from zero; or else its first reading is its start."""
+    """A series goes on from its start, from the reading before it, or from zero.
+
+    Where each weighing has a row, the first of a volume may be that start.
+    """
     found: list[Delivery] = []
     last: float | None = None
     for row in table:
         for number, reading in enumerate(row.readings):
-            may_start = number == 0 and (row.starts_a_volume or len(row.readings) > 1)
-            befores = [last, 0.0] if may_start else [last]
-            if number == 0 and row.empties:
-                befores, may_start = [row.empties[0]], False
-            plausible = [each for each in befores if each is not None and row.is_plausible(reading - each)]
-            before = min(plausible, key=lambda each: abs(reading - each - row.expected), default=None)
-            if before is None and not may_start:
-                raise _Implausible(row, reading - (befores[0] or 0.0))
-            found += [] if before is None else [Delivery(row.position, before, reading)]
+            is_first = number == 0 and (row.starts_a_volume or len(row.readings) > 1)
+            befores = [each for each in (last, 0.0 if is_first else None) if each is not None]
+            if is_first and row.empties:
+                befores = [row.empties[0]]
+            before = min(befores, key=lambda each: abs(reading - each - row.expected))
+            share = abs(reading - before) / row.expected
+            may_be_the_start = is_first and len(row.readings) == 1 and not row.empties
+            if row.is_plausible(reading - before):
+                found.append(Delivery(row.position, before, reading))
+            elif not may_be_the_start or _NO_DELIVERY[0] < share < _NO_DELIVERY[1]:
+                raise _Implausible(row, number, reading - before)
             last = reading
     return found
 
@@ -165,10 +171,11 @@ def deliveries_in(rows: Rows, keys: Sequence[object], way: str | None) -> tuple[
         return found[name], name
     if not faults:
         raise InputError(f"{rows.source}: each weighing has its own empty one, so they are not cumulative.")
-    furthest = max(faults, key=lambda fault: fault.row.position)
+    furthest = max(faults, key=lambda fault: (fault.row.position, fault.number))
     raise InputError(
-        f"{rows.place(furthest.row.position)}: a delivery of {show(furthest.mass, unit)} is far from the "
-        f"{show(furthest.row.expected, unit)} that its volume of water weighs. Check the reading and the units."
+        f"{rows.place(furthest.row.position)}, weighing {furthest.number + 1}: a delivery of "
+        f"{show(furthest.mass, unit)} is far from the {show(furthest.row.expected, unit)} that its volume of "
+        'water weighs. Check the reading and the units; a reading from before a series goes under "start".'
     )
 
 

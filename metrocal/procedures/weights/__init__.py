@@ -19,10 +19,10 @@ from metrocal.files.estimates import Density, Estimate
 from metrocal.files.fields import Dof, Keys, PositiveValue, Size
 from metrocal.files.job import BenchJob
 from metrocal.gum.distributions import RECTANGULAR, TRIANGULAR
-from metrocal.gum.observations import standard_deviation, type_a
+from metrocal.gum.observations import scatters_more, standard_deviation, type_a
 from metrocal.gum.uncertain import Number, value_of
 from metrocal.gum.variables import Input, pool_of
-from metrocal.messages import Message
+from metrocal.messages import Message, Notice
 from metrocal.procedures.weights.cycles import FORM, Compared, compared_pieces
 from metrocal.record import Heading, Layout, Remark
 from metrocal.units.kinds import stated_difference
@@ -88,20 +88,27 @@ class _Comparisons:
     def _scatter(self, piece: Compared, found: Sequence[float]) -> Number:
         """That of the cycles, and never that of the raw readings, which holds the comparator's drift."""
         comparator, label = self.settings.comparator, Message("Weighing process")
+        name = piece.name or show(piece.nominal, self.unit, 12)
+        deviation, dof = standard_deviation(np.array(found)) if found[1:] else 0.0, len(found) - 1.0
         with self.section.at("weights", "comparator"):
+            step = stated_difference(comparator.resolution, self.unit)
             if comparator.pooled_sd:
-                deviation, dof = (
+                pooled, pooled_dof = (
                     stated_difference(comparator.pooled_sd, self.unit),
                     comparator.pooled_dof or math.inf,
                 )
-            elif len(found) > 1:
-                deviation, dof = standard_deviation(np.array(found)), len(found) - 1.0
-            else:
-                name = quoted(piece.name) if piece.name else show(piece.nominal, self.unit, 12)
+                if scatters_more(deviation, dof, math.hypot(pooled, step * TRIANGULAR.u), pooled_dof):
+                    text = Message(
+                        "The cycles of {piece} scatter more than the comparator's do, so U rests on them.",
+                        piece=name,
+                    )
+                    self.section.ledger.warn(Notice("unusual-scatter", text), self.section.part)
+                else:
+                    deviation, dof = pooled, pooled_dof
+            elif not dof:
                 raise InputError(
-                    f"the piece {name} has one cycle, which shows no scatter. Add cycles, or pooled_sd."
+                    f"the piece {quoted(name)} has one cycle, which shows no scatter. Add cycles, or pooled_sd."
                 )
-            step = stated_difference(comparator.resolution, self.unit)
         scatter = type_a(0.0, deviation / math.sqrt(len(found)), self.unit, label, pool_of(dof))
         label = Message("Resolution of the comparator")
         return scatter + Input(0.0, step * TRIANGULAR.u, self.unit, label=label, shape=TRIANGULAR)
@@ -204,4 +211,4 @@ def run(settings: Settings, section: Section) -> Results:
         headings=_HEADINGS,
         facts=tuple(Remark.of("fact", each) for each in facts),
     )
-    return Results(tuple(points), warnings=tuple(section.measures.without_drift()), layout=layout)
+    return Results(tuple(points), layout=layout)

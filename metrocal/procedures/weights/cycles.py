@@ -37,6 +37,7 @@ FORM = Listed(
         "cycle": ("cycle|ciclo",),
     },
     has_stages=True,
+    in_turn={"a": ("A1", "A2"), "b": ("B1", "B2")},
 )
 _FAR_APART = 0.05  # of the nominal value: no two weights of one value differ by as much
 
@@ -61,6 +62,12 @@ class Compared:
 def _differences(rows: Rows, unit: Unit) -> list[float]:
     """ABBA, or ABA where no row has a second B."""
     readings = {role: rows.quantities[role].to(unit) for role in _READINGS if role in rows.quantities}
+    if [role for role in rows.order if role in _READINGS] == ["A1", "B1", "A2", "B2"]:
+        raise InputError(
+            f"{rows.source}: its columns run A, B, A, B, and such a cycle does not cancel drift as A, B, B, A "
+            "does. "
+            "If they were read in that other order, put them so."
+        )
     if "B2" in readings and np.isnan(readings["B2"]).all():
         del readings["B2"]
     for role, values in readings.items():
