@@ -118,6 +118,8 @@ def state_characteristic(
             ordered.append(_stated(found.within_mpe, found, points, section))
         judged, decision, bounds = _deciding(ordered, found, limit, section.item)
         judgement = judgement_of(decision, bounds)
+        if found.is_a_floor and decision.verdict != "fail":
+            judged, judgement = stated, record.Judgement()
         if not judged.uncertainty.u:
             judgement = judgement.model_copy(update={"probability": None})
     if stated.uncertainty.cmc_applied:

@@ -1,5 +1,7 @@
 """The decision rule, applied to a point with each of its readings."""
 
+from dataclasses import replace
+
 from metrocal import record
 from metrocal.assessment.stating import Uncertainty, finite, uncertainty_of_point
 from metrocal.bench.results import Result, Single
@@ -59,6 +61,10 @@ def _bounds(result: Result, reference: float, limit: Limit, single: Single | Non
     if result.signal and result.sensitivity and _is_on_the_signal(applied, unit, result.signal.unit):
         low, high = sorted(end / result.sensitivity for end in applied.error_limits(*result.signal))
         return low, high
+    step = applied.known.get("resolution")
+    if result.signal and result.sensitivity and step and not step.unit.matches(unit):  # a digit of the signal
+        digit = Measure(abs(step.as_difference(result.signal.unit) / result.sensitivity), unit.difference)
+        applied = replace(applied, known={**applied.known, "resolution": digit})
     lower, upper = applied.error_limits(reference, unit, nominal=result.at, flow=result.flow)
     if result.is_relative and reference < 0 and lower != -upper:
         raise InputError(

@@ -125,7 +125,9 @@ class Assessed:
             {point.group for point in self.points.values()} if any(group for group, _ in covered) else {None}
         )
         lacking = groups - {group for group, _ in covered}
-        if kind in self.results.in_part and not lacking:
+        if left and not any(found.verdict for found in left.values()):
+            self.section.ledger.warn(Notice("not-assessed", _unassessed(name)), self.section.part)
+        elif kind in self.results.in_part and not lacking:
             yield self._not_assessed(f"{name} at every point", _unassessed(name))
         for group in sorted(lacking, key=str):
             yield self._not_assessed(f"{name} ({group})" if group else name, _unassessed(name))

@@ -23,6 +23,7 @@ class Occasion:
     date: datetime.date | None
     as_left: BySeries
     as_found: BySeries | None
+    is_adjusted: bool = False
 
 
 def _of_piece(then: Summed, now: Summed, row: int, unit: Unit) -> float | None:
@@ -93,14 +94,19 @@ class History:
         """The half-width at a reading, or for the piece in this `row`."""
         changes = []
         for key, now in self.occasions[-1].as_left.items():
-            for earlier, later in pairwise(self.occasions):
-                sides = [each.get(key, each.get(None)) for each in (earlier.as_left, later.as_found or {})]
-                first, second = (_correction(each, now, reading, unit, row) if each else None for each in sides)
-                if first is not None and second is not None:
-                    changes.append(abs(second - first))
+            last = None  # as it was left, by the latest certificate that covers the point
+            for occasion in self.occasions:
+                sides = [each.get(key, each.get(None)) for each in (occasion.as_found or {}, occasion.as_left)]
+                found, left = (_correction(each, now, reading, unit, row) if each else None for each in sides)
+                if last is not None and found is not None:
+                    changes.append(abs(found - last))
+                if left is not None or occasion.is_adjusted:
+                    last = left
         if not changes:
             raise InputError(
-                f"its history shows no change at {show(reading, unit)}: no two successive certificates cover "
-                "that point, with no adjustment between them. Add a certificate, or state drift instead."
+                f"its history shows no change at {show(reading, unit)}: no two certificates cover that point "
+                "in "
+                "one way (both by a curve, or neither), with no adjustment between them. Add a certificate, "
+                "or state drift instead."
             )
         return max(changes)

@@ -215,6 +215,19 @@ def _nominals(sheet: Sheet, arrangement: Arrangement, unit: Unit, like: int) -> 
     return sheet.numbers(sheet.need("nominal"), "nominal", unit).tolist()
 
 
+def _leave_out_nominal_signals(sheet: Sheet, arrangement: Arrangement, read: Unit, signal: Unit) -> None:
+    """A column such as "nominal [mA]" has what the sensor should give, and is no reading."""
+    for column in set(sheet.named("nominal")) - {*arrangement.references, *arrangement.indications}:
+        unit = sheet.stated_unit(column, "nominal")
+        if "nominal" not in sheet.mapped and unit and unit.matches(signal) and not unit.matches(read):
+            sheet.claim(column, "summary")
+            text = Message(
+                "The column {column} has nominal signals, and is not read.",
+                column=quoted(sheet.cells.names[column]),
+            )
+            sheet.leave_out(Notice("summary-column", text))
+
+
 def _beside(sheet: Sheet, form: Compared) -> dict[str, tuple[Floats, Unit]]:
     found = {}
     for role, is_needed in form.beside.items():
@@ -269,6 +282,7 @@ def observe(
     if form.direct:
         nominals = _nominals(sheet, arrangement, units[1], first.indication)
     else:
+        _leave_out_nominal_signals(sheet, arrangement, *units)
         nominals = _nominals(sheet, arrangement, units[0], first.reference)
     beside, most = _beside(sheet, form), max(pair.series.cycle or 1 for pair in pairs)
     readings = []

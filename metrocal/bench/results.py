@@ -112,6 +112,7 @@ class Characteristic:
 
     A test of its own was made `at` a value. The maximum permissible error there binds `within_mpe`, where that
     is not the figure itself. One that is `of_point` is printed in that point's row. Advice is no result.
+    A floor is the least that the characteristic can be, so it can fail a limit and cannot meet one.
     """
 
     kind: str
@@ -132,6 +133,7 @@ class Characteristic:
     within_mpe: Figure | None = None
     of_point: Result | None = None
     is_advice: bool = False
+    is_a_floor: bool = False
     by_own_curve: bool = False
 
 

@@ -353,6 +353,10 @@ def _of_a_signal(sheet: Sheet, form: Compared) -> Arrangement:
             "after it. Make a job for each, or a section."
         )
     of_standard = [each for each in series if each.whose == "reference"]
+    of_item = [each for each in series if each.whose != "reference"]
+    was_the_signal_set = len(of_standard) > 1 >= len(of_item) and not any(each.is_marked for each in of_item)
+    if form.has_nominal_curve and reference is None and was_the_signal_set:
+        return _against(of_item[0].column if of_item else sheet.need("indication"), of_standard, "indication")
     if len(of_standard) == len(series):
         series = [*of_standard, Series(sheet.need("indication"))]
     if of_standard:

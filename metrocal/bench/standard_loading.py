@@ -83,6 +83,13 @@ class Loader:
                 f"its source is certificate {quoted(found.standard.certificate)}, not "
                 f"{quoted(given.certificate)}. Correct one of them."
             )
+        if found.record and any(each.layout.is_zero_corrected for each in found.record.sections):
+            text = Message(
+                "The results of {standard} are corrected for its zero, so they hold only for readings that "
+                "are too.",
+                standard=given.name or found.standard.name,
+            )
+            self.ledger.warn(Notice("zeroed-standard", text))
         if found.lacks and self.for_certificate:
             raise InputError(
                 f"{found.lacks}, so the results would not be traceable. Give its issued certificate."
@@ -152,7 +159,10 @@ class Loader:
                 return Occasion(entry.calibrated, alone, alone)
             if entry.source is None:
                 table = self._table(entry, given, sizes, site)
-                listed = self._of_series(given, table.series if table else None, sizes)
+                series = table.series if table else None
+                if entry.curve:
+                    series = (series_of_curve(given, entry.curve, replace(sizes, site=site)),)
+                listed = self._of_series(given, series, sizes)
                 return Occasion(entry.calibrated, listed or {}, listed)
             _, found = self._certificate(given, entry.source, site)
             if None not in (found.serial, present.serial) and found.serial != present.serial:
@@ -163,7 +173,7 @@ class Loader:
             if (date := entry.calibrated or found.standard.calibrated) is None:
                 raise InputError("its certificate has no date of calibration. Add calibrated.")
             as_left = self._of_series(given, found.series, sizes) or {}
-            return Occasion(date, as_left, self._of_series(given, found.as_found, sizes))
+            return Occasion(date, as_left, self._of_series(given, found.as_found, sizes), found.is_adjusted)
 
     def _history(self, given: schema.Standard, found: Traceable, present: Occasion, sizes: Sizes) -> History:
         earlier = [self._earlier(given, number, found, sizes) for number in range(len(given.history))]

@@ -40,7 +40,7 @@ def _row(point: Point) -> list[str]:
         ),
         f"({show_result(point.value or 0.0, point.U)[0]})"
         if point.reference is None
-        else show(point.reference),
+        else show(point.reference if abs(point.reference) > 1e-9 * point.U else 0.0),
         "" if point.error is None else error,
         expanded,
         "" if point.relative_error is None else show_result(point.relative_error, point.relative_U or 0.0)[0],

@@ -53,7 +53,8 @@ class Extent:
         return InputError(
             f"{show(value, unit)} is outside the calibrated range, {show(self.low)} to "
             f"{show(self.high, unit)}. "
-            "Calibrate further, or ask to extrapolate (extrapolate=True, --extrapolate)."
+            "Calibrate further. Outside a job, you can also ask to extrapolate (extrapolate=True, "
+            "--extrapolate)."
         )
 
 

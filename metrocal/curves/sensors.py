@@ -23,6 +23,7 @@ from metrocal.units.unit import CELSIUS, Unit
 
 PLATINUM = "platinum"
 _NAMES = ("Pt100", "Pt1000", *(f"type {letter}" for letter in TYPES), callendar.MODEL, its90.MODEL)
+_WITHOUT_C = -10.0  # °C; above this, the term in C is about 0.1 mK at most
 _NEAR_NOMINAL = 0.1  # no real thermometer's slope is further from the nominal one than this share
 
 
@@ -99,9 +100,16 @@ def given_curve(
     c = np.array([value_of(number) for number in numbers])
     with located("range"):
         t = np.array(form.ends) if ends is None else series(ends, "range").to(CELSIUS)
+        if model == callendar.MODEL and "C" not in given and ends is None:
+            t[0] = _WITHOUT_C
         if len(t) != 2 or not t[0] < t[1]:
             raise InputError("give the lowest and the highest temperature.")
         form.refuse_outside(t)
+    if model == callendar.MODEL and "C" not in given and t[0] < _WITHOUT_C:
+        raise InputError(
+            f"below {show(_WITHOUT_C, CELSIUS)} the equation needs C. Give the one that the certificate uses: "
+            f"its own, that of IEC 60751 ({IEC_C}), or 0."
+        )
     _refuse_implausible(form, c.tolist(), np.linspace(t[0], t[1], 11))
     low, high = form.signal(t, c).value
     if not monotonicity(form, c, low, high)[0]:

@@ -39,6 +39,10 @@ class Traceable:
         return (self.record.item.serial or self.record.item.tag) if self.record else None
 
     @property
+    def is_adjusted(self) -> bool:
+        return self.record is not None and self.record.is_adjusted
+
+    @property
     def as_found(self) -> tuple[Series, ...] | None:
         """Its series before any adjustment. None where it was adjusted, and has no results from before that."""
         if (record := self.record) is None:

@@ -3,6 +3,7 @@
 The PDF is not trusted: no path in it is followed, and no template is run.
 """
 
+import codecs
 import posixpath
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -187,6 +188,8 @@ def _with_record(verification: Verification, record: Record) -> Verification:
 def verify_bytes(
     data: bytes, roots: Sequence["Certificate"] = (), signer: str | None = None, extract: StrPath | None = None
 ) -> Verification:
+    if data.lstrip(codecs.BOM_UTF8 + b" \r\n\t").startswith((b"<", b"{")) and b"%PDF" not in data[:1024]:
+        raise InputError("it is not a PDF. Give the certificate's PDF, which holds its record and its DCC.")
     found = _Found()
     try:
         _examine(data, found)

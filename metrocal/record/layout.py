@@ -3,6 +3,8 @@
 from metrocal.messages import Message
 from metrocal.record.basics import Data, Remark
 
+ZERO_CORRECTED = "zero-corrected"  # the code of the fact that says so
+
 
 class Heading(Data):
     """The title of a column of results, and a sentence for the legend."""
@@ -59,3 +61,7 @@ class Layout(Data):
     headings: dict[str, Heading] = {}
     facts: tuple[Remark, ...] = ()
     listings: tuple[Listing, ...] = ()
+
+    @property
+    def is_zero_corrected(self) -> bool:
+        return any(fact.code == ZERO_CORRECTED for fact in self.facts)

@@ -99,6 +99,10 @@ class Record(Data):
         """That of each section. A record of 0.1.0 lists no sections, and has one."""
         return [section.conformity for section in self.sections] or [self.conformity]
 
+    @property
+    def is_adjusted(self) -> bool:
+        return bool(self.certificate.adjusted) or any(point.stage == "after" for point in self.points)
+
     def with_sections(self) -> Record:
         """A record of 0.1.0 lists no sections. This gives it the one that it has."""
         if self.sections:

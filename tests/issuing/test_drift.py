@@ -136,3 +136,37 @@ def test_what_cannot_be_followed_is_refused(tmp_path):
         mc.drift([first, issued(tmp_path, "2026-01-01", PLAIN + errors(0, 0), serial="2")])
     with pytest.raises(mc.InputError, match="same points"):
         mc.drift([first, issued(tmp_path, "2026-01-01", PLAIN + "40,40\n60,60\n")])
+
+
+def test_a_certificate_that_lacks_a_point_hides_no_change_there(tmp_path):
+    first = issued(tmp_path, "2024-01-01", PLAIN + errors(0, 0.6))
+    short = issued(tmp_path, "2025-01-01", PLAIN + "0,0\n20,20\n")
+    source = issued(tmp_path, "2026-01-01", PLAIN + errors(0, 0))
+    assert drifts({"source": source, "history": [first, short]})[-1] == pytest.approx(0.6, abs=5e-3)
+    assert mc.drift([first, short, source]).points[-1].rate == pytest.approx(-0.3, abs=1e-3)
+    adjusted = issued(tmp_path, "2025-02-01", PLAIN + "0,0\n20,20\n", certificate={"adjusted": True})
+    with pytest.raises(mc.InputError, match="shows no change"):
+        drifts({"source": source, "history": [first, adjusted]})
+
+
+def test_earlier_coefficients_are_a_history():
+    def curve(ohms):
+        return {"sensor": "callendar-van-dusen", "coefficients": {"R0": ohms, "A": 3.9083e-3, "B": -5.775e-7}}
+
+    standard = {"range": ["-5 °C", "200 °C"], "U": "0.02 °C", "k": 2, "curve": curve("100 Ω")}
+    standard["history"] = [{"calibrated": "2025-01-01", "curve": curve("100.039 Ω")}]
+    table = "reference [Ω],indication [°C]\n100,0\n"
+    assert drifts(standard, table) == pytest.approx([0.039 / 0.39083], rel=1e-3)
+
+
+def test_errors_with_a_zero_correction_are_not_mixed_with_others(tmp_path):
+    table = "reference [kPa],up 1,down 1\n0,0.2,0.2\n100,100.2,100.2\n"
+    plain = issued(tmp_path, "2024-01-01", table)
+    zeroed = [
+        issued(tmp_path, f"{year}-01-01", table, pressure={"zero_correction": True}) for year in (2025, 2026)
+    ]
+    with pytest.raises(mc.InputError, match="corrected for the item's zero"):
+        mc.drift([plain, *zeroed])
+    assert "do not show how that has moved" in str(mc.drift(zeroed))
+    user = run_job({"procedure": "indication", "standards": [{"source": zeroed[1]}]}, PLAIN + "50,50\n")
+    assert "zeroed-standard" in codes(user)

@@ -218,9 +218,7 @@ def test_a_mean_does_not_pass_for_the_largest_error_of_a_single_reading(tmp_path
     means = "reference [kPa],indication [kPa],sd [kPa],n\n0,0.01,0.01,5\n5,5.1,0.05,5\n"
     record = calibrate(tmp_path, means, '[conformity]\nmpe = "1 kPa"\nlimits = { fiducial_error = "0.11 kPa" }')
     assert "error of a mean" in record.characteristics["fiducial_error"].meaning.message
-    assert [each.what for each in record.requirements if each.status == "not-assessed"] == [
-        "fiducial error at every point"
-    ]
+    assert [each.what for each in record.requirements if each.status == "not-assessed"] == ["fiducial error"]
 
 
 def test_means_of_series_are_not_called_single_readings(tmp_path):
@@ -233,4 +231,4 @@ def test_means_of_series_are_not_called_single_readings(tmp_path):
         "the mean of one series is outside the tolerance"
     ]
     assert any("mean of each series" in each.message for each in record.conformity.scope)
-    assert "repeatability at every point" in [r.what for r in record.requirements if r.status == "not-assessed"]
+    assert "repeatability" in [r.what for r in record.requirements if r.status == "not-assessed"]

@@ -189,3 +189,71 @@ def test_a_difference_in_height_is_a_correction_and_an_uncertainty():
     assert oil.u == pytest.approx(math.hypot(1, 858.8 * 9.7836 * 0.01 / 3**0.5, 9.7836 * 0.5 / 3**0.5) * 1e-5)
     (gas,) = gauge(table, standard_above="-1 ± 0.01 m", gas="nitrogen", absolute=True).points
     assert gas.reference - 100 == pytest.approx(-1e7 * 0.0280134 / (8.314462 * 293.15) * 9.80665e-5, rel=1e-4)
+
+
+TRANSMITTER = {
+    "procedure": "transducer",
+    "item": {"range": ["0 bar", "10 bar"], "resolution": "0.001 mA"},
+    "standards": [{"U": "0.002 bar", "k": 2}],
+    "nominal": {"output": ["4 mA", "20 mA"]},
+}
+BARS = np.array([0, 2.5, 5, 7.5, 10])
+MILLIAMPS = 4 + 1.6 * BARS
+
+
+def cycles(count, rising=0.0, falling=0.0):
+    table = {"reference [bar]": BARS}
+    for cycle in range(1, count + 1):
+        table |= {f"up {cycle} [mA]": MILLIAMPS + rising, f"down {cycle} [mA]": MILLIAMPS + falling}
+    return table
+
+
+@pytest.mark.parametrize("count", [1, 3, 5])
+def test_more_cycles_do_not_average_hysteresis_out_of_the_own_curve(count):
+    record = run_job(TRANSMITTER, cycles(count, falling=0.03))
+    widths = np.array([0.03, 0.03, 0.001]) / 1.6  # hysteresis, zero deviation, resolution
+    assert record.curves[0].largest_U == pytest.approx(2 * math.hypot(*widths / ROOT_12, 0.001), rel=2e-3)
+
+
+def test_the_own_curve_is_of_the_signals_that_the_table_prints():
+    record = run_job(TRANSMITTER | {"pressure": {"zero_correction": True}}, cycles(2, 0.4, 0.4))
+    slope, intercept = (record.curves[0].parameters[name].value for name in ("slope", "intercept"))
+    assert [intercept + slope * point.signal.value for point in record.points] == pytest.approx(BARS, abs=1e-9)
+
+
+def test_sizes_in_shares_of_the_span_and_in_digits_of_the_signal():
+    effect = {"label": "Supply", "of": "indication", "u": "0.1 % of span"}
+    job = TRANSMITTER | {"uncertainty": [effect], "conformity": {"mpe": "0.1 % of span + 2 digits"}}
+    point = run_job(job, cycles(1)).points[2]
+    assert point.upper == pytest.approx(0.01 + 0.002 / 1.6)
+    assert [row.contribution for row in point.budget if row.label == "Supply"] == pytest.approx([0.01])
+    meter = {"name": "M", "of": "indication", "U": "1 µA", "k": 2, "range": ["0 mA", "100 mA"]}
+    with pytest.raises(mc.InputError, match="or of the meter's range"):
+        run_job(job | {"standards": [*job["standards"], meter]}, cycles(1))
+
+
+def test_the_output_can_be_set_and_the_standard_read():
+    table = {"Saída (mA)": MILLIAMPS, "Padrão subida (bar)": BARS + 0.03, "Padrão descida (bar)": BARS + 0.01}
+    points = run_job(TRANSMITTER, table).points
+    assert [(point.error, point.hysteresis) for point in points] == [pytest.approx((-0.02, 0.02))] * 5
+
+
+def test_a_column_of_nominal_signals_is_no_reading():
+    record = run_job(TRANSMITTER, cycles(1, 0.016, 0.016) | {"Valor nominal (mA)": MILLIAMPS})
+    assert [point.error for point in record.points] == pytest.approx([0.01] * 5)
+
+
+def test_coefficients_with_no_c_do_not_hold_far_below_zero():
+    given = {"R0": "100 Ω", "A": 3.9083e-3, "B": -5.775e-7}
+    with pytest.raises(mc.InputError, match="needs C"):
+        mc.sensor_curve("callendar-van-dusen", given, range=["-100 °C", "200 °C"])
+    with pytest.raises(mc.InputError, match="outside the calibrated range"):
+        mc.sensor_curve("callendar-van-dusen", given).predict("68.3254 Ω")
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [("0.05 bar", None), ("0.03 bar", "fail")])
+def test_means_can_fail_a_limit_on_single_readings_and_cannot_meet_it(limit, verdict):
+    conformity = {"mpe": "0.1 bar", "limits": {"fiducial_error": limit}}
+    job = {"procedure": "indication", "standards": TRANSMITTER["standards"], "conformity": conformity}
+    record = run_job(job, "reference [bar],indication [bar],sd [bar],n\n0,0,0.04,3\n5,5.04,0.04,3\n")
+    assert record.characteristics["fiducial_error"].verdict == verdict and "not-assessed" in codes(record)

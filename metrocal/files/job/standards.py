@@ -75,11 +75,13 @@ class Earlier(Keys):
     correction: Value | None = None
     table: list[Correction] | TableFile | str | None = None
     pieces: list[Piece] | None = None
+    curve: GivenCurve | None = None
 
     @model_validator(mode="after")
     def _one_statement(self) -> Self:
-        if sum(each is not None for each in (self.source, self.correction, self.table, self.pieces)) != 1:
-            raise InputError("give one of source, correction, table or pieces.")
+        statements = (self.source, self.correction, self.table, self.pieces, self.curve)
+        if sum(each is not None for each in statements) != 1:
+            raise InputError("give one of source, correction, table, pieces or curve.")
         if self.source is None and self.calibrated is None:
             raise InputError("it has no date. Add calibrated.")
         return self

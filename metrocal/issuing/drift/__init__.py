@@ -13,7 +13,7 @@ from metrocal.curves.ageing import Ageing, checked_degree
 from metrocal.errors import InputError, located
 from metrocal.files.budget import known_from
 from metrocal.gum.specification import Specification, as_specification
-from metrocal.issuing.drift.tracks import Track, day_of, records_of, tracks_of
+from metrocal.issuing.drift.tracks import Track, day_of, is_zero_corrected, records_of, tracks_of
 from metrocal.issuing.verification import certificates_in
 from metrocal.pictures import literal, new_figure, saved
 from metrocal.record import Amount, Point, Record
@@ -65,6 +65,8 @@ class Drift(Reported):
             each and each.as_found != each.as_left for point in self.points for each in point.track.sightings
         ):
             yield "The errors are as left. A change ends at the error as found, before an adjustment."
+        if is_zero_corrected(self.records[-1]):
+            yield "The errors are corrected for the item's zero, so they do not show how that has moved."
         if any(point.rate is None for point in self.points):
             yield "A point with no rate could not be followed through enough certificates."
         if any(point.rate is not None and len(point.track.steps) < 2 for point in self.points):

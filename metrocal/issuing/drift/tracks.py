@@ -54,14 +54,17 @@ class Track:
     name: str
     point: Point
     sightings: Sequence[Sighting | None]
+    adjustments: Sequence[bool]
 
     @property
     def steps(self) -> list[Step]:
-        return [
-            Step(then.date, now.date, now.as_found - then.as_left, math.hypot(then.u, now.u))
-            for then, now in pairwise(self.sightings)
-            if then and now and now.as_found is not None
-        ]
+        steps, then = [], None
+        for now, is_adjusted in zip(self.sightings, self.adjustments, strict=True):
+            if then and now and now.as_found is not None:
+                steps.append(Step(then.date, now.date, now.as_found - then.as_left, math.hypot(then.u, now.u)))
+            if now or is_adjusted:
+                then = now
+        return steps
 
 
 def _read(path: Path) -> Record:
@@ -196,6 +199,10 @@ def _name(record: Record, point: Point) -> str:
     return ", ".join([*(str(part) for part in _series(record, point) if part), place])
 
 
+def is_zero_corrected(record: Record) -> bool:
+    return any(section.layout.is_zero_corrected for section in record.sections)
+
+
 def tracks_of(records: Sequence[Record]) -> Iterator[Track]:
     latest = records[-1]
     by_curves = [any(curve.largest_U is None for curve in record.curves) for record in records]
@@ -203,5 +210,12 @@ def tracks_of(records: Sequence[Record]) -> Iterator[Track]:
         raise InputError(
             "some of these have errors by the item's own curve, and some do not. Give those of one kind."
         )
+    if len({is_zero_corrected(record) for record in records}) > 1:
+        raise InputError(
+            "some of these are corrected for the item's zero, and some are not. Give those of one kind."
+        )
+    adjustments = [record.is_adjusted for record in records]
     for point in _of_stage(latest, "after"):
-        yield Track(_name(latest, point), point, [_sighting(point, latest, record) for record in records])
+        yield Track(
+            _name(latest, point), point, [_sighting(point, latest, each) for each in records], adjustments
+        )

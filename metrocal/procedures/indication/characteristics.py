@@ -83,5 +83,7 @@ def characteristics_of(
     add("error_span", [Figure(abs(result.error or 0.0), point=result) for result in results])
     found[-1] = replace(found[-1], is_error_span=True)
     if any(single.is_mean for result in results for single in result.readings):
-        return [replace(each, meaning=OF_MEANS.get(each.kind)) for each in found]
+        return [
+            replace(each, meaning=OF_MEANS.get(each.kind), is_a_floor=each.kind in OF_MEANS) for each in found
+        ]
     return found

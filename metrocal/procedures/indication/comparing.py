@@ -12,7 +12,7 @@ from metrocal.procedures.indication.display import Display
 from metrocal.procedures.indication.errors import Errors, errors_of, full_width
 from metrocal.procedures.indication.pressure import Pressure, facts_of
 from metrocal.procedures.indication.repeatability import is_read_once, repeatability_of
-from metrocal.record import Layout, Remark
+from metrocal.record import Layout
 from metrocal.units.unit import scale
 
 
@@ -86,7 +86,7 @@ def compare(
     *,
     is_relative: bool = False,
     method: Callable[[], str | None] = lambda: None,
-    finish: Callable[[Result], Result] = lambda result: result,
+    finish: Callable[[Result, Errors], Result] = lambda result, errors: result,
 ) -> Results:
     """`method` gives that of the repeatability, and `finish` adds to each result what its procedure states too."""
     section = display.section
@@ -99,7 +99,7 @@ def compare(
         alike = series[stage, group]
         shifts = [gap for errors in alike if errors.point.is_zero for gap in errors.gaps]
         zero_deviation = max((gap.size for gap in shifts), default=None)
-        results = [finish(_result(errors, repeatability(errors), zero_deviation, display)) for errors in alike]
+        results = [finish(_result(each, repeatability(each), zero_deviation, display), each) for each in alike]
         points += results
         if not is_relative or (section.limit and set(section.limit.given.limits) - {"leakage"}):
             characteristics += characteristics_of(alike, results, display)
@@ -110,5 +110,5 @@ def compare(
         notes=tuple(_notes(list(series.values()))),
         warnings=(Notice("no-resolution", text),) if section.item.resolution is None else (),
         in_part=tuple(_in_part(points, every)),
-        layout=Layout(facts=tuple(Remark.of("fact", each) for each in facts_of(pressure))),
+        layout=Layout(facts=tuple(facts_of(pressure))),
     )

@@ -160,6 +160,10 @@ def _cycle_of(reading: Reading, errors: Errors) -> tuple[object, ...]:
 
 def _zero_corrected(every: Sequence[Errors]) -> list[Errors]:
     """Each cycle less the error at the zero that starts it."""
+    if not any(errors.point.is_zero for errors in every):
+        raise InputError(
+            "there is no reading at zero on a scale that has a true one. Add one, or remove this key."
+        )
     zeros: dict[tuple[object, ...], list[float]] = {}
     for errors in (errors for errors in every if errors.point.is_zero):
         for reading in (each for each in errors.point.readings if each.direction != "falling"):

@@ -18,6 +18,8 @@ from metrocal.gum.uncertain import Number
 from metrocal.gum.variables import Input
 from metrocal.messages import Message
 from metrocal.physics.fluids import CONVENTIONAL_AIR
+from metrocal.record import Remark
+from metrocal.record.layout import ZERO_CORRECTED
 from metrocal.units.printing import show
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import KELVIN, Unit, convert, scale
@@ -86,11 +88,13 @@ def head_of(settings: Pressure | None, section: Section, unit: Unit) -> Head:
     return lambda reference: density(reference * pascals) * gravity * height / pascals
 
 
-def facts_of(settings: Pressure | None) -> Iterator[Message]:
+def facts_of(settings: Pressure | None) -> Iterator[Remark]:
     if settings and settings.zero_correction:
-        yield Message("The indications of each cycle are corrected by the error at the zero that starts it.")
+        text = Message("The indications of each cycle are corrected by the error at the zero that starts it.")
+        yield Remark.of(ZERO_CORRECTED, text)
     if settings and settings.standard_above and (height := settings.standard_above.value):
-        yield Message(
+        text = Message(
             "The reference values are those at the level of the item; the standard was {height:n} above it.",
             height=show(*height),
         )
+        yield Remark.of("fact", text)

@@ -22,7 +22,7 @@ from metrocal.procedures.transducer.hysteresis import gap_at, hysteresis_of, sha
 from metrocal.procedures.transducer.means import Conversion, Mean
 from metrocal.procedures.transducer.nominal import NominalSettings
 from metrocal.procedures.transducer.settings import CurveSettings
-from metrocal.record import Layout, Remark
+from metrocal.record import Layout
 
 
 class Settings(Keys):
@@ -94,5 +94,5 @@ def run(settings: Settings, section: Section) -> Results:
         ),
         untested=tuple(what for each in every for what in each.untested),
         by_own_curve=True,
-        layout=Layout(facts=tuple(Remark.of("fact", each) for each in facts_of(settings.pressure))),
+        layout=Layout(facts=tuple(facts_of(settings.pressure))),
     )

@@ -77,22 +77,23 @@ class CurveCalibration:
         total = section.rounding(unit) + deviation_of(section.indicated(as_shown, unit))
         return total + section.effects("indication", signal, unit) + self.signal_effect(signal)
 
+    def by_the_curve(self, signal: Number, *, with_misfit: bool = True) -> Number:
+        """With the uncertainties of the curve and of `signal`, and no other."""
+        curve, at = self.curve, value_of(signal)
+        with self.section.at("curve"):
+            value: Number = curve.predict(signal, extrapolate=True, outside=bool(curve.extent.excludes(at)))
+        if self.misfit and with_misfit:
+            size = self.misfit.rms * float(_pattern(curve, np.clip(at, curve.extent.low, curve.extent.high)))
+            value += type_a(0.0, size, curve.y_unit.difference, self.misfit.label, self.misfit.pool)
+        return value
+
     def value(
         self, signal: float, as_shown: float, scatter: Number = 0.0, *, with_misfit: bool = True
     ) -> Number:
         """The curve at a signal, with every uncertainty but the reference's."""
-        curve, unit = self.curve, self.curve.y_unit
         reading = signal + scatter + self.signal_terms(signal, as_shown)
-        with self.section.at("curve"):
-            value: Number = curve.predict(
-                reading, extrapolate=True, outside=bool(curve.extent.excludes(signal))
-            )
-        if self.misfit and with_misfit:
-            size = self.misfit.rms * float(
-                _pattern(curve, np.clip(signal, curve.extent.low, curve.extent.high))
-            )
-            value += type_a(0.0, size, unit.difference, self.misfit.label, self.misfit.pool)
-        return value + self.section.effects("result", value_of(value), unit)
+        value = self.by_the_curve(reading, with_misfit=with_misfit)
+        return value + self.section.effects("result", value_of(value), self.curve.y_unit)
 
     def true(self, mean: Mean) -> Number:
         if not mean.u_reference:
