@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from metrocal import record
 from metrocal.assessment.capability import RAISED
-from metrocal.assessment.judging import Bounds, decided, judgement_of
+from metrocal.assessment.judging import Bounds, applied_at, decided, judgement_of
 from metrocal.assessment.stating import EXACT, Uncertainty, amount, uncertainty_of
 from metrocal.bench.results import Characteristic, Figure, Result
 from metrocal.bench.section import Limit, Section
@@ -54,7 +54,7 @@ def _bounds(found: Characteristic, figure: Figure, limit: Limit, item: Scale) ->
 
     tolerance, (lower, upper) = limit.applied.tolerance, (-math.inf, math.inf)
     if (limits := tolerance.characteristics.get(found.kind)) and figure is not found.within_mpe:
-        lower, upper = limit.applied.bounds(limits, 0.0, found.unit, rewritten)
+        lower, upper = applied_at(figure.point, limit).bounds(limits, 0.0, found.unit, rewritten)
     if found.kind in tolerance.within_mpe and found.at and figure is found.within_mpe:
         below, above = limit.applied.error_limits(*found.at)
         upper = min(-below, above)
@@ -62,7 +62,7 @@ def _bounds(found: Characteristic, figure: Figure, limit: Limit, item: Scale) ->
         if (point := figure.point) is None:
             raise InputError("it belongs to no point, so no maximum permissible error binds it. Give a size.")
         unit = read_unit(str(point.unit))
-        below, above = limit.applied.error_limits(point.at, unit, flow=point.flow)
+        below, above = applied_at(point, limit).error_limits(point.at, unit, flow=point.flow)
         upper = min(upper, figure.factor * min(-below, above))
     return lower, upper
 

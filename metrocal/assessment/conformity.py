@@ -21,7 +21,9 @@ def _scope(assessed: Assessed, requirements: Sequence[record.Requirement]) -> It
     """What the verdict covers, and how."""
     of_errors = any(each.point is not None for each in requirements)
     has_band = assessed.limit.rule.name != "simple"
-    if assessed.is_adjusted:
+    if assessed.is_adjusted and any(point.stage is None for point in assessed.points.values()):
+        yield Message("The results after the adjustment, and those of what was not adjusted.")
+    elif assessed.is_adjusted:
         yield Message("The results after the adjustment that have a decision in the tables.")
     else:
         yield Message("The results that have a decision in the tables.")

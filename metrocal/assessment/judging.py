@@ -48,8 +48,19 @@ def _is_on_the_signal(applied: Applied, unit: Unit, signal_unit: Unit) -> bool:
     """Whether a sensor's limits are stated in the unit of its output, as 0.04 mA is."""
     scale = Scale(more={name: value for name, value in applied.known.items() if value})
     sizes = [applied.read(text) for text in applied.tolerance.texts]
+    if any(size.follows_the_reading for size in sizes):
+        return False
     return not all(scale.suits(size, unit) for size in sizes) and all(
         scale.suits(size, signal_unit) for size in sizes
+    )
+
+
+def applied_at(result: Result | None, limit: Limit) -> Applied:
+    """The tolerance, with the sensitivity of a sensor at this point."""
+    if result is None or result.signal is None or not result.sensitivity:
+        return limit.applied
+    return replace(
+        limit.applied, per_value=(Measure(result.sensitivity, result.signal.unit), read_unit(str(result.unit)))
     )
 
 
@@ -57,15 +68,11 @@ def _bounds(result: Result, reference: float, limit: Limit, single: Single | Non
     """The limits on the error, in the point's zone. A reading that strayed into a stricter one is held to
     that.
     """
-    unit, applied = read_unit(str(result.unit)), limit.applied
+    unit, applied = read_unit(str(result.unit)), applied_at(result, limit)
     if result.signal and result.sensitivity and _is_on_the_signal(applied, unit, result.signal.unit):
-        low, high = sorted(end / result.sensitivity for end in applied.error_limits(*result.signal))
+        low, high = sorted(end / result.sensitivity for end in limit.applied.error_limits(*result.signal))
         return low, high
-    step = applied.known.get("resolution")
-    if result.signal and result.sensitivity and step and not step.unit.matches(unit):  # a digit of the signal
-        digit = Measure(abs(step.as_difference(result.signal.unit) / result.sensitivity), unit.difference)
-        applied = replace(applied, known={**applied.known, "resolution": digit})
-    lower, upper = applied.error_limits(reference, unit, nominal=result.at, flow=result.flow)
+    lower, upper = applied.error_limits(reference, unit, nominal=result.load or result.at, flow=result.flow)
     if result.is_relative and reference < 0 and lower != -upper:
         raise InputError(
             "at a negative reference, an error and its relative error differ in sign, so unequal limits "
@@ -75,7 +82,7 @@ def _bounds(result: Result, reference: float, limit: Limit, single: Single | Non
         return lower, upper
     flow = Measure(single.flow, result.flow.unit) if result.flow and single.flow is not None else result.flow
     try:
-        own = applied.error_limits(reference, unit, nominal=result.nominal, flow=flow)
+        own = applied.error_limits(reference, unit, nominal=result.load or result.nominal, flow=flow)
     except InputError:  # it is just outside the zones, and its point is within them
         return lower, upper
     return max(lower, own[0]), min(upper, own[1])

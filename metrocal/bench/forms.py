@@ -48,6 +48,7 @@ class Field:
     size_of: str | None = None  # it is an uncertainty of this other field
     instead_of: str | None = None  # it is sought only where this other field is absent
     may_be_empty: bool = False  # an empty cell is NaN, for the procedure to judge
+    may_be_parted: bool = False  # its headings may name channels and stages
 
 
 @dataclass(frozen=True)

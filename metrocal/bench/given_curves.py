@@ -16,15 +16,20 @@ from metrocal.gum.coverage import implied_dof
 _STEPS = 41  # at which a U that follows the temperature is tabulated
 
 
-def series_of_curve(given: schema.Standard, stated: schema.GivenCurve, sizes: Sizes) -> Series:
+def series_of_curve(
+    given: schema.Standard, stated: schema.GivenCurve, sizes: Sizes, *, is_earlier: bool = False
+) -> Series:
+    """An earlier certificate gives only the drift, so it needs no uncertainty."""
     with sizes.site.at("curve").naming():
         coefficients = {}
         for name, entry in stated.coefficients.items():
             with located(f"coefficients.{name}"):
                 coefficients[name] = entry.build(name=name)
         ends = [end.quantity() for end in given.range or ()]
-        curve = given_curve(stated.sensor, correlate(coefficients, stated.correlations), ends, stated.subrange)
-    if not (given.is_stated or curve.spread.linked):
+        curve = given_curve(
+            stated.sensor, correlate(coefficients, stated.correlations), ends or None, stated.subrange
+        )
+    if not (given.is_stated or curve.spread.linked or is_earlier):
         raise InputError("it has no uncertainty. Give the U and the k of its certificate, as a temperature.")
     at = np.linspace(curve.value(curve.extent.low), curve.value(curve.extent.high), _STEPS)
     u = [given.spread(partial(sizes.at, reading=float(t), unit=curve.y_unit))[0] for t in at]

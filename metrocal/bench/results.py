@@ -59,6 +59,7 @@ class Result:
     reference: float | None = None
     error: float | None = None
     nominal: float | None = None
+    load: float | None = None  # what decides its zone, where that is not the nominal value
     label: str | None = None
     group: str | None = None
     direction: str | None = None

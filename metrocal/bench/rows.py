@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from metrocal import limits
 from metrocal.bench.column_units import apply_unit_columns, unit_of_series
 from metrocal.bench.forms import Field, Listed
 from metrocal.bench.observing import stage_of
+from metrocal.bench.partings import Part, parted_columns, stacked
 from metrocal.bench.reader import Reader
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import name_summaries, without_summaries
@@ -41,6 +42,7 @@ class Rows:
     texts: Mapping[str, Sequence[str]]
     stages: Sequence[Stage | None]
     order: tuple[str, ...]  # of the fields, from left to right
+    others: Mapping[str, Sequence[str]]  # the columns that are not read, and not said to be notes
 
     def place(self, position: int) -> str:
         return f"{self.source}, row {self.numbers[position]}"
@@ -114,8 +116,44 @@ def _refuse_unnamed(sheet: Sheet, traits: Sequence[Trait]) -> None:
             raise refuse_trait(sheet, trait, "its rows may be of different things. If so, map it as a group.")
 
 
+def _one_below_another(rows: Rows, form: Listed, parts: Mapping[Part, Sequence[int]]) -> Rows:
+    """Each row once for each channel or stage that its columns are of."""
+    times, quantities, first = len(parts), {}, next(iter(parts))
+    if first.stage and any(rows.stages):
+        raise InputError(f"{rows.source}: both its headings and a column give the stage. Keep one of them.")
+    for field in (field for field in form.fields if field.role in rows.quantities):
+        values, unit = rows.quantities[field.role]
+        if field.may_be_parted:
+            values = stacked(values, [len(own) for own in parts.values()])
+        elif field.may_be_empty:
+            raise InputError(
+                f"{rows.source}: its column of the {field.role} cannot be of every channel and stage. Give "
+                "those "
+                'rows of their own, with a column "channel" or "stage".'
+            )
+        else:
+            values = np.concatenate([values] * times)
+        quantities[field.role] = Measure(values, unit)
+
+    def repeated(columns: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+        return {name: [*cells] * times for name, cells in columns.items()}
+
+    return replace(
+        rows,
+        numbers=rows.numbers * times,
+        quantities=quantities,
+        words=repeated(rows.words),
+        labels=[*rows.labels] * times,
+        groups=[", ".join(filter(None, [own, part.group])) or None for part in parts for own in rows.groups],
+        texts=repeated(rows.texts),
+        stages=[part.stage or own for part in parts for own in rows.stages],
+        others=repeated(rows.others),
+    )
+
+
 def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
     columns: dict[Field, list[int]] = {}
+    parts: dict[Part, list[int]] = {}
     for name, roles in form.in_turn.items():
         alike = [column for column, own in sheet.free().items() if own == name]
         if len(alike) == len(roles) and not sheet.mapped.keys() & set(roles):
@@ -123,7 +161,10 @@ def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
     texts = {role: cells for role in form.texts if (cells := sheet.texts(role))}
     for field in form.fields:
         is_sought = all(other.role != field.instead_of for other in columns)
-        if is_sought and (found := _columns(sheet, field, form)):
+        if field.may_be_parted and field.role not in sheet.mapped:
+            parts = parted_columns(sheet, field)
+        found = [column for own in parts.values() for column in own] if field.may_be_parted else []
+        if is_sought and (found := found or _columns(sheet, field, form)):
             columns[field] = found
             for column in found:
                 sheet.claim(column, field.role)
@@ -152,13 +193,17 @@ def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
         _refuse_unnamed(sheet, every)
     if traits and not form.are_points:
         raise refuse_trait(sheet, traits[0], "its rows are taken together. Put each in a section of its own.")
-    count = len(sheet.cells.rows)
+    count, unread = len(sheet.cells.rows), {*sheet.free(), *sheet.with_role("note")}
+    others = {
+        sheet.cells.names[at]: sheet.cells.text(at) for at in sorted(unread - {*sheet.mapped.get("note", ())})
+    }
     sheet.finish(f"each of its {count} rows is {form.row_is}", next(iter(columns.values())))
     groups = group_names(traits, count) if form.are_points else []
     numbers = tuple(row.number for row in sheet.cells.rows)
     order = tuple(field.role for field in sorted(columns, key=columns.__getitem__))
     staged = [stage_of(word) for word in stages or [""] * count]
-    return Rows(sheet.cells.source, numbers, quantities, words, labels, groups, texts, staged, order)
+    rows = Rows(sheet.cells.source, numbers, quantities, words, labels, groups, texts, staged, order, others)
+    return _one_below_another(rows, form, parts) if parts else rows
 
 
 def read_rows(reader: Reader, key: str, settings: TableFile, forms: Sequence[Listed], standards: int) -> Rows:

@@ -20,7 +20,7 @@ from metrocal.errors import InputError, located, one_of, quoted
 from metrocal.files import job as schema
 from metrocal.files.calibration import Calibration, Series
 from metrocal.files.loading import out_of_date
-from metrocal.files.traceability import UNNAMED, Traceable, read_traceable
+from metrocal.files.traceability import UNNAMED, Traceable, read_traceable, unlike
 from metrocal.gum.coverage import implied_dof
 from metrocal.gum.shared import Profile, Shared
 from metrocal.messages import Message, Notice
@@ -161,7 +161,7 @@ class Loader:
                 table = self._table(entry, given, sizes, site)
                 series = table.series if table else None
                 if entry.curve:
-                    series = (series_of_curve(given, entry.curve, replace(sizes, site=site)),)
+                    series = (series_of_curve(given, entry.curve, replace(sizes, site=site), is_earlier=True),)
                 listed = self._of_series(given, series, sizes)
                 return Occasion(entry.calibrated, listed or {}, listed)
             _, found = self._certificate(given, entry.source, site)
@@ -170,6 +170,8 @@ class Loader:
                     f"it is of the item {quoted(found.serial)}, and the standard is {quoted(present.serial)}. "
                     "Give certificates of one item."
                 )
+            if found.record and present.record and (cause := unlike(found.record, present.record)):
+                raise InputError(f"of it and the present certificate, {cause}. Give certificates of one kind.")
             if (date := entry.calibrated or found.standard.calibrated) is None:
                 raise InputError("its certificate has no date of calibration. Add calibrated.")
             as_left = self._of_series(given, found.series, sizes) or {}

@@ -18,6 +18,7 @@ from metrocal.conformity.weight_classes import class_limit
 from metrocal.errors import InputError, located, quoted
 from metrocal.files import job as schema
 from metrocal.files.calibration import Calibration, Detail, Series
+from metrocal.files.job.standards import EarlierCorrection
 from metrocal.files.summaries import last_digit, shows
 from metrocal.gum.coverage import implied_dof
 from metrocal.gum.distributions import RECTANGULAR
@@ -60,13 +61,13 @@ def _ordered(
     return table._replace(names=tuple(names), details=tuple(details)).in_order()
 
 
-def from_list(rows: Sequence[schema.Correction], sizes: Sizes) -> Table:
+def from_list(rows: Sequence[schema.Correction | EarlierCorrection], sizes: Sizes) -> Table:
     unit, found = rows[0].reading.unit if rows else ONE, []
     for row in rows:
         reading = stated_value(row.reading, unit)
-        u = sizes.at(row.U, reading, unit) / row.k
-        found.append((reading, stated_difference(row.correction, unit), u, row.dof or implied_dof(row.k)))
-    return Table((Series("table", _ordered(unit, found, [Detail(row.k) for row in rows])),))
+        u = sizes.at(row.U, reading, unit) / row.k if row.U and row.k else 0.0
+        found.append((reading, stated_difference(row.correction, unit), u, row.dof or implied_dof(row.k or 2)))
+    return Table((Series("table", _ordered(unit, found, [Detail(row.k or 2.0) for row in rows])),))
 
 
 def _of_piece(

@@ -11,7 +11,7 @@ from typing import Annotated, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from metrocal.errors import InputError, located, quoted
-from metrocal.gum.specification import Specification, read_specification
+from metrocal.gum.specification import Specification, Term, read_specification
 from metrocal.units.measure import Measure, value_in
 from metrocal.units.printing import show
 from metrocal.units.reading import read_quantity, read_unit
@@ -169,9 +169,34 @@ class Applied:
     tolerance: Tolerance
     known: Mapping[str, Measure | None]
     subranges: tuple[Subrange, ...] = ()
+    per_value: tuple[Measure, Unit] | None = None  # a sensor's signal for one of the unit of its values
 
     def read(self, text: str) -> Specification:
         return _parsed(text, tuple(self.tolerance.parameters))
+
+    def _of_the_value(self, size: Specification) -> Specification:
+        """With its terms in the unit of a sensor's signal, or in digits of it, taken to that of the values."""
+        if self.per_value is None:
+            return size
+        (sensitivity, signal_unit), unit = self.per_value
+        step = self.known.get("resolution")
+
+        def converted(term: Term) -> Term:
+            basis = Measure(1.0, term.unit) if term.basis is None else step
+            if term.basis not in (None, "resolution") or basis is None or basis.unit.matches(unit):
+                return term
+            if not basis.unit.matches(signal_unit):
+                return term
+            if term.basis is None and size.follows_the_reading:
+                raise InputError(
+                    f"{quoted(size.text)} has a share that can be of the value or of the signal. Give it "
+                    f"wholly in {unit}, or with a share of the span."
+                )
+            return Term(
+                term.coefficient * basis.as_difference(signal_unit) / abs(sensitivity), None, unit.difference
+            )
+
+        return Specification(size.text, tuple(tuple(map(converted, terms)) for terms in size.sums))
 
     @property
     def sizes(self) -> list[Specification]:
@@ -192,7 +217,7 @@ class Applied:
                     "Give the readings in the instrument's unit, or state mpe."
                 )
             limit = own[0]
-        size = self.read(limit)
+        size = self._of_the_value(self.read(limit))
         return (rewrite(size) if rewrite else size).stated_at(reading, unit, self.known)
 
     def bounds(

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrocal.errors import InputError, located
-from metrocal.gum.coverage import t_quantile
 from metrocal.units.measure import Floats, QuantityLike, count, exact, probability, series
 from metrocal.units.printing import Report, Reported, figure, show, with_unit
 from metrocal.units.quantity import Quantity, make_quantity
@@ -69,15 +68,33 @@ class Ageing:
         return self._first(lambda t: self.u(t, at_calibration) - target)
 
     def until_limit(
-        self, value: float, at_calibration: float, limits: tuple[float, float], reliability: float
+        self,
+        value: float,
+        at_calibration: float,
+        limits: tuple[float, float],
+        reliability: float,
+        own_dof: float | None = None,
     ) -> float:
-        """Until the probability of lying within the limits may have fallen to `reliability`."""
+        """Until the probability of lying within the limits may have fallen to `reliability`.
+
+        The handbook gives all of u the degrees of freedom of the fit. Where the uncertainty at calibration is
+        known to have its `own_dof`, the two are combined by Welch and Satterthwaite.
+        """
+        from scipy.special import stdtrit
+
         lower, upper = limits
-        is_two_sided = math.isfinite(lower) and math.isfinite(upper)
-        k = t_quantile((1 + reliability) / 2 if is_two_sided else reliability, self.dof)
+        p = (1 + reliability) / 2 if math.isfinite(lower) and math.isfinite(upper) else reliability
+
+        def k(t: Floats) -> Floats:
+            dof = np.full(len(t), self.dof)
+            if own_dof is not None:
+                spread = self.u(t, 0.0) ** 4 / self.dof + at_calibration**4 / own_dof
+                dof = np.divide(self.u(t, at_calibration) ** 4, spread, out=dof + math.inf, where=spread > 0)
+            factors: Floats = stdtrit(dof.clip(1, 1e9), p)
+            return factors
 
         def excess(t: Floats) -> Floats:
-            expected, reach = value + self.change(t), k * self.u(t, at_calibration)
+            expected, reach = value + self.change(t), k(t) * self.u(t, at_calibration)
             return np.maximum(expected + reach - upper, lower - expected + reach)
 
         return self._first(excess)

@@ -124,7 +124,8 @@ def _delimiter(lines: list[str]) -> str:
     for certain in ";\t|":
         if sum(certain in line.strip() for line in data) > len(data) / 2:
             return certain
-    best = max("\t, ", key=score)
+    has_spaces = any(" " in line.strip() for line in data)  # the numbers in a header alone prove nothing
+    best = max("\t, " if has_spaces else "\t,", key=score)
     if best == "," and all(_COMMAS_AND_SPACES.fullmatch(line.strip()) for line in data):
         return " "
     if best == "," and all(re.fullmatch(r"\s*[-+−]?[\d.]+(,\d+([eE][-+]?\d+)?)?\s*", line) for line in data):

@@ -53,6 +53,25 @@ class Traceable:
         return tuple(each for index, own in sections for each in _series_of(record, index, own, as_found=True))
 
 
+def unlike(first: Record, second: Record) -> str | None:
+    """Why the difference between two certificates of one item is no drift, if it is none."""
+    sections = [{each.title: each for each in record.with_sections().sections} for record in (first, second)]
+    for title in sections[0].keys() & sections[1].keys():
+        one, other = sections[0][title], sections[1][title]
+        if one.layout.is_zero_corrected != other.layout.is_zero_corrected:
+            return "one is corrected for the item's zero and one is not"
+        has_a_signal = any(point.signal for point in first.points) and one.range and other.range
+        if has_a_signal and any(curve.largest_U is not None for curve in first.curves):
+            ends = zip(map(_measure, one.range or ()), map(_measure, other.range or ()), strict=True)
+            is_linear = any("percent_of_span" in point.beside for point in first.points if point.signal)
+            if is_linear and not all(
+                a.unit.matches(b.unit) and math.isclose(a.to(b.unit), b.magnitude, rel_tol=1e-3, abs_tol=1e-9)
+                for a, b in ends
+            ):
+                return "each has the item set to another range"
+    return None
+
+
 def _measure(amount: Amount) -> Measure:
     return Measure(amount.value, stored_unit(amount.unit))
 

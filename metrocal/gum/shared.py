@@ -108,5 +108,17 @@ class Profile:
                 (factor * own * math.sqrt(weight), self.variables[1 + index])
                 for index, weight in neighbours.items()
             ]
-        dof = float(min(self.dof[index] for index in neighbours))
-        return _row(value, terms, unit, label, NORMAL, dof)
+        return _row(value, terms, unit, label, NORMAL, self._dof(neighbours))
+
+    def _dof(self, neighbours: dict[int, float]) -> float:
+        """A table has the fewer of its two rows'. Along a curve, the part that rests on few readings is
+        interpolated as u is.
+        """
+        fewest = float(min(self.dof[index] for index in neighbours))
+        if not self.grows or len(neighbours) == 1:
+            return fewest
+        whole = math.fsum(weight * self.u[index] for index, weight in neighbours.items())
+        part = math.fsum(
+            weight * self.u[index] / self.dof[index] ** 0.25 for index, weight in neighbours.items()
+        )
+        return max((whole / part) ** 4, fewest) if part else fewest

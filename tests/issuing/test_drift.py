@@ -113,7 +113,9 @@ def test_the_command_follows_an_item_through_an_adjustment(tmp_path, run):
         return math.sqrt(0.05**2 + variance + t**2 * variance / (days @ days))
 
     t = top["days_to_limit"]
-    assert 0.25 + slope * t + stats.t.ppf(0.975, 2) * u(t) == pytest.approx(1)
+    assert 0.25 + slope * t + stats.t.ppf(0.975, 2 * u(t) ** 4 / (u(t) ** 2 - 0.05**2) ** 2) * u(
+        t
+    ) == pytest.approx(1)
     assert (2 * u(top["days_to_uncertainty"]), top["rate"]) == pytest.approx((0.2, 365.25 * slope))
     assert (tmp_path / "drift.png").read_bytes().startswith(b"\x89PNG")
     assert f"Interval: {math.floor(t)} days" in run("drift", *files).out
@@ -170,3 +172,22 @@ def test_errors_with_a_zero_correction_are_not_mixed_with_others(tmp_path):
     assert "do not show how that has moved" in str(mc.drift(zeroed))
     user = run_job({"procedure": "indication", "standards": [{"source": zeroed[1]}]}, PLAIN + "50,50\n")
     assert "zeroed-standard" in codes(user)
+
+
+def test_an_earlier_table_needs_no_uncertainty():
+    rows = [{"reading": f"{at} kPa", "correction": f"{at / 500} kPa"} for at in (0, 100)]
+    standard = {
+        "correction": "0 kPa",
+        "U": "0.1 kPa",
+        "k": 2,
+        "history": [{"calibrated": "2025-01-01", "table": rows}],
+    }
+    assert drifts(standard) == pytest.approx([0, 0.1, 0.2])
+
+
+def test_two_steady_changes_do_not_make_a_well_known_uncertainty_doubtful(tmp_path):
+    paths = [issued(tmp_path, f"{2021 + n}-01-01", PLAIN + errors(0, e)) for n, e in enumerate((0, 0.049, 0.1))]
+    # The error grows by 0.05 a year from 0.1, and reaches 0.4 less 1.96 × 0.05 after four years.
+    assert mc.drift(paths, limit="0.4 kPa").interval == pytest.approx(
+        (0.3 - 1.96 * 0.05) / 0.05 * 365, rel=0.01
+    )

@@ -326,3 +326,30 @@ def test_the_order_of_the_rows_does_not_matter(rows):
 def test_bad_input_has_its_own_message(call, message):
     with pytest.raises(mc.InputError, match=message):
         call()
+
+
+def test_an_indication_past_the_edge_of_an_interval_is_rounded_as_the_next_one_is():
+    point = retail([500, 2002, 4000, 5000, 15000]).points[1]
+    assert row(point, "Rounding at the load") * math.sqrt(12) == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("ballast", "limit"), [(9400, 10), (10300, 15)])
+def test_the_limit_goes_by_the_load_that_the_ballast_really_is(ballast, limit):
+    job = {
+        "procedure": "balance",
+        "item": {"range": ["0 kg", "30 t"], "resolution": "10 kg"},
+        "standards": [{"class": "M1", "pieces": [{"name": name, "nominal": "5000 kg"} for name in "ab"]}],
+        "conformity": {"tolerance": "oiml/weighing/class-III/initial", "parameters": {"e": "10 kg"}},
+        "balance": {"repeatability": {"load": "10 t", "unit": "kg", "readings": [10000] * 3}},
+    }
+    table = {"weights": ["a + b", "ballast", "a + b"], "indication [kg]": [10000, ballast, ballast + 10000]}
+    assert run_job(job, table).points[-1].upper == limit  # it steps at 2000 e
+
+
+def test_light_loads_in_use_do_not_take_the_scatter_of_a_heavy_test():
+    tests = [
+        {"load": "4 kg", "unit": "g", "readings": [4000] * 5},
+        {"load": "15 kg", "unit": "g", "readings": [15000, 15010, 14990]},
+    ]
+    record = retail(EXACT, repeatability=tests, in_use={"requirement": "1 %"})
+    assert in_use(record)["alpha"][0] == pytest.approx(2 * math.sqrt(2 / 12))

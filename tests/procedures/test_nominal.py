@@ -257,3 +257,49 @@ def test_means_can_fail_a_limit_on_single_readings_and_cannot_meet_it(limit, ver
     job = {"procedure": "indication", "standards": TRANSMITTER["standards"], "conformity": conformity}
     record = run_job(job, "reference [bar],indication [bar],sd [bar],n\n0,0,0.04,3\n5,5.04,0.04,3\n")
     assert record.characteristics["fiducial_error"].verdict == verdict and "not-assessed" in codes(record)
+
+
+@pytest.mark.parametrize(
+    ("mpe", "upper"),
+    [
+        ("0.1 % of reading + 2 digits", 0.001 * BARS + 0.002 / 1.6),
+        ("0.1 % of span + 0.016 mA", 0 * BARS + 0.02),
+    ],
+)
+def test_a_share_in_a_limit_is_of_the_value_whatever_stands_beside_it(mpe, upper):
+    conformity = {"mpe": mpe, "limits": {"hysteresis": "0.032 mA", "repeatability": "8 digits"}}
+    record = run_job(TRANSMITTER | {"conformity": conformity}, cycles(2))
+    assert [point.upper for point in record.points] == pytest.approx(upper)
+    assert [record.characteristics[kind].upper for kind in conformity["limits"]] == pytest.approx([0.02, 0.005])
+    with pytest.raises(mc.InputError, match="of the value or of the signal"):
+        run_job(TRANSMITTER | {"conformity": {"mpe": "0.1 % of reading + 0.01 mA"}}, cycles(1))
+
+
+def test_a_zero_correction_takes_out_the_height_with_its_uncertainty():
+    head = {"standard_above": "0.5 ± 0.05 m", "liquid_density": "860 ± 10 kg/m3"}
+    level, raised = (
+        run_job(TRANSMITTER | {"pressure": {"zero_correction": True, **more}}, cycles(2)).points
+        for more in ({}, head)
+    )
+    assert [point.u for point in raised] == pytest.approx([point.u for point in level])
+
+
+def test_the_degrees_of_freedom_of_an_own_curve_do_not_jump_beside_a_point(tmp_path):
+    table = cycles(2, np.array([0, 0.01, 0.02, 0.03, 0.052]), np.array([0.004, 0.033, 0.054, 0.053, 0.052]))
+    (tmp_path / "record.json").write_text(run_job(TRANSMITTER, table).to_json(), encoding="utf-8")
+    curve = mc.load_curve(tmp_path / "record.json")
+    sizes = [mc.evaluate(curve.predict(f"{x} mA")).U.magnitude for x in (7.98, 8.06)]
+    assert sizes[0] == pytest.approx(sizes[1], rel=0.1)
+
+
+def test_a_transmitter_that_was_ranged_anew_has_no_history(tmp_path):
+    for name, top in (("old", 16), ("new", 10)):
+        job = TRANSMITTER | {
+            "item": {"range": ["0 bar", f"{top} bar"]},
+            "certificate": {"calibrated": f"20{36 - top}-01-01"},
+        }
+        record = run_job(job, cycles(1) | {"reference [bar]": BARS * top / 10})
+        (tmp_path / f"{name}.json").write_text(record.to_json(), encoding="utf-8")
+    standard = {"source": str(tmp_path / "new.json"), "history": [str(tmp_path / "old.json")]}
+    with pytest.raises(mc.InputError, match="another range"):
+        run_job({"procedure": "indication", "standards": [standard]}, "reference [mA],indication [bar]\n12,5\n")

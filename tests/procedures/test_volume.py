@@ -171,3 +171,58 @@ def test_evaporation_is_added_and_a_column_gives_each_row_its_water(lost, t):
 def test_bad_input_has_its_own_message(call, message):
     with pytest.raises(mc.InputError, match=message):
         call()
+
+
+def line(*cells):
+    return ",".join(map(str, cells)) + "\n"
+
+
+LOW = (MASSES - 2.1).round(2)
+
+
+@pytest.mark.parametrize(
+    ("table", "parts"),
+    [
+        (
+            "nominal [µL],Canal 1 [mg],Canal 2 [mg]\n"
+            + "".join(line(200, *pair) for pair in zip(MASSES, LOW, strict=True)),
+            [("Canal 1", None), ("Canal 2", None)],
+        ),
+        (
+            line("nominal [µL]", *(f"canal {c} massa {n} [mg]" for c in "12" for n in "1234"))
+            + line(200, *MASSES, *LOW),
+            [("canal 1", None), ("canal 2", None)],
+        ),
+        (
+            ",Antes do ajuste,,,,Após o ajuste,,,\n"
+            + line("nominal [µL]", *(f"massa {n} [mg]" for n in "12341234"))
+            + line(200, *MASSES, *LOW),
+            [(None, "before"), (None, "after")],
+        ),
+        (
+            line("nominal [µL]", *(f"mass {s} {n} [mg]" for s in ("before", "after") for n in "1234"))
+            + line(200, *MASSES, *LOW),
+            [(None, "before"), (None, "after")],
+        ),
+    ],
+)
+def test_channels_and_stages_side_by_side(table, parts):
+    record = measure(table)
+    assert [(point.group, point.stage) for point in record.points] == parts
+    assert [point.value for point in record.points] == pytest.approx(
+        [Z * MASSES.mean(), Z * LOW.mean()], rel=1e-5
+    )
+    assert record.conformity.verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "nominal [µL],m1 [mg],m2 [mg],m3 [mg],m4 [mg]\n" + line(200, *MASSES) + line(200, *LOW),
+        "tip,nominal [µL],mass [mg]\n"
+        + "".join(line(1 + n // 4, 200, m) for n, m in enumerate([*MASSES, *LOW])),
+    ],
+)
+def test_a_bad_channel_is_not_averaged_away(table):
+    with pytest.raises(mc.InputError, match="lie far apart"):
+        measure(table)

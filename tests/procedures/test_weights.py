@@ -145,7 +145,7 @@ def test_nominal_values_in_their_own_units():
         (lambda: weigh("a,100,R500,0,1,1,0\n"), 'no piece "R500"'),
         (lambda: weigh("a,200,R100 + R100,0,1,1,0\n"), "twice"),
         (lambda: weigh("a,100,R200,0,1,1,0\n"), "make 200 g, and the piece is of 100 g"),
-        (lambda: weigh("a,100,R100,0,1,1,0\na,200,R200,0,1,1,0\n"), "two nominal values"),
+        (lambda: weigh("p1,100,R100,0,1,1,0\np1,200,R200,0,1,1,0\n"), "two nominal values"),
         (lambda: weigh("a,300,R100 + R200,0,1,1,0\n"), "no nominal value of 300"),
         (lambda: weigh("a,100,R100,0,1,1,0\n", comparator={"resolution": "0.01 mg"}), "one cycle"),
         (
@@ -184,3 +184,19 @@ def test_a_chain_from_weights_through_a_balance_to_a_pipette(tmp_path):
     assert mc.verify(pipette).agrees
     text = pdf_text(pipette)
     assert text.index("EX-0014/2026") < text.index("EX-0015/2026") < text.index("EX-REF-0507")
+
+
+TWO_PIECES = [(mark, b + step) for mark, b in (("plain", 0.2), ("dot", 0.6)) for step in (0, 0.01, -0.01)]
+
+
+def test_two_pieces_of_one_value_are_not_made_one():
+    head = "nominal [g],against,A1 [mg],B1 [mg],B2 [mg],A2 [mg]"
+    with pytest.raises(mc.InputError, match='by the column "remark"'):
+        weigh("".join(f"100,R100,0,{b:.2f},{b:.2f},0,{mark}\n" for mark, b in TWO_PIECES), head + ",remark\n")
+    with pytest.raises(mc.InputError, match="from here on"):
+        weigh("".join(f"100,R100,0,{b:.2f},{b:.2f},0\n" for _, b in TWO_PIECES), head + "\n")
+
+
+def test_a_mark_with_no_number_may_be_on_pieces_of_several_values():
+    rows = "".join(f"*,{g},R{g},0,{b},{b},0\n" for g in (100, 200) for b in (0.1, 0.11))
+    assert [point.label for point in weigh(rows).points] == ["100 g *", "200 g *"]

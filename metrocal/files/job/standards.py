@@ -34,6 +34,16 @@ class Correction(Keys):
     dof: Dof | None = None
 
 
+class EarlierCorrection(Keys):
+    """It gives only the drift, so it needs no uncertainty."""
+
+    reading: Value
+    correction: Value
+    U: Size | None = None
+    k: Positive | None = None
+    dof: Dof | None = None
+
+
 class Piece(Keys):
     """One measure of a set, such as a weight."""
 
@@ -73,7 +83,7 @@ class Earlier(Keys):
     source: str | None = None
     calibrated: Date | None = None
     correction: Value | None = None
-    table: list[Correction] | TableFile | str | None = None
+    table: list[EarlierCorrection] | TableFile | str | None = None
     pieces: list[Piece] | None = None
     curve: GivenCurve | None = None
 

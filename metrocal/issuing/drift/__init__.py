@@ -73,6 +73,8 @@ class Drift(Reported):
             yield "One change shows no scatter, so the uncertainties of its two certificates stand in for it."
         if self.interval is None:
             yield "For an interval, give an uncertainty or a limit that is not to be passed."
+        elif self.interval == 0:
+            yield "Interval: 0 days. With the scatter of its changes, a point may be past it already."
         elif math.isinf(self.interval):
             yield "No point reaches it within twenty times the longest interval so far."
         else:
@@ -214,7 +216,7 @@ def drift(
                 target = _size(as_specification(uncertainty), point, records[-1]) / 2
             to_uncertainty = ageing.until_uncertainty(point.u, target)
         if limits := _limits(limit, point, records[-1]):
-            to_limit = ageing.until_limit(latest.as_left, point.u, limits, reliability)
+            to_limit = ageing.until_limit(latest.as_left, point.u, limits, reliability, point.dof or math.inf)
         found.append(PointDrift(track, float(ageing.change(np.array([_YEAR]))[0]), to_uncertainty, to_limit))
     if all(point.rate is None for point in found):
         raise InputError(

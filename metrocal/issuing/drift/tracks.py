@@ -10,7 +10,7 @@ from pathlib import Path
 from metrocal import limits
 from metrocal.curves.files import read_curve
 from metrocal.errors import InputError, located, quoted
-from metrocal.files.traceability import read_record
+from metrocal.files.traceability import read_record, unlike
 from metrocal.issuing.source_checks import check_source
 from metrocal.record import Point, Record
 from metrocal.storage import read_bytes
@@ -102,6 +102,10 @@ def records_of(paths: Sequence[Path]) -> list[Record]:
     for first, second in pairwise(records):
         if day_of(first) == day_of(second):
             raise InputError(f"two certificates are of {day_of(first)}. Give one for each calibration.")
+        if cause := unlike(first, second):
+            raise InputError(
+                f"of the certificates of {day_of(first)} and {day_of(second)}, {cause}. Give those of one kind."
+            )
     if len(records) < 2:
         raise InputError("a change needs two calibrations. Give at least two certificates of the item.")
     return records
@@ -209,10 +213,6 @@ def tracks_of(records: Sequence[Record]) -> Iterator[Track]:
     if len(set(by_curves)) > 1:
         raise InputError(
             "some of these have errors by the item's own curve, and some do not. Give those of one kind."
-        )
-    if len({is_zero_corrected(record) for record in records}) > 1:
-        raise InputError(
-            "some of these are corrected for the item's zero, and some are not. Give those of one kind."
         )
     adjustments = [record.is_adjusted for record in records]
     for point in _of_stage(latest, "after"):

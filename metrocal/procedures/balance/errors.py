@@ -19,7 +19,7 @@ from metrocal.units.measure import Measure
 from metrocal.units.printing import show
 from metrocal.units.rounding import subtract
 
-_LIKE_THE_WEIGHTS = 0.05  # a ballast is made to give nearly the indication that they gave
+_LIKE_THE_WEIGHTS = 0.2  # a ballast is made to give nearly the indication that they gave
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,8 @@ class Errors:
         if abs(excess) > _LIKE_THE_WEIGHTS * nominal_of(load_of(replaced), unit):
             raise InputError(
                 f"{_row(with_ballast)}: the ballast differs by {show(excess, unit)} from the weights that it "
-                "replaces. Put its row right below theirs, with what the balance showed when they were off."
+                "replaces, which is more than a fifth of them. Put its row right below theirs, with what the "
+                "balance showed when they were off."
             )
         pieces = (*ballast.pieces, *replaced)
         error = self.instrument.error(
@@ -116,6 +117,7 @@ class Errors:
             reference=reference,
             error=subtract(indication, reference),
             nominal=nominal,
+            load=float(f"{nominal + ballast.excess:.15g}"),
             label=" + ".join(piece.name for piece in pieces) or None,
             group=point.group,
             stage=point.stage,

@@ -75,6 +75,11 @@ def _chords(instrument: Instrument, relative: float, capacity: float) -> Iterato
     unit, tests = instrument.unit, [test for test in instrument.repeatability if test.stage != "before"]
     breaks = {float(each.up_to.to(unit)) for each in instrument.intervals}
     breaks |= {test.up_to for test in tests if test.up_to}
+    for test in tests:
+        if test.load < capacity and instrument.scatter(
+            test.load * (1 + 1e-6), "after"
+        ) is not instrument.scatter(test.load, "after"):
+            breaks.add(test.load)
     for start, end in pairwise(
         [0.0, *sorted(each for each in breaks if each < capacity * (1 - 1e-9)), capacity]
     ):

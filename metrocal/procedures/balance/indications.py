@@ -75,7 +75,7 @@ class Instrument:
             test = own
         total = section.rounding(unit, self.step(0.0), Message("Rounding at zero"))
         if load:
-            total += section.rounding(unit, self.step(load), Message("Rounding at the load"))
+            total += section.rounding(unit, self.step(max(load, indication)), Message("Rounding at the load"))
         total += type_a(0.0, test.deviation / math.sqrt(readings), unit, Message("Repeatability"), test.pool)
         if load and self.eccentricity:
             total += within(abs(indication) * self.off_centre(stage) / 2, unit, Message("Eccentricity"))

@@ -31,6 +31,8 @@ def _result(errors: Errors, repeatability: Number, zero_deviation: float | None,
         u = own * scale(section.comparison.read_unit, unit)
         number -= Input(0.0, u, unit.difference, label=Message("Reference at this point"))
     number -= display.mean_reference(point.readings)
+    if errors.is_zero_corrected:  # the zero had the same column of fluid over it
+        number += deviation_of(display.head(0.0))
     both_ways = len(errors.by_direction) == 2
     return Result(
         number,

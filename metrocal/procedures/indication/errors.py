@@ -43,6 +43,7 @@ class Errors:
     is_relative: bool
     slope: float
     remounted: Collection[int]
+    is_zero_corrected: bool = False
 
     @cached_property
     def sides(self) -> dict[str | None, list[Reading]]:
@@ -182,7 +183,10 @@ def _zero_corrected(every: Sequence[Errors]) -> list[Errors]:
         )
 
     return [
-        replace(errors, singles={each: corrected(each, errors) for each in errors.singles}) for errors in every
+        replace(
+            errors, singles={each: corrected(each, errors) for each in errors.singles}, is_zero_corrected=True
+        )
+        for errors in every
     ]
 
 

@@ -18,7 +18,7 @@ from metrocal.gum.uncertain import value_of
 from metrocal.gum.variables import pool_of
 from metrocal.messages import Message, Notice
 from metrocal.procedures.volume.model import Gravimetry, Volume
-from metrocal.procedures.volume.weighings import FORM, Delivery, deliveries_in
+from metrocal.procedures.volume.weighings import FORM, Delivery, deliveries_in, refuse_unlike_deliveries
 from metrocal.record import Heading, Layout, Remark
 from metrocal.units.measure import Measure
 from metrocal.units.printing import show
@@ -140,6 +140,8 @@ def run(settings: Settings, section: Section) -> Results:
     rows.refuse(
         "weighing", np.array([key not in by_volume for key in keys]), "is no delivery of that volume. Check it."
     )
+    for own in by_volume.values():
+        refuse_unlike_deliveries(rows, own)
     points = sorted((_result(own, rows, model) for own in by_volume.values()), key=lambda p: p.stage == "after")
     is_read_once = any(point.repeatability is None for point in points)
     text = Message("A volume was weighed only once, so its scatter is not in its budget.")

@@ -7,10 +7,12 @@ import numpy as np
 
 from metrocal.bench.forms import Field, Listed
 from metrocal.bench.rows import Rows
+from metrocal.bench.unlike_rows import refuse_unlike
 from metrocal.errors import InputError
 from metrocal.units.measure import Floats
 from metrocal.units.printing import show
 from metrocal.units.reading import read_unit
+from metrocal.units.rounding import last_place, plain
 from metrocal.units.unit import CELSIUS, Unit, scale
 
 _MASS = "mass|massa|weight|peso|m|weighing|pesagem|reading|leitura|delivery|medicao|medida|net( mass)?"
@@ -25,7 +27,7 @@ FORM = Listed(
     (
         Field("nominal", (_NOMINAL, "volume|setting"), needed=True),
         Field("empty", (_EMPTY, f"(?:{_MASS}) 0"), repeats=True, may_be_empty=True),
-        Field("mass", (_FULL, _MASS), repeats=True, may_be_empty=True),
+        Field("mass", (_FULL, _MASS), repeats=True, may_be_empty=True, may_be_parted=True),
         Field("water", (_WATER,), repeats=True, unit=CELSIUS),
     ),
     are_points=True,
@@ -177,6 +179,16 @@ def deliveries_in(rows: Rows, keys: Sequence[object], way: str | None) -> tuple[
         f"{show(furthest.mass, unit)} is far from the {show(furthest.row.expected, unit)} that its volume of "
         'water weighs. Check the reading and the units; a reading from before a series goes under "start".'
     )
+
+
+def refuse_unlike_deliveries(rows: Rows, deliveries: Sequence[Delivery]) -> None:
+    """Those of one volume and channel."""
+    step = 10.0 ** min(last_place(plain(each.after, 12)) for each in deliveries)
+    remedy = (
+        'If they are of different channels or stages, say so in a column "channel" or "stage". If they are '
+        "repeats, put them in one row, or map that column as a note."
+    )
+    refuse_unlike(rows, [each.position for each in deliveries], _masses(deliveries), step, remedy)
 
 
 def _masses(deliveries: Sequence[Delivery]) -> list[float]:

@@ -187,7 +187,9 @@ def run(settings: Settings, section: Section) -> Results:
     own, rows, in_air = settings.weights, section.tables["readings"], None
     nominal_unit = rows.quantities["nominal"].unit
     unit = _unit_of_deviations(rows.quantities["A1"].unit, nominal_unit)
-    pieces = list(_as_left(list(compared_pieces(rows, section.measures, unit))))
+    with section.at("weights", "comparator"):
+        step = stated_difference(own.comparator.resolution, unit)
+    pieces = list(_as_left(list(compared_pieces(rows, section.measures, unit, step))))
     with section.at("weights", "densities"):
         for name in own.densities:
             one_of("mark", name, [piece.name for piece in pieces if piece.name])
@@ -203,7 +205,8 @@ def run(settings: Settings, section: Section) -> Results:
     else:
         facts.append(Message("Buoyancy is not corrected, and U allows for it."))
     points = sorted(
-        map(_Comparisons(own, section, unit, in_air).result, pieces), key=lambda p: p.stage != "before"
+        map(_Comparisons(own, section, unit, in_air).result, pieces),
+        key=lambda p: (None, "before", "after").index(p.stage),
     )
     layout = Layout(
         measures=True,

@@ -1,6 +1,7 @@
 """The cycles of a comparison of weights (OIML R 111-1, C.4), by the piece that each is of."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from metrocal.bench.loads import names_in
 from metrocal.bench.measures import Measures, Piece, load_of, nominal_of
 from metrocal.bench.readings import grouped
 from metrocal.bench.rows import Rows
+from metrocal.bench.unlike_rows import refuse_a_step, refuse_unlike
 from metrocal.errors import InputError, located, quoted
 from metrocal.record import Stage
 from metrocal.units.measure import Measure
@@ -39,6 +41,7 @@ FORM = Listed(
     has_stages=True,
     in_turn={"a": ("A1", "A2"), "b": ("B1", "B2")},
 )
+_MARK_THEM = 'Give each piece its mark in a column "piece", and map a column that only comments as a note.'
 _FAR_APART = 0.05  # of the nominal value: no two weights of one value differ by as much
 
 
@@ -90,8 +93,22 @@ def _references(rows: Rows, position: int, nominal: Measure, measures: Measures)
     return tuple(pieces)
 
 
-def compared_pieces(rows: Rows, measures: Measures, unit: Unit) -> Iterator[Compared]:
-    """In the order of the table. Their figures are in `unit`."""
+def _names(rows: Rows) -> list[str | None]:
+    """A mark such as "*" may be on pieces of several values, and is then named with each."""
+    marks, nominals = rows.texts.get("piece") or rows.labels, rows.quantities["nominal"]
+    values = {mark: set[float]() for mark in marks}
+    for mark, value in zip(marks, nominals.magnitude, strict=False):
+        values[mark].add(value)
+    return [
+        f"{show(value, nominals.unit, 12)} {mark}"
+        if len(values[mark]) > 1 and not re.search(r"\d", mark)
+        else mark
+        for mark, value in zip(marks, nominals.magnitude, strict=False)
+    ] or [None for _ in rows.numbers]
+
+
+def compared_pieces(rows: Rows, measures: Measures, unit: Unit, step: float) -> Iterator[Compared]:
+    """In the order of the table. Their figures are in `unit`, and so is the comparator's `step`."""
     nominals, differences = rows.quantities["nominal"], _differences(rows, unit)
     values = [float(f"{value:.14g}") for value in nominals.to(unit)]
     rows.refuse("nominal value", np.array(values) <= 0, "is not positive. Correct it.")
@@ -100,7 +117,7 @@ def compared_pieces(rows: Rows, measures: Measures, unit: Unit) -> Iterator[Comp
         np.abs(differences) > _FAR_APART * np.array(values),
         "of A and B lie too far apart. Check their unit.",
     )
-    names: list[str | None] = [*(rows.texts.get("piece") or rows.labels)] or [None for _ in values]
+    names = _names(rows)
     by_piece = grouped(
         range(len(values)), lambda at: (names[at] or values[at], rows.groups[at], rows.stages[at])
     )
@@ -119,4 +136,9 @@ def compared_pieces(rows: Rows, measures: Measures, unit: Unit) -> Iterator[Comp
                     )
                 nominal = Measure(float(nominals.magnitude[position]), nominals.unit)
                 cycles.append(Cycle(_references(rows, position, nominal, measures), differences[position]))
+        if len({cycle.references for cycle in cycles}) == 1:
+            own = [cycle.difference for cycle in cycles]
+            refuse_unlike(rows, positions, own, step, _MARK_THEM)
+            if names[first] is None:
+                refuse_a_step(rows, positions, own, step, _MARK_THEM)
         yield Compared(names[first], values[first], group, stage, tuple(cycles))
