@@ -10,6 +10,7 @@ from metrocal.bench.forms import Field
 from metrocal.bench.marks import kinds_in, marks_from, split_group
 from metrocal.bench.roles import CHANGES, WORDS
 from metrocal.bench.sheet import Sheet
+from metrocal.bench.summary_columns import values_of
 from metrocal.files.names import fold
 from metrocal.record import Stage
 from metrocal.units.measure import Floats
@@ -34,11 +35,34 @@ def _read(sheet: Sheet, column: int, pattern: str) -> tuple[Part, int] | None:
     return Part(own_group or group, stage), int(match["number"] or 0)
 
 
+def counts_rows(sheet: Sheet, column: int) -> bool:
+    """Whether a column has no unit, and only numbers the rows: 1, 2, 3, perhaps several times over."""
+    texts = sheet.cells.text(column)
+    counted = {str(number) for number in range(1, len(set(texts)) + 1)}
+    return not sheet.cells.layout.headings[column].unit and len(counted) > 1 and set(texts) == counted
+
+
+def _refuse_a_register(sheet: Sheet, befores: Sequence[int], afters: Sequence[int]) -> None:
+    """Where each "before" is the "after" of the reading before it, they speak of no adjustment."""
+    before, after = (
+        np.array([values_of(sheet, column) for column in own], dtype=float).T.ravel()
+        for own in (befores, afters)
+    )
+    if (
+        len(before) == len(after) > 1
+        and np.nanmedian(np.abs(before[1:] - after[:-1]) - 0.05 * (after - before)[1:]) < 0
+    ):
+        raise sheet.error(
+            'its "before" and "after" seem to be of each delivery, and not of an adjustment. Head them "empty" '
+            'and "full".'
+        )
+
+
 def parted_columns(sheet: Sheet, field: Field) -> dict[Part, list[int]]:
     """The field's columns for each part. Empty where no heading names a channel or a stage."""
     pattern, numbered = "|".join(field.names or ()), dict[Part, dict[int, int]]()
     for column in (column for column in sheet.free() if column in sheet.cells.layout.numeric):
-        if found := _read(sheet, column, pattern):
+        if not counts_rows(sheet, column) and (found := _read(sheet, column, pattern)):
             part, number = found
             if any(part) and number in numbered.get(part, {}):
                 raise sheet.error(f"several columns of the {field.role} have one number. Give each its own.")
@@ -49,7 +73,11 @@ def parted_columns(sheet: Sheet, field: Field) -> dict[Part, list[int]]:
         raise sheet.error(
             f"some columns of the {field.role} name a channel or a stage, and some do not. Name them all alike."
         )
-    return {part: [own[number] for number in sorted(own)] for part, own in numbered.items()}
+    parts = {part: [own[number] for number in sorted(own)] for part, own in numbered.items()}
+    for part, columns in parts.items():
+        if part.stage == "before" and (afters := parts.get(part._replace(stage="after"))):
+            _refuse_a_register(sheet, columns, afters)
+    return parts
 
 
 def stacked(values: Floats, widths: Sequence[int]) -> Floats:

@@ -11,7 +11,7 @@ from metrocal import limits
 from metrocal.bench.column_units import apply_unit_columns, unit_of_series
 from metrocal.bench.forms import Field, Listed
 from metrocal.bench.observing import stage_of
-from metrocal.bench.partings import Part, parted_columns, stacked
+from metrocal.bench.partings import Part, counts_rows, parted_columns, stacked
 from metrocal.bench.reader import Reader
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import name_summaries, without_summaries
@@ -75,6 +75,8 @@ def _by_numbered_name(sheet: Sheet, field: Field) -> list[int]:
         numbered = rf"(?:(?P<first>\d+) (?:[ao] )?)?(?:{pattern})(?: n?o? ?(?P<last>\d+))?"
         matches = {column: re.fullmatch(numbered, name) for column, name in sheet.free().items()}
         numbers = {column: match["first"] or match["last"] for column, match in matches.items() if match}
+        if len(numbers) > 1:
+            numbers = {column: number for column, number in numbers.items() if not counts_rows(sheet, column)}
         if len(set(numbers.values())) < len(numbers):
             raise sheet.error(f"several columns of the {field.role} have one number. Give each its own.")
         if numbers:

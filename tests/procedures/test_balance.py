@@ -333,8 +333,7 @@ def test_an_indication_past_the_edge_of_an_interval_is_rounded_as_the_next_one_i
     assert row(point, "Rounding at the load") * math.sqrt(12) == pytest.approx(2)
 
 
-@pytest.mark.parametrize(("ballast", "limit"), [(9400, 10), (10300, 15)])
-def test_the_limit_goes_by_the_load_that_the_ballast_really_is(ballast, limit):
+def weighbridge(table):
     job = {
         "procedure": "balance",
         "item": {"range": ["0 kg", "30 t"], "resolution": "10 kg"},
@@ -342,8 +341,20 @@ def test_the_limit_goes_by_the_load_that_the_ballast_really_is(ballast, limit):
         "conformity": {"tolerance": "oiml/weighing/class-III/initial", "parameters": {"e": "10 kg"}},
         "balance": {"repeatability": {"load": "10 t", "unit": "kg", "readings": [10000] * 3}},
     }
-    table = {"weights": ["a + b", "ballast", "a + b"], "indication [kg]": [10000, ballast, ballast + 10000]}
-    assert run_job(job, table).points[-1].upper == limit  # it steps at 2000 e
+    return run_job(job, {"weights": ["a + b", "ballast", "a + b"], **table})
+
+
+@pytest.mark.parametrize(("ballast", "limit"), [(9400, 10), (10300, 15)])
+def test_the_limit_goes_by_the_load_that_the_ballast_really_is(ballast, limit):
+    record = weighbridge({"indication [kg]": [10000, ballast, ballast + 10000]})
+    assert record.points[-1].upper == limit  # it steps at 2000 e
+
+
+def test_series_over_one_ballast_are_repeats_of_one_load():
+    record = weighbridge({"reading 1 [kg]": [10000, 9990, 19982], "reading 2 [kg]": [10001, 9991, 19999]})
+    assert (len(record.points), record.conformity.verdict) == (2, "fail")  # their range is 17 kg
+    top = weighbridge({"up [kg]": [10004, 9990, 19987], "down [kg]": [10006, 9993, 19995]}).points[-1]
+    assert (top.rising_error, top.falling_error, top.hysteresis) == pytest.approx((1, 8, 7))
 
 
 def test_light_loads_in_use_do_not_take_the_scatter_of_a_heavy_test():

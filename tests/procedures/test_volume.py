@@ -226,3 +226,16 @@ def test_channels_and_stages_side_by_side(table, parts):
 def test_a_bad_channel_is_not_averaged_away(table):
     with pytest.raises(mc.InputError, match="lie far apart"):
         measure(table)
+
+
+def test_before_and_after_each_delivery_is_no_adjustment():
+    totals = np.r_[0, np.cumsum(MASSES)].round(2)
+    rows = "".join(line(200, *totals[n : n + 2]) for n in range(4))
+    with pytest.raises(mc.InputError, match='Head them "empty"'):
+        measure("nominal [µL],massa antes [mg],massa depois [mg]\n" + rows)
+
+
+def test_a_column_that_counts_the_weighings_is_none_of_them():
+    rows = "".join(line(200, number, mass) for number, mass in enumerate(MASSES, 1))
+    (point,) = measure("nominal [µL],Medição,Massa [mg]\n" + rows).points
+    assert point.value == pytest.approx(Z * MASSES.mean(), rel=1e-5)

@@ -1,7 +1,7 @@
 """The errors of indication, with substitution loads where the weights are too few (EURAMET cg-18, 7.1)."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from metrocal.bench.loads import BALLAST
@@ -19,6 +19,7 @@ from metrocal.units.measure import Measure
 from metrocal.units.printing import show
 from metrocal.units.rounding import subtract
 
+_ONE_BALLAST = 0.005  # series that find it alike within this share had the same one
 _LIKE_THE_WEIGHTS = 0.2  # a ballast is made to give nearly the indication that they gave
 
 
@@ -89,20 +90,24 @@ class Errors:
                 found[reading] = ballast
         return found
 
-    def _result(self, readings: Sequence[Reading], ballast: _Ballast, point: Point) -> Result:
-        section, unit = self.instrument.section, self.instrument.unit
+    def _result(self, ballasts: Mapping[Reading, _Ballast], point: Point) -> Result:
+        """Each series finds the ballast for itself, so each reading is held against what its own found."""
+        section, unit, readings = self.instrument.section, self.instrument.unit, list(ballasts)
+        sides = grouped(readings, lambda reading: reading.direction)
+        excess = mean_of(mean_of(ballasts[each].excess for each in own) for own in sides.values())
+        ballast = replace(ballasts[readings[0]], excess=excess)
         pieces = self._pieces(readings[0])
         load = load_of([*ballast.pieces, *pieces])
-        nominal, sides = nominal_of(load, unit), grouped(readings, lambda reading: reading.direction)
-        means = {way: mean_of(each.indication for each in own) for way, own in sides.items()}
+        nominal, more = nominal_of(load, unit), {each: ballasts[each].excess - excess for each in readings}
+        means = {way: mean_of(each.indication - more[each] for each in own) for way, own in sides.items()}
         indication = mean_of(means.values())
         correction: Number = self.masses.correction(load, point.stage) + ballast.excess
         reference = float(f"{nominal + value_of(correction):.15g}")
         singles = tuple(
             Single(
-                reference,
+                reference + more[r],
                 r.indication,
-                subtract(r.indication, reference),
+                subtract(r.indication, reference + more[r]),
                 r.row,
                 r.direction,
                 r.cycle,
@@ -140,5 +145,11 @@ class Errors:
         points = self.instrument.section.comparison.points
         ballasts = self._ballasts(points)
         for point in (point for point in points if not _is_ballast(point)):
-            for ballast, readings in grouped(point.readings, ballasts.__getitem__).items():
-                yield self._result(readings, ballast, point)
+            for pieces, readings in grouped(point.readings, lambda each: ballasts[each].pieces).items():
+                excesses = [ballasts[each].excess for each in readings]
+                replaced = nominal_of(load_of(pieces), self.instrument.unit)
+                loads = [readings]
+                if max(excesses) - min(excesses) > _ONE_BALLAST * replaced:
+                    loads = list(grouped(readings, ballasts.__getitem__).values())
+                for own in loads:
+                    yield self._result({each: ballasts[each] for each in own}, point)

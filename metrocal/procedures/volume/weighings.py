@@ -150,7 +150,8 @@ def deliveries_in(rows: Rows, keys: Sequence[object], way: str | None) -> tuple[
     """
     if "mass" not in rows.quantities:
         raise InputError(
-            f'{rows.source}: there is no column of weighings. Head them "mass 1", "mass 2" and so on.'
+            f'{rows.source}: there is no column of weighings. Head repeats "mass 1", "mass 2" and so on, and '
+            'channels "channel 1", "channel 2".'
         )
     unit = rows.quantities["mass"].unit
     table, found, faults = _table(rows, unit, keys), {}, []
@@ -177,7 +178,8 @@ def deliveries_in(rows: Rows, keys: Sequence[object], way: str | None) -> tuple[
     raise InputError(
         f"{rows.place(furthest.row.position)}, weighing {furthest.number + 1}: a delivery of "
         f"{show(furthest.mass, unit)} is far from the {show(furthest.row.expected, unit)} that its volume of "
-        'water weighs. Check the reading and the units; a reading from before a series goes under "start".'
+        'water weighs. Check the reading and the units; a reading from before a series goes under "start", '
+        'and those before and after each delivery under "empty" and "full".'
     )
 
 
