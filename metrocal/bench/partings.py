@@ -11,6 +11,7 @@ from metrocal.bench.marks import kinds_in, marks_from, split_group
 from metrocal.bench.roles import CHANGES, WORDS
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import values_of
+from metrocal.files.grid import looks_numeric
 from metrocal.files.names import fold
 from metrocal.record import Stage
 from metrocal.units.measure import Floats
@@ -35,6 +36,11 @@ def _read(sheet: Sheet, column: int, pattern: str) -> tuple[Part, int] | None:
     return Part(own_group or group, stage), int(match["number"] or 0)
 
 
+def _holds_numbers(sheet: Sheet, column: int) -> bool:
+    """However few: a series may be much shorter than the others."""
+    return column in sheet.cells.layout.numeric or any(map(looks_numeric, sheet.cells.cells(column)))
+
+
 def counts_rows(sheet: Sheet, column: int) -> bool:
     """Whether a column has no unit, and only numbers the rows: 1, 2, 3, perhaps several times over."""
     texts = sheet.cells.text(column)
@@ -48,10 +54,10 @@ def _refuse_a_register(sheet: Sheet, befores: Sequence[int], afters: Sequence[in
         np.array([values_of(sheet, column) for column in own], dtype=float).T.ravel()
         for own in (befores, afters)
     )
-    if (
-        len(before) == len(after) > 1
-        and np.nanmedian(np.abs(before[1:] - after[:-1]) - 0.05 * (after - before)[1:]) < 0
-    ):
+    if len(before) != len(after):
+        return
+    misses = np.abs(before[1:] - after[:-1]) - 0.05 * (after - before)[1:]
+    if (misses < 0).sum() > np.isfinite(misses).sum() / 2:
         raise sheet.error(
             'its "before" and "after" seem to be of each delivery, and not of an adjustment. Head them "empty" '
             'and "full".'
@@ -61,7 +67,7 @@ def _refuse_a_register(sheet: Sheet, befores: Sequence[int], afters: Sequence[in
 def parted_columns(sheet: Sheet, field: Field) -> dict[Part, list[int]]:
     """The field's columns for each part. Empty where no heading names a channel or a stage."""
     pattern, numbered = "|".join(field.names or ()), dict[Part, dict[int, int]]()
-    for column in (column for column in sheet.free() if column in sheet.cells.layout.numeric):
+    for column in (column for column in sheet.free() if _holds_numbers(sheet, column)):
         if not counts_rows(sheet, column) and (found := _read(sheet, column, pattern)):
             part, number = found
             if any(part) and number in numbered.get(part, {}):

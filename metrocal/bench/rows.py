@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +29,8 @@ from metrocal.errors import InputError
 from metrocal.files.job import TableFile
 from metrocal.record import Stage
 from metrocal.units.measure import Measure
+
+Cell = TypeVar("Cell")
 
 
 @dataclass(frozen=True)
@@ -137,19 +141,24 @@ def _one_below_another(rows: Rows, form: Listed, parts: Mapping[Part, Sequence[i
             values = np.concatenate([values] * times)
         quantities[field.role] = Measure(values, unit)
 
-    def repeated(columns: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
-        return {name: [*cells] * times for name, cells in columns.items()}
+    parted = next(quantities[field.role].magnitude for field in form.fields if field.may_be_parted)
+    kept = ~np.isnan(parted).all(axis=1)  # one part may have fewer rows than another
 
+    def repeated(cells: Sequence[Cell]) -> list[Cell]:
+        return list(compress([*cells] * times, kept))
+
+    groups = [", ".join(filter(None, [own, part.group])) or None for part in parts for own in rows.groups]
+    stages = [part.stage or own for part in parts for own in rows.stages]
     return replace(
         rows,
-        numbers=rows.numbers * times,
-        quantities=quantities,
-        words=repeated(rows.words),
-        labels=[*rows.labels] * times,
-        groups=[", ".join(filter(None, [own, part.group])) or None for part in parts for own in rows.groups],
-        texts=repeated(rows.texts),
-        stages=[part.stage or own for part in parts for own in rows.stages],
-        others=repeated(rows.others),
+        numbers=tuple(repeated(rows.numbers)),
+        quantities={role: Measure(values[kept], unit) for role, (values, unit) in quantities.items()},
+        words={role: repeated(cells) for role, cells in rows.words.items()},
+        labels=repeated(rows.labels),
+        groups=list(compress(groups, kept)),
+        texts={role: repeated(cells) for role, cells in rows.texts.items()},
+        stages=list(compress(stages, kept)),
+        others={name: repeated(cells) for name, cells in rows.others.items()},
     )
 
 

@@ -333,7 +333,7 @@ def test_an_indication_past_the_edge_of_an_interval_is_rounded_as_the_next_one_i
     assert row(point, "Rounding at the load") * math.sqrt(12) == pytest.approx(2)
 
 
-def weighbridge(table):
+def weighbridge(table, **more):
     job = {
         "procedure": "balance",
         "item": {"range": ["0 kg", "30 t"], "resolution": "10 kg"},
@@ -341,7 +341,7 @@ def weighbridge(table):
         "conformity": {"tolerance": "oiml/weighing/class-III/initial", "parameters": {"e": "10 kg"}},
         "balance": {"repeatability": {"load": "10 t", "unit": "kg", "readings": [10000] * 3}},
     }
-    return run_job(job, {"weights": ["a + b", "ballast", "a + b"], **table})
+    return run_job(job | more, {"weights": ["a + b", "ballast", "a + b"], **table})
 
 
 @pytest.mark.parametrize(("ballast", "limit"), [(9400, 10), (10300, 15)])
@@ -364,3 +364,16 @@ def test_light_loads_in_use_do_not_take_the_scatter_of_a_heavy_test():
     ]
     record = retail(EXACT, repeatability=tests, in_use={"requirement": "1 %"})
     assert in_use(record)["alpha"][0] == pytest.approx(2 * math.sqrt(2 / 12))
+
+
+def test_each_cycle_may_have_its_own_ballast_and_each_series_must_have_read_it():
+    table = {}
+    for cycle, ballast in ((1, 9990), (2, 9700)):
+        table |= {
+            f"up {cycle} [kg]": [10000, ballast, ballast + 10002],
+            f"down {cycle} [kg]": [10000, ballast, ballast + 10008],
+        }
+    assert [point.hysteresis for point in weighbridge(table).points] == [0, 6, 6]
+    gap = {"up [kg]": [10000, 9990, 19990], "down [kg]": [10000, None, 19990]}
+    with pytest.raises(mc.InputError, match="its ballast is not known"):
+        weighbridge(gap, readings={"file": "readings.csv", "empty": "skip"})

@@ -239,3 +239,10 @@ def test_a_column_that_counts_the_weighings_is_none_of_them():
     rows = "".join(line(200, number, mass) for number, mass in enumerate(MASSES, 1))
     (point,) = measure("nominal [µL],Medição,Massa [mg]\n" + rows).points
     assert point.value == pytest.approx(Z * MASSES.mean(), rel=1e-5)
+
+
+def test_a_short_series_beside_a_long_one_is_read():
+    rows = "".join(line(n + 1, 200, MASSES[n % 4], LOW[n] if n < 3 else "") for n in range(10))
+    record = measure("Nº,Nominal (µL),Massa antes (mg),Massa depois (mg)\n" + rows)
+    assert [point.beside["weighings"].value for point in record.points] == [10, 3]
+    assert record.conformity.verdict == "fail"

@@ -78,8 +78,17 @@ class Errors:
         """What lay on the platform beside the weights, at each reading."""
         readings = [reading for point in points for reading in point.readings]
         found: dict[Reading, _Ballast] = {}
+        changes = [reading for reading in readings if reading.pieces == (BALLAST,)]
+        first = min((reading.position for reading in changes), default=math.inf)
+        changes += [reading for reading in readings if reading.pieces == () and reading.position > first]
         for series in grouped(readings, lambda reading: reading.column).values():
             ballast, ordered = _Ballast(), sorted(series, key=lambda reading: reading.position)
+            read = {reading.position for reading in ordered}
+            if lacking := [each for each in changes if each.position < max(read) and each.position not in read]:
+                raise InputError(
+                    f"{_row(lacking[0])}: a series has no reading here, so its ballast is not known. Fill it "
+                    "in."
+                )
             for above, reading in zip([None, *ordered], ordered, strict=False):
                 if reading.pieces == ():
                     ballast = _Ballast()
@@ -146,10 +155,13 @@ class Errors:
         ballasts = self._ballasts(points)
         for point in (point for point in points if not _is_ballast(point)):
             for pieces, readings in grouped(point.readings, lambda each: ballasts[each].pieces).items():
-                excesses = [ballasts[each].excess for each in readings]
-                replaced = nominal_of(load_of(pieces), self.instrument.unit)
-                loads = [readings]
-                if max(excesses) - min(excesses) > _ONE_BALLAST * replaced:
-                    loads = list(grouped(readings, ballasts.__getitem__).values())
+                reach = _ONE_BALLAST * nominal_of(load_of(pieces), self.instrument.unit)
+                loads: list[list[Reading]] = []
+                for reading in readings:
+                    excess = ballasts[reading].excess
+                    if own := next((o for o in loads if abs(ballasts[o[0]].excess - excess) <= reach), None):
+                        own.append(reading)
+                    else:
+                        loads.append([reading])
                 for own in loads:
                     yield self._result({each: ballasts[each] for each in own}, point)
