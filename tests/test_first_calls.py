@@ -80,6 +80,8 @@ CALLS = {
     "pooled": "mc.pooled([['1 V', '2 V'], ['2 V', '4 V']])",
     "quantity": "mc.quantity(foreign(1.0, 'psi'), 'mca')",
     "read_stripes": "stripes()",
+    "spirogram": "mc.spirogram(mc.load_curve(EXAMPLES / 'recalibration/curve.json'), ['4 V', '5 V'], "
+    "rate='1 Hz', diameter='28 mm', profile=0.9)",
     "read_table": "mc.read_table(EXAMPLES / 'balance/readings.csv')[1]",
     "resolution": "mc.resolution('0.01 pH')",
     "save": "mc.save('x.json', {'x': '1.0(1) %vol'})",

@@ -45,6 +45,8 @@ def _scope(assessed: Assessed, requirements: Sequence[record.Requirement]) -> It
                 "No guard band applies to this, which has no U of its own: {what:t}.",
                 what=found.kind.replace("_", " "),
             )
+    if assessed.results.unmet:
+        yield Message("What was tried and gave no result counts as a requirement not met: see the warnings.")
     if least := assessed.limit.applied.tolerance.least_tur:
         yield Message("U must also be at most 1/{ratio:n} of the maximum permissible error.", ratio=show(least))
     if any(each.status == "not-assessed" for each in requirements):
@@ -109,6 +111,7 @@ def conformity_of(assessed: Assessed, requirements: Sequence[record.Requirement]
     reasons += [
         assessed.characteristics[each.characteristic].reason for each in requirements if each.characteristic
     ]
+    reasons += [record.Remark.of("fail", lack.message) for lack in assessed.results.unmet]
     return record.Conformity(
         verdict=worst(each.status for each in requirements if each.status != "not-assessed"),
         rule=limit.rule.name,

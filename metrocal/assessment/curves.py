@@ -40,7 +40,10 @@ def state_curve(
     signals = [point.signal.value for point in points if point.signal]
     grid = np.linspace(min([curve.extent.low, *signals]), max([curve.extent.high, *signals]), 121)
     polynomial, polynomial_error = list[float](), None
-    if curve.memory is not None:  # a network's weights nearly cancel, so it is also given as a polynomial
+    if curve.model in (
+        "rbf",
+        "rbf-som",
+    ):  # a network's weights nearly cancel, so it is also given as a polynomial
         polynomial, polynomial_error = power_series(grid, curve.value(grid), 5)
     statement, spreads = curve.statement, np.sqrt(np.diag(curve.covariance))
     return record.Curve(

@@ -119,7 +119,7 @@ def _enter_remarks(results: Results, section: Section, names: Sequence[str]) -> 
     has_reference = section.reading("reference") or any(each.of == "reference" for each in section.own_effects)
     if results.equation is None and not has_reference:
         ledger.warn(Notice("no-standard", Message("No standard's uncertainty enters the budgets.")), part)
-    for warning in results.warnings:
+    for warning in (*results.warnings, *results.unmet):
         ledger.warn(warning, part)
     for note in results.notes:
         ledger.note(note, part)

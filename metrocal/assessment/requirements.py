@@ -205,6 +205,8 @@ class Assessed:
                 "no result has an error or a characteristic that this tolerance limits. "
                 "Give the reference values, or another tolerance."
             )
+        for lack in self.results.unmet:
+            found.append(record.Requirement(what=str(lack.message), section=self.section.index, status="fail"))
         for name, ends in tolerance.conditions.items():
             found += self._of_condition(name, ends, conditions[name])
         return found

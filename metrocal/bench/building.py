@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import reduce
 
-from metrocal import limits, record
+from metrocal import record
 from metrocal.bench.comparison import read_comparison
-from metrocal.bench.forms import Needs
+from metrocal.bench.earlier_curves import earlier_curve
+from metrocal.bench.forms import Needs, place_of
 from metrocal.bench.ledger import Ledger, tables_in
 from metrocal.bench.likely_units import units_in
 from metrocal.bench.measures import Measures
@@ -22,9 +23,7 @@ from metrocal.bench.sizes import Scale, StatedError
 from metrocal.bench.standard_loading import Loader, SourceCheck, load_standards
 from metrocal.bench.standards import Standard, refuse_unplaced, unit_through
 from metrocal.bench.tolerances import read_limit
-from metrocal.curves.files import read_curve
-from metrocal.curves.fitted import Fitted
-from metrocal.errors import InputError, located, quoted
+from metrocal.errors import InputError, quoted
 from metrocal.files import job as schema
 from metrocal.files.budget import InputEntry, Model
 from metrocal.files.cells import Cells
@@ -33,7 +32,6 @@ from metrocal.files.settings import Place, validate
 from metrocal.files.sources import Sources
 from metrocal.gum.propagation import Coverage
 from metrocal.messages import Message, Notice
-from metrocal.storage import parse_json
 
 
 @dataclass(frozen=True)
@@ -88,18 +86,14 @@ def _effects(job: schema.Job, site: Site, ledger: Ledger) -> tuple[Effect, ...]:
 
 
 def _value_at(job: schema.Job, place: Place) -> object:
-    return reduce(lambda table, key: getattr(table, str(key)), place, job)
+    return reduce(
+        lambda table, key: table[key] if isinstance(table, list) else getattr(table, str(key)), place, job
+    )
 
 
-def _curve(job: schema.Job, site: Site) -> Fitted:
-    key, data = site.read(str(_value_at(job, site.place)), limits.TABLE_BYTES)
-    with site.naming(), located(site.sources.shown(key)):
-        return read_curve(parse_json(data))
-
-
-def _table(job: schema.Job, key: str) -> schema.TableFile:
-    if not isinstance(table := _value_at(job, (key,)), schema.TableFile):
-        raise TypeError(f"the procedure asks for the table {key}, which its job does not have")
+def _table(job: schema.Job, place: Place) -> schema.TableFile:
+    if not isinstance(table := _value_at(job, place), schema.TableFile):
+        raise TypeError(f"the procedure asks for the table {place}, which its job does not have")
     return table
 
 
@@ -185,7 +179,7 @@ class _Builder:
             measures = Measures(of_reference, site) if needs.pieces else None
             if needs.compared:
                 compared = read_comparison(
-                    reader, _table(job, "readings"), needs.compared, item, of_reference, measures
+                    reader, _table(job, ("readings",)), needs.compared, item, of_reference, measures
                 )
             elif not needs.listed and reader.where:
                 raise site.at("sections", 0, "where").error(
@@ -229,10 +223,15 @@ class _Builder:
                 compared=compared,
                 sets=measures,
                 tables={
-                    key: read_rows(reader, key, _table(job, key), forms, len(of_reference))
+                    key: read_rows(reader, place_of(key), _table(job, place_of(key)), forms, len(of_reference))
                     for key, forms in needs.listed.items()
                 },
-                curves={place: _curve(job, site.at(*place)) for place in needs.curves},
+                curves={
+                    place: earlier_curve(
+                        job, str(_value_at(job, place)), site.at(*place), self.options.check_source
+                    )
+                    for place in needs.curves
+                },
                 site=site,
                 ledger=ledger,
                 digits=job.certificate.digits,

@@ -69,6 +69,10 @@ class Listed:
     in_turn: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the roles of columns with one name
 
 
+def place_of(key: str | Place) -> Place:
+    return (key,) if isinstance(key, str) else key
+
+
 @dataclass(frozen=True)
 class Needs:
     """`compared` is the form of the job's readings. `listed` has, by the key of each table in the job, the
@@ -78,7 +82,7 @@ class Needs:
     """
 
     compared: Compared | None = None
-    listed: Mapping[str, tuple[Listed, ...]] = field(default_factory=dict)
+    listed: Mapping[str | Place, tuple[Listed, ...]] = field(default_factory=dict)
     curves: tuple[Place, ...] = ()
     pieces: bool = False
     subranges: tuple[Subrange, ...] = ()

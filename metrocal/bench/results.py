@@ -167,6 +167,7 @@ class Results:
     notes: tuple[Notice, ...] = ()
     warnings: tuple[Notice, ...] = ()
     untested: tuple[str, ...] = ()
+    unmet: tuple[Notice, ...] = ()  # what was tried and gave no result, so that no tolerance is met
     in_part: tuple[str, ...] = ()
     by_own_curve: bool = False
     sensor: str | None = None

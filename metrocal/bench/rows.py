@@ -27,6 +27,7 @@ from metrocal.bench.traits import (
 )
 from metrocal.errors import InputError
 from metrocal.files.job import TableFile
+from metrocal.files.settings import Place
 from metrocal.record import Stage
 from metrocal.units.measure import Measure
 
@@ -217,14 +218,16 @@ def _read(sheet: Sheet, form: Listed, standards: int) -> Rows:
     return _one_below_another(rows, form, parts) if parts else rows
 
 
-def read_rows(reader: Reader, key: str, settings: TableFile, forms: Sequence[Listed], standards: int) -> Rows:
-    """The table that the job has under `key`. `standards` is the number of those that the job has."""
+def read_rows(
+    reader: Reader, place: Place, settings: TableFile, forms: Sequence[Listed], standards: int
+) -> Rows:
+    """The table that the job has at `place`. `standards` is the number of those that the job has."""
     fields = [field for form in forms for field in form.fields]
     roles = [*(field.role for field in fields), *(role for form in forms for role in form.words)]
     roles += ["point"] if forms[0].are_points else []
     roles += [*forms[0].texts, *(["stage"] if forms[0].has_stages else [])]
     names = {field.role: field.names for field in fields if field.names} | dict(forms[0].texts)
-    sheet = reader.open(settings, reader.site.at(key), dict.fromkeys(roles), names)
+    sheet = reader.open(settings, reader.site.at(*place), dict.fromkeys(roles), names)
     form = next((form for form in forms[:-1] if sheet.named(form.fields[0].role)), forms[-1])
     if form.are_points:
         limits.at_most(

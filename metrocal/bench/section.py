@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from metrocal import record
+from metrocal.bench.earlier_curves import EarlierCurve
 from metrocal.bench.ledger import Ledger
 from metrocal.bench.measures import Measures
 from metrocal.bench.readings import Comparison, Reading, grouped, mean_of
@@ -15,7 +16,6 @@ from metrocal.bench.sizes import Scale, Sizes, StatedError
 from metrocal.bench.standards import Standard, Use, named, true_value, unit_through
 from metrocal.conformity.decision import Rule
 from metrocal.conformity.tolerance import Applied
-from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, quoted
 from metrocal.files import job as schema
 from metrocal.files.budget import InputEntry
@@ -80,8 +80,8 @@ class Section:
     limit: Limit | None
     compared: Comparison | None
     sets: Measures | None
-    tables: Mapping[str, Rows]
-    curves: Mapping[Place, Fitted]
+    tables: Mapping[str | Place, Rows]
+    curves: Mapping[Place, EarlierCurve]
     site: Site
     ledger: Ledger
     digits: int  # of a printed U

@@ -2,7 +2,7 @@
 
 import threading
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -136,8 +136,7 @@ def _place_of(record: Record, index: int, say: Language) -> str:
         nominal = Amount(value=at * 10.0 ** value_factor(record, point), unit=layout.value_unit or point.unit)
         parts[-1] = statements.amount(nominal, say)
     if point.flow:
-        is_of_strokes = record.sections[point.section].procedure == "spirometer"
-        parts.append(statements.amount(point.flow, say, 2 if is_of_strokes else 5))
+        parts.append(statements.amount(point.flow, say, layout.flow_digits or 5))
     return "; ".join(filter(None, parts))
 
 
@@ -158,6 +157,16 @@ def _plots(record: Record, say: Language, colour: str) -> list[list[dict[str, st
             figures.append({"image": image, "caption": ": ".join(filter(None, [section.title, caption]))})
     abreast = 2 if are_narrow else 1
     return [figures[start : start + abreast] for start in range(0, len(figures), abreast)]
+
+
+def _traces(record: Record, say: Language, colour: str) -> Iterator[dict[str, str]]:
+    from metrocal.certificate import plots
+
+    for section in record.sections:
+        for trace in section.layout.traces:
+            with RENDERING:
+                image = data_address(plots.trace_plot(trace, say, colour), "svg+xml")
+            yield {"image": image, "caption": ": ".join(filter(None, [section.title, say.remark(trace.title)]))}
 
 
 def _results(record: Record, tables: Tables, say: Language) -> list[Table]:
@@ -254,6 +263,7 @@ def _view(record: Record, look: Mapping[str, bytes], digest: str, say: Language)
         "conformity": _conformity(record, tables, say),
         "warnings": statements.warnings(record, say),
         "plots": _plots(record, say, colour) if about.plots else [],
+        "traces": list(_traces(record, say, colour)) if about.plots else [],
         "equation": markup.typed_equation(record.equation, say) if record.equation else [],
         "curves": [_curve(record, index, tables, say) for index in range(len(record.curves))],
         "budgets": _budgets(record, tables, say),

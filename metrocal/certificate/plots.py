@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from metrocal.certificate.language import Language
 from metrocal.certificate.tables import series_name, series_of
-from metrocal.record import Layout, Point, Record
+from metrocal.record import Layout, Point, Record, Trace
 
 _STYLE = {
     "font.size": 7,
@@ -126,7 +126,7 @@ def curve_plot(record: Record, section: int, say: Language, colour: str, wide: b
         axes.set(
             xlabel=_title(say("Signal"), first.x_unit),
             ylabel=_title(
-                say("Flow") if record.sections[section].procedure == "spirometer" else say("Reference value"),
+                _heading(record.sections[section].layout, "curve", say("Reference value"), say),
                 first.y_unit,
             ),
         )
@@ -258,3 +258,20 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
         axes.margins(y=0.1)
 
     return _drawn(draw, say, wide)
+
+
+def trace_plot(trace: Trace, say: Language, colour: str) -> bytes:
+    def draw(axes: Any) -> None:
+        time = np.linspace(trace.start, trace.end, len(trace.lows))
+        axes.fill_between(time, trace.lows, trace.highs, color=colour, linewidth=0.4)
+        for is_left_out, name, own in ((False, say("Stroke"), colour), (True, say("Left out"), _LIMIT)):
+            if marks := [mark for mark in trace.marks if mark.is_left_out == is_left_out]:
+                spans = [(mark.start, mark.end - mark.start) for mark in marks]
+                across = axes.get_xaxis_transform()
+                axes.broken_barh(spans, (0, 1), transform=across, color=own, alpha=0.12, linewidth=0)
+                middles, shape = [(mark.start + mark.end) / 2 for mark in marks], "x" if is_left_out else "v"
+                axes.plot(middles, [0.97] * len(marks), shape, color=own, transform=across, gid=name)
+        axes.margins(x=0, y=0.12)
+        axes.set(xlabel=_title(say("Time"), "s"), ylabel=_title(say("Signal"), trace.unit))
+
+    return _drawn(draw, say, wide=True)

@@ -234,8 +234,8 @@ class Tables:
         columns: Columns = [(self._headed(first, "label", Column(say("Point"))), labels)]
         if first.flow:
             flows = [f"{path}/flow/value" for path in paths]
-            is_of_strokes = self.record.sections[first.section].procedure == "spirometer"
-            cells = [figures.digits(flow, 2) for flow in flows] if is_of_strokes else figures.together(flows, 5)
+            digits = self.record.sections[first.section].layout.flow_digits
+            cells = [figures.digits(flow, digits) for flow in flows] if digits else figures.together(flows, 5)
             columns.append((Column(say("Flow"), unit=first.flow.unit), cells))
         return columns
 

@@ -11,8 +11,8 @@ def run(
     procedure: Annotated[
         str,
         typer.Argument(
-            help="indication, transducer, equation, balance, weights, volume, hotwire, flowmeter or "
-            "spirometer.",
+            help="indication, transducer, equation, balance, weights, volume, hotwire, recalibration, "
+            "flowmeter or spirometer.",
             show_default=False,
         ),
     ],

@@ -28,7 +28,7 @@ def run(
     *,
     settings: tables.Settings,
 ) -> None:
-    """Add points to an RBF curve, or take some out, and show the errors before and after.
+    """Add points to a hot wire's curve, or take some out, and show the errors before and after.
 
     \b
     Example:

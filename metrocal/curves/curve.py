@@ -182,7 +182,7 @@ class Curve(Reported):
         u_common: QuantityLike = None,
         fade: float = 1.0,
     ) -> Recalibration:
-        """Update an RBF curve. `u_common` is an uncertainty of y that all the new points share.
+        """Update a hot wire's curve. `u_common` is an uncertainty of y that all the new points share.
 
         The old points keep the share `fade` of their weight.
         """

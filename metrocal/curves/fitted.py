@@ -60,11 +60,11 @@ class Extent:
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    """What an RBF curve keeps so that it can take points in and out.
+    """What a hot wire's curve keeps so that it can take points in and out.
 
-    `triangle` is the R of the QR factorisation of the weighted [H | y]; `count` is the number of points in it,
-    each counted as far as it has not faded. For each of the curve's points, `weights` has its present
-    weight, `presence` how much of it is left, and `common` its part of an uncertainty that all share.
+    For a network, `triangle` is the R of the QR factorisation of the weighted [H | y]. `count` is the number
+    of points in it, each counted as far as it has not faded. For each of the curve's points, `weights` has its
+    present weight, `presence` how much of it is left, and `common` its part of an uncertainty that all share.
     """
 
     triangle: Floats
@@ -218,6 +218,26 @@ class Fitted:
         if size := float(self.form.curvature_error(at, u, self.c) or 0.0):
             result += Input(0.0, size, self.y_unit.difference, label=Message("Curvature"), second_order=True)
         return result
+
+    def sum_over(self, x: Floats, weights: Floats) -> Any:
+        """Σ weight·curve(x). The curve errs alike at every sample, so none of its uncertainty averages down."""
+        value, _, gradient = self.form.tangent(x, self.c)
+        by_c, unit, total = stacked(gradient, len(x)) @ weights, self.y_unit.difference, float(value @ weights)
+        number = self.spread.number(total, by_c, (1.0, self.row(by_c, Message("Calibration curve"), unit)))
+        if (errors := self.model_error(x, value)) is not None:
+            sizes = [
+                float((errors * weights)[side].sum()) for side in (x < self.extent.low, x > self.extent.high)
+            ]
+            if any(sizes):
+                row = marker(0.0, sizes, self.model_errors, unit, label=Message("Extrapolation (model error)"))
+                number = number + combination(0.0, [(1.0, row), *zip(sizes, self.model_errors, strict=True)])
+        if self.certified and (size := float(self.certified.u_at(value) @ weights)):
+            usual = float(value**2 @ weights) / total
+            factor = size / float(self.certified.u_at(np.array([usual]))[0])
+            number = number + self.certified.use(
+                usual, unit, Message("Certificate of the curve"), factor=factor
+            )
+        return number
 
     def values_and_u(self, x: Floats, u: Any) -> tuple[Floats, Floats]:
         """The curve and its standard uncertainty at each of some readings, whose own uncertainty is `u`."""

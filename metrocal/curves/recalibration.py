@@ -1,5 +1,6 @@
-"""Adding points to an RBF curve and taking them out, by updating a factorisation (Nafisi, Eghbal and
-Torbati).
+"""Adding points to a hot wire's curve, and taking them out.
+
+An "rbf" curve has its factorisation updated (Nafisi, Eghbal and Torbati). Any other is amended zone by zone.
 """
 
 import math
@@ -7,10 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from metrocal.curves.amending import Added, amend, parts_of
 from metrocal.curves.diagnostics import chi2_notice, monotonicity
 from metrocal.curves.fitted import Extent, Fitted, Memory
 from metrocal.curves.form import stacked
 from metrocal.curves.least_squares import Whitener, decompose
+from metrocal.curves.models.amended import Amended
 from metrocal.curves.spread import Spread
 from metrocal.errors import FitError, InputError
 from metrocal.gum.correlation import narrowed
@@ -19,15 +22,7 @@ from metrocal.units.measure import Floats
 from metrocal.units.printing import show
 
 _TOO_FEW = "the points that would be left do not determine the curve. Add points first, or fade less."
-
-
-def _memory(curve: Fitted) -> Memory:
-    if curve.memory is None:
-        raise InputError(
-            f'only an "rbf" or "rbf-som" curve takes points in and out, and this one is "{curve.model}". '
-            "Fit it again."
-        )
-    return curve.memory
+_NOT_STATED = "this curve's points have stated uncertainties. Give u_x or u_y for the new ones too."
 
 
 def _design(curve: Fitted, x: Floats) -> Floats:
@@ -102,7 +97,7 @@ def add_points(
 
     The weight of all that came before is multiplied by `fade`.
     """
-    memory = _memory(curve)
+    parts = parts_of(curve)
     if not isinstance(fade, int | float) or not 1e-8 <= fade <= 1:
         raise InputError(
             f"fade: {fade} is not between 1e-8 and 1. Give the share of their weight that the old points keep."
@@ -111,12 +106,28 @@ def add_points(
         raise InputError(
             "the new points have a negative speed, or there are none. Give speeds without direction."
         )
+    if u is None and curve.diagnostics.residual_sd is None:
+        raise InputError(_NOT_STATED)
+    if curve.model == "rbf" and curve.memory and not isinstance(curve.form, Amended):
+        return _updated(curve, curve.memory, x, y, u, common, fade)
+    u_x, u_y = u or (0 * x, (curve.diagnostics.residual_sd or 0.0) * y)
+    if not (y > 0).any():
+        raise InputError("the new points are all at zero speed, which corrects no zone. Add some with flow.")
+    new = Added(x, y, u_x, u_y, common, np.ones(len(x))).take(y > 0)
+    return amend(parts.with_more(new, fade), curve, is_stated=u is not None)
+
+
+def _updated(
+    curve: Fitted,
+    memory: Memory,
+    x: Floats,
+    y: Floats,
+    u: tuple[Floats, Floats] | None,
+    common: Floats,
+    fade: float,
+) -> Fitted:
     old = math.sqrt(fade)
     if u is None:
-        if memory.stated:
-            raise InputError(
-                "this curve's points have stated uncertainties. Give u_x or u_y for the new ones too."
-            )
         weights = 1 / np.where(y > 0, y, curve.y[curve.y > 0].min())
         u_x, u_y = np.zeros(len(x)), (curve.diagnostics.residual_sd or 0.0) / weights
     else:
@@ -142,27 +153,42 @@ def add_points(
     return _refreshed(joined, grown)
 
 
-def remove_points(curve: Fitted, x: Floats, y: Floats) -> Fitted:
-    memory = _memory(curve)
-    triangle, keep = memory.triangle, np.ones(len(curve.x), dtype=bool)
+def _places(curve: Fitted, x: Floats, y: Floats) -> list[int]:
+    """Where these points stand among the curve's."""
+    weights, found = curve.memory.weights if curve.memory else 0 * curve.x, list[int]()
     for at, speed in zip(x, y, strict=True):
-        same = (
-            keep
-            & (np.abs(curve.x - at) <= 1e-10 * np.ptp(curve.x))
-            & (np.abs(curve.y - speed) <= 1e-10 * np.ptp(curve.y))
+        same = (np.abs(curve.x - at) <= 1e-10 * np.ptp(curve.x)) & (
+            np.abs(curve.y - speed) <= 1e-10 * np.ptp(curve.y)
         )
+        same[found] = False
         point = f"the point ({show(at, curve.x_unit)}, {show(speed, curve.y_unit)})"
         if not same.any():
             raise InputError(f"{point} is not in the curve. Give it exactly as it was added.")
-        i = int(np.argmax(np.where(same, memory.weights, -1)))
-        if not memory.weights[i]:
+        found.append(int(np.argmax(np.where(same, weights, -1))))
+        if not weights[found[-1]]:
             raise InputError(
-                f"{point} reached the networks only through the quintic, and cannot be taken out. Let it fade."
+                f"{point} is one to which the curve was fitted, and cannot be taken out. Let it fade."
             )
+    return found
+
+
+def remove_points(curve: Fitted, x: Floats, y: Floats) -> Fitted:
+    parts, places, memory = parts_of(curve), _places(curve, x, y), curve.memory
+    keep = ~np.isin(np.arange(len(curve.x)), places)
+    if memory is None:
+        return curve
+    if isinstance(curve.form, Amended):
+        left = parts.added.take(keep[curve.form.points :])
+        return (
+            amend(replace(parts, added=left), parts.base, is_stated=memory.stated)
+            if len(left.x)
+            else parts.base
+        )
+    triangle = memory.triangle
+    for i in places:
         triangle = _downdate(
             triangle, memory.weights[i] * np.r_[_design(curve, curve.x[i : i + 1])[:, 0], curve.y[i]]
         )
-        keep[i] = False
     count = memory.count - float(memory.presence[~keep].sum())
     shrunk = Memory(
         triangle, count, memory.stated, memory.weights[keep], memory.presence[keep], memory.common[keep]

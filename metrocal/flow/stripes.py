@@ -3,20 +3,24 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from metrocal.curves.amending import guide_of
 from metrocal.curves.curve import Curve, Recalibration
+from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, located, one_of
+from metrocal.flow.colours import RANGES, Run, colours_of, edge_between, runs_of
 from metrocal.flow.reference import SPEED
 from metrocal.flow.strokes import LITRE, LITRES_A_SECOND, SECOND
-from metrocal.gum.distributions import RECTANGULAR
+from metrocal.gum.distributions import NORMAL, RECTANGULAR
 from metrocal.gum.properties import within
 from metrocal.gum.specification import size_at
+from metrocal.gum.uncertain import Number, u_of
 from metrocal.gum.variables import Input
-from metrocal.messages import Notice
+from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, Measure, QuantityLike, nominal, series
 from metrocal.units.printing import Report, Reported, show_result
 from metrocal.units.quantity import Quantity, make_quantity
@@ -25,57 +29,18 @@ from metrocal.units.reading import read_unit
 # The paper gives no order. In this one a step back, a step forward and the two ends all look different.
 ORDER = ("white", "red", "green", "black", "red", "green", "black", "red", "green", "white")
 
-# Table 1 of the paper: the range of the red, green and blue frequencies, in kHz.
-_RANGES = {
-    "black": ((29, 37), (29, 36), (29, 36)),
-    "red": ((43, 55), (30, 37), (30, 38)),
-    "green": ((37, 45), (38, 45), (30, 38)),
-    "white": ((50, 75), (50, 75), (50, 75)),
+_ALARMS = {
+    "stroke-start": Message("it does not start on the first stripe"),
+    "stroke-incomplete": Message("it stops before the last stripe"),
+    "stroke-direction": Message("the piston reversed"),
+    "stroke-sequence": Message("a stripe of another colour came than was due"),
 }
-
-
-def colours_of(frequencies: Floats) -> list[str | None]:
-    """A colour for each row of red, green and blue; None between stripes.
-
-    Red and green overlap, so the stronger decides.
-    """
-
-    def inside(*colours: str) -> Any:
-        bounds = np.array([_RANGES[colour] for colour in colours])
-        return (
-            (frequencies >= bounds[:, :, 0].min(axis=0)) & (frequencies <= bounds[:, :, 1].max(axis=0))
-        ).all(axis=1)
-
-    either, lead = inside("red", "green"), frequencies[:, 0] - frequencies[:, 1]
-    tests = [inside("black"), inside("white"), either & (lead > 0), either & (lead < 0)]
-    return [name or None for name in np.select(tests, ["black", "white", "red", "green"], "").tolist()]
-
-
-class _Run(NamedTuple):
-    colour: str
-    first: int
-    last: int
-
-
-def _runs(colours: Sequence[str | None]) -> list[_Run]:
-    """Stretches of one colour.
-
-    An edge between two stripes can pass for a third colour, so a mere flicker is dropped.
-    """
-
-    def joined(samples: Sequence[int]) -> list[_Run]:
-        groups = [(colour, list(members)) for colour, members in groupby(samples, colours.__getitem__)]
-        return [_Run(str(colour), members[0], members[-1]) for colour, members in groups]
-
-    runs = joined([i for i, colour in enumerate(colours) if colour])
-    lengths = [run.last - run.first + 1 for run in runs]
-    steady = [run for i, run in enumerate(runs) if lengths[i] > 0.2 * np.median(lengths[max(i - 3, 0) : i + 4])]
-    return joined([i for run in steady for i in range(run.first, run.last + 1) if colours[i] == run.colour])
+USUAL_SYRINGE = 0.005  # the paper's 1 L lies within this share
 
 
 def _strokes(
-    runs: list[_Run], order: Sequence[str], time: Floats
-) -> tuple[list[tuple[int, list[_Run]]], list[Notice]]:
+    runs: list[Run], order: Sequence[str], time: Floats
+) -> tuple[list[tuple[int, list[Run]]], list[Notice]]:
     """The whole strokes, each with its direction, and an alarm for each that is not."""
     strokes, alarms, at, returning = [], [], 0, False
     while at < len(runs) - 1:
@@ -90,22 +55,79 @@ def _strokes(
             at, returning = at + matched - 1, not returning
             continue
         if matched == 0 or (matched == 1 and not returning and runs[at + 1].colour == order[-2]):
-            code, cause = "stroke-start", "it does not start on the first stripe"
+            code = "stroke-start"
         elif at + matched == len(runs):
-            code, cause = "stroke-incomplete", "it stops before the last stripe"
+            code = "stroke-incomplete"
         elif matched > 1 and runs[at + matched].colour in (expected[matched - 2], expected[0]):
-            code, cause = "stroke-direction", "the piston reversed"
+            code = "stroke-direction"
         else:
-            code, cause = (
-                "stroke-sequence",
-                f"{runs[at + matched].colour} came where {expected[matched]} was due",
-            )
-        alarms.append(Notice(code, f"The stroke at {time[runs[at].last]:.2f} s is rejected: {cause}."))
+            code = "stroke-sequence"
+        text = Message(
+            "The stroke at {time:n} is left out: {cause:t}.",
+            time=f"{time[runs[at].last]:.2f} s",
+            cause=_ALARMS[code],
+        )
+        alarms.append(Notice(code, text))
         starts = (
             i for i in range(at + 1, len(runs) - 1) if (runs[i].colour, runs[i + 1].colour) == tuple(order[:2])
         )
         at, returning = next(starts, len(runs)), False
     return strokes, alarms
+
+
+@dataclass(frozen=True)
+class Passage:
+    """One inner stripe of one stroke: its `samples`, its place on the syringe, and how long it took to pass."""
+
+    stroke: int
+    stripe: int
+    samples: slice
+    seconds: Number
+
+    def voltage(self, volts: Floats, curve: Fitted) -> tuple[float, float]:
+        """That which stands for the mean speed, as the mean voltage does not under an unsteady hand; and its u."""
+        own, guide = volts[self.samples], guide_of(curve)
+        noise = float(np.std(np.diff(own))) / math.sqrt(2) if len(own) > 2 else float(np.std(own))
+        return float(guide.voltage(guide.speed(own).mean())), noise / math.sqrt(len(own))
+
+
+class Passed(NamedTuple):
+    colours: list[str | None]
+    passages: list[Passage]
+    alarms: list[Notice]
+
+
+def check_order(order: Sequence[str]) -> None:
+    for colour in order:
+        one_of("colour", colour, RANGES)
+    if len(order) < 3 or any(a == b for a, b in pairwise(order)):
+        raise InputError(
+            "order: neighbouring stripes must differ. Give three colours or more, from the first stripe to "
+            "the last."
+        )
+
+
+def passages_in(seconds: Floats, frequencies: Floats, order: Sequence[str], direction: str) -> Passed:
+    """`frequencies` has a row of red, green and blue for each sample, in kHz and less the ambient light's."""
+    if not any(colours := colours_of(frequencies)):
+        raise InputError(
+            "no sample has the frequencies of a known colour. Check the units, and that lit and dark are not "
+            "exchanged."
+        )
+    strokes, alarms = _strokes(runs_of(colours), order, seconds)
+    passages, label = [], Message("Edge of a stripe")
+    for number, (sense, runs) in enumerate(strokes):
+        if direction == "both" or (sense > 0) == (direction == "forward"):
+            edges = [edge_between(before, after, seconds, frequencies) for before, after in pairwise(runs)]
+            times = [
+                Input(e.time, e.u, SECOND, label=label, shape=RECTANGULAR if e.is_sharp else NORMAL)
+                for e in edges
+            ]
+            passages += [
+                Passage(number, stripe, slice(edges[at].after, edges[at + 1].after), times[at + 1] - times[at])
+                for at, stripe in enumerate(range(len(order))[::sense][1:-1])
+            ]
+    return Passed(colours, passages, alarms)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -119,29 +141,26 @@ class StripeLog(Reported):
     flows: Quantity
     speeds: Quantity
     warnings: tuple[Notice, ...]
-    _samples: tuple[slice, ...]
+    _passages: tuple[Passage, ...]
     _common: float  # the relative uncertainty that all the speeds share
 
     def recalibrate(self, curve: Curve, voltage: QuantityLike, *, fade: float = 1.0) -> Recalibration:
-        """Add these speeds to an RBF curve, each with the mean of the hot wire's `voltage` over its stripe."""
+        """Add these speeds to a hot wire's curve, each with its `voltage` over that stripe."""
         volts, unit = series(voltage, "voltage")
         if len(volts) != len(self.colours):
             raise InputError(
                 f"voltage: there are {len(volts)} values for {len(self.colours)} samples. Give one for each."
             )
-        if not self._samples:
+        if not self._passages:
             raise InputError("the log has no whole stroke. See its warnings, and record again.")
-        speeds, total = (
-            nominal(self.speeds.magnitude),
-            np.array([speed.std_dev for speed in self.speeds.magnitude]),
-        )
+        speeds, total = nominal(self.speeds.magnitude), np.array([u_of(each) for each in self.speeds.magnitude])
+        with located("voltage"):
+            volts = Measure(volts, unit).to(unit := curve._fit.x_unit)
+        x, u_x = np.array([passage.voltage(volts, curve._fit) for passage in self._passages]).T
         return curve.add_points(
-            Measure(np.array([volts[own].mean() for own in self._samples]), unit),
+            Measure(x, unit),
             Measure(speeds, SPEED),
-            u_x=Measure(
-                np.array([volts[own].std() / math.sqrt(len(volts[own])) for own in self._samples]),
-                unit.difference,
-            ),
+            u_x=Measure(u_x, unit.difference),
             u_y=Measure(np.sqrt(total**2 - (self._common * speeds) ** 2), SPEED),
             u_common=Measure(self._common * speeds, SPEED),
             fade=fade,
@@ -184,49 +203,27 @@ def read_stripes(
     "return" ones or "both".
     """
     one_of("direction", direction, ("forward", "return", "both"))
-    for colour in order:
-        one_of("colour", colour, _RANGES)
-    if len(order) < 3 or any(a == b for a, b in pairwise(order)):
-        raise InputError(
-            "order: neighbouring stripes must differ. "
-            "Give three colours or more, from the first stripe to the last."
-        )
+    check_order(order)
     with located("time"):
         seconds = series(time, "time").to(SECOND)
         if not (np.diff(seconds) > 0).all():
             raise InputError("it does not always advance. Give one log, in order.")
-    colours = colours_of(_frequencies(lit, "lit", len(seconds)) - _frequencies(dark, "dark", len(seconds)))
-    if not any(colours):
-        raise InputError(
-            "no sample has the frequencies of a known colour. "
-            "Check the units, and that lit and dark are not exchanged."
-        )
-    strokes, alarms = _strokes(_runs(colours), order, seconds)
-    syringe = Input(1.0, 0.005 * RECTANGULAR.u, LITRE, label="Syringe", shape=RECTANGULAR)
+    frequencies = _frequencies(lit, "lit", len(seconds)) - _frequencies(dark, "dark", len(seconds))
+    colours, passages, alarms = passages_in(seconds, frequencies, order, direction)
+    syringe = Input(1.0, USUAL_SYRINGE * RECTANGULAR.u, LITRE, label="Syringe", shape=RECTANGULAR)
     stripe = (syringe if volume is None else within(volume, "volume", "L", 1e-3, 100)) / len(order)
     area = math.pi / 4 * within(diameter, "diameter", "m", 1e-4, 1) ** 2
     with located("u_stripe"):
         width = 0.0 if u_stripe is None else float(size_at(u_stripe, nominal(stripe), LITRE))
     widths = [Input(0.0, width, LITRE, label="Stripe") if width else 0.0 for _ in order]
-    flows, samples = [], []
-    for sense, runs in strokes:
-        if direction != "both" and (sense > 0) != (direction == "forward"):
-            continue
-        gaps = [(seconds[before.last], seconds[after.first]) for before, after in pairwise(runs)]
-        edges = [
-            Input((a + b) / 2, (b - a) / 2 * RECTANGULAR.u, SECOND, label="Edge of a stripe", shape=RECTANGULAR)
-            for a, b in gaps
-        ]
-        for run, own, (enter, leave) in zip(runs[1:-1], widths[::sense][1:-1], pairwise(edges), strict=True):
-            flows.append((stripe + own) / (leave - enter))
-            samples.append(slice(run.first, run.last + 1))
+    flows = [(stripe + widths[passage.stripe]) / passage.seconds for passage in passages]
     shared, found = stripe / area, np.array(flows, dtype=object)
-    common = getattr(shared, "std_dev", 0.0) / nominal(shared)
+    common = u_of(shared) / nominal(shared)
     return StripeLog(
         tuple(colours),
         make_quantity(found, LITRES_A_SECOND),
         make_quantity(found / 1000 / area, SPEED),
         tuple(alarms),
-        tuple(samples),
+        tuple(passages),
         common,
     )

@@ -1,27 +1,91 @@
-"""Finding the strokes of a calibration syringe in a raw recording.
+"""The strokes of a calibration syringe in a raw recording. Every threshold comes from the recording itself."""
 
-Every threshold comes from the recording itself.
-"""
-
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from metrocal.curves.curve import Curve
-from metrocal.curves.least_squares import decompose
+from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, located
+from metrocal.flow.movements import Movement, movements_in
+from metrocal.flow.rest import rest_of
 from metrocal.messages import Message, Notice
-from metrocal.units.measure import Floats, QuantityLike, exact, series
+from metrocal.units.measure import Floats, Measure, QuantityLike, exact, series
 from metrocal.units.printing import Report, Reported, show
 from metrocal.units.quantity import Quantity, make_quantity
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import Unit, convert, scale
 
 SECOND, LITRE, LITRES_A_SECOND = read_unit("s"), read_unit("L"), read_unit("L/s")
-_TREMOR = 0.02  # of a typical stroke's area: less is the piston's rebound, or a knock
-_SHORT, _LONG = 0.8, 1.3  # wide, so that a spirometer's own error is never taken for a bad stroke
+NAMED = Message("it was named to be left out")
+_REACH = 0.051  # s; a stroke's time is printed to a tenth of a second
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """A signal in `unit`, at times in seconds. Its zero is `zero`, or drifts about that by `drift` in all."""
+
+    time: Floats
+    raw: Floats
+    unit: Unit
+    zero: float
+    drift: float
+    u_zero: float
+    movements: tuple[Movement, ...]
+
+    @property
+    def strokes(self) -> list[Movement]:
+        return [each for each in self.movements if each.cause is None]
+
+    def span(self, movement: Movement) -> tuple[float, float]:
+        return float(self.time[movement.places[0]]), float(self.time[movement.places[-1]])
+
+    def without(self, at: float, cause: str) -> "Recording":
+        """With the stroke that was under way at this time left out."""
+        spans = {each: self.span(each) for each in self.movements}
+        distances = {each: max(start - at, at - end) for each, (start, end) in spans.items()}
+        named = min(distances, key=distances.__getitem__)
+        if distances[named] > _REACH:
+            start, end = spans[named]
+            raise InputError(
+                f"no stroke is under way at {at:g} s. The nearest is from {start:.1f} to {end:.1f} s."
+            )
+        found = [replace(each, cause=each.cause or cause) if each is named else each for each in self.movements]
+        return replace(self, movements=tuple(found))
+
+    def flows(self, stroke: Movement, curve: Fitted) -> Floats:
+        """In L/s. A curve that has a zero of its own is moved to this recording's."""
+        x = convert(self.raw[stroke.places], self.unit, curve.x_unit)
+        if (rest := getattr(curve.form, "zero", None)) is not None:
+            x = rest + scale(self.unit, curve.x_unit) * stroke.signal
+        if not np.isfinite(found := curve.value(x)).all():
+            raise InputError(f"a stroke reaches where the curve has no value. {curve.form.domain}")
+        flows: Floats = found * scale(curve.y_unit, LITRES_A_SECOND)
+        return flows
+
+    def volume(self, stroke: Movement, curve: Fitted | None) -> float:
+        """In litres. With no curve, the signal is a flow."""
+        if curve is None:
+            return stroke.moment(1) * scale(self.unit, LITRES_A_SECOND)
+        return abs(float(self.flows(stroke, curve) @ stroke.steps))
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        texts = [
+            Message(
+                "The stroke at {time:n} is left out: {cause:t}.",
+                time=f"{self.span(each)[0]:.1f} s",
+                cause=each.cause,
+            )
+            for each in self.movements
+            if each.cause
+        ]
+        return tuple(Notice("rejected-stroke", text) for text in texts)
+
+    def refuse_if_empty(self) -> None:
+        if not self.strokes:
+            causes = "; ".join(dict.fromkeys(str(each.cause) for each in self.movements))
+            raise InputError(f"signal: no whole stroke is left ({causes}). Record again.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,173 +96,42 @@ class Stroke:
     end: float
     direction: int
     cause: str | None
-    _signal: Floats  # less its zero
-    _steps: Floats  # the time that each sample stands for
-
-    def _moment(self, power: int) -> float:
-        return float(np.abs(self._signal) ** power @ self._steps)
-
-    @property
-    def _level(self) -> float:
-        """The signal at which most of the volume passed."""
-        return self._moment(2) / self._moment(1)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Strokes(Reported):
     accepted: tuple[Stroke, ...]
     rejected: tuple[Stroke, ...]
-    _zero: float
-    _unit: Unit
+    _recording: Recording
 
     @property
     def zero(self) -> Quantity:
-        """The signal at rest."""
-        return make_quantity(self._zero, self._unit)
+        """The signal at rest; where that drifts, its median."""
+        return make_quantity(self._recording.zero, self._recording.unit)
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return tuple(
-            Notice(
-                "rejected-stroke",
-                Message(
-                    "The stroke at {time:n} is left out: {cause:t}.", time=f"{s.start:.1f} s", cause=s.cause
-                ),
-            )
-            for s in self.rejected
-        )
+        return self._recording.warnings
 
     def volumes(self, curve: Curve | None = None) -> Quantity:
         """Each accepted stroke's volume through `curve`, from this recording's own zero; with none, the
         signal is a flow.
         """
+        recording, fitted = self._recording, None if curve is None else curve._fit
         with located("signal"):
-            if curve is None:
-                return make_quantity(
-                    np.array([s._moment(1) for s in self.accepted]) * scale(self._unit, LITRES_A_SECOND), LITRE
-                )
-            fitted = curve._fit
-            rest = getattr(fitted.form, "zero", convert(self._zero, self._unit, fitted.x_unit))
-            gain = scale(self._unit, fitted.x_unit)
-            found = np.array([abs(fitted.value(rest + gain * s._signal) @ s._steps) for s in self.accepted])
-            if not np.isfinite(found).all():
-                raise InputError(f"a stroke reaches where the curve has no value. {fitted.form.domain}")
-            return make_quantity(found * scale(fitted.y_unit, LITRES_A_SECOND), LITRE)
+            return make_quantity(
+                np.array([recording.volume(each, fitted) for each in recording.strokes]), LITRE
+            )
 
     def _report(self) -> Report:
-        forward = sum(stroke.direction > 0 for stroke in self.accepted)
-        return Report(
-            [
-                (
-                    f"{forward} positive and {len(self.accepted) - forward} negative strokes; zero at "
-                    f"{show(self._zero, self._unit, 3)}"
-                ),
-                *(f"Warning, {warning}" for warning in self.warnings),
-            ]
-        )
+        forward, recording = sum(stroke.direction > 0 for stroke in self.accepted), self._recording
+        counts = f"{forward} positive and {len(self.accepted) - forward} negative strokes"
+        drift = f", drifting by {show(recording.drift, recording.unit, 2)}" if recording.drift else ""
+        zero = f"zero at {show(recording.zero, recording.unit, 3)}{drift}"
+        return Report([f"{counts}; {zero}", *(f"Warning, {warning}" for warning in self.warnings)])
 
 
-def _densest(ordered: Floats) -> float:
-    """The half-sample mode."""
-    while len(ordered) > 3:
-        half = (len(ordered) + 1) // 2
-        first = int(np.argmin(ordered[half - 1 :] - ordered[: len(ordered) - half + 1]))
-        ordered = ordered[first : first + half]
-    return float(np.median(ordered))
-
-
-def _rest_level(signal: Floats) -> float:
-    """A level where the signal lingers.
-
-    A pump's steady flow is one too, so the ends and the mean choose among them.
-    """
-    ordered, band = np.sort(signal), 0.01 * np.ptp(signal)
-    levels = [_densest(ordered)]
-    for _ in range(6):
-        ordered = ordered[np.abs(ordered - levels[-1]) > 3 * band]
-        if len(ordered) < 10:
-            break
-        levels.append(_densest(ordered))
-    shares = [np.mean(np.abs(signal - level) <= band) for level in levels]
-    hint = np.median([np.median(signal[:5]), np.median(signal[-5:]), signal.mean()])
-    return min(
-        (level for level, share in zip(levels, shares, strict=True) if share >= 0.1 * max(shares)),
-        key=lambda level: abs(level - hint),
-    )
-
-
-def _baseline(signal: Floats, level: float) -> tuple[float, float]:
-    """The zero and the noise about it."""
-    near = max(0.01 * float(np.ptp(signal)), 3 * float(np.median(np.abs(np.diff(signal, 2)))))
-    rest = signal[np.abs(signal - level) <= near]
-    zero = float(np.median(rest)) if len(rest) else level
-    return zero, 1.4826 * float(np.median(np.abs(rest - zero))) if len(rest) else 0.0
-
-
-def _excursions(signal: Floats, noise: float) -> Iterator[tuple[int, int]]:
-    """Stretches of one sign that leave the noise and rise well above it."""
-    state = np.sign(signal) * (np.abs(signal) > max(2 * noise, 1e-6 * np.abs(signal).max()))
-    edges = np.r_[0, np.flatnonzero(np.diff(state)) + 1, len(signal)]
-    peaks = np.maximum.reduceat(np.abs(signal), edges[:-1])
-    for i in np.flatnonzero((state[edges[:-1]] != 0) & (peaks > 8 * noise) & (np.diff(edges) >= 4)):
-        yield int(edges[i]), int(edges[i + 1])
-
-
-def _evident_fault(
-    raw: Floats, time: Floats, first: int, last: int, usual_step: float, noise: float
-) -> str | None:
-    if first == 0 or last == len(raw):
-        return Message("the recording starts or ends within it")
-    if np.diff(time[first - 1 : last + 1]).max() > max(5 * usual_step, 0.05 * (time[last] - time[first])):
-        return Message("samples are missing within it")
-    own = raw[first:last]
-    stuck = max(np.sum(own == raw.max()), np.sum(own == raw.min()))
-    return Message("the signal is clipped") if noise and stuck > max(4, 0.1 * len(own)) else None
-
-
-def _relative_sizes(strokes: list[Stroke]) -> Any:
-    """Each area over what the others lead one to expect at its flow, by a line through medians in log–log."""
-    levels, areas = np.log([s._level for s in strokes]), np.log([s._moment(1) for s in strokes])
-    runs, rises = levels[:, None] - levels, areas[:, None] - areas
-    slopes = [
-        np.median(rise[np.abs(run) > 0.3] / run[np.abs(run) > 0.3])
-        for run, rise in zip(runs, rises, strict=True)
-        if (np.abs(run) > 0.3).any()
-    ]
-    detrended = areas - (np.median(slopes) if len(strokes) >= 5 and slopes else 0.0) * levels
-    return np.exp(detrended - np.median(detrended))
-
-
-def _slightly_short(strokes: list[Stroke]) -> Stroke | None:
-    """A stroke that falls short of a cubic fitted to the others by over 2 % and five times their scatter."""
-    design = np.array([[s._moment(power) for s in strokes] for power in (1, 2, 3)])
-    _, basis, condition = decompose(design)
-    if len(strokes) < 10 or np.isinf(condition):
-        return None
-    free = 1 - (basis**2).sum(axis=0)
-    errors = basis.sum(axis=1) @ basis - 1
-    deleted = np.where(
-        free > 0.6, errors / free.clip(0.6), 0.0
-    )  # a stroke with a flow of its own is not judged
-    worst = int(np.argmin(deleted))
-    scatter = 1.4826 * np.median(np.abs(errors - np.median(errors)))
-    return strokes[worst] if deleted[worst] < -max(0.02, 5 * scatter) else None
-
-
-def _judged(strokes: list[Stroke]) -> list[Stroke]:
-    """The strokes of one direction, each with its cause if it is not whole."""
-    partial = Message("it is partial, smaller than the others at its flow")
-    causes = {id(stroke): stroke.cause for stroke in strokes}
-    whole = [stroke for stroke in strokes if not stroke.cause]
-    for stroke, size in zip(whole, _relative_sizes(whole) if len(whole) >= 3 else [], strict=False):
-        if not _SHORT <= size <= _LONG:
-            causes[id(stroke)] = partial if size < 1 else Message("it is larger than one stroke")
-    while (whole := [s for s in strokes if not causes[id(s)]]) and (short := _slightly_short(whole)):
-        causes[id(short)] = partial
-    return [replace(stroke, cause=causes[id(stroke)]) for stroke in strokes]
-
-
-def _times(time: QuantityLike, rate: QuantityLike, size: int) -> Floats:
+def times_of(time: QuantityLike, rate: QuantityLike, size: int) -> Floats:
     if (time is None) == (rate is None):
         raise InputError("give either the time of each sample or the sampling rate.")
     with located("time" if rate is None else "rate"):
@@ -216,47 +149,41 @@ def _times(time: QuantityLike, rate: QuantityLike, size: int) -> Floats:
         return seconds
 
 
+def read_recording(signal: Measure, seconds: Floats, zero: QuantityLike = None) -> Recording:
+    """A stated `zero` is the one from which the volumes are taken, wherever the signal really rests."""
+    raw, unit = signal
+    with located("zero"):
+        stated = None if zero is None else exact(zero, "zero").to(unit)
+    found: list[Movement] = []
+    rest = rest_of(raw, float(np.median(np.diff(seconds))), stated) if len(raw) >= 20 and np.ptp(raw) else None
+    if rest is None or not (found := movements_in(raw, seconds, rest, unit.matches(LITRES_A_SECOND))):
+        raise InputError(
+            "signal: no whole stroke stands out from the noise. Check the column, and pause between the "
+            "strokes."
+        )
+    if stated is None:
+        return Recording(seconds, raw, unit, rest.level, float(np.ptp(rest.zeros)), rest.u, tuple(found))
+    found = [replace(each, signal=raw[each.places] - stated) for each in found]
+    return Recording(seconds, raw, unit, stated, 0.0, 0.0, tuple(found))
+
+
 def find_strokes(
-    signal: QuantityLike, time: QuantityLike = None, *, rate: QuantityLike = None, zero: QuantityLike = None
+    signal: QuantityLike,
+    time: QuantityLike = None,
+    *,
+    rate: QuantityLike = None,
+    zero: QuantityLike = None,
+    leave_out: QuantityLike = None,
 ) -> Strokes:
     """The whole strokes of a recording, and those that are not, with the cause.
 
-    The zero is found unless given.
+    The zero is found unless given. `leave_out` has a time within each stroke that is known to be bad.
     """
-    raw, unit = series(signal, "signal")
-    seconds = _times(time, rate, len(raw))
-    none = InputError(
-        "signal: no whole stroke stands out from the noise. Check the column, and pause between the strokes."
-    )
-    if len(raw) < 20 or not np.ptp(raw):
-        raise none
-    with located("zero"):
-        stated = None if zero is None else exact(zero, "zero").to(unit)
-    level, noise = _baseline(raw, _rest_level(raw) if stated is None else stated)
-    level = level if stated is None else stated
-    centred, steps = raw - level, np.gradient(seconds)
-    usual_step, found = float(np.median(steps)), []
-    for first, last in _excursions(centred, noise):
-        cause = _evident_fault(raw, seconds, first, last, usual_step, noise)
-        found.append(
-            Stroke(
-                float(seconds[first]),
-                float(seconds[last - 1]),
-                int(np.sign(centred[first])),
-                cause,
-                centred[first:last],
-                steps[first:last],
-            )
-        )
-    areas = np.sort([stroke._moment(1) for stroke in found])
-    typical = areas[np.searchsorted(np.cumsum(areas), areas.sum() / 2)] if found else 0.0
-    # A slow stroke through a sensor that is far from linear has little area, but it lasts.
-    lasting = np.median([s.end - s.start for s in found if s._moment(1) >= typical]) if found else 0.0
-    found = [s for s in found if s._moment(1) > _TREMOR * typical or s.end - s.start > 2 * lasting]
-    judged = sorted(
-        (s for sign in (1, -1) for s in _judged([s for s in found if s.direction == sign])),
-        key=lambda s: s.start,
-    )
-    if all(stroke.cause for stroke in judged):
-        raise none
-    return Strokes(tuple(s for s in judged if not s.cause), tuple(s for s in judged if s.cause), level, unit)
+    samples = series(signal, "signal")
+    recording = read_recording(samples, times_of(time, rate, len(samples.magnitude)), zero)
+    with located("leave_out"):
+        for at in () if leave_out is None else series(leave_out, "leave_out").to(SECOND):
+            recording = recording.without(float(at), NAMED)
+    recording.refuse_if_empty()
+    every = [Stroke(*recording.span(each), each.direction, each.cause) for each in recording.movements]
+    return Strokes(tuple(s for s in every if not s.cause), tuple(s for s in every if s.cause), recording)

@@ -54,5 +54,6 @@ def contradictions(record: Record) -> Iterator[str]:
         for result in results
         if result.verdict and not (result.stage == "before" and result.section in adjusted)
     ]
+    verdicts += [each.status for each in record.requirements if each.status == "fail"]
     if record.conformity and (not verdicts or record.conformity.verdict != worst(verdicts)):
         yield "conformity/verdict: it is not the worst of the verdicts on the results."

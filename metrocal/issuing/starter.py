@@ -83,5 +83,7 @@ def write_starter(name: str, folder: Path, tag: str) -> list[Path]:
         folder / "readings.csv": codecs.BOM_UTF8 + readings.encode(),
         folder / "job.schema.json": json.dumps(schema, indent=1).encode() + b"\n",
     }
+    if name == "recalibration":
+        files[folder / "curve.json"] = environment().get_template("starters/curve.json").render().encode()
     write_files(files, overwrite=False)
     return list(files)

@@ -17,6 +17,7 @@ PROCEDURES = (
     "weights",
     "volume",
     "hotwire",
+    "recalibration",
     "flowmeter",
     "spirometer",
 )

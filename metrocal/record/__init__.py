@@ -11,7 +11,7 @@ from metrocal.record.about import (
     Standard,
 )
 from metrocal.record.basics import Amount, Data, Phrase, Remark, Stage, Status, Verdict, phrase_of
-from metrocal.record.layout import Heading, Layout, ListedColumn, Listing
+from metrocal.record.layout import Heading, Layout, ListedColumn, Listing, Mark, Trace
 from metrocal.record.results import (
     Beside,
     BudgetRow,
@@ -45,6 +45,7 @@ __all__ = [
     "Layout",
     "ListedColumn",
     "Listing",
+    "Mark",
     "MonteCarlo",
     "Parameter",
     "Party",
@@ -62,6 +63,7 @@ __all__ = [
     "Standard",
     "Status",
     "TableAsRead",
+    "Trace",
     "Verdict",
     "phrase_of",
 ]  # fmt: skip

@@ -47,20 +47,43 @@ class Listing(Data):
     is_annex: bool = False
 
 
+class Mark(Data):
+    """A stretch of a trace, in seconds."""
+
+    start: float
+    end: float
+    is_left_out: bool = False
+
+
+class Trace(Data):
+    """A recording, as the lowest and the highest value in each of some equal stretches from `start` to `end`."""
+
+    title: Remark
+    unit: str
+    start: float
+    end: float
+    lows: tuple[float, ...]
+    highs: tuple[float, ...]
+    marks: tuple[Mark, ...] = ()
+
+
 class Layout(Data):
     """Where the points are `measures`, each has a nominal value and a true one, and indicates nothing.
 
     `headings` are by the name of a point's field, of a figure `beside` it, or of a characteristic that each
     point has. The nominal and measured values are printed in `value_unit`, where that is not the points' own.
-    `display_place` is the power of ten of the last digit that the item showed.
+    `display_place` is the power of ten of the last digit that the item showed. A flow that is only roughly
+    known has `flow_digits`.
     """
 
     measures: bool = False
     value_unit: str | None = None
     display_place: int | None = None
+    flow_digits: int | None = None
     headings: dict[str, Heading] = {}
     facts: tuple[Remark, ...] = ()
     listings: tuple[Listing, ...] = ()
+    traces: tuple[Trace, ...] = ()
 
     @property
     def is_zero_corrected(self) -> bool:

@@ -10,6 +10,7 @@ EXAMPLE_OF = {
     "balance": "analytical-balance",
     "weights": "set-of-weights",
     "volume": "pipette",
+    "recalibration": "recalibration",
     "transducer": "manovacuometer", "indication": "thermometer", "equation": "weight", "hotwire": "hotwire",
     "flowmeter": "flowmeter", "spirometer": "spirometer-daily-check",
 }  # fmt: skip

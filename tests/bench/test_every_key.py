@@ -33,11 +33,13 @@ GUARDS = {
     *(("TableFile", key) for key in ("file", "delimiter", "decimal", "header", "empty", "encoding")),
     ("CurveSettings", "start"), ("Laboratory", "scales"), ("LoadTest", "unit"), ("GivenCurve", "sensor"),
     ("GivenCurve", "subrange"),
-    ("Earlier", "calibrated"),
+    ("Earlier", "calibrated"), ("EarlierCorrection", "U"), ("EarlierCorrection", "k"),
+    ("EarlierCorrection", "dof"), ("Stripes", "order"),
 }  # fmt: skip
 IN_PLACE_OF = {
     "en": "pt-BR", "g": "mg", "mΩ": "ohm", "works/gauge": "works/other", "Low": "High", "BR": "PT",
-    "record1.json": "record2.json", "curve1.json": "curve2.json", "b": "c",
+    "record1.json": "record2.json", "curve1.json": "curve2.json", "curve3.json": "curve4.json",
+    "b": "c",
     "A2:B4": "A2:B5", "a + b*x": "a + b*x + b*x/100", "type K": "type N", "K": "N", "water-Zn": "water-Sn",
 }  # fmt: skip
 ABSENT = object()
@@ -159,6 +161,10 @@ def folder(tmp_path):
             pressures, flows = mc.quantity([-900, 0, 900], "Pa"), mc.quantity([-30, 0.01 * number, 30], "L/s")
             mc.fit(pressures, flows, "line").save(folder / f"curve{number}.json")
     write_sources(folder)
+    shutil.copy(EXAMPLES / "recalibration/log.csv", folder)
+    shutil.copy(EXAMPLES / "hotwire-spirometer/recording.csv", folder / "wire.csv")
+    for number, example in ((3, "recalibration"), (4, "hotwire-spirometer")):
+        shutil.copy(EXAMPLES / example / "curve.json", folder / f"curve{number}.json")
     return folder
 
 

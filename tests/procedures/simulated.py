@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import metrocal as mc
-from tests.support import as_toml
+from tests.support import ROOT, as_toml
 
 OTHER_UNIT = {
     "kPa": ("Pa", 1000), "V": ("mV", 1000), "m/s": ("km/h", 3.6), "L/min": ("L/h", 60), "A": ("mA", 1000),
@@ -50,6 +50,10 @@ BENCHES = {
     "hotwire": Bench(
         ("speed", "m/s"), ("signal", "V"), (3, 4, 6, 8, 11, 15), lambda u: (1.85 + 0.8 * u**0.45) ** 0.5, 0.001,
         {"curve": {"model": "king"}, "conformity": {"mpe": "1 %"}},
+    ),
+    "recalibration": Bench(
+        ("speed", "m/s"), ("signal", "V"), (3, 4, 6, 8, 11, 15), lambda u: (1.88 + 0.8 * u**0.45) ** 0.5, 0.001,
+        {"recalibration": {"curve": str(ROOT / "templates/starters/curve.json")}, "conformity": {"mpe": "1 %"}},
     ),
     "flowmeter": Bench(
         ("flow", "L/min"), ("signal", "V"), (-6, -4, -2, -1, -0.5, 0.5, 1, 2, 4, 6),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from metrocal.curves.fitted import Fitted
 from metrocal.curves.form import Form
 from metrocal.curves.models import (
+    amended,
     callendar,
     equation,
     hotwire,
@@ -40,6 +41,7 @@ FORMS: dict[str, type[Form]] = {
     "king": king.King,
     "hotwire": hotwire.PowerLaw,
     "rbf": rbf.Networks,
+    "amended": amended.Amended,
     "thermal-flow": thermal_flow.ThermalFlow,
     "two-way-polynomial": two_way.TwoWayPolynomial,
     callendar.MODEL: callendar.Callendar,

@@ -13,6 +13,9 @@ from metrocal.errors import InputError
 from metrocal.units.measure import Floats
 from metrocal.units.printing import show
 
+REFERENCE_BEND = 0.002  # rms smooth error of the reference speeds, which more points do not average away
+UNTESTED = 50.0  # sized on measured tables, as the rates are
+
 
 @dataclass(frozen=True, kw_only=True)
 class Anemometer(Form):
@@ -49,6 +52,12 @@ class Anemometer(Form):
         """
         still = np.nan if self.zero_flow is None else abs(self.value(np.float64(self.zero_flow), c))
         return max(self.growth[0], still / 2 / (slowest - still)) if still < slowest / 2 else self.growth[0]
+
+
+def growth_of(usual: tuple[float, float], misses: Floats, dof: float) -> tuple[float, float]:
+    """Few points, or points that the law misses by these shares, hide a bend that shows above the range."""
+    scatter = max(float(np.sqrt(misses @ misses / max(dof, 1))), REFERENCE_BEND)
+    return usual[0], max(usual[1], round(UNTESTED * scatter / max(dof, 1), 4))
 
 
 def split_zero_flow(points: Points) -> tuple[Points, float | None]:

@@ -14,7 +14,14 @@ import numpy as np
 from metrocal.curves.fitted import Fitted, assemble
 from metrocal.curves.form import Coefficients, Constant, Form, Statement, Tangent, stacked
 from metrocal.curves.least_squares import Method, Solution, decompose, solve
-from metrocal.curves.models.anemometer import EXPONENTS, Anemometer, best_power, split_zero_flow
+from metrocal.curves.models.anemometer import (
+    EXPONENTS,
+    REFERENCE_BEND,
+    Anemometer,
+    best_power,
+    growth_of,
+    split_zero_flow,
+)
 from metrocal.curves.points import Points, require
 from metrocal.errors import InputError
 from metrocal.messages import Message, Notice
@@ -26,7 +33,6 @@ from metrocal.units.unit import ONE, Unit
 TYPICAL_EXPONENT = 0.29
 GROWTH = (0.06, 0.03)
 _EXPONENT_SCATTER = 0.025  # between probes
-_REFERENCE_BEND = 0.002  # rms smooth error of the reference speeds, which more points do not average away
 _PHYSICAL = (0.17, 0.6)
 
 
@@ -82,7 +88,17 @@ def _solve(moving: Points, method: Method, zero_flow: float | None) -> tuple[Pow
     low, high = float(moving.x.values.min()), float(moving.x.values.max())
     a, b, n = best_power((moving.x.values - low) / (high - low), moving.y.values, EXPONENTS)
     form = PowerLaw(growth=GROWTH, zero_flow=zero_flow, low=low, high=high, typical=TYPICAL_EXPONENT)
-    return form, solve(form, moving, method, [(-a / b) ** (1 / n), ((1 - a) / b) ** (1 / n), n])
+    solution = solve(form, moving, method, [(-a / b) ** (1 / n), ((1 - a) / b) ** (1 / n), n])
+    misses = moving.y.values / form.value(moving.x.values, solution.c) - 1
+    return replace(form, growth=growth_of(GROWTH, misses, len(moving) - 3)), solution
+
+
+def growth_for(moving: Points, usual: tuple[float, float] | None = None) -> tuple[float, float]:
+    """The rates of model error of any hot-wire model, by how well the points bear out this law."""
+    below, above = usual or GROWTH
+    with suppress(InputError):
+        return below, max(above, _solve(moving, Method(), None)[0].growth[1])
+    return below, max(above, growth_of(GROWTH, np.zeros(1), len(moving) - 3)[1])
 
 
 def _exponent_notices(n: float) -> list[Notice]:
@@ -107,7 +123,7 @@ def fit_hotwire(points: Points, method: Method) -> Fitted:
     speeds, _, gradient = form.tangent(moving.x.values, solution.c)
     by_relative_error = decompose(stacked(gradient, len(moving)) / speeds)[0][2]
     scatter = np.sum((moving.y.values / speeds - 1) ** 2) / max(len(moving) - 3, 1)
-    doubt = float(by_relative_error @ by_relative_error * (scatter + len(moving) * _REFERENCE_BEND**2))
+    doubt = float(by_relative_error @ by_relative_error * (scatter + len(moving) * REFERENCE_BEND**2))
     notices = _exponent_notices(float(solution.c[2]))
     pull = 0.0 if notices else round(doubt / (doubt + _EXPONENT_SCATTER**2), 3)
     return assemble("hotwire", replace(solution, form=replace(form, pull=pull)), moving, notices=notices)

@@ -9,6 +9,7 @@ from metrocal.curves.fitted import Fitted, assemble
 from metrocal.curves.form import Coefficients, Constant, Statement, Tangent
 from metrocal.curves.least_squares import Method, solve
 from metrocal.curves.models.anemometer import EXPONENTS, Anemometer, best_power, split_zero_flow
+from metrocal.curves.models.hotwire import growth_for
 from metrocal.curves.points import Points, require
 from metrocal.errors import InputError, located
 from metrocal.messages import Message, Notice
@@ -75,7 +76,9 @@ def fit_king(
         shift = 0.0 if offset is None else exact(offset, "offset").as_difference(points.x.unit)
     fixed = None if exponent is None else positive(exponent, "exponent")
     moving, zero_flow = split_zero_flow(points)
-    form = King(growth=(0.07, 0.035), zero_flow=zero_flow, gain=gain, offset=shift, exponent=fixed)
+    form = King(
+        growth=growth_for(moving, (0.07, 0.035)), zero_flow=zero_flow, gain=gain, offset=shift, exponent=fixed
+    )
     require(moving, form.size)
 
     remedy = (

@@ -16,7 +16,7 @@ from metrocal.curves.fitted import Fitted, Memory, assemble
 from metrocal.curves.form import Coefficients, Constant, Statement, Tangent, stacked, weighted_sum
 from metrocal.curves.least_squares import Method, Solution, Whitener, decompose
 from metrocal.curves.models.anemometer import Anemometer, split_zero_flow
-from metrocal.curves.models.hotwire import GROWTH, TYPICAL_EXPONENT, physical_notices
+from metrocal.curves.models.hotwire import TYPICAL_EXPONENT, growth_for, physical_notices
 from metrocal.curves.points import Points, require
 from metrocal.errors import FitError, InputError, located
 from metrocal.gum.correlation import narrowed
@@ -152,7 +152,7 @@ def frame(points: Points, method: Method) -> tuple[Points, Points, Networks]:
     x, y = moving.x.values, moving.y.values
     span = math.copysign(float(np.ptp(x)), np.cov(x, y)[0, 1])
     form = Networks(
-        growth=GROWTH,
+        growth=growth_for(moving),
         zero_flow=zero_flow,
         middle=float(x.min() + x.max()) / 2,
         span=span,

@@ -1,7 +1,7 @@
 """A polynomial through zero for each direction of a flow sensor."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -12,50 +12,69 @@ from metrocal.curves.least_squares import Method, solve
 from metrocal.curves.points import Points
 from metrocal.errors import InputError, located
 from metrocal.units.measure import Floats, QuantityLike, count, exact
-from metrocal.units.unit import Unit
+from metrocal.units.unit import ONE, Unit
+
+_LEAST_ROOT = 1e-4  # keeps the slope finite at zero
+_PAST_ZERO = 0.05  # of the reach
 
 
 @dataclass(frozen=True)
 class TwoWayPolynomial(Form):
-    """The coefficients are those of (|x − zero|/reach)ᵏ: first above `zero`, then below it."""
+    """The coefficients are those of (|x − zero|/reach)ᵏ: first above `zero`, then below it.
+
+    With `is_of_the_root` they are those of its square root, as an orifice needs. With `only`, the curve has
+    just the side of that sign.
+    """
 
     degree: int
     zero: float
     reach: float
+    is_of_the_root: bool = False
+    only: Literal[1, -1] | None = None
     linear: ClassVar[bool] = True
+    domain: ClassVar[str] = "Check the reading, and that the curve was fitted for that direction."
+
+    @property
+    def signs(self) -> tuple[int, ...]:
+        return (1, -1) if self.only is None else (self.only,)
 
     @property
     def size(self) -> int:
-        return 2 * self.degree
+        return len(self.signs) * self.degree
 
     def tangent(self, x: Any, c: Coefficients) -> Tangent:
-        t = (x - self.zero) / self.reach
+        t, stretch = (x - self.zero) / self.reach, 1.0
+        if self.is_of_the_root:
+            t = np.sign(t) * np.sqrt(np.abs(t))
+            stretch = 0.5 / np.maximum(np.abs(t), _LEAST_ROOT)
         size, basis, slopes = np.abs(t), [], []
-        for side in (t >= 0, t < 0):
-            power = side * 1.0
+        for sign in self.signs:
+            power = (t >= 0 if sign > 0 else t < 0) * 1.0
+            if self.only:  # noise may cross the zero, and a flow may not
+                power = np.where(sign * t < -_PAST_ZERO, np.nan, 1.0)
             for k in range(1, self.degree + 1):
                 slopes.append(k * power)
                 basis.append(power * t)
                 power = power * size
-        return Tangent(weighted_sum(basis, c), weighted_sum(slopes, c) / self.reach, basis)
+        return Tangent(weighted_sum(basis, c), weighted_sum(slopes, c) * stretch / self.reach, basis)
 
     def statement(self, c: Floats, x_unit: Unit, y_unit: Unit) -> Statement:
-        orders = range(1, self.degree + 1)
-        jacobian = np.diag([self.reach**-k for k in orders] * 2)
-        labels = [(f"{letter}{k}", y_unit / x_unit**k) for letter in "ab" for k in orders]
+        orders, letters = range(1, self.degree + 1), ["a" if sign > 0 else "b" for sign in self.signs]
+        reach, unit, s = self.reach, x_unit, "s = |x − x_{0}|"
+        constants = [Constant("x0", self.zero, x_unit)]
+        if self.is_of_the_root:
+            reach, unit, s = 1.0, ONE, "s = √(|x − x_{0}|/x_{1})"
+            constants.append(Constant("x1", self.reach, x_unit))
+        jacobian = np.diag([reach**-k for k in orders] * len(letters))
+        labels = [(f"{letter}{k}", y_unit / unit**k) for letter in letters for k in orders]
 
-        def terms(letter: str) -> str:
-            return " + ".join(f"{letter}_{{{k}}}·s" + (f"^{{{k}}}" if k > 1 else "") for k in orders)
+        def line(letter: str) -> str:
+            terms = " + ".join(f"{letter}_{{{k}}}·s" + (f"^{{{k}}}" if k > 1 else "") for k in orders)
+            return f"y = {terms}  (x ≥ x_{{0}})" if letter == "a" else f"y = −({terms})  (x < x_{{0}})"
 
-        return Statement(
-            f"y = {terms('a')}  (x ≥ x_{{0}});y = −({terms('b')})  (x < x_{{0}});s = |x − x_{{0}}|",
-            [
-                Constant(name, float(value), unit)
-                for (name, unit), value in zip(labels, jacobian @ c, strict=True)
-            ],
-            jacobian,
-            [Constant("x0", self.zero, x_unit)],
-        )
+        values = zip(labels, jacobian @ c, strict=True)
+        parameters = [Constant(name, float(value), own) for (name, own), value in values]
+        return Statement(";".join([*map(line, letters), s]), parameters, jacobian, constants)
 
 
 def both_directions(points: Points, zero: QuantityLike, each: int) -> tuple[Points, float]:

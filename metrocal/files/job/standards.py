@@ -43,6 +43,12 @@ class EarlierCorrection(Keys):
     k: Positive | None = None
     dof: Dof | None = None
 
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if (self.U is None) != (self.k is None):
+            raise InputError("U and k go together. Give both, or neither.")
+        return self
+
 
 class Piece(Keys):
     """One measure of a set, such as a weight."""

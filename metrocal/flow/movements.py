@@ -1,0 +1,207 @@
+"""Whatever moved in a recording, and what its own shape says of it. Nothing is judged here by how much it
+reads.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metrocal.flow.rest import Rest
+from metrocal.messages import Message
+from metrocal.units.measure import Floats
+
+_SMOOTHING = 0.1  # s
+_TAILS = (
+    0.001,
+    0.01,
+)  # what may be left in the noise: of a faint stroke, and of a strong one, whose sensor creeps
+_NOTICEABLE = 0.02  # of a typical stroke
+_SMALL = 0.15  # likewise: a knock or a rebound moves less
+_ONE_STROKE = 1.3  # likewise: the pieces of one stroke move less
+_INSTANT = 0.12  # s; no hand makes a stroke in less, or turns round
+_HESITATION = 0.3  # s
+
+CUT = Message("the recording starts or ends within it")
+CLIPPED = Message("the signal is clipped")
+_MISSING = Message("samples are missing within it")
+_KNOCK = Message("it lasts only an instant, as a knock does")
+_REBOUND = Message("it runs straight on from another stroke, as a rebound does")
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """The samples at these `places` of a recording. `signal` is less the zero, and `steps` is the time that
+    each sample stands for. `size` is its volume as a share of a typical stroke's.
+    """
+
+    places: NDArray[np.intp]
+    direction: int
+    signal: Floats
+    steps: Floats
+    size: float = 1.0
+    cause: str | None = None
+
+    def moment(self, power: float) -> float:
+        """The integral of this power of the signal. Noise that goes the other way counts against it."""
+        return float((self.direction * np.sign(self.signal) * np.abs(self.signal) ** power) @ self.steps)
+
+    @property
+    def level(self) -> float:
+        """The signal at which most of the volume passed."""
+        return self.moment(2) / self.moment(1)
+
+    def duration(self, flows: Floats | None = None) -> float:
+        """That in which the middle 98 % of the volume passed, over 0.98. With no `flows`, the signal is one."""
+        passed = np.cumsum(np.abs(self.signal if flows is None else flows) * self.steps)
+        start, end = np.interp([0.01, 0.99], passed / passed[-1], np.cumsum(self.steps))
+        return float(end - start) / 0.98
+
+    @property
+    def is_no_stroke(self) -> bool:
+        return self.cause is not None and self.size < _SMALL
+
+
+def _runs(states: NDArray[np.float64]) -> Iterator[tuple[int, int]]:
+    edges = np.r_[0, np.flatnonzero(np.diff(states)) + 1, len(states)]
+    moving = states[edges[:-1]] != 0
+    return zip(edges[:-1][moving].tolist(), edges[1:][moving].tolist(), strict=True)
+
+
+def _clear_part(own: Floats, first: int, last: int, floor: float) -> tuple[int, int]:
+    """Around the peak, the samples that each stand clear of the noise. `own` is positive in the stroke."""
+    peak = first + int(own[first:last].argmax())
+    before, after = np.flatnonzero(own[:peak] <= floor), np.flatnonzero(own[peak:] <= floor)
+    return before[-1] + 1 if len(before) else 0, peak + after[0] if len(after) else len(own)
+
+
+def _spans(centred: Floats, noise: float, step: float) -> Iterator[tuple[int, int, int]]:
+    """The first sample of each, the one after its last, and its sign. A slow stroke dips into the noise, so
+    they are sought in a smoothed signal, which is clipped so that a fast one does not spread.
+    """
+    from scipy.ndimage import uniform_filter1d
+
+    noise, width = max(noise, 5e-7 * float(np.abs(centred).max())), max(round(_SMOOTHING / step), 3)
+    smooth = uniform_filter1d(centred.clip(-4 * noise, 4 * noise), width, mode="nearest")
+    for first, last in _runs(np.sign(smooth) * (np.abs(smooth) > noise / 2)):
+        if last - first < 4 or np.abs(smooth[first:last]).max() < 2 * noise:
+            continue
+        sign, start = int(np.sign(smooth[first])), max(first - width, 0)
+        own, first, last = sign * centred[start : last + width], first - start, last - start
+        if own[first:last].max() <= 8 * noise and (last - first) * step < 1:
+            continue
+        low, high = _clear_part(own, first, last, 2 * noise)
+        unturned = _clear_part(own, first, last, -4 * noise)  # a rebound is no tail
+        first, last = max(first, unturned[0]), min(last, unturned[1])
+        moving = first + np.flatnonzero(own[first:last] > 0)
+        wide = min(low, moving[0]), max(high, moving[-1] + 1)
+        hidden = _TAILS[bool(own[low:high].max() > 100 * noise)]
+        if own[slice(*wide)].sum() > (1 + hidden) * own[low:high].sum():
+            low, high = wide
+        if high - low >= 4:
+            yield start + low, start + high, sign
+
+
+def _weighted_median(sizes: Floats) -> float:
+    ordered = np.sort(sizes)
+    return float(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)])
+
+
+def _shares(found: Sequence[Movement], power: float) -> Floats:
+    sizes = np.array([max(each.moment(power), 0.0) for each in found])
+    return sizes / _weighted_median(sizes)
+
+
+def law_of(found: Sequence[Movement]) -> float:
+    """The power of the signal that the flow roughly follows: 1 for a linear sensor, and ½ for an orifice.
+
+    It is the one by which the larger movements, fast and slow, have one volume.
+    """
+    are_large = np.max([_shares(found, power) for power in (0.5, 1, 2)], axis=0) > 0.3
+    large = [each for each, is_large in zip(found, are_large, strict=True) if is_large]
+    large = [each for each in large if each.steps.sum() > _INSTANT][:: len(large) // 300 + 1]
+    levels, areas = np.log([each.level for each in large]), np.log([each.moment(1) for each in large])
+    runs, rises = levels[:, None] - levels, areas[:, None] - areas
+    apart = runs > 0.4
+    return float(np.clip(1 - np.median(rises[apart] / runs[apart]), 0.5, 3)) if apart.any() else 1.0
+
+
+def _damage(found: Movement, raw: Floats, time: Floats, is_noisy: bool, step: float) -> str | None:
+    """A signal that has no noise may well stay at its highest value."""
+    first, last = found.places[0], found.places[-1] + 1
+    if first == 0 or last == len(raw):
+        return CUT
+    if np.diff(time[first - 1 : last + 1]).max() > max(5 * step, 0.05 * (time[last] - time[first])):
+        return _MISSING
+    own = raw[first:last]
+    stuck = np.sum(own == (raw.max() if found.direction > 0 else raw.min()))
+    return CLIPPED if is_noisy and stuck > max(4, 0.1 * len(own)) else None
+
+
+def _gap(first: Movement, second: Movement, time: Floats) -> float:
+    return float(time[second.places[0]] - time[first.places[-1]])
+
+
+def _jolt(index: int, found: Sequence[Movement], time: Floats) -> str | None:
+    own = found[index]
+    if own.size >= _SMALL:
+        return None
+    before = found[index - 1] if index else None
+    if before and before.direction != own.direction and _gap(before, own, time) < _INSTANT:
+        return _REBOUND if before.size > 2 * own.size else None
+    return _KNOCK if own.steps.sum() < _INSTANT else None
+
+
+def _as_one(pieces: Sequence[Movement]) -> Movement:
+    return Movement(
+        np.concatenate([each.places for each in pieces]),
+        pieces[0].direction,
+        np.concatenate([each.signal for each in pieces]),
+        np.concatenate([each.steps for each in pieces]),
+        sum(each.size for each in pieces),
+        next((each.cause for each in pieces if each.cause), None),
+    )
+
+
+def _joined(found: Sequence[Movement], time: Floats) -> Iterator[Movement]:
+    """A hand may halt within a stroke. Where the piston goes to and fro, it cannot go one way twice."""
+    one_way = [list(own) for _, own in groupby(found, lambda each: each.direction)]
+    alternates = len(one_way) > 2 and np.mean([len(own) == 1 for own in one_way]) > 0.6
+    for own in one_way:
+        if alternates and sum(each.size for each in own) < _ONE_STROKE:
+            yield _as_one(own)
+            continue
+        pieces = [own[0]]
+        for each in own[1:]:
+            if _gap(pieces[-1], each, time) < _HESITATION and pieces[-1].size + each.size < _ONE_STROKE:
+                pieces[-1] = _as_one([pieces[-1], each])
+            else:
+                pieces.append(each)
+        yield from pieces
+
+
+def movements_in(raw: Floats, time: Floats, rest: Rest, is_a_flow: bool) -> list[Movement]:
+    """In their order, each with the cause if it is not a whole stroke."""
+    steps, centred = np.gradient(time), raw - rest.zeros
+    step = float(np.median(steps))
+    for span in rest.astray:
+        centred[span] = 0.0
+    found = [
+        Movement(np.arange(first, last), sign, centred[first:last], steps[first:last])
+        for first, last, sign in _spans(centred, max(rest.noise, 2 * rest.doubt), step)
+    ]
+    if not found:
+        return []
+    sizes = _shares(found, 1.0 if is_a_flow else law_of(found))
+    found = [
+        replace(each, size=float(size)) for each, size in zip(found, sizes, strict=True) if size > _NOTICEABLE
+    ]
+    is_noisy = bool(rest.noise and np.median(np.abs(np.diff(raw, 2))) > 1e-12 * np.ptp(raw))
+    jolts = {each: cause for index, each in enumerate(found) if (cause := _jolt(index, found, time))}
+    others = [
+        replace(each, cause=_damage(each, raw, time, is_noisy, step)) for each in found if each not in jolts
+    ]
+    every = [*_joined(others, time), *(replace(each, cause=cause) for each, cause in jolts.items())]
+    return sorted(every, key=lambda each: each.places[0])
