@@ -219,10 +219,10 @@ class Fitted:
             result += Input(0.0, size, self.y_unit.difference, label=Message("Curvature"), second_order=True)
         return result
 
-    def sum_over(self, x: Floats, weights: Floats) -> Any:
-        """Σ weight·curve(x). The curve errs alike at every sample, so none of its uncertainty averages down."""
+    def sum_over(self, x: Floats, weights: Floats, per: Unit) -> Any:
+        """Σ weight·curve(x), with weights in `per`. The curve errs alike at every sample: nothing averages."""
         value, _, gradient = self.form.tangent(x, self.c)
-        by_c, unit, total = stacked(gradient, len(x)) @ weights, self.y_unit.difference, float(value @ weights)
+        by_c, unit, total = stacked(gradient, len(x)) @ weights, self.y_unit * per, float(value @ weights)
         number = self.spread.number(total, by_c, (1.0, self.row(by_c, Message("Calibration curve"), unit)))
         if (errors := self.model_error(x, value)) is not None:
             sizes = [

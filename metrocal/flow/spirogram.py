@@ -64,7 +64,7 @@ class Wire:
     def volume(self, volts: Floats, steps: Floats) -> Number:
         """In litres, with the uncertainties of the curve, of its extrapolation and of the mouthpiece."""
         moving = self.have_flow(volts)
-        return self.factor * self.curve.sum_over(volts[moving], steps[moving]) if moving.any() else 0.0
+        return self.factor * self.curve.sum_over(volts[moving], steps[moving], SECOND) if moving.any() else 0.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)

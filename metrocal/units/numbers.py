@@ -34,6 +34,7 @@ def _grammar(mark: str, thousands: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_PLAIN = {mark: re.compile(rf"-?[0-9]{{1,20}}(?:[{mark}][0-9]{{1,30}})?") for mark in ".,"}
 
 
 def tidy(text: str) -> str:
@@ -43,6 +44,8 @@ def tidy(text: str) -> str:
 
 def with_mark(text: str, mark: str) -> float | None:
     """The number that tidy `text` is when `mark` is the decimal mark, or None when it is not one."""
+    if _PLAIN[mark].fullmatch(text):  # as nearly every cell of a long recording is
+        return float(text.replace(",", "."))
     match = _GRAMMARS[mark].fullmatch(text)
     if not match or (match["group"] in (".", ",") and match["exponent"]):
         return None
@@ -55,7 +58,11 @@ def with_mark(text: str, mark: str) -> float | None:
 
 
 def is_number(text: str) -> bool:
-    return with_mark(text, ".") is not None or with_mark(text, ",") is not None
+    return (
+        _PLAIN["."].fullmatch(text) is not None
+        or with_mark(text, ".") is not None
+        or with_mark(text, ",") is not None
+    )
 
 
 def mark_shown(text: str) -> str | None:

@@ -108,12 +108,12 @@ class Amended(Anemometer):
                 zip(self.is_measured, self.is_stale, strict=True), 1
             )
         ]
-        formula = f"{base.formula};y′ = y + d(x)·((x − x_{{a}})/x_{{b}})^{{m}};"
+        formula = f"{base.formula};y′ = y + d(x)·((x − g_{{1}})/g_{{2}})^{{m}};"
         formula += ",  ".join(f"d(k_{{{number}}}) = {value}" for number, value in enumerate(values, 1))
         constants = [
             *base.constants,
-            Constant("xa", self.guide.origin, x_unit),
-            Constant("xb", self.guide.reach, x_unit),
+            Constant("g1", self.guide.origin, x_unit),
+            Constant("g2", self.guide.reach, x_unit),
             Constant("m", self.guide.power, ONE),
             *(Constant(f"k{number}", knot, x_unit) for number, knot in enumerate(self.knots, 1)),
         ]

@@ -195,7 +195,8 @@ def run(settings: Settings, section: Section) -> Results:
     with section.at("spirometer", "syringe"):
         syringe = section.reference(own.syringe.to(LITRE), LITRE)
     window = _required_flows(own, section)
-    test = Test(section, syringe, window or (0.0, math.inf), (own.direction,) if own.direction else DIRECTIONS)
+    directions, wire = (own.direction,) if own.direction else DIRECTIONS, _wire(own, section)
+    test = Test(section, syringe, window or (0.0, math.inf), directions, wire)
     if window:
         _note_the_window(window, test)
     if is_listed:
@@ -203,7 +204,6 @@ def run(settings: Settings, section: Section) -> Results:
         rows.refuse("direction", is_other, "is not the one that the job says is measured. Correct one of them.")
         test.add(_listed(rows, test.litres), None)
     else:
-        wire = _wire(own, section)
         recordings = [recorded(str(key), own, section, test.litres, wire) for key in section.tables]
         test.warnings += [warning for each in recordings for warning in each.warnings]
         if (present := _as_it_is(recordings[0], section)) is not None:

@@ -8,13 +8,14 @@ import numpy as np
 
 from metrocal.bench.results import Characteristic, Figure, Result, Single
 from metrocal.bench.section import Section
+from metrocal.flow.spirogram import Wire
 from metrocal.flow.strokes import LITRE, LITRES_A_SECOND
 from metrocal.gum.observations import type_a
 from metrocal.gum.uncertain import Number, deviation_of, value_of
 from metrocal.gum.variables import Input, pool_of
 from metrocal.messages import Message, Notice
 from metrocal.record import Stage
-from metrocal.units.measure import Measure
+from metrocal.units.measure import Floats, Measure
 from metrocal.units.rounding import subtract
 from metrocal.units.unit import ONE, PERCENT
 
@@ -24,14 +25,14 @@ _NO_MATTER = 1e-3  # of the volume
 
 @dataclass(frozen=True)
 class Measured:
-    """One stroke, in litres and seconds. `of_the_wire` is zero, with a hot wire's uncertainties of its volume."""
+    """One stroke, in litres and seconds. `samples` has a hot wire's voltages, and the time of each."""
 
     direction: str
     flow: float
     volume: float
     row: int | None = None
     u_zero: float = 0.0
-    of_the_wire: Number = 0.0
+    samples: Floats | None = None
 
 
 def _bands(strokes: list[Measured]) -> list[list[Measured]]:
@@ -55,6 +56,7 @@ class Test:
     syringe: Number
     window: tuple[float, float]
     directions: Sequence[str]
+    wire: Wire | None
     points: list[Result] = field(default_factory=list)
     characteristics: list[Characteristic] = field(default_factory=list)
     notes: list[Notice] = field(default_factory=list)
@@ -77,7 +79,10 @@ class Test:
 
     def _of_the_recording(self, band: Sequence[Measured]) -> Number:
         """Zero, with the uncertainties that came into these strokes' mean volume on the way from the signal."""
-        total: Number = sum(stroke.of_the_wire for stroke in band) / len(band)
+        total: Number = 0.0
+        if self.wire:
+            volts, steps = np.hstack([stroke.samples for stroke in band if stroke.samples is not None])
+            total = deviation_of(self.wire.volume(volts, steps / len(band)))
         if (u := float(np.mean([stroke.u_zero for stroke in band]))) > _NO_MATTER * self.litres:
             total = total + Input(0.0, u, LITRE, label=Message("Zero of the signal"))
         return total

@@ -12,7 +12,6 @@ from metrocal.errors import located
 from metrocal.flow.movements import CLIPPED, CUT, Movement
 from metrocal.flow.spirogram import Wire
 from metrocal.flow.strokes import LITRES_A_SECOND, SECOND, Recording, read_recording, times_of
-from metrocal.gum.uncertain import deviation_of, value_of
 from metrocal.messages import Message, Notice
 from metrocal.procedures.spirometer.errors import ANOTHER_FLOW, Measured
 from metrocal.procedures.spirometer.settings import DIRECTIONS, Spirometer
@@ -70,14 +69,12 @@ class Recorded:
         return self.measured(lambda stroke: self.recording.volume(stroke, curve), curve, stated)
 
     def by_wire(self, wire: Wire) -> list[Measured]:
-        strokes = self.recording.strokes
-        volumes = [wire.volume(self._volts(stroke, wire), stroke.steps) for stroke in strokes]
-        return [
-            Measured(
-                self._directions[each], self._flow(each), value_of(volume), of_the_wire=deviation_of(volume)
-            )
-            for each, volume in zip(strokes, volumes, strict=True)
-        ]
+        found = []
+        for stroke in self.recording.strokes:
+            volts = self._volts(stroke, wire)
+            litres, samples = float(wire.flows(volts) @ stroke.steps), np.array([volts, stroke.steps])
+            found.append(Measured(self._directions[stroke], self._flow(stroke), litres, samples=samples))
+        return found
 
     def extrapolated(self, wire: Wire) -> float:
         """The largest share of a stroke's volume that passed outside the range of the wire's curve."""
