@@ -66,7 +66,8 @@ def from_list(rows: Sequence[schema.Correction | EarlierCorrection], sizes: Size
     for row in rows:
         reading = stated_value(row.reading, unit)
         u = sizes.at(row.U, reading, unit) / row.k if row.U and row.k else 0.0
-        found.append((reading, stated_difference(row.correction, unit), u, row.dof or implied_dof(row.k or 2)))
+        dof = row.dof if isinstance(row, schema.Correction) else None
+        found.append((reading, stated_difference(row.correction, unit), u, dof or implied_dof(row.k or 2)))
     return Table((Series("table", _ordered(unit, found, [Detail(row.k or 2.0) for row in rows])),))
 
 

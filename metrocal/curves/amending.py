@@ -12,20 +12,24 @@ import numpy as np
 from metrocal.curves.diagnostics import chi2_notice, monotonicity
 from metrocal.curves.fitted import Extent, Fitted, Memory
 from metrocal.curves.form import stacked
+from metrocal.curves.knots import APART, Coverage
 from metrocal.curves.models.amended import Amended, Guide
 from metrocal.curves.models.hotwire import PowerLaw
 from metrocal.curves.models.king import King
 from metrocal.curves.models.rbf import Networks
 from metrocal.curves.spread import Spread
 from metrocal.errors import InputError, quoted
+from metrocal.gum.distributions import RECTANGULAR
 from metrocal.gum.variables import Pool
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats
 from metrocal.units.printing import figure
 
 _SPACINGS = (1.15, 1.4, 2.0, 4.0)  # the least ratios of the speeds at two corrections that are tried
-_APART = 1.3  # the ratio of speeds over which a correction comes down to none
-_AT_AN_END = 1.05  # a point this near to an end of the old range is still inside it
+_REPLACED = 1e-4  # points that fade to this give way altogether to new ones near them
+_OF_AN_OFFSET = (
+    -0.45
+)  # by King's law, a shift of the voltage moves a speed by a share that goes as this power of it
 _FEWEST_DOF = 3  # for the new points to give their own scatter
 
 
@@ -61,7 +65,10 @@ class Parts:
 
     def with_more(self, new: Added, fade: float) -> "Parts":
         faded = replace(self.added, presence=fade * self.added.presence)
-        return Parts(self.base, fade * self.presence, faded.and_then(new))
+        added = faded.and_then(new)
+        if fade <= _REPLACED:
+            added = added.take((added.presence == 1) | ~_coverage(self.base, added).are_measured_again)
+        return Parts(self.base, fade * self.presence, added)
 
 
 def parts_of(curve: Fitted) -> Parts:
@@ -95,40 +102,10 @@ def guide_of(curve: Fitted) -> Guide:
     return Guide.through(ends, np.abs(base.value(ends)))
 
 
-def _measured_knots(speeds: Floats, spacing: float) -> list[float]:
-    """At the slowest and the fastest of these points, and at some between."""
-    ordered = np.unique(speeds).tolist()
-    if ordered[-1] < spacing * ordered[0]:
-        return [float(np.sqrt(speeds.min() * speeds.max()))]
-    knots = ordered[:1]
-    for speed in ordered:
-        if spacing * knots[-1] <= speed <= ordered[-1] / spacing:
-            knots.append(speed)
-    return [*knots, ordered[-1]]
-
-
-def _knots(base: Fitted, guide: Guide, added: Added, spacing: float) -> dict[float, bool]:
-    """By the guide's speed, each with whether it has a correction.
-
-    Near an end of the old range the correction goes on past it, unless the curve is the paper's two networks.
-    """
-    ends, speeds = np.array([base.extent.low, base.extent.high]), guide.speed(added.x)
-    slowest, fastest = sorted(guide.speed(ends))
-    zones = np.searchsorted([slowest / _AT_AN_END, fastest * _AT_AN_END], added.y)
-    # A correction comes down gently enough for the curve to go on rising.
-    fading = 1 + np.clip(3 * np.abs(base.value(added.x) / added.y - 1), _AT_AN_END - 1, _APART - 1)
-    knots: dict[float, bool] = {}
-    for own in (zones == 0, zones == 2) if set(zones) == {0, 2} else (zones >= 0,):
-        order = np.flatnonzero(own)[np.argsort(speeds[own])]
-        low, high, keeps_zones = float(speeds[order[0]]), float(speeds[order[-1]]), base.model == "rbf-som"
-        knots |= dict.fromkeys(_measured_knots(speeds[own], spacing), True)
-        if low > _APART * slowest or (keeps_zones and zones[own].min() > 0):
-            edge = (0.0, slowest, fastest)[zones[own].min()]
-            knots[min(max(low / _APART, edge), low / fading[order[0]])] = False
-        if high < fastest / _APART or (keeps_zones and zones[own].max() < 2):
-            edge = (slowest, fastest, math.inf)[zones[own].max()]
-            knots[max(min(high * _APART, edge), high * fading[order[-1]])] = False
-    return knots
+def _coverage(base: Fitted, added: Added) -> Coverage:
+    guide = guide_of(base)
+    slowest, fastest = sorted(guide.speed(np.array([base.extent.low, base.extent.high])))
+    return Coverage(added.y, guide.speed(added.x), added.presence == added.presence.max(), slowest, fastest)
 
 
 def _form(base: Fitted, added: Added, spacing: float) -> Amended:
@@ -137,22 +114,16 @@ def _form(base: Fitted, added: Added, spacing: float) -> Amended:
         raise TypeError("only a hot wire's curve is amended")
     if not (guide.speed(added.x) > 0).all() or not np.isfinite(base.value(added.x)).all():
         raise InputError(f"a new point lies where the curve has no value. {old.domain}")
-    knots = dict(
-        sorted((float(guide.voltage(speed)), own) for speed, own in _knots(base, guide, added, spacing).items())
-    )
-    latest = guide.speed(added.x[added.presence == added.presence.max()])
-    is_stale = [
-        not (own and latest.min() / _AT_AN_END <= guide.speed(x) <= latest.max() * _AT_AN_END)
-        for x, own in knots.items()
-    ]
+    by_speed = _coverage(base, added).knots(spacing, base.value(added.x) / added.y - 1, base.model == "rbf-som")
+    knots = dict(sorted((float(guide.voltage(speed)), kind) for speed, kind in by_speed.items()))
     return Amended(
         growth=old.growth,
         zero_flow=None,
         base=old,
         guide=guide,
         knots=tuple(knots),
-        is_measured=tuple(knots.values()),
-        is_stale=tuple(map(bool, is_stale)),
+        is_measured=tuple(kind != "none" for kind in knots.values()),
+        is_stale=tuple(kind != "latest" for kind in knots.values()),
         ends=(base.extent.low, base.extent.high),
         points=len(base.x),
     )
@@ -163,14 +134,24 @@ def _along_y(curve: Fitted, x: Floats, y: Floats, u_x: Floats, u_y: Floats) -> F
     return u
 
 
-def _change(previous: Fitted, added: Added, u: Floats) -> float:
-    """The share by which the probe has changed, beyond doubt, at the points where its curve was surest."""
+def _change(previous: Fitted, added: Added, u: Floats) -> tuple[float, float]:
+    """The largest share by which the probe has changed at these points; and what it may be in all its range.
+
+    Both are zero unless it has changed beyond doubt. The trend is that of a change in gain and in offset.
+    """
     value, of_the_curve = previous.values_and_u(added.x, 0.0)
-    surest = np.argsort(of_the_curve / added.y)[: math.ceil(len(u) / 3)]
-    share = float(np.mean((value / added.y - 1)[surest]))
-    doubt = np.mean((np.hypot(of_the_curve, added.common) / added.y)[surest]) ** 2
-    doubt += np.mean((u / added.y)[surest] ** 2) / len(surest)
-    return math.sqrt(max(share**2 - 4 * float(doubt), 0.0))
+    shares, shared = value / added.y - 1, np.hypot(of_the_curve, added.common) / added.y
+    weights, speeds = 1 / np.hypot(shared, u / added.y), previous.y[previous.y > 0]
+    has_a_trend = len(u) > 2 and added.y.max() > APART * added.y.min()
+    powers = np.array([_OF_AN_OFFSET, 0] if has_a_trend else [_OF_AN_OFFSET])
+    by_share = np.linalg.pinv(added.y[:, None] ** powers * weights[:, None]) * weights
+    smoothing = added.y[:, None] ** powers @ by_share
+    found = np.abs(smoothing @ shares)
+    if not (are_clear := found > 2 * np.hypot(shared, np.linalg.norm(smoothing * u / added.y, axis=1))).any():
+        return 0.0, 0.0
+    at_the_ends = np.array([[speeds.min()], [speeds.max()]]) ** powers @ by_share @ shares
+    change = float(found[are_clear].max())
+    return change, max(change, float(np.abs(at_the_ends).max()))
 
 
 def _already_in_doubt(previous: Fitted, with_its_certificate: bool) -> float:
@@ -254,7 +235,12 @@ def foretold(parts: Parts, left_out: np.ndarray) -> Floats:
         replace(parts, added=others), _along_y(base, others.x, others.y, others.u_x, others.u_y), False
     )
     knots = np.array(found.form.knots)[list(found.form.is_measured)]
-    values: Floats = base.value(x) + found.form.guide.speed(x) * np.interp(x, knots, found.d)
+    d = np.interp(x, knots, found.d)
+    if len(knots) > 1:  # past an end, the correction is taken to go on changing as it did, for as far again
+        first, last = knots[1] - knots[0], knots[-1] - knots[-2]
+        d += (found.d[1] - found.d[0]) * np.clip((x - knots[0]) / first, -1, 0)
+        d += (found.d[-1] - found.d[-2]) * np.clip((x - knots[-1]) / last, 0, 1)
+    values: Floats = base.value(x) + found.form.guide.speed(x) * d
     return values
 
 
@@ -277,8 +263,8 @@ def amend(parts: Parts, previous: Fitted, *, is_stated: bool, is_certified_anew:
     unmeasured = None
     if any(form.is_stale):
         latest = added.presence == added.presence.max()
-        change = _change(previous, added.take(latest), u[latest])
-        unmeasured = math.hypot(change, _already_in_doubt(previous, is_certified_anew))
+        change, at_most = _change(previous, added.take(latest), u[latest])
+        unmeasured = math.hypot(at_most * RECTANGULAR.u, _already_in_doubt(previous, is_certified_anew))
         notices += [_stale(change)] if change else []
     x, y, u_x, u_y = (np.r_[getattr(base, name), getattr(added, name)] for name in ("x", "y", "u_x", "u_y"))
     c, extent, none = np.r_[base.c, found.d, 0.0][: form.size], Extent.of(x[y > 0], u_x[y > 0]), 0 * base.x

@@ -185,7 +185,7 @@ class Fitted:
             )
         ]
         if outside and (size := float(self.model_error(x, y) or 0.0)):
-            side = self.model_errors[x > self.extent.high]
+            side = self.model_errors[bool(x > self.extent.high)]
             terms += [
                 (1.0, marker(0.0, [size], [side], unit, label=Message("Extrapolation (model error)"))),
                 (size, side),

@@ -73,12 +73,14 @@ def runs_of(colours: Sequence[str | None]) -> list[Run]:
 
 
 class Edge(NamedTuple):
-    """`after` is the first sample past it. A sharp edge lies anywhere between two samples."""
+    """`after` is the first sample past it. A sharp edge lies anywhere between two samples; another took the
+    time `blur` to cross the spot.
+    """
 
     time: float
     u: float
     after: int
-    is_sharp: bool
+    blur: float = 0.0
 
 
 def _own_colour(run: Run, frequencies: Floats) -> Floats:
@@ -87,8 +89,10 @@ def _own_colour(run: Run, frequencies: Floats) -> Floats:
     return middle
 
 
-def _slope_of(time: Floats, shares: Floats, at: int, noise: float) -> tuple[float, float] | None:
-    """Where a blurred edge is half over, and the u of that. None where too few samples lie on its slope."""
+def _slope_of(time: Floats, shares: Floats, at: int, noise: float) -> tuple[float, float, float] | None:
+    """When a blurred edge is half over, the u of that, and its blur. None where too few samples lie on its
+    slope.
+    """
     from scipy.ndimage import median_filter
 
     smooth = median_filter(shares, 5, mode="nearest")
@@ -104,7 +108,7 @@ def _slope_of(time: Floats, shares: Floats, at: int, noise: float) -> tuple[floa
     slope = float(np.clip(np.polyfit(t - t.mean(), f, 1)[0], per_second / 2, per_second * 2))
     scatter = max(float(np.std(f - slope * t, ddof=2)), noise)
     u = np.hypot(scatter / np.sqrt(len(t)), _SHAPE_OF_THE_SPOT) / slope
-    return float(t.mean() + (0.5 - f.mean()) / slope), float(u)
+    return float(t.mean() + (0.5 - f.mean()) / slope), float(u), 1 / slope
 
 
 def edge_between(before: Run, after: Run, time: Floats, frequencies: Floats) -> Edge:
@@ -118,9 +122,9 @@ def edge_between(before: Run, after: Run, time: Floats, frequencies: Floats) -> 
     first, last, t = int(best[0]), int(best[-1]) + 1, time[window]
     noise = 1.4826 * float(np.median(np.abs(np.diff(shares, 2)))) / np.sqrt(6) if len(shares) > 2 else 0.0
     if blurred := _slope_of(t, shares, (first + last + 1) // 2, noise):
-        return Edge(*blurred, int(np.searchsorted(time, blurred[0])), False)
+        return Edge(*blurred[:2], int(np.searchsorted(time, blurred[0])), blurred[2])
     # A misread sample beside the edge moves it by one.
     astray = np.abs(shares - (np.arange(len(t)) >= last)) > 0.3 + 3 * noise
     moved = float(np.sqrt(2 * astray.mean())) * (t[last] - t[last - 1]) if astray.sum() > 1 else 0.0
     u = float(np.hypot((t[last] - t[first]) / 2 * RECTANGULAR.u, moved))
-    return Edge(float(t[first] + t[last]) / 2, u, window.start + (first + last + 1) // 2, True)
+    return Edge(float(t[first] + t[last]) / 2, u, window.start + (first + last + 1) // 2)

@@ -27,6 +27,7 @@ _HESITATION = 0.3  # s
 CUT = Message("the recording starts or ends within it")
 CLIPPED = Message("the signal is clipped")
 _MISSING = Message("samples are missing within it")
+_FAINT = Message("it lasts as long as a stroke, and reads next to nothing")
 _KNOCK = Message("it lasts only an instant, as a knock does")
 _REBOUND = Message("it runs straight on from another stroke, as a rebound does")
 
@@ -60,6 +61,15 @@ class Movement:
         return float(end - start) / 0.98
 
     @property
+    def is_like_the_others(self) -> bool:
+        return self.cause is None and 1 / _ONE_STROKE < self.size < _ONE_STROKE
+
+    @property
+    def pieces(self) -> float:
+        """How many strokes it may be of, where no pause parts them."""
+        return self.size if self.size > _ONE_STROKE else 1.0
+
+    @property
     def is_no_stroke(self) -> bool:
         return self.cause is not None and self.size < _SMALL
 
@@ -85,16 +95,15 @@ def _spans(centred: Floats, noise: float, step: float) -> Iterator[tuple[int, in
 
     noise, width = max(noise, 5e-7 * float(np.abs(centred).max())), max(round(_SMOOTHING / step), 3)
     smooth = uniform_filter1d(centred.clip(-4 * noise, 4 * noise), width, mode="nearest")
-    for first, last in _runs(np.sign(smooth) * (np.abs(smooth) > noise / 2)):
+    has_turned = np.sign(smooth) * centred < -4 * noise  # so a rebound is no tail
+    for first, last in _runs(np.sign(smooth) * (np.abs(smooth) > noise / 2) * ~has_turned):
         if last - first < 4 or np.abs(smooth[first:last]).max() < 2 * noise:
             continue
         sign, start = int(np.sign(smooth[first])), max(first - width, 0)
         own, first, last = sign * centred[start : last + width], first - start, last - start
-        if own[first:last].max() <= 8 * noise and (last - first) * step < 1:
+        if own[first:last].max() <= (8 if (last - first) * step < 1 else 2) * noise:
             continue
         low, high = _clear_part(own, first, last, 2 * noise)
-        unturned = _clear_part(own, first, last, -4 * noise)  # a rebound is no tail
-        first, last = max(first, unturned[0]), min(last, unturned[1])
         moving = first + np.flatnonzero(own[first:last] > 0)
         wide = min(low, moving[0]), max(high, moving[-1] + 1)
         hidden = _TAILS[bool(own[low:high].max() > 100 * noise)]
@@ -136,8 +145,12 @@ def _damage(found: Movement, raw: Floats, time: Floats, is_noisy: bool, step: fl
     if np.diff(time[first - 1 : last + 1]).max() > max(5 * step, 0.05 * (time[last] - time[first])):
         return _MISSING
     own = raw[first:last]
-    stuck = np.sum(own == (raw.max() if found.direction > 0 else raw.min()))
-    return CLIPPED if is_noisy and stuck > max(4, 0.1 * len(own)) else None
+    stuck = [
+        end - start for start, end in _runs(1.0 * (own == (raw.max() if found.direction > 0 else raw.min())))
+    ]
+    return (
+        CLIPPED if is_noisy and sum(stuck) > 0.1 * len(own) and max(stuck) > max(4, 0.05 * len(own)) else None
+    )
 
 
 def _gap(first: Movement, second: Movement, time: Floats) -> float:
@@ -152,6 +165,13 @@ def _jolt(index: int, found: Sequence[Movement], time: Floats) -> str | None:
     if before and before.direction != own.direction and _gap(before, own, time) < _INSTANT:
         return _REBOUND if before.size > 2 * own.size else None
     return _KNOCK if own.steps.sum() < _INSTANT else None
+
+
+def _faint(found: Sequence[Movement], samples: int) -> list[Movement]:
+    """Those that moved next to nothing, and yet may be strokes that the spirometer hardly sensed."""
+    usual = np.median([len(each.places) for each in found if each.size > _SMALL])
+    small = (each for each in found if _NOTICEABLE / 10 < each.size <= _NOTICEABLE and len(each.places) > usual)
+    return [each for each in small if each.places[0] > 0 and each.places[-1] < samples - 1]
 
 
 def _as_one(pieces: Sequence[Movement]) -> Movement:
@@ -195,13 +215,13 @@ def movements_in(raw: Floats, time: Floats, rest: Rest, is_a_flow: bool) -> list
     if not found:
         return []
     sizes = _shares(found, 1.0 if is_a_flow else law_of(found))
-    found = [
-        replace(each, size=float(size)) for each, size in zip(found, sizes, strict=True) if size > _NOTICEABLE
-    ]
-    is_noisy = bool(rest.noise and np.median(np.abs(np.diff(raw, 2))) > 1e-12 * np.ptp(raw))
+    found = [replace(each, size=float(size)) for each, size in zip(found, sizes, strict=True)]
+    faint = [replace(each, cause=_FAINT) for each in _faint(found, len(raw))]
+    found = [each for each in found if each.size > _NOTICEABLE]
+    is_noisy = bool(np.median(np.abs(np.diff(raw, 2))) > 1e-12 * np.ptp(raw))
     jolts = {each: cause for index, each in enumerate(found) if (cause := _jolt(index, found, time))}
     others = [
         replace(each, cause=_damage(each, raw, time, is_noisy, step)) for each in found if each not in jolts
     ]
-    every = [*_joined(others, time), *(replace(each, cause=cause) for each, cause in jolts.items())]
+    every = [*_joined(others, time), *faint, *(replace(each, cause=cause) for each, cause in jolts.items())]
     return sorted(every, key=lambda each: each.places[0])

@@ -36,11 +36,14 @@ class Plateau:
     level: float
 
 
-def _flicker(raw: Floats) -> float:
-    """The last digit of a signal that is too coarse to show its noise otherwise."""
-    steps = np.diff(raw)
-    undone = np.abs(steps[:-1][(steps[:-1] == -steps[1:]) & (steps[:-1] != 0)])
-    return float(undone.min()) if len(undone) > 2 else 0.0
+def last_digit(raw: Floats) -> float:
+    """The step of the converter that made a signal, which may be too coarse to show its noise."""
+    steps = np.diff(np.unique(raw))
+    if len(steps) < 8:
+        return 0.0
+    multiples = steps / steps.min()
+    is_whole = np.mean(np.abs(multiples - multiples.round()) < 0.05) > 0.9 and np.median(multiples) < 200
+    return float(steps.min()) if is_whole and np.ptp(raw) > 100 * steps.min() else 0.0
 
 
 def blocks_of(raw: Floats, step: float, doubt: float = 0.0) -> Blocks:
@@ -49,16 +52,17 @@ def blocks_of(raw: Floats, step: float, doubt: float = 0.0) -> Blocks:
 
     width = int(np.clip(round(_BLOCK / step), 2, len(raw) // 10))
     rows = raw[: len(raw) // width * width].reshape(-1, width)
-    floor = max(1e-6 * float(np.ptp(raw)), _flicker(raw) / 4, doubt)
+    floor = max(1e-6 * float(np.ptp(raw)), doubt)
     spreads, means = rows.std(axis=1), rows.mean(axis=1)
     quiet = float(np.quantile(spreads, _QUIETEST))
     white = 1.4826 * float(np.median(np.abs(np.diff(raw, 2)))) / math.sqrt(6)
-    white = min(white, quiet / math.sqrt(chdtri(width - 1, 1 - _QUIETEST) / width))
+    if quiet > floor:  # a dead band has no noise, and lets some through
+        white = min(white, quiet / math.sqrt(chdtri(width - 1, 1 - _QUIETEST) / width))
     noise = max(white, quiet, floor)
     are_still = spreads <= 2.5 * noise
     changes = np.abs(np.diff(means))[are_still[1:] & are_still[:-1]]
     slow = float(np.quantile(changes, 0.25)) / 0.45 if len(changes) else 0.0  # filtered noise averages less
-    if slow > 5 * white:  # so clean a signal shows the slightest drift as a slope
+    if slow > 5 * max(white, doubt):  # so clean a signal shows the slightest drift as a slope
         slow, are_still = 3 * slow, spreads <= 3 * slow
     return Blocks(means, are_still, width, width * step, max(noise / math.sqrt(width), slow, floor))
 

@@ -8,7 +8,7 @@ import bisect
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -117,6 +117,20 @@ def _rests(plateaus: Sequence[Plateau], blocks: Blocks, stated: float | None) ->
         waiting = left
 
 
+def _in_line(rests: dict[Plateau, float], ripple: float) -> dict[Plateau, float]:
+    """Without any that lie far from the trend of the others, as the top of a slow stroke does."""
+    times, levels = np.array([(rest.first, rest.level) for rest in rests]).T
+    if len(times) < 4:
+        return rests
+    half = len(times) // 2
+    slope = np.median(
+        (levels[half:] - levels[: len(times) - half]) / (times[half:] - times[: len(times) - half])
+    )
+    misses = np.abs(levels - slope * times - np.median(levels - slope * times))
+    allowed = np.maximum(20 * max(float(np.median(misses)), ripple), 0.05 * np.array(list(rests.values())))
+    return {rest: rests[rest] for rest in compress(rests, misses <= allowed)}
+
+
 def _followed(times: Floats, levels: Floats, u: Floats, at: Floats) -> Floats:
     """At some times: a constant, with a slope and then a wander where the levels show that they have one."""
     from scipy.linalg import solveh_banded
@@ -176,6 +190,7 @@ def _found(raw: Floats, step: float, near: float | None, doubt: float) -> _Found
     blocks = blocks_of(raw, step, doubt)
     if not (plateaus := plateaus_of(blocks)) or not (rests := _rests(plateaus, blocks, near)):
         return None
+    rests = _in_line(rests, blocks.ripple)
     return _Found(*_zeros(list(rests), blocks, len(raw)), rests, blocks.width, _unrest(list(rests), blocks))
 
 
@@ -209,24 +224,31 @@ def _of_all_near(raw: Floats, level: float) -> tuple[float, float]:
     return _median_and_noise(near) if len(near) else (level, 0.0)
 
 
-def rest_of(raw: Floats, step: float, stated: float | None) -> Rest | None:
+def rest_of(raw: Floats, step: float, stated: float | None, least_noise: float) -> Rest | None:
     """`step` is the time between two samples. None where the signal never rests, and no zero is stated.
 
     One zero for the whole recording, from all its samples near rest, is preferred where the rests bear it out.
     """
-    if (first := _found(raw, step, stated, 0.0)) is None:
-        return None if stated is None else Rest(stated, np.full(len(raw), stated), _of_all_near(raw, stated)[1])
+    if (first := _found(raw, step, stated, least_noise / 2)) is None:
+        if stated is None:
+            return None
+        return Rest(stated, np.full(len(raw), stated), max(_of_all_near(raw, stated)[1], least_noise))
     zeros, u, rests, width, unrest = first
     doubt = _DOUBT * float(np.ptp(zeros))
-    if doubt and (second := _found(raw - zeros, step, 0.0, doubt)):  # a drift hides some rests, until it is out
+    if doubt and (
+        second := _found(raw - zeros, step, 0.0, max(doubt, least_noise / 2))
+    ):  # a drift hides some rests, until it is out
         zeros, rests = zeros + second.zeros, second.rests
     samples = np.concatenate([np.arange(rest.first * width, rest.last * width) for rest in rests])
-    usual, noise = float(np.median(zeros[samples])), _median_and_noise((raw - zeros)[samples])[1]
+    usual, noise = (
+        float(np.median(zeros[samples])),
+        max(_median_and_noise((raw - zeros)[samples])[1], least_noise),
+    )
     level, its_noise = _of_all_near(raw, _lingering(raw, usual) if stated is None else stated)
     level = level if stated is None else stated
     allowed = {rest: max(3 * u, 2 * unrest, min(_NO_MATTER * stroke, noise)) for rest, stroke in rests.items()}
     if all(abs(zeros[rest.first * width] - level) <= size for rest, size in allowed.items()):
-        noise = its_noise if its_noise <= 3 * math.hypot(noise, unrest) else noise
+        noise = max(its_noise, least_noise) if its_noise <= 3 * math.hypot(noise, unrest) else noise
         spans = [slice(rest.first * width, rest.last * width) for rest in rests]
         astray = tuple(span for span in spans if abs(raw[span].mean() - level) > noise)
         return Rest(level, np.full(len(raw), level), noise, u=u, astray=astray)

@@ -12,7 +12,7 @@ from metrocal.curves.amending import guide_of
 from metrocal.curves.curve import Curve, Recalibration
 from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, located, one_of
-from metrocal.flow.colours import RANGES, Run, colours_of, edge_between, runs_of
+from metrocal.flow.colours import RANGES, Edge, Run, colours_of, edge_between, runs_of
 from metrocal.flow.reference import SPEED
 from metrocal.flow.strokes import LITRE, LITRES_A_SECOND, SECOND
 from metrocal.gum.distributions import NORMAL, RECTANGULAR
@@ -34,8 +34,15 @@ _ALARMS = {
     "stroke-incomplete": Message("it stops before the last stripe"),
     "stroke-direction": Message("the piston reversed"),
     "stroke-sequence": Message("a stripe of another colour came than was due"),
+    "stroke-blurred": Message("the sensor's spot is nearly as wide as a stripe"),
 }
+_WIDEST_SPOT = 0.62  # of a stripe; a wider one sees no stripe's own colour
 USUAL_SYRINGE = 0.005  # the paper's 1 L lies within this share
+
+
+def _alarm(code: str, time: float) -> Notice:
+    text = Message("The stroke at {time:n} is left out: {cause:t}.", time=f"{time:.2f} s", cause=_ALARMS[code])
+    return Notice(code, text)
 
 
 def _strokes(
@@ -62,12 +69,7 @@ def _strokes(
             code = "stroke-direction"
         else:
             code = "stroke-sequence"
-        text = Message(
-            "The stroke at {time:n} is left out: {cause:t}.",
-            time=f"{time[runs[at].last]:.2f} s",
-            cause=_ALARMS[code],
-        )
-        alarms.append(Notice(code, text))
+        alarms.append(_alarm(code, time[runs[at].last]))
         starts = (
             i for i in range(at + 1, len(runs) - 1) if (runs[i].colour, runs[i + 1].colour) == tuple(order[:2])
         )
@@ -97,6 +99,11 @@ class Passed(NamedTuple):
     alarms: list[Notice]
 
 
+def _is_too_blurred(edges: Sequence[Edge]) -> bool:
+    shares = [(first.blur + second.blur) / 2 / (second.time - first.time) for first, second in pairwise(edges)]
+    return bool(np.median(shares) > _WIDEST_SPOT)
+
+
 def check_order(order: Sequence[str]) -> None:
     for colour in order:
         one_of("colour", colour, RANGES)
@@ -119,9 +126,11 @@ def passages_in(seconds: Floats, frequencies: Floats, order: Sequence[str], dire
     for number, (sense, runs) in enumerate(strokes):
         if direction == "both" or (sense > 0) == (direction == "forward"):
             edges = [edge_between(before, after, seconds, frequencies) for before, after in pairwise(runs)]
+            if _is_too_blurred(edges):
+                alarms.append(_alarm("stroke-blurred", float(seconds[runs[0].last])))
+                continue
             times = [
-                Input(e.time, e.u, SECOND, label=label, shape=RECTANGULAR if e.is_sharp else NORMAL)
-                for e in edges
+                Input(e.time, e.u, SECOND, label=label, shape=NORMAL if e.blur else RECTANGULAR) for e in edges
             ]
             passages += [
                 Passage(number, stripe, slice(edges[at].after, edges[at + 1].after), times[at + 1] - times[at])

@@ -8,7 +8,8 @@ from metrocal.curves.curve import Curve
 from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, located
 from metrocal.flow.movements import Movement, movements_in
-from metrocal.flow.rest import rest_of
+from metrocal.flow.plateaus import last_digit
+from metrocal.flow.rest import Rest, rest_of
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, Measure, QuantityLike, exact, series
 from metrocal.units.printing import Report, Reported, show
@@ -149,14 +150,27 @@ def times_of(time: QuantityLike, rate: QuantityLike, size: int) -> Floats:
         return seconds
 
 
+def _parted(signal: Measure, seconds: Floats, stated: float | None) -> tuple[Rest | None, list[Movement]]:
+    """A very clean signal never quite settles. So where its movements are unlike, more is taken for noise, and
+    that is kept only if it shows more strokes.
+    """
+    (raw, unit), step, digit = signal, float(np.median(np.diff(seconds))), last_digit(signal.magnitude)
+    tried: list[tuple[Rest | None, list[Movement]]] = [(None, [])]
+    for share in (0.0, 1e-5, 1e-4, 1e-3):
+        if rest := rest_of(raw, step, stated, max(0.6 * digit, share * float(np.ptp(raw)))):
+            tried.append((rest, found := movements_in(raw, seconds, rest, unit.matches(LITRES_A_SECOND))))
+            if found and all(each.is_like_the_others for each in found):
+                break
+    return max(tried, key=lambda each: (sum(own.is_like_the_others for own in each[1]), bool(each[1])))
+
+
 def read_recording(signal: Measure, seconds: Floats, zero: QuantityLike = None) -> Recording:
     """A stated `zero` is the one from which the volumes are taken, wherever the signal really rests."""
     raw, unit = signal
     with located("zero"):
         stated = None if zero is None else exact(zero, "zero").to(unit)
-    found: list[Movement] = []
-    rest = rest_of(raw, float(np.median(np.diff(seconds))), stated) if len(raw) >= 20 and np.ptp(raw) else None
-    if rest is None or not (found := movements_in(raw, seconds, rest, unit.matches(LITRES_A_SECOND))):
+    rest, found = _parted(signal, seconds, stated) if len(raw) >= 20 and np.ptp(raw) else (None, [])
+    if rest is None or not found:
         raise InputError(
             "signal: no whole stroke stands out from the noise. Check the column, and pause between the "
             "strokes."

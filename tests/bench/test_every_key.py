@@ -34,7 +34,7 @@ GUARDS = {
     ("CurveSettings", "start"), ("Laboratory", "scales"), ("LoadTest", "unit"), ("GivenCurve", "sensor"),
     ("GivenCurve", "subrange"),
     ("Earlier", "calibrated"), ("EarlierCorrection", "U"), ("EarlierCorrection", "k"),
-    ("EarlierCorrection", "dof"), ("Stripes", "order"),
+    ("LeftOut", "at"), ("Stripes", "order"),
 }  # fmt: skip
 IN_PLACE_OF = {
     "en": "pt-BR", "g": "mg", "mΩ": "ohm", "works/gauge": "works/other", "Low": "High", "BR": "PT",
@@ -161,7 +161,8 @@ def folder(tmp_path):
             pressures, flows = mc.quantity([-900, 0, 900], "Pa"), mc.quantity([-30, 0.01 * number, 30], "L/s")
             mc.fit(pressures, flows, "line").save(folder / f"curve{number}.json")
     write_sources(folder)
-    shutil.copy(EXAMPLES / "recalibration/log.csv", folder)
+    log = pd.read_csv(EXAMPLES / "recalibration/log.csv", comment="#")
+    log[log["time [s]"] > 13.45][::2].to_csv(folder / "log.csv", index=False)
     shutil.copy(EXAMPLES / "hotwire-spirometer/recording.csv", folder / "wire.csv")
     for number, example in ((3, "recalibration"), (4, "hotwire-spirometer")):
         shutil.copy(EXAMPLES / example / "curve.json", folder / f"curve{number}.json")

@@ -84,3 +84,16 @@ def test_the_uncertainty_of_the_corrections_is_that_of_their_scatter():
         predicted = updated.predict(volts(np.array([7.0]), 0.03)[0])
         found.append((value(predicted) - 7) / std(predicted))
     assert 0.85 < np.sqrt(np.mean(np.square(found))) < 1.25
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_drift_that_grows_towards_low_speeds_is_covered_there(model):
+    def drifted(speeds):
+        return mc.quantity(np.sqrt(1.7 * 1.04 + 0.85 * 0.97 * speeds**0.45), "V")
+
+    updated = fitted(model).add_points(drifted(MIDDLE[4:]), mc.quantity(MIDDLE[4:], "m/s"), fade=1e-6).curve
+    at = np.array([3, 4, 5, 25])
+    found = [mc.evaluate(each) for each in updated.predict(drifted(at), extrapolate=True)]
+    assert all(
+        abs(each.value.magnitude - speed) < each.U.magnitude for each, speed in zip(found, at, strict=True)
+    )

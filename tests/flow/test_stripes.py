@@ -79,3 +79,8 @@ def test_simulated_recalibration_of_a_drifted_hot_wire(model):
     updated = syringe.read().recalibrate(curve, recorded, fade=0.1).curve
     assert error(updated, 0.7, 3) <= 0.1 * error(curve, 0.7, 3)
     assert error(updated, 3, 15) <= error(curve, 3, 15)
+
+
+def test_a_spot_that_is_nearly_a_stripe_wide_gives_no_flows():
+    log = Striped(strokes(3, 1.5), spot=0.8).read()
+    assert not len(log.flows) and codes(log)

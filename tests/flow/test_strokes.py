@@ -163,3 +163,31 @@ def test_a_zero_that_is_poorly_known_is_in_the_budget_of_slow_strokes():
     has_it = [any(row.label == "Zero of the signal" for row in point.budget) for point in record.points]
     assert has_it == [True, False] * 2
     assert any("The zero drifted" in fact.message for fact in record.sections[0].layout.facts)
+
+
+@pytest.mark.parametrize("offset", [0, 0.05])
+@pytest.mark.parametrize("flows", [[0.6, 1.5, 3, 7], both_ways(0.6, 1.5, 3, 7)])
+def test_a_converter_whose_step_hides_the_noise_loses_no_stroke(flows, offset):
+    signal = Simulated(flows, "sine", rate=500, offset=offset, gains={0.6: 0.95}).signal()
+    volumes = found((signal / 0.003).round() * 0.003, rate=500).volumes().magnitude
+    assert volumes == pytest.approx([2.85 if abs(flow) < 1 else 3 for flow in flows], abs=0.015)
+
+
+def test_hum_on_a_coarse_converter_is_no_clipping():
+    signal = Simulated(both_ways(0.6, 2, 6), rate=200, noise=0.002).signal()
+    signal += 0.01 * np.sin(2 * np.pi * 59.97 * np.arange(len(signal)) / 200)
+    assert found((signal / 0.012).round() * 0.012, rate=200).rejected == ()
+
+
+def test_slow_strokes_that_run_together_are_not_excused_as_one_slower_still():
+    flow = Simulated([7, 3, 1.5, 0.55, 0.55, 0.55]).flow()
+    flow[900:] += 0.2  # the signal does not come back to rest
+    signal = flow + np.random.default_rng(1).normal(0, 1e-3, len(flow))
+    assert checked(signal, conformity=ATS, direction="inspiration").conformity.verdict == "fail"
+
+
+def test_strokes_that_leave_no_trace_are_missed_where_the_job_counts_them():
+    signal = Simulated(both_ways(0.6, 1.2, 3, 8), gains={0.6: 0}).signal()
+    assert checked(signal, conformity=ATS, strokes=8).conformity.verdict == "fail"
+    faint = Simulated(both_ways(0.6, 1.2, 3, 8), gains={0.6: 0.015}).signal()
+    assert [stroke.cause[-15:] for stroke in found(faint).rejected] == ["next to nothing"] * 2

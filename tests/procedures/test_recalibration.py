@@ -142,3 +142,13 @@ def test_from_the_probe_through_drift_and_a_striped_syringe_to_the_spirometers_c
     assert [point.U for point in as_shipped.points] == pytest.approx(
         [point.U for point in record.points], rel=1e-6
     )
+
+
+@pytest.mark.parametrize("second", [SPEEDS, SPEEDS * 0.96])
+def test_a_second_recalibration_is_as_good_as_a_first(probe, second, tmp_path):
+    (path := tmp_path / "second.json").write_text(recalibrated(probe, SPEEDS, 1.92).to_json(), encoding="utf-8")
+    again, direct = (recalibrated(curve, second, 1.86) for curve in (path, probe))
+    assert [(p.error, p.U) for p in again.points[7:]] == [
+        pytest.approx((p.error, p.U), abs=1e-4) for p in direct.points[7:]
+    ]
+    assert "not-recalibrated" not in codes(again)

@@ -89,7 +89,7 @@ class Amended(Anemometer):
     def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
         """Past an end that was not moved, it is no less than it was."""
         own, base = super().model_error(x, y, c, low, high), c[: self.base.size]
-        as_it_was = self.base.model_error(x, self.base.value(x, base), base, *self.ends)
+        as_it_was = self.base.model_error(x, self.base.value(np.asarray(x), base), base, *self.ends)
         is_past_an_old_end = ((x < low) & (low == self.ends[0])) | ((x > high) & (high == self.ends[1]))
         return np.where(is_past_an_old_end, np.maximum(own, as_it_was), own)
 

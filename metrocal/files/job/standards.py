@@ -41,7 +41,6 @@ class EarlierCorrection(Keys):
     correction: Value
     U: Size | None = None
     k: Positive | None = None
-    dof: Dof | None = None
 
     @model_validator(mode="after")
     def _whole(self) -> Self:

@@ -126,7 +126,8 @@ def _passed(rows: Rows, stripes: Stripes) -> Passed:
         if not passed.passages:
             causes = " ".join(str(alarm.message) for alarm in passed.alarms[:3])
             raise InputError(
-                f"it has no whole stroke. {causes} Check the order of the stripes, or record again."
+                f"it has no whole stroke. {causes} Check the order of the stripes, and that the sensor's spot "
+                "is much narrower than one."
             )
     return passed
 

@@ -30,7 +30,7 @@ from metrocal.units.unit import scale
 __all__ = ["Job", "needs", "run"]
 
 _OF_A_WIRE = ("diameter", "profile", "first")
-_OF_A_RECORDING = ("adjust", "gain", "curve", "rate", "zero", "leave_out", *_OF_A_WIRE)
+_OF_A_RECORDING = ("adjust", "gain", "curve", "rate", "zero", "strokes", "leave_out", *_OF_A_WIRE)
 _TITLES = (Message("The recording, with its strokes"), Message("The second recording, with its strokes"))
 
 
@@ -223,7 +223,7 @@ def run(settings: Settings, section: Section) -> Results:
         notes=tuple(test.notes),
         warnings=tuple(test.warnings),
         untested=tuple(test.untested),
-        unmet=tuple(recordings[-1].lost_flows(test.window)) if recordings else (),
+        unmet=(*recordings[-1].lost_flows(test.window), *recordings[-1].missing()) if recordings else (),
         by_own_curve=bool(curves),
         same_flow=1 - 1 / ANOTHER_FLOW,
         layout=layout,

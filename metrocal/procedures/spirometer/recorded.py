@@ -51,7 +51,11 @@ class Recorded:
         flows = self.wire.flows(self._volts(stroke, self.wire)) if self.wire else None
         if curve and getattr(curve.form, "is_of_the_root", False):
             flows = self.recording.flows(stroke, curve)
-        return self.litres / stroke.duration(flows if flows is not None and flows.any() else None)
+        return (
+            self.litres
+            * (stroke.pieces if stroke.cause else 1)
+            / stroke.duration(flows if flows is not None and flows.any() else None)
+        )
 
     def measured(
         self, volume: Callable[[Movement], float], curve: Fitted | None = None, stated: Sequence[float] = ()
@@ -111,6 +115,17 @@ class Recorded:
                     flow=show(flow, LITRES_A_SECOND, 2),
                 )
                 yield Notice("lost-flow", text)
+
+    def missing(self) -> Iterator[Notice]:
+        """Where the job says how many strokes were made."""
+        made, found = self.settings.strokes, sum(not each.is_no_stroke for each in self.recording.movements)
+        if made and found < made:
+            text = Message(
+                "Of the {made:n} strokes that were made, only {found:n} are in the recording.",
+                made=made,
+                found=found,
+            )
+            yield Notice("lost-flow", text)
 
     def in_one_direction(self) -> "Recorded":
         """With the strokes left out that only bring the piston back."""

@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import PositiveInt, model_validator
 
 from metrocal.bench.forms import Field, Listed, Needs
 from metrocal.bench.roles import NAMES
@@ -42,6 +42,8 @@ class Spirometer(Keys):
     degree: int = 3
     direction: Direction | None = None
     """The only one that the spirometer measures."""
+    strokes: PositiveInt | None = None
+    """How many were made, so that any which the spirometer did not sense is missed."""
     leave_out: list[LeftOut] = []
     diameter: Estimate | None = None
     """That of a hot wire's mouthpiece."""
