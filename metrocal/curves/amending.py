@@ -1,19 +1,18 @@
-"""Recalibrating a hot wire zone by zone: below, inside and above the range in which its curve was fitted.
-
-The curve itself is kept, and corrections are fitted to the new points. Elsewhere it stays as it was.
-"""
+"""Recalibrating a hot wire: corrections are fitted to the new points, and elsewhere the curve stays as it was."""
 
 import math
 from dataclasses import dataclass, fields, replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from metrocal.curves.change import change_of
 from metrocal.curves.diagnostics import chi2_notice, monotonicity
 from metrocal.curves.fitted import Extent, Fitted, Memory
 from metrocal.curves.form import stacked
-from metrocal.curves.knots import APART, Coverage
-from metrocal.curves.models.amended import Amended, Guide
+from metrocal.curves.knots import Coverage
+from metrocal.curves.models.amended import Amended, Batch, Guide
 from metrocal.curves.models.hotwire import PowerLaw
 from metrocal.curves.models.king import King
 from metrocal.curves.models.rbf import Networks
@@ -26,274 +25,254 @@ from metrocal.units.measure import Floats
 from metrocal.units.printing import figure
 
 _SPACINGS = (1.15, 1.4, 2.0, 4.0)  # the least ratios of the speeds at two corrections that are tried
-_REPLACED = 1e-4  # points that fade to this give way altogether to new ones near them
-_OF_AN_OFFSET = (
-    -0.45
-)  # by King's law, a shift of the voltage moves a speed by a share that goes as this power of it
 _FEWEST_DOF = 3  # for the new points to give their own scatter
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
 class Added:
-    """Points that a curve has taken in. `common` is each one's part of an uncertainty that they share, and
-    `presence` the share of its weight that it still has.
-    """
+    """Points for a curve to take in. `common` is each one's part of an uncertainty that they share."""
 
     x: Floats
     y: Floats
     u_x: Floats
     u_y: Floats
     common: Floats
-    presence: Floats
 
-    def take(self, kept: np.ndarray) -> "Added":
+    def take(self, kept: Mask) -> "Added":
         return Added(*(getattr(self, each.name)[kept] for each in fields(self)))
 
-    def and_then(self, later: "Added") -> "Added":
-        return Added(*(np.r_[getattr(self, each.name), getattr(later, each.name)] for each in fields(self)))
+
+def form_of(curve: Fitted) -> Amended:
+    """Its form, as one with corrections even where it has none yet."""
+    if isinstance(form := curve.form, Amended):
+        return form
+    if not isinstance(form, PowerLaw | Networks | King):
+        raise InputError(
+            f"only a hot wire's curve takes points in and out, and this one is {quoted(curve.model)}. Fit it "
+            "again."
+        )
+    ends = (curve.extent.low, curve.extent.high)
+    guide = Guide.through(np.array(ends), np.abs(curve.value(np.array(ends))))
+    return Amended(growth=form.growth, base=form, guide=guide, ends=ends, points=len(curve.x))
 
 
-@dataclass(frozen=True)
-class Parts:
-    """A curve as it was fitted, the share of their weight that its own points still have, and those added
-    since.
-    """
-
-    base: Fitted
-    presence: float
-    added: Added
-
-    def with_more(self, new: Added, fade: float) -> "Parts":
-        faded = replace(self.added, presence=fade * self.added.presence)
-        added = faded.and_then(new)
-        if fade <= _REPLACED:
-            added = added.take((added.presence == 1) | ~_coverage(self.base, added).are_measured_again)
-        return Parts(self.base, fade * self.presence, added)
-
-
-def parts_of(curve: Fitted) -> Parts:
-    form, memory = curve.form, curve.memory
-    if not isinstance(form, Amended) or memory is None:
-        if not isinstance(form, PowerLaw | Networks | King):
-            raise InputError(
-                f"only a hot wire's curve takes points in and out, and this one is {quoted(curve.model)}. "
-                "Fit it again."
-            )
-        return Parts(curve, 1.0, Added(*np.zeros((6, 0))))
-    count, size = form.points, form.base.size
-    old = {name: getattr(curve, name)[:count] for name in ("x", "y", "u_x", "u_y")}
-    moving = old["y"] > 0
-    base = replace(
+def as_first_fitted(curve: Fitted) -> Fitted:
+    if not isinstance(form := curve.form, Amended):
+        return curve
+    x, y, u_x, u_y = (each[: form.points] for each in (curve.x, curve.y, curve.u_x, curve.u_y))
+    spread = Spread.of(curve.spread.factor[: form.base.size], curve.spread.pools)
+    c, extent = curve.c[: form.base.size], Extent.of(x[y > 0], u_x[y > 0])
+    return replace(
         curve,
         form=form.base,
-        c=curve.c[:size],
-        spread=Spread.of(curve.spread.factor[:size], curve.spread.pools),
-        extent=Extent.of(old["x"][moving], old["u_x"][moving]),
-        memory=None,
-        **old,
-    )
-    added = Added(curve.x, curve.y, curve.u_x, curve.u_y, memory.common, memory.presence)
-    return Parts(base, float(memory.presence[0]), added.take(np.arange(count, len(curve.x))))
-
-
-def guide_of(curve: Fitted) -> Guide:
-    base = parts_of(curve).base
-    ends = np.array([base.extent.low, base.extent.high])
-    return Guide.through(ends, np.abs(base.value(ends)))
-
-
-def _coverage(base: Fitted, added: Added) -> Coverage:
-    guide = guide_of(base)
-    slowest, fastest = sorted(guide.speed(np.array([base.extent.low, base.extent.high])))
-    return Coverage(added.y, guide.speed(added.x), added.presence == added.presence.max(), slowest, fastest)
-
-
-def _form(base: Fitted, added: Added, spacing: float) -> Amended:
-    old, guide = base.form, guide_of(base)
-    if not isinstance(old, PowerLaw | Networks | King):
-        raise TypeError("only a hot wire's curve is amended")
-    if not (guide.speed(added.x) > 0).all() or not np.isfinite(base.value(added.x)).all():
-        raise InputError(f"a new point lies where the curve has no value. {old.domain}")
-    by_speed = _coverage(base, added).knots(spacing, base.value(added.x) / added.y - 1, base.model == "rbf-som")
-    knots = dict(sorted((float(guide.voltage(speed)), kind) for speed, kind in by_speed.items()))
-    return Amended(
-        growth=old.growth,
-        zero_flow=None,
-        base=old,
-        guide=guide,
-        knots=tuple(knots),
-        is_measured=tuple(kind != "none" for kind in knots.values()),
-        is_stale=tuple(kind != "latest" for kind in knots.values()),
-        ends=(base.extent.low, base.extent.high),
-        points=len(base.x),
-    )
-
-
-def _along_y(curve: Fitted, x: Floats, y: Floats, u_x: Floats, u_y: Floats) -> Floats:
-    u: Floats = np.maximum(np.hypot(u_y, curve.form.tangent(x, curve.c).slope * u_x), 1e-6 * y)
-    return u
-
-
-def _change(previous: Fitted, added: Added, u: Floats) -> tuple[float, float]:
-    """The largest share by which the probe has changed at these points; and what it may be in all its range.
-
-    Both are zero unless it has changed beyond doubt. The trend is that of a change in gain and in offset.
-    """
-    value, of_the_curve = previous.values_and_u(added.x, 0.0)
-    shares, shared = value / added.y - 1, np.hypot(of_the_curve, added.common) / added.y
-    weights, speeds = 1 / np.hypot(shared, u / added.y), previous.y[previous.y > 0]
-    has_a_trend = len(u) > 2 and added.y.max() > APART * added.y.min()
-    powers = np.array([_OF_AN_OFFSET, 0] if has_a_trend else [_OF_AN_OFFSET])
-    by_share = np.linalg.pinv(added.y[:, None] ** powers * weights[:, None]) * weights
-    smoothing = added.y[:, None] ** powers @ by_share
-    found = np.abs(smoothing @ shares)
-    if not (are_clear := found > 2 * np.hypot(shared, np.linalg.norm(smoothing * u / added.y, axis=1))).any():
-        return 0.0, 0.0
-    at_the_ends = np.array([[speeds.min()], [speeds.max()]]) ** powers @ by_share @ shares
-    change = float(found[are_clear].max())
-    return change, max(change, float(np.abs(at_the_ends).max()))
-
-
-def _already_in_doubt(previous: Fitted, with_its_certificate: bool) -> float:
-    """The relative uncertainty that a curve had beside that of its fit, at the most."""
-    profile, form = previous.certified, previous.form
-    stale = (
-        float(np.linalg.norm(previous.spread.root[-1]))
-        if isinstance(form, Amended) and any(form.is_stale)
-        else 0.0
-    )
-    if profile is None or not with_its_certificate:
-        return stale
-    moving = profile.at > 0
-    return math.hypot(stale, float((profile.u[moving] / profile.at[moving]).max(initial=0.0)))
-
-
-class _Corrections(NamedTuple):
-    """They are `by_y` times the new points' departures from the base. `misses` are the weighted residuals."""
-
-    form: Amended
-    d: Floats
-    by_y: Floats
-    weights: Floats
-    misses: Floats
-    dof: float
-
-    @property
-    def chi2(self) -> float:
-        return float(self.misses @ self.misses)
-
-
-def _corrections(parts: Parts, form: Amended, u: Floats) -> _Corrections:
-    """By least squares. Each old point asks for no correction, with the weight that it still has."""
-    base, added, count = parts.base, parts.added, sum(form.is_measured)
-    old = [getattr(base, name)[base.y > 0] for name in ("x", "y", "u_x", "u_y")]
-    weights, design = np.sqrt(added.presence) / u, stacked(form.corrections(added.x)[:count], len(u))
-    of_the_old = stacked(form.corrections(old[0])[:count], len(old[0])) / _along_y(base, *old)
-    by_y = np.linalg.pinv(np.hstack([design * weights, of_the_old * math.sqrt(parts.presence)]).T)
-    by_y = by_y[:, : len(u)] * weights
-    departures = added.y - base.value(added.x)
-    d, dof = by_y @ departures, float(added.presence.sum() - np.trace(by_y @ design.T))
-    return _Corrections(form, d, by_y, weights, (departures - d @ design) * weights, max(dof, 0.0))
-
-
-def _best(parts: Parts, u: Floats, is_stated: bool) -> _Corrections:
-    """With as many knots as the points call for, by Akaike's criterion."""
-    tried = [_corrections(parts, _form(parts.base, parts.added, spacing), u) for spacing in _SPACINGS]
-    finest = tried[0]
-    variance = finest.chi2 / finest.dof if finest.dof >= _FEWEST_DOF and not is_stated else 1.0
-    return min(tried, key=lambda each: each.chi2 + 2 * variance * len(each.d))
-
-
-def _spread(parts: Parts, by_y: Floats, u: Floats, pool: Pool | None, unmeasured: float | None) -> Spread:
-    """At the new points the corrections undo the base's own error. `unmeasured` is the u of the last one."""
-    base, added = parts.base, parts.added
-    old, gradient = base.spread.detached(), stacked(base.form.tangent(added.x, base.c).gradient, len(u))
-    of_the_base = np.vstack([old.factor, -by_y @ gradient.T @ old.factor])
-    of_the_points = np.pad(np.c_[by_y * u, by_y @ added.common], ((len(base.c), 0), (0, 0)))
-    factor, pools = np.hstack([of_the_base, of_the_points]), [*old.pools, *[pool] * len(u), None]
-    if unmeasured is None:
-        return Spread.of(factor, pools)
-    factor = np.pad(factor, ((0, 1), (0, 1)))
-    factor[-1, -1] = unmeasured
-    return Spread.of(factor, [*pools, None])
-
-
-def _stale(change: float) -> Notice:
-    text = Message(
-        "The probe has changed by {change:n} % where it was measured again. Elsewhere its curve is as it was, "
-        "and "
-        "its uncertainty allows for such a change.",
-        change=figure(100 * change, 2),
-    )
-    return Notice("not-recalibrated", text)
-
-
-def foretold(parts: Parts, left_out: np.ndarray) -> Floats:
-    """The curve at some of the added points, by the corrections that the others give."""
-    base, others, x = parts.base, parts.added.take(~left_out), parts.added.x[left_out]
-    found = _best(
-        replace(parts, added=others), _along_y(base, others.x, others.y, others.u_x, others.u_y), False
-    )
-    knots = np.array(found.form.knots)[list(found.form.is_measured)]
-    d = np.interp(x, knots, found.d)
-    if len(knots) > 1:  # past an end, the correction is taken to go on changing as it did, for as far again
-        first, last = knots[1] - knots[0], knots[-1] - knots[-2]
-        d += (found.d[1] - found.d[0]) * np.clip((x - knots[0]) / first, -1, 0)
-        d += (found.d[-1] - found.d[-2]) * np.clip((x - knots[-1]) / last, 0, 1)
-    values: Floats = base.value(x) + found.form.guide.speed(x) * d
-    return values
-
-
-def amend(parts: Parts, previous: Fitted, *, is_stated: bool, is_certified_anew: bool = False) -> Fitted:
-    """`previous` is the curve before the latest points.
-
-    Unless the points' uncertainties are `is_stated`, the residuals scale them, where there are enough.
-
-    With `is_certified_anew`, the old certificate's uncertainty stays only where there are no new points.
-    """
-    base, added = parts.base, parts.added
-    u = _along_y(base, added.x, added.y, added.u_x, added.u_y)
-    found, pool = _best(parts, u, is_stated), None
-    form, chi2 = found.form, found.chi2
-    if not is_stated and found.dof >= _FEWEST_DOF:
-        u, pool = u * math.sqrt(chi2 / found.dof), Pool(found.dof)
-    elif not is_stated:
-        pool = Pool(max(base.dof, 1))
-    p_value, notices = chi2_notice(chi2, found.dof) if is_stated and found.dof >= 1 else (None, [])
-    unmeasured = None
-    if any(form.is_stale):
-        latest = added.presence == added.presence.max()
-        change, at_most = _change(previous, added.take(latest), u[latest])
-        unmeasured = math.hypot(at_most * RECTANGULAR.u, _already_in_doubt(previous, is_certified_anew))
-        notices += [_stale(change)] if change else []
-    x, y, u_x, u_y = (np.r_[getattr(base, name), getattr(added, name)] for name in ("x", "y", "u_x", "u_y"))
-    c, extent, none = np.r_[base.c, found.d, 0.0][: form.size], Extent.of(x[y > 0], u_x[y > 0]), 0 * base.x
-    monotonic, turns = monotonicity(form, c, extent.low, extent.high)
-    diagnostics = replace(
-        base.diagnostics,
-        p_value=p_value,
-        residual_sd=None if is_stated else float(np.median(u / added.y)),
-        gamma=float(np.abs(found.misses).max()),
-        outliers=(),
-        monotonic=monotonic,
-    )
-    presence, common = np.r_[none + parts.presence, added.presence], np.r_[none, added.common]
-    return replace(
-        base,
-        form=form,
         c=c,
-        spread=_spread(parts, found.by_y, u, pool, unmeasured),
+        spread=spread,
         extent=extent,
         x=x,
         y=y,
         u_x=u_x,
         u_y=u_y,
-        chi2=chi2,
+        memory=None,
+        warnings=(),
+    )
+
+
+def _along_y(curve: Fitted, points: Added | Fitted) -> Floats:
+    with np.errstate(all="ignore"):
+        slope = np.nan_to_num(curve.form.tangent(points.x, curve.c).slope)
+    u: Floats = np.maximum(np.hypot(points.u_y, slope * points.u_x), 1e-6 * points.y.max())
+    return u
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """New corrections at those knots of `form` that `are_new`, by least squares. The others keep what they had.
+
+    Each earlier point asks for the curve as it was, with the share `presence` of its weight.
+    """
+
+    previous: Fitted
+    added: Added
+    presence: Floats
+    form: Amended
+    are_new: Mask
+
+    @cached_property
+    def u(self) -> Floats:
+        return _along_y(self.previous, self.added)
+
+    @cached_property
+    def _kept(self) -> Floats:
+        """The corrections that are kept, by the previous coefficients."""
+        old, knots = form_of(self.previous), np.array(self.form.knots)
+        by_knot = old.shares(knots).T * ~self.are_new[:, None]
+        return np.pad(by_knot, ((0, 0), (old.base.size, len(self.previous.c) - old.base.size - len(old.knots))))
+
+    @cached_property
+    def _solution(self) -> tuple[Floats, Floats, Floats]:
+        """The corrections; and their derivatives by the new speeds, and by the previous coefficients."""
+        previous, added, size = self.previous, self.added, self.form.base.size
+        x, old = np.r_[added.x, previous.x], form_of(previous)
+        weights = np.r_[1 / self.u, np.sqrt(self.presence) * (previous.y > 0) / _along_y(previous, previous)]
+        basis = self.form.basis(x).T
+        inverse = np.zeros((len(self.are_new), len(x)))
+        inverse[self.are_new] = np.linalg.pinv(basis[:, self.are_new] * weights[:, None]) * weights
+        value, _, gradient = self.form.base.tangent(added.x, previous.c[:size])
+        by_c = -basis @ self._kept
+        by_c[len(added.x) :, size : size + len(old.knots)] += old.basis(previous.x).T
+        departures = np.r_[added.y - value, 0 * previous.x] + by_c @ previous.c
+        by_c[: len(added.x), :size] -= stacked(gradient, len(added.x)).T
+        d = inverse @ departures + self._kept @ previous.c
+        return d, inverse[:, : len(added.x)], inverse @ by_c + self._kept
+
+    @property
+    def d(self) -> Floats:
+        return self._solution[0]
+
+    def value(self, x: Floats, d: Floats) -> Floats:
+        """With these corrections at these voltages."""
+        values: Floats = (
+            self.form.base.value(x, self.previous.c[: self.form.base.size]) + self.form.guide.speed(x) * d
+        )
+        return values
+
+    @cached_property
+    def misses(self) -> Floats:
+        x = self.added.x
+        return (self.added.y - self.value(x, np.interp(x, self.form.knots, self.d))) / self.u
+
+    @property
+    def chi2(self) -> float:
+        return float(self.misses @ self.misses)
+
+    @property
+    def dof(self) -> float:
+        return max(len(self.u) - float(np.trace(self._solution[1] @ self.form.basis(self.added.x).T)), 0.0)
+
+    def spread(self, scaled: float, pool: Pool | None, is_in_doubt: bool) -> Spread:
+        """At the new points the corrections undo the curve's own error."""
+        _, by_y, by_c = self._solution
+        old, size = self.previous.spread.detached(), self.form.base.size
+        of_the_curve = np.vstack([old.factor[:size], by_c @ old.factor])
+        of_the_points = np.pad(np.c_[by_y * scaled * self.u, by_y @ self.added.common], ((size, 0), (0, 0)))
+        factor, pools = np.hstack([of_the_curve, of_the_points]), [*old.pools, *[pool] * len(self.u), None]
+        if is_in_doubt:
+            factor, pools = np.pad(factor, ((0, 1), (0, 1))), [*pools, None]
+            factor[-1, -1] = 1.0
+        return Spread.of(factor, pools)
+
+
+def _best(previous: Fitted, added: Added, batch: Batch) -> _Fit:
+    """With as many knots as the points call for, by Akaike's criterion."""
+    old = form_of(previous)
+    guide, presence = old.guide, previous.memory.presence if previous.memory else np.ones(len(previous.x))
+    if not (guide.speed(added.x) > 0).all() or not np.isfinite(previous.value(added.x)).all():
+        raise InputError(f"a new point lies where the curve has no value. {old.domain}")
+    first, present = (
+        sorted(guide.speed(np.array(ends))) for ends in (old.ends, (previous.extent.low, previous.extent.high))
+    )
+    misses, is_the_papers = previous.value(added.x) / added.y - 1, previous.model == "rbf-som"
+    coverage = Coverage(added.y, guide.speed(added.x), misses, tuple(first), tuple(present), is_the_papers)
+    tried = []
+    for spacing in _SPACINGS:
+        knots = dict.fromkeys(old.knots, False)
+        for start, new, end in coverage.stretches(spacing):
+            knots = {x: is_new for x, is_new in knots.items() if is_new or not start <= guide.speed(x) <= end}
+            knots |= {float(guide.voltage(speed)): False for speed in (start, end) if 0 < speed < math.inf}
+            knots |= {float(guide.voltage(speed)): True for speed in new}
+        form, are_new = replace(old, knots=tuple(sorted(knots))), np.array([knots[x] for x in sorted(knots)])
+        tried.append(_Fit(previous, added, batch.fade * presence, form, are_new))
+    finest = tried[0]
+    variance = finest.chi2 / finest.dof if finest.dof >= _FEWEST_DOF and not batch.is_stated else 1.0
+    return min(tried, key=lambda each: each.chi2 + 2 * variance * each.are_new.sum())
+
+
+def foretold(previous: Fitted, added: Added, batch: Batch, left_out: Mask) -> Floats:
+    """The curve at some of the new points, by the corrections that the others give."""
+    found, x = _best(previous, added.take(~left_out), batch), added.x[left_out]
+    knots, own = np.array(found.form.knots)[found.are_new], found.d[found.are_new]
+    d = np.interp(x, knots, own)
+    if len(knots) > 1:  # past an end, the correction is taken to go on changing as it did, for as far again
+        d += (own[1] - own[0]) * np.clip((x - knots[0]) / (knots[1] - knots[0]), -1, 0)
+        d += (own[-1] - own[-2]) * np.clip((x - knots[-1]) / (knots[-1] - knots[-2]), 0, 1)
+    return found.value(x, d)
+
+
+def _in_doubt(found: _Fit, batch: Batch, scaled: float) -> tuple[tuple[float, ...], list[Notice]]:
+    """The u of the correction at each knot that was not measured again. Drifts add up, so these do too."""
+    if found.are_new.all():
+        return (), []
+    old, added = form_of(found.previous), found.added
+    change = change_of(found.previous, added.x, added.y, scaled * found.u, added.common)
+    earlier = np.interp(found.form.knots, old.knots, old.doubts) if old.doubts else 0.0
+    doubts = np.hypot(earlier + change.at_most * RECTANGULAR.u, batch.certified) * ~found.are_new
+    text = Message(
+        "A part of the curve was not measured again, and is as it was. Its uncertainty there allows for a "
+        "change "
+        "like the {change:n} % that the new points show.",
+        change=figure(100 * change.found, 2),
+    )
+    if not change.found:
+        text = Message(
+            "A part of the curve was not measured again, and is as it was. The new points lie outside its "
+            "range, "
+            "and do not show whether the probe has changed."
+        )
+    return tuple(doubts.tolist()) if doubts.any() else (), [Notice("not-recalibrated", text)]
+
+
+def amend(previous: Fitted, added: Added, batch: Batch) -> Fitted:
+    """Unless the points' uncertainties are stated, their residuals scale them, where there are enough."""
+    found, scaled, pool = _best(previous, added, batch), 1.0, None
+    if not batch.is_stated and found.dof >= _FEWEST_DOF:
+        scaled, pool = math.sqrt(found.chi2 / found.dof), Pool(found.dof)
+    elif not batch.is_stated:
+        pool = Pool(max(previous.dof, _FEWEST_DOF if previous.memory else 1))
+    p_value, notices = chi2_notice(found.chi2, found.dof) if batch.is_stated and found.dof >= 1 else (None, [])
+    doubts, stale = _in_doubt(found, batch, scaled)
+    form = replace(found.form, doubts=doubts, batches=(*found.form.batches, replace(batch, count=len(added.x))))
+    x, y, u_x, u_y = (np.r_[getattr(previous, name), getattr(added, name)] for name in ("x", "y", "u_x", "u_y"))
+    c, extent = np.r_[previous.c[: form.base.size], found.d, 0.0][: form.size], Extent.of(x[y > 0], u_x[y > 0])
+    monotonic, turns = monotonicity(form, c, extent.low, extent.high)
+    diagnostics = replace(
+        previous.diagnostics,
+        p_value=p_value,
+        residual_sd=None if batch.is_stated else scaled * float(np.median(found.u / added.y)),
+        gamma=float(np.abs(found.misses).max()),
+        outliers=(),
+        monotonic=monotonic,
+    )
+    before = previous.memory if previous.memory and isinstance(previous.form, Amended) else None
+    weights, common = (before.weights, before.common) if before else (0 * previous.x, 0 * previous.x)
+    presence, unused = np.r_[found.presence, np.ones(len(added.x))], np.zeros((form.size + 1,) * 2)
+    memory = Memory(
+        unused, len(x), batch.is_stated, np.r_[weights, 1 / found.u], presence, np.r_[common, added.common]
+    )
+    return replace(
+        previous,
+        form=form,
+        c=c,
+        spread=found.spread(scaled, pool, bool(doubts)),
+        extent=extent,
+        x=x,
+        y=y,
+        u_x=u_x,
+        u_y=u_y,
+        chi2=found.chi2,
         dof=found.dof,
         diagnostics=diagnostics,
-        warnings=(*(each for each in base.warnings if each.code == "unphysical"), *notices, *turns),
-        memory=Memory(
-            np.zeros((form.size + 1,) * 2), len(x), is_stated, np.r_[none, found.weights], presence, common
-        ),
-        certified=None if is_certified_anew else base.certified,
+        warnings=(*(each for each in previous.warnings if each.code == "unphysical"), *notices, *stale, *turns),
+        memory=memory,
     )
+
+
+def amended_without(curve: Fitted, kept: Mask) -> Fitted:
+    """Its recalibrations are made again, each with the points that are kept."""
+    form, again = form_of(curve), as_first_fitted(curve)
+    every = Added(curve.x, curve.y, curve.u_x, curve.u_y, curve.memory.common if curve.memory else 0 * curve.x)
+    numbers = np.repeat(np.arange(-1, len(form.batches)), [form.points, *(each.count for each in form.batches)])
+    for number, batch in enumerate(form.batches):
+        if (own := kept & (numbers == number)).any():
+            again = amend(again, every.take(own), batch)
+    return again

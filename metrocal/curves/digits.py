@@ -18,7 +18,8 @@ def _rounded(numbers: Floats, digits: int) -> Floats:
 
 def _by_parameter(curve: Fitted, x: Floats) -> Floats:
     gradient = stacked(curve.form.tangent(x, curve.c).gradient, len(x))
-    return np.asarray(np.linalg.solve(curve.statement.jacobian.T, gradient), dtype=float)
+    stated = len(jacobian := curve.statement.jacobian)  # a coefficient that only carries a doubt is not printed
+    return np.asarray(np.linalg.solve(jacobian[:, :stated].T, gradient[:stated]), dtype=float)
 
 
 def parameter_digits(curve: Fitted, x: Floats, expanded: Sequence[float], most: int = _ALL) -> int:

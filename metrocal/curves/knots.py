@@ -1,19 +1,24 @@
-"""Where a recalibrated hot wire has its corrections, and where they come down to none."""
+"""Where a recalibration corrects a hot wire's curve, and where it gives way to the curve as it was."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metrocal.units.measure import Floats
 
-APART = 1.3  # the ratio of speeds over which a correction comes down to none
-_AT_AN_END = 1.05  # a point this near to an end of the old range is still inside it
-Knot = Literal["latest", "earlier", "none"]  # the points from which its correction comes
-Mask = NDArray[np.bool_]
+APART = 1.3  # the ratio of speeds over which a correction gives way
+_AT_AN_END = 1.05  # a point this near to an end of the first range is still inside it
+
+
+class Stretch(NamedTuple):
+    """It has new corrections at its `knots`. The curve is as it was up to `start`, and from `end` on."""
+
+    start: float
+    knots: list[float]
+    end: float
 
 
 def _spaced(speeds: Floats, spacing: float) -> list[float]:
@@ -30,57 +35,33 @@ def _spaced(speeds: Floats, spacing: float) -> list[float]:
 
 @dataclass(frozen=True)
 class Coverage:
-    """Points over the zones: below, inside and above the range from `slowest` to `fastest`.
+    """New points over the zones: below, inside and above the `first` range of the curve.
 
-    `speeds` are the references, and `guided` those that the old curve's guide gives at their voltages.
+    `speeds` are their references. `guided` are the guide's speeds at their voltages, as the ranges are too.
+    `misses` are the curve's relative errors at them. With `keeps_zones`, no correction enters another zone.
     """
 
     speeds: Floats
     guided: Floats
-    are_latest: Mask
-    slowest: float
-    fastest: float
+    misses: Floats
+    first: tuple[float, float]
+    present: tuple[float, float]
+    keeps_zones: bool
 
-    @property
-    def _zones(self) -> NDArray[np.intp]:
-        return np.searchsorted([self.slowest / _AT_AN_END, self.fastest * _AT_AN_END], self.speeds)
-
-    def _stretches(self, among: Mask) -> list[Mask]:
-        """All of them; or two groups, where they leave out the middle zone."""
-        zones = self._zones
-        return [among & (zones == 0), among & (zones == 2)] if set(zones[among]) == {0, 2} else [among]
-
-    @property
-    def are_measured_again(self) -> Mask:
-        """Whether each lies among the latest points, or near them."""
-        found = np.zeros(len(self.speeds), dtype=bool)
-        for own in (self.speeds[each] for each in self._stretches(self.are_latest)):
-            found |= (own.min() / APART <= self.speeds) & (self.speeds <= own.max() * APART)
-        return found
-
-    def _ends(self, misses: Floats, keeps_zones: bool) -> Iterator[float]:
-        """A correction comes down gently enough, for its relative size, for the curve to go on rising."""
-        fading, zones = 1 + np.clip(3 * np.abs(misses), _AT_AN_END - 1, APART - 1), self._zones
-        for own in self._stretches(zones >= 0):
-            order = np.flatnonzero(own)[np.argsort(self.guided[own])]
-            low, high = float(self.guided[order[0]]), float(self.guided[order[-1]])
-            if low > APART * self.slowest or (keeps_zones and zones[own].min() > 0):
-                edge = (0.0, self.slowest, self.fastest)[zones[own].min()]
-                yield min(max(low / APART, edge), low / fading[order[0]])
-            if high < self.fastest / APART or (keeps_zones and zones[own].max() < 2):
-                edge = (self.slowest, self.fastest, math.inf)[zones[own].max()]
-                yield max(min(high * APART, edge), high * fading[order[-1]])
-
-    def knots(self, spacing: float, misses: Floats, keeps_zones: bool) -> dict[float, Knot]:
-        """By the guide's speed. Near an end of the old range a correction goes on past it, unless
-        `keeps_zones`.
+    def stretches(self, spacing: float) -> Iterator[Stretch]:
+        """One; or two, where the points leave out the middle zone. Near an end of the curve's present range, a
+        correction goes on past it.
         """
-        found: dict[float, Knot] = dict.fromkeys(self._ends(misses, keeps_zones), "none")
-        latest, earlier = self._stretches(self.are_latest), ~self.are_measured_again
-        between = np.searchsorted([self.speeds[own].min() for own in latest], self.speeds)
-        for gap in set(between[earlier]):
-            for own in self._stretches(earlier & (between == gap)):
-                found |= dict.fromkeys(_spaced(self.guided[own], spacing), "earlier")
-        for own in latest:
-            found |= dict.fromkeys(_spaced(self.guided[own], spacing), "latest")
-        return found
+        (slowest, fastest), (least, most) = self.first, self.present
+        zones = np.searchsorted([slowest / _AT_AN_END, fastest * _AT_AN_END], self.speeds)
+        fading = 1 + np.clip(3 * np.abs(self.misses), _AT_AN_END - 1, APART - 1)  # so the curve goes on rising
+        for own in (zones == 0, zones == 2) if set(zones) == {0, 2} else (zones >= 0,):
+            order = np.flatnonzero(own)[np.argsort(self.guided[own])]
+            low, high, start, end = float(self.guided[order[0]]), float(self.guided[order[-1]]), 0.0, math.inf
+            if low > APART * least or (self.keeps_zones and zones[own].min() > 0):
+                edge = (0.0, slowest, fastest)[zones[own].min()]
+                start = min(max(low / APART, edge), low / fading[order[0]])
+            if high < most / APART or (self.keeps_zones and zones[own].max() < 2):
+                edge = (slowest, fastest, math.inf)[zones[own].max()]
+                end = max(min(high * APART, edge), high * fading[order[-1]])
+            yield Stretch(start, _spaced(self.guided[own], spacing), end)

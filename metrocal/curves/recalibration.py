@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from metrocal.curves.amending import Added, amend, parts_of
+from metrocal.curves.amending import Added, amend, amended_without, form_of
 from metrocal.curves.diagnostics import chi2_notice, monotonicity
 from metrocal.curves.fitted import Extent, Fitted, Memory
 from metrocal.curves.form import stacked
 from metrocal.curves.least_squares import Whitener, decompose
-from metrocal.curves.models.amended import Amended
+from metrocal.curves.models.amended import Amended, Batch
 from metrocal.curves.spread import Spread
 from metrocal.errors import FitError, InputError
 from metrocal.gum.correlation import narrowed
@@ -97,7 +97,7 @@ def add_points(
 
     The weight of all that came before is multiplied by `fade`.
     """
-    parts = parts_of(curve)
+    form_of(curve)
     if not isinstance(fade, int | float) or not 1e-8 <= fade <= 1:
         raise InputError(
             f"fade: {fade} is not between 1e-8 and 1. Give the share of their weight that the old points keep."
@@ -113,8 +113,7 @@ def add_points(
     u_x, u_y = u or (0 * x, (curve.diagnostics.residual_sd or 0.0) * y)
     if not (y > 0).any():
         raise InputError("the new points are all at zero speed, which corrects no zone. Add some with flow.")
-    new = Added(x, y, u_x, u_y, common, np.ones(len(x))).take(y > 0)
-    return amend(parts.with_more(new, fade), curve, is_stated=u is not None)
+    return amend(curve, Added(x, y, u_x, u_y, common).take(y > 0), Batch(fade, is_stated=u is not None))
 
 
 def _updated(
@@ -173,17 +172,12 @@ def _places(curve: Fitted, x: Floats, y: Floats) -> list[int]:
 
 
 def remove_points(curve: Fitted, x: Floats, y: Floats) -> Fitted:
-    parts, places, memory = parts_of(curve), _places(curve, x, y), curve.memory
+    form, places, memory = form_of(curve), _places(curve, x, y), curve.memory
     keep = ~np.isin(np.arange(len(curve.x)), places)
     if memory is None:
         return curve
-    if isinstance(curve.form, Amended):
-        left = parts.added.take(keep[curve.form.points :])
-        return (
-            amend(replace(parts, added=left), parts.base, is_stated=memory.stated)
-            if len(left.x)
-            else parts.base
-        )
+    if form.batches:
+        return amended_without(curve, keep)
     triangle = memory.triangle
     for i in places:
         triangle = _downdate(

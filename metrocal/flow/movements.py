@@ -4,7 +4,7 @@ reads.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,8 @@ _TAILS = (
     0.001,
     0.01,
 )  # what may be left in the noise: of a faint stroke, and of a strong one, whose sensor creeps
-_NOTICEABLE = 0.02  # of a typical stroke
+_A_TREMOR = 0.004  # of a typical stroke: less is nothing at all
+_NOTICEABLE = 0.02  # likewise
 _SMALL = 0.15  # likewise: a knock or a rebound moves less
 _ONE_STROKE = 1.3  # likewise: the pieces of one stroke move less
 _INSTANT = 0.12  # s; no hand makes a stroke in less, or turns round
@@ -26,7 +27,7 @@ _HESITATION = 0.3  # s
 
 CUT = Message("the recording starts or ends within it")
 CLIPPED = Message("the signal is clipped")
-_MISSING = Message("samples are missing within it")
+MISSING = Message("samples are missing within it")
 _FAINT = Message("it lasts as long as a stroke, and reads next to nothing")
 _KNOCK = Message("it lasts only an instant, as a knock does")
 _REBOUND = Message("it runs straight on from another stroke, as a rebound does")
@@ -50,6 +51,14 @@ class Movement:
         return float((self.direction * np.sign(self.signal) * np.abs(self.signal) ** power) @ self.steps)
 
     @property
+    def peak(self) -> float:
+        return float(np.abs(self.signal).max())
+
+    @property
+    def is_a_knock(self) -> bool:
+        return self.cause == _KNOCK
+
+    @property
     def level(self) -> float:
         """The signal at which most of the volume passed."""
         return self.moment(2) / self.moment(1)
@@ -71,7 +80,7 @@ class Movement:
 
     @property
     def is_no_stroke(self) -> bool:
-        return self.cause is not None and self.size < _SMALL
+        return self.cause not in (None, MISSING) and self.size < _SMALL
 
 
 def _runs(states: NDArray[np.float64]) -> Iterator[tuple[int, int]]:
@@ -97,7 +106,8 @@ def _spans(centred: Floats, noise: float, step: float) -> Iterator[tuple[int, in
     smooth = uniform_filter1d(centred.clip(-4 * noise, 4 * noise), width, mode="nearest")
     has_turned = np.sign(smooth) * centred < -4 * noise  # so a rebound is no tail
     for first, last in _runs(np.sign(smooth) * (np.abs(smooth) > noise / 2) * ~has_turned):
-        if last - first < 4 or np.abs(smooth[first:last]).max() < 2 * noise:
+        is_tall = np.abs(centred[first:last]).max() > 100 * noise
+        if last - first < 4 or not (is_tall or np.abs(smooth[first:last]).max() >= 2 * noise):
             continue
         sign, start = int(np.sign(smooth[first])), max(first - width, 0)
         own, first, last = sign * centred[start : last + width], first - start, last - start
@@ -143,7 +153,7 @@ def _damage(found: Movement, raw: Floats, time: Floats, is_noisy: bool, step: fl
     if first == 0 or last == len(raw):
         return CUT
     if np.diff(time[first - 1 : last + 1]).max() > max(5 * step, 0.05 * (time[last] - time[first])):
-        return _MISSING
+        return MISSING
     own = raw[first:last]
     stuck = [
         end - start for start, end in _runs(1.0 * (own == (raw.max() if found.direction > 0 else raw.min())))
@@ -167,39 +177,59 @@ def _jolt(index: int, found: Sequence[Movement], time: Floats) -> str | None:
     return _KNOCK if own.steps.sum() < _INSTANT else None
 
 
-def _faint(found: Sequence[Movement], samples: int) -> list[Movement]:
-    """Those that moved next to nothing, and yet may be strokes that the spirometer hardly sensed."""
-    usual = np.median([len(each.places) for each in found if each.size > _SMALL])
-    small = (each for each in found if _NOTICEABLE / 10 < each.size <= _NOTICEABLE and len(each.places) > usual)
-    return [each for each in small if each.places[0] > 0 and each.places[-1] < samples - 1]
-
-
 def _as_one(pieces: Sequence[Movement]) -> Movement:
+    """Any that go back count against the others."""
+    direction = pieces[0].direction
     return Movement(
         np.concatenate([each.places for each in pieces]),
-        pieces[0].direction,
+        direction,
         np.concatenate([each.signal for each in pieces]),
         np.concatenate([each.steps for each in pieces]),
-        sum(each.size for each in pieces),
+        sum(each.size * each.direction * direction for each in pieces),
         next((each.cause for each in pieces if each.cause), None),
     )
 
 
-def _joined(found: Sequence[Movement], time: Floats) -> Iterator[Movement]:
-    """A hand may halt within a stroke. Where the piston goes to and fro, it cannot go one way twice."""
+def _with_their_hesitations(found: Sequence[Movement], time: Floats) -> list[Movement]:
+    """What goes the same way straight after a stroke is a part of it, less any slip back between the two."""
+    joined: list[Movement] = []
+    slips: list[Movement] = []
+    for each in found:
+        stroke = joined[-1] if joined else None
+        follows = stroke is not None and _gap([stroke, *slips][-1], each, time) < _HESITATION
+        if stroke and follows and each.direction == stroke.direction and stroke.size + each.size < _ONE_STROKE:
+            joined[-1], slips = _as_one([stroke, *slips, each]), []
+        elif stroke and follows and each.direction != stroke.direction and each.size < min(_SMALL, stroke.size):
+            slips.append(each)
+        else:
+            joined, slips = [*joined, *slips, each], []
+    return [*joined, *slips]
+
+
+def _joined(found: Sequence[Movement]) -> Iterator[Movement]:
+    """A hand may halt for longer. Where the piston goes to and fro, it cannot go one way twice."""
     one_way = [list(own) for _, own in groupby(found, lambda each: each.direction)]
     alternates = len(one_way) > 2 and np.mean([len(own) == 1 for own in one_way]) > 0.6
     for own in one_way:
-        if alternates and sum(each.size for each in own) < _ONE_STROKE:
-            yield _as_one(own)
-            continue
-        pieces = [own[0]]
-        for each in own[1:]:
-            if _gap(pieces[-1], each, time) < _HESITATION and pieces[-1].size + each.size < _ONE_STROKE:
-                pieces[-1] = _as_one([pieces[-1], each])
-            else:
-                pieces.append(each)
-        yield from pieces
+        yield from [_as_one(own)] if alternates and sum(each.size for each in own) < _ONE_STROKE else own
+
+
+def _small_ones(found: Sequence[Movement], time: Floats) -> dict[Movement, str | None]:
+    """Those that are no strokes, each with its cause where it is worth naming."""
+    strokes, small = [each for each in found if each.size >= _SMALL], dict[Movement, str | None]()
+    highest, shortest = max(each.peak for each in strokes), min(each.steps.sum() for each in strokes)
+    for index, each in enumerate(found):
+        if each.size > _NOTICEABLE:
+            small |= {each: cause} if (cause := _jolt(index, found, time)) else {}
+        elif each.peak > highest:
+            small[each] = _KNOCK
+        else:
+            near = found[max(index - 1, 0) : index + 2]
+            stands_alone = each.cause is None and all(
+                _gap(*pair, time) > _HESITATION for pair in pairwise(near)
+            )
+            small[each] = _FAINT if stands_alone and each.steps.sum() > shortest / 2 else None
+    return small
 
 
 def movements_in(raw: Floats, time: Floats, rest: Rest, is_a_flow: bool) -> list[Movement]:
@@ -214,14 +244,16 @@ def movements_in(raw: Floats, time: Floats, rest: Rest, is_a_flow: bool) -> list
     ]
     if not found:
         return []
-    sizes = _shares(found, 1.0 if is_a_flow else law_of(found))
-    found = [replace(each, size=float(size)) for each, size in zip(found, sizes, strict=True)]
-    faint = [replace(each, cause=_FAINT) for each in _faint(found, len(raw))]
-    found = [each for each in found if each.size > _NOTICEABLE]
     is_noisy = bool(np.median(np.abs(np.diff(raw, 2))) > 1e-12 * np.ptp(raw))
-    jolts = {each: cause for index, each in enumerate(found) if (cause := _jolt(index, found, time))}
-    others = [
-        replace(each, cause=_damage(each, raw, time, is_noisy, step)) for each in found if each not in jolts
+    sizes = _shares(found, 1.0 if is_a_flow else law_of(found)).tolist()
+    found = [
+        replace(each, size=size, cause=_damage(each, raw, time, is_noisy, step))
+        for each, size in zip(found, sizes, strict=True)
+        if size > _A_TREMOR
     ]
-    every = [*_joined(others, time), *faint, *(replace(each, cause=cause) for each, cause in jolts.items())]
-    return sorted(every, key=lambda each: each.places[0])
+    found = _with_their_hesitations(found, time)
+    small = _small_ones([each for each in found if each.cause != MISSING or each.size >= _SMALL], time)
+    named = [replace(each, cause=cause) for each, cause in small.items() if cause]
+    return sorted(
+        [*_joined([each for each in found if each not in small]), *named], key=lambda each: each.places[0]
+    )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metrocal.curves.amending import guide_of
+from metrocal.curves.amending import form_of
 from metrocal.curves.curve import Curve, Recalibration
 from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, located, one_of
@@ -88,7 +88,7 @@ class Passage:
 
     def voltage(self, volts: Floats, curve: Fitted) -> tuple[float, float]:
         """That which stands for the mean speed, as the mean voltage does not under an unsteady hand; and its u."""
-        own, guide = volts[self.samples], guide_of(curve)
+        own, guide = volts[self.samples], form_of(curve).guide
         noise = float(np.std(np.diff(own))) / math.sqrt(2) if len(own) > 2 else float(np.std(own))
         return float(guide.voltage(guide.speed(own).mean())), noise / math.sqrt(len(own))
 

@@ -51,7 +51,10 @@ class Recording:
             raise InputError(
                 f"no stroke is under way at {at:g} s. The nearest is from {start:.1f} to {end:.1f} s."
             )
-        found = [replace(each, cause=each.cause or cause) if each is named else each for each in self.movements]
+        found = [
+            replace(each, cause=cause if each.is_a_knock else each.cause or cause) if each is named else each
+            for each in self.movements
+        ]
         return replace(self, movements=tuple(found))
 
     def flows(self, stroke: Movement, curve: Fitted) -> Floats:

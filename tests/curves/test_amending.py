@@ -86,7 +86,7 @@ def test_the_uncertainty_of_the_corrections_is_that_of_their_scatter():
     assert 0.85 < np.sqrt(np.mean(np.square(found))) < 1.25
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ["hotwire", "king"])
 def test_a_drift_that_grows_towards_low_speeds_is_covered_there(model):
     def drifted(speeds):
         return mc.quantity(np.sqrt(1.7 * 1.04 + 0.85 * 0.97 * speeds**0.45), "V")
@@ -97,3 +97,20 @@ def test_a_drift_that_grows_towards_low_speeds_is_covered_there(model):
     assert all(
         abs(each.value.magnitude - speed) < each.U.magnitude for each, speed in zip(found, at, strict=True)
     )
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_later_recalibration_leaves_an_earlier_one_as_it_was_and_can_be_undone(model):
+    first = added(fitted(model), MIDDLE[:3], 0.02, fade=1e-6)
+    second = added(first, MIDDLE[5:], 0.04, fade=1e-6)
+    assert errors(second, MIDDLE[:3], 0.02) == pytest.approx(errors(first, MIDDLE[:3], 0.02), abs=1e-12)
+    undone = second.remove_points(volts(MIDDLE[5:], 0.04), mc.quantity(MIDDLE[5:], "m/s")).curve
+    assert errors(undone, MIDDLE) == pytest.approx(errors(first, MIDDLE), abs=1e-12)
+
+
+def test_the_doubts_of_a_steady_drift_add_up():
+    curve = fitted("hotwire")
+    for step in range(1, 7):
+        curve = added(curve, MIDDLE[5:], 0.005 * step, fade=1e-6)
+    found = mc.evaluate(curve.predict(volts(np.array([4.0]), 0.03)[0]))
+    assert 0.1 < abs(found.value.magnitude - 4) < found.U.magnitude

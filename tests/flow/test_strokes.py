@@ -181,7 +181,7 @@ def test_hum_on_a_coarse_converter_is_no_clipping():
 
 def test_slow_strokes_that_run_together_are_not_excused_as_one_slower_still():
     flow = Simulated([7, 3, 1.5, 0.55, 0.55, 0.55]).flow()
-    flow[900:] += 0.2  # the signal does not come back to rest
+    flow[flow == 0] = np.where(np.flatnonzero(flow == 0) > 900, 0.1, 0)  # it no longer comes back to rest
     signal = flow + np.random.default_rng(1).normal(0, 1e-3, len(flow))
     assert checked(signal, conformity=ATS, direction="inspiration").conformity.verdict == "fail"
 
@@ -191,3 +191,37 @@ def test_strokes_that_leave_no_trace_are_missed_where_the_job_counts_them():
     assert checked(signal, conformity=ATS, strokes=8).conformity.verdict == "fail"
     faint = Simulated(both_ways(0.6, 1.2, 3, 8), gains={0.6: 0.015}).signal()
     assert [stroke.cause[-15:] for stroke in found(faint).rejected] == ["next to nothing"] * 2
+
+
+@pytest.mark.parametrize("ending", [[0] * 15 + [1.2] * 10, [-1.125] * 8 + [0.6] * 15])
+def test_a_last_push_belongs_to_its_stroke_and_a_bounce_before_it_is_subtracted(ending):
+    stroke = np.r_[np.full(200, 1.5 - sum(ending) / 200), ending, np.zeros(100)]
+    signal = np.r_[np.zeros(100), stroke, -stroke, stroke, -stroke] + np.random.default_rng(1).normal(
+        0, 1e-3, 100 + 4 * len(stroke)
+    )
+    strokes = found(signal)
+    assert strokes.rejected == () and strokes.volumes().magnitude == pytest.approx([3] * 4, rel=1e-3)
+
+
+@pytest.mark.parametrize("top", [6, 9])
+def test_a_sensor_that_cuts_out_at_high_flows_fails(top):
+    flow = Simulated(both_ways(0.6, 1.2, 2.2, top), "sine", rate=200).flow()
+    signal = flow * (np.abs(flow) < 4) + np.random.default_rng(1).normal(0, 1e-3, len(flow))
+    assert checked(signal, conformity=ATS, rate=200).conformity.verdict == "fail"
+
+
+def test_a_flow_lost_to_missing_samples_fails_however_few_are_left():
+    recording = Simulated(both_ways(0.6, 1.2, 2.5, 6), "sine", rate=200)
+    signal, flow = recording.signal(), np.abs(recording.flow())
+    time = np.arange(len(signal)) / 200
+    kept = (time < time[-1] - 3.2) | (flow < 2)
+    job = {"procedure": "spirometer", "standards": [{"U": "0.5 %", "k": 2}], "spirometer": {"syringe": "3 L"}}
+    record = run_job(job | {"conformity": ATS}, {"time [s]": time[kept], "signal [L/s]": signal[kept]})
+    assert record.conformity.verdict == "fail" and "lost-flow" in codes(record)
+
+
+def test_three_flows_do_not_test_a_cubic():
+    signal = Simulated(both_ways(0.6, 2, 6, times=2), "sine").signal(
+        lambda flow: 30 * flow + 3 * flow * np.abs(flow)
+    )
+    assert "few-flows" in codes(checked(signal, "Pa", adjust=True))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from metrocal.curves.form import Coefficients, Constant, Statement, Tangent, weighted_sum
+from metrocal.curves.form import Coefficients, Constant, Statement, Tangent, stacked, weighted_sum
 from metrocal.curves.models.anemometer import Anemometer
 from metrocal.curves.models.hotwire import TYPICAL_EXPONENT, PowerLaw
 from metrocal.curves.models.king import King
@@ -38,50 +38,65 @@ class Guide:
         return self.origin + self.reach * speed ** (1 / self.power)
 
 
+@dataclass(frozen=True)
+class Batch:
+    """One recalibration, of `count` points. `fade` is the share of their weight that those before it kept.
+
+    `certified` is the relative u of an earlier certificate, which still holds where nothing was measured again.
+    """
+
+    fade: float
+    is_stated: bool
+    certified: float = 0.0
+    count: int = 0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Amended(Anemometer):
     """y = base(x) + guide(x)·d(x), with d linear between the `knots`, which are voltages in ascending order.
 
-    The coefficients are the base's; then d at each knot that `is_measured`; and last one more d wherever it
-    `is_stale`, which is zero, and uncertain by the change that was found. `ends` and `points` are the base's
-    range and its number of points.
+    The coefficients are the base's, and then d at each knot. Where a change of the probe leaves some knots with
+    `doubts`, one more is zero with u = 1, and scales those. `ends` and `points` are the base's range and its
+    number of points.
     """
 
     base: PowerLaw | Networks | King
     guide: Guide
-    knots: tuple[float, ...]
-    is_measured: tuple[bool, ...]
-    is_stale: tuple[bool, ...]
     ends: tuple[float, float]
     points: int
+    knots: tuple[float, ...] = ()
+    doubts: tuple[float, ...] = ()
+    batches: tuple[Batch, ...] = ()
 
     @property
     def size(self) -> int:
-        return self.base.size + len(self._shares)
+        return self.base.size + len(self.knots) + bool(self.doubts)
+
+    def shares(self, x: Floats) -> Floats:
+        """Of the correction at each knot, in that at these voltages."""
+        return stacked([np.interp(x, self.knots, row) for row in np.eye(len(self.knots))], len(x))
+
+    def basis(self, x: Floats) -> Floats:
+        found: Floats = self.guide.speed(x) * self.shares(x)
+        return found
 
     @property
-    def _shares(self) -> Floats:
-        """Of each correction, at each knot."""
-        own = np.eye(len(self.knots))[np.array(self.is_measured)]
-        return np.vstack([own, self.is_stale]) if any(self.is_stale) else own
-
-    def corrections(self, x: Any) -> list[Any]:
-        """The curve's gradient by each correction."""
-        return [self.guide.speed(x) * np.interp(x, self.knots, share) for share in self._shares]
+    def _at_the_knots(self) -> Floats:
+        """The corrections, by each of their coefficients."""
+        own = np.eye(len(self.knots))
+        return np.vstack([own, self.doubts]) if self.doubts else own
 
     def tangent(self, x: Any, c: Coefficients) -> Tangent:
-        size, guide = self.base.size, self.guide
-        value, slope, gradient = self.base.tangent(x, c[:size])
-        rises = np.pad(np.diff(self._shares) / np.diff(self.knots), ((0, 0), (1, 1)))
-        steepness, places = (
-            guide.power * guide.root(x) ** (guide.power - 1) / guide.reach,
+        size, guide, rows = self.base.size, self.guide, self._at_the_knots
+        value, slope, gradient = self.base.tangent(np.asarray(x), c[:size])
+        rises, places = (
+            np.pad(np.diff(rows) / np.diff(self.knots), ((0, 0), (1, 1))),
             np.searchsorted(self.knots, x),
         )
-        slopes = [
-            steepness * np.interp(x, self.knots, share) + guide.speed(x) * rise[places]
-            for share, rise in zip(self._shares, rises, strict=True)
-        ]
-        basis = self.corrections(x)
+        speed, steepness = guide.speed(x), guide.power * guide.root(x) ** (guide.power - 1) / guide.reach
+        shares = [np.interp(x, self.knots, row) for row in rows]
+        basis = [speed * share for share in shares]
+        slopes = [steepness * share + speed * rise[places] for share, rise in zip(shares, rises, strict=True)]
         return Tangent(
             value + weighted_sum(basis, c[size:]), slope + weighted_sum(slopes, c[size:]), [*gradient, *basis]
         )
@@ -96,20 +111,12 @@ class Amended(Anemometer):
     def statement(self, c: Floats, x_unit: Unit, y_unit: Unit) -> Statement:
         size = self.base.size
         base = self.base.statement(c[:size], x_unit, y_unit)
-        jacobian = np.eye(self.size)
-        jacobian[:size, :size] = base.jacobian
-        numbers = [number for number, is_measured in enumerate(self.is_measured, 1) if is_measured]
+        jacobian = np.zeros((size + len(self.knots), self.size))
+        jacobian[:size, :size], jacobian[size:, size:] = base.jacobian, self._at_the_knots.T
         corrections = [
-            Constant(f"d{number}", float(d), y_unit) for number, d in zip([*numbers, 0], c[size:], strict=False)
+            Constant(f"d{number}", float(d), y_unit) for number, d in enumerate((jacobian @ c)[size:], 1)
         ]
-        values = [
-            " + ".join([*[f"d_{{{number}}}"] * is_measured, *["d_{0}"] * is_stale])
-            for number, (is_measured, is_stale) in enumerate(
-                zip(self.is_measured, self.is_stale, strict=True), 1
-            )
-        ]
-        formula = f"{base.formula};y′ = y + d(x)·((x − g_{{1}})/g_{{2}})^{{m}};"
-        formula += ",  ".join(f"d(k_{{{number}}}) = {value}" for number, value in enumerate(values, 1))
+        formula = f"{base.formula};y′ = y + d(x)·((x − g_{{1}})/g_{{2}})^{{m}};d(k_{{j}}) = d_{{j}}"
         constants = [
             *base.constants,
             Constant("g1", self.guide.origin, x_unit),

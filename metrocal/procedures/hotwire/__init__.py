@@ -31,7 +31,7 @@ from metrocal.gum.uncertain import value_of as value_of
 from metrocal.gum.variables import Input as Input
 from metrocal.messages import Message, Notice
 from metrocal.procedures.hotwire.points import readied
-from metrocal.procedures.hotwire.speeds import Sources, form_of
+from metrocal.procedures.hotwire.speeds import Sources, table_form
 from metrocal.procedures.transducer.calibration import corrected_signal as corrected_signal
 from metrocal.procedures.transducer.calibration import extrapolation_warning, fit_curve
 from metrocal.procedures.transducer.means import Conversion as Conversion
@@ -57,7 +57,7 @@ class Job(Settings, BenchJob):
 
 
 def needs(settings: Settings) -> Needs:
-    return Needs(form_of(settings))
+    return Needs(table_form(settings))
 
 
 def run(settings: Settings, section: Section) -> Results:

@@ -48,7 +48,7 @@ class Sources(Keys):
     temperature_correction: TemperatureCorrection | None = None
 
 
-def form_of(settings: Sources) -> Compared:
+def table_form(settings: Sources) -> Compared:
     if settings.vortex and settings.pitot:
         raise InputError("vortex and pitot each give the reference speeds. Keep one of them.")
     role = "frequency" if settings.vortex else "dynamic pressure" if settings.pitot else "speed"

@@ -9,8 +9,9 @@ import numpy as np
 from metrocal.bench.forms import Listed, Needs
 from metrocal.bench.results import FittedCurve, Result, Results
 from metrocal.bench.section import Section
-from metrocal.curves.amending import Added, Parts, amend, foretold, parts_of
+from metrocal.curves.amending import Added, amend, as_first_fitted, foretold, form_of
 from metrocal.curves.fitted import Fitted
+from metrocal.curves.models.amended import Batch
 from metrocal.errors import InputError, quoted
 from metrocal.files.fields import Keys, PositiveValue
 from metrocal.files.job import BenchJob, TableFile
@@ -19,7 +20,7 @@ from metrocal.gum.observations import type_a
 from metrocal.gum.uncertain import Number, deviation_of, value_of
 from metrocal.gum.variables import Input, pool_of
 from metrocal.messages import Message, Notice
-from metrocal.procedures.hotwire.speeds import Sources, form_of
+from metrocal.procedures.hotwire.speeds import Sources, table_form
 from metrocal.procedures.recalibration import zones
 from metrocal.procedures.recalibration.points import LOG, NewPoint, NewPoints, Stripes, from_a_table, from_logs
 from metrocal.record import Layout, Remark, Stage
@@ -54,7 +55,7 @@ def needs(settings: Settings) -> Needs:
     if settings.stripes is None:
         if settings.logs:
             raise InputError("logs are those of a striped syringe. Add [stripes], or remove them.")
-        return Needs(form_of(settings), curves=curves)
+        return Needs(table_form(settings), curves=curves)
     if settings.vortex or settings.pitot or settings.temperature_correction:
         raise InputError(
             "vortex, pitot and temperature_correction are for a table of points. Remove them, or stripes."
@@ -65,15 +66,20 @@ def needs(settings: Settings) -> Needs:
     )
 
 
-def _with_the_new(parts: Parts, points: Sequence[NewPoint]) -> Parts:
-    """No new point is surer than the old ones lay about their curve."""
-    base, speeds = parts.base, np.array([value_of(point.speed) for point in points])
-    misses = base.residuals[base.y > 0] / base.y[base.y > 0]
-    scatter = max(math.sqrt(misses @ misses / max(base.dof, 1)), _LEAST_SCATTER)
+def _to_add(old: Fitted, points: Sequence[NewPoint]) -> Added:
+    """No new point is surer than the first ones lay about their curve."""
+    first, speeds = as_first_fitted(old), np.array([value_of(point.speed) for point in points])
+    misses = first.residuals[first.y > 0] / first.y[first.y > 0]
+    scatter = max(math.sqrt(misses @ misses / max(len(misses) - 3, 1)), _LEAST_SCATTER)
     x, u_x, u_y = np.array([(point.signal, point.u_signal, point.u_speed) for point in points]).T
-    return parts.with_more(
-        Added(x, speeds, u_x, np.hypot(u_y, scatter * speeds), 0 * x, np.ones(len(x))), _FADE
-    )
+    return Added(x, speeds, u_x, np.hypot(u_y, scatter * speeds), 0 * x)
+
+
+def _of_its_certificate(curve: Fitted) -> float:
+    """The largest relative uncertainty that it adds to the curve's own."""
+    if (profile := curve.certified) is None:
+        return 0.0
+    return float((profile.u[profile.at > 0] / profile.at[profile.at > 0]).max(initial=0.0))
 
 
 @dataclass(frozen=True)
@@ -124,14 +130,14 @@ class _Lines:
         )
 
 
-def _earlier(section: Section) -> tuple[Fitted, Parts, list[Message]]:
+def _earlier(section: Section) -> tuple[Fitted, list[Message]]:
     given = section.curves["recalibration", "curve"]
     with section.at("recalibration", "curve"):
         if given.other_serial:
             raise InputError(
                 f"it is of the item {quoted(given.other_serial)}. Give this probe's own certificate."
             )
-        parts = parts_of(given.fitted)
+        form_of(given.fitted)
     facts = [
         Message(
             "The values before the adjustment are by the earlier curve. After it, each line is by the new "
@@ -141,24 +147,23 @@ def _earlier(section: Section) -> tuple[Fitted, Parts, list[Message]]:
     ]
     if given.number:
         facts.insert(0, Message("The earlier curve is that of certificate {number}.", number=given.number))
-    return given.fitted, parts, facts
+    return given.fitted, facts
 
 
 def _errors(
-    bands: Sequence[Sequence[NewPoint]], old: Fitted, parts: Parts
+    bands: Sequence[Sequence[NewPoint]], old: Fitted, added: Added, batch: Batch
 ) -> tuple[list[Floats], list[Floats]]:
-    """The relative errors at each band's points, before and after. They are the last that were added."""
+    """The relative errors at each band's points, before and after."""
     numbers = np.repeat(np.arange(len(bands)), [len(band) for band in bands])
-    numbers = np.r_[np.full(len(parts.added.x) - len(numbers), -1), numbers]
     every = [numbers == number for number in range(len(bands))]
-    before = [old.value(parts.added.x[own]) / parts.added.y[own] - 1 for own in every]
-    return before, [foretold(parts, own) / parts.added.y[own] - 1 for own in every]
+    before = [old.value(added.x[own]) / added.y[own] - 1 for own in every]
+    return before, [foretold(old, added, batch, own) / added.y[own] - 1 for own in every]
 
 
 def _zones(
     settings: Recalibration, section: Section, old: Fitted, results: Sequence[Result]
 ) -> list[zones.Zone]:
-    base, unit = parts_of(old).base, old.y_unit
+    base, unit = as_first_fitted(old), old.y_unit
     ends = [float(pick(each.y[each.y > 0])) for each in (base, old) for pick in (np.min, np.max)]
     with section.at("recalibration", "zones"):
         edges = [stated_value(edge, unit) for edge in settings.zones] if settings.zones else ends[:2]
@@ -167,7 +172,7 @@ def _zones(
 
 
 def run(settings: Settings, section: Section) -> Results:
-    old, parts, facts = _earlier(section)
+    old, facts = _earlier(section)
     new = (
         from_logs(settings.stripes, section, old) if settings.stripes else from_a_table(settings, section, old)
     )
@@ -178,9 +183,11 @@ def run(settings: Settings, section: Section) -> Results:
                 f"there are {len(bands)} speeds or strokes, and testing the new curve takes {_FEWEST}. Add "
                 "some."
             )
-        parts = _with_the_new(parts, [point for band in bands for point in band])
-        curve = amend(parts, old, is_stated=False, is_certified_anew=True)
-        before, after = _errors(bands, old, parts)
+        added = _to_add(old, [point for band in bands for point in band])
+        batch = Batch(_FADE, is_stated=False, certified=_of_its_certificate(old))
+        curve = amend(old, added, batch)
+        before, after = _errors(bands, old, added, batch)
+        curve = replace(curve, certified=None)  # this certificate takes the place of the earlier
     misfit = 1.4826 * float(np.median([abs(errors.mean()) for errors in after]))
     lines = _Lines(section, replace(new, bands=bands), curve, misfit)
     as_left = [lines.result(band, errors, "after") for band, errors in zip(bands, after, strict=True)]

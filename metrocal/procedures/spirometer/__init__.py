@@ -143,6 +143,9 @@ def _adjust(recordings: Sequence[Recorded], test: Test) -> FittedCurve:
         )
     test.notes.append(Notice("after", text))
     test.add(strokes, "after")
+    if len(recordings) == 1 and test.fewest_flows("after") <= first.settings.degree > 1:
+        text = Message("The curve has as many terms as there are flows, so nothing tests it between them.")
+        test.warnings.append(Notice("few-flows", text))
     return FittedCurve("calibration", curve, warnings=curve.warnings)
 
 
@@ -176,6 +179,16 @@ def _facts(recordings: Sequence[Recorded], section: Section) -> Iterator[Message
             )
     for given in (each for each in section.curves.values() if each.number):
         yield Message("The present curve is that of certificate {number}.", number=given.number)
+
+
+def _unmet(recordings: Sequence[Recorded], curves: Sequence[FittedCurve], test: Test) -> Iterator[Notice]:
+    """Of the spirometer as it was left."""
+    if recordings:
+        yield from recordings[-1].lost_flows(test.window)
+        yield from recordings[-1].missing()
+    if any(not curve.fitted.diagnostics.monotonic for curve in curves):
+        text = Message("The new curve turns back between the flows that were tried, so it cannot be used.")
+        yield Notice("few-flows", text)
 
 
 def _note_the_window(window: tuple[float, float], test: Test) -> None:
@@ -223,7 +236,7 @@ def run(settings: Settings, section: Section) -> Results:
         notes=tuple(test.notes),
         warnings=tuple(test.warnings),
         untested=tuple(test.untested),
-        unmet=(*recordings[-1].lost_flows(test.window), *recordings[-1].missing()) if recordings else (),
+        unmet=tuple(_unmet(recordings, curves, test)),
         by_own_curve=bool(curves),
         same_flow=1 - 1 / ANOTHER_FLOW,
         layout=layout,

@@ -1,6 +1,7 @@
 """The errors of a spirometer's strokes, by direction and flow."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -152,6 +153,10 @@ class Test:
             results.append(self._result(band, scatter, stage))
         self.points += results
         self._characterise(strokes, results, stage == "after")
+
+    def fewest_flows(self, stage: Stage) -> int:
+        """Those of the direction that has the fewest."""
+        return min(Counter(point.direction for point in self.points if point.stage == stage).values())
 
     def add(self, strokes: Sequence[Measured], stage: Stage | None) -> None:
         corrected = [replace(s, volume=value_of(self.section.indicated(s.volume, LITRE))) for s in strokes]

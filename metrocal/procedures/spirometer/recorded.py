@@ -9,7 +9,7 @@ import numpy as np
 from metrocal.bench.section import Section
 from metrocal.curves.fitted import Fitted
 from metrocal.errors import located
-from metrocal.flow.movements import CLIPPED, CUT, Movement
+from metrocal.flow.movements import CLIPPED, CUT, MISSING, Movement
 from metrocal.flow.spirogram import Wire
 from metrocal.flow.strokes import LITRES_A_SECOND, SECOND, Recording, read_recording, times_of
 from metrocal.messages import Message, Notice
@@ -94,6 +94,10 @@ class Recorded:
         flow = self._flow(lost)
         if lost.cause == CLIPPED:  # the spirometer cannot read this flow, however well it reads a slower one
             return any(flow <= 1.1 * other for other in flows)
+        if lost.cause == MISSING:  # its time says little, and its signal at least this much
+            return lost.peak < 1.1 * max(each.peak for each in self.recording.strokes) and any(
+                other / ANOTHER_FLOW < flow < other * ANOTHER_FLOW for other in flows
+            )
         slowest = flow * min(lost.size, 1.0)
         return any(slowest / ANOTHER_FLOW < other < flow * ANOTHER_FLOW for other in flows)
 
@@ -106,7 +110,7 @@ class Recorded:
         for stroke in sorted(lost, key=self._flow, reverse=True):
             way, flow = self._directions[stroke], self._flow(stroke)
             is_no_try = stroke.cause == _OTHER_WAY or (stroke.cause == CUT and stroke.size < 0.5)
-            is_asked_for = window[0] / 1.1 <= flow <= window[1] * 1.1
+            is_asked_for = stroke.cause == MISSING or window[0] / 1.1 <= flow <= window[1] * 1.1
             if is_asked_for and not is_no_try and not self._is_made_up_for(stroke, flows[way]):
                 flows[way].append(flow)
                 text = Message(
@@ -117,7 +121,14 @@ class Recorded:
                 yield Notice("lost-flow", text)
 
     def missing(self) -> Iterator[Notice]:
-        """Where the job says how many strokes were made."""
+        """Strokes of which the spirometer sensed little or nothing."""
+        highest = max(each.peak for each in self.recording.strokes)
+        if sum(each.is_a_knock and each.peak > highest for each in self.recording.movements) > 1:
+            text = Message(
+                "Several brief signals go higher than any whole stroke, so the spirometer may cut out at high "
+                "flows."
+            )
+            yield Notice("lost-flow", text)
         made, found = self.settings.strokes, sum(not each.is_no_stroke for each in self.recording.movements)
         if made and found < made:
             text = Message(
