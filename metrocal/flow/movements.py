@@ -24,6 +24,7 @@ _SMALL = 0.15  # likewise: a knock or a rebound moves less
 _ONE_STROKE = 1.3  # likewise: the pieces of one stroke move less
 _INSTANT = 0.12  # s; no hand makes a stroke in less, or turns round
 _HESITATION = 0.3  # s
+_HALT = 2.0  # s; a faint movement so near to a stroke may be its first or its last push
 
 CUT = Message("the recording starts or ends within it")
 CLIPPED = Message("the signal is clipped")
@@ -206,12 +207,64 @@ def _with_their_hesitations(found: Sequence[Movement], time: Floats) -> list[Mov
     return [*joined, *slips]
 
 
-def _joined(found: Sequence[Movement]) -> Iterator[Movement]:
-    """A hand may halt for longer. Where the piston goes to and fro, it cannot go one way twice."""
+def _goes_to_and_fro(found: Sequence[Movement]) -> bool:
     one_way = [list(own) for _, own in groupby(found, lambda each: each.direction)]
-    alternates = len(one_way) > 2 and np.mean([len(own) == 1 for own in one_way]) > 0.6
-    for own in one_way:
-        yield from [_as_one(own)] if alternates and sum(each.size for each in own) < _ONE_STROKE else own
+    return len(one_way) > 2 and bool(np.mean([len(own) == 1 for own in one_way]) > 0.6)
+
+
+def _is_a_push(piece: Movement, gap: float) -> bool:
+    return piece.steps.sum() >= _INSTANT and (gap < _HALT or piece.size > _NOTICEABLE)
+
+
+def _carries_on(stroke: Movement, slips: Sequence[Movement], piece: Movement, time: Floats) -> bool:
+    """A small piece after a slip may be a stroke that was hardly sensed, unless the slip is a rebound."""
+    if piece.direction != stroke.direction or stroke.size + piece.size >= _ONE_STROKE:
+        return False
+    if piece.size >= _SMALL:
+        return True
+    if slips and _gap(stroke, slips[0], time) >= _HESITATION:
+        return False
+    return _is_a_push(piece, _gap([stroke, *slips][-1], piece, time))
+
+
+def _leads_in(piece: Movement, stroke: Movement, earlier: Movement | None, time: Floats) -> bool:
+    if piece.direction != stroke.direction or piece.size + stroke.size >= _ONE_STROKE:
+        return False
+    is_a_rebound = earlier is not None and _gap(earlier, piece, time) < _HESITATION
+    return not is_a_rebound and _is_a_push(piece, _gap(piece, stroke, time))
+
+
+def _with_their_halts(found: Sequence[Movement], time: Floats) -> list[Movement]:
+    """A hand may halt for longer. Where the piston goes to and fro, it cannot go one way twice."""
+    if not _goes_to_and_fro([each for each in found if each.size >= _SMALL]):
+        return list(found)
+    joined: list[Movement] = []
+    small: list[Movement] = []
+    for each in found:
+        if joined and _carries_on(joined[-1], small, each, time):
+            jolts = [own for own in small if own.direction == each.direction]
+            slips = [own for own in small if own.direction != each.direction]
+            joined[-1], small = _as_one([joined[-1], *slips, each]), jolts
+        elif each.size < _SMALL:
+            small.append(each)
+        elif small and _leads_in(small[-1], each, joined[-1] if joined else None, time):
+            joined, small = [*joined, *small[:-1], _as_one([small[-1], each])], []
+        else:
+            joined, small = [*joined, *small, each], []
+    return sorted([*joined, *small], key=lambda each: each.places[0])
+
+
+def _beside_a_gap(found: Sequence[Movement], time: Floats, step: float) -> list[Movement]:
+    """A stroke may have gone on after a hesitation, unseen. A logger that stops at every rest has lost nothing."""
+    before = np.flatnonzero(np.diff(time) > max(5 * step, _INSTANT))
+    if len(before) > len(found) / 3:
+        return list(found)
+
+    def is_near(each: Movement) -> bool:
+        waits = np.r_[time[before] - time[each.places[-1]], time[each.places[0]] - time[before + 1]]
+        return bool(((waits >= 0) & (waits < _HESITATION)).any())
+
+    return [replace(each, cause=each.cause or MISSING) if is_near(each) else each for each in found]
 
 
 def _small_ones(found: Sequence[Movement], time: Floats) -> dict[Movement, str | None]:
@@ -251,9 +304,7 @@ def movements_in(raw: Floats, time: Floats, rest: Rest, is_a_flow: bool) -> list
         for each, size in zip(found, sizes, strict=True)
         if size > _A_TREMOR
     ]
-    found = _with_their_hesitations(found, time)
+    found = _with_their_halts(_with_their_hesitations(_beside_a_gap(found, time, step), time), time)
     small = _small_ones([each for each in found if each.cause != MISSING or each.size >= _SMALL], time)
     named = [replace(each, cause=cause) for each, cause in small.items() if cause]
-    return sorted(
-        [*_joined([each for each in found if each not in small]), *named], key=lambda each: each.places[0]
-    )
+    return sorted([*(each for each in found if each not in small), *named], key=lambda each: each.places[0])

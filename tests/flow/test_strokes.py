@@ -225,3 +225,41 @@ def test_three_flows_do_not_test_a_cubic():
         lambda flow: 30 * flow + 3 * flow * np.abs(flow)
     )
     assert "few-flows" in codes(checked(signal, "Pa", adjust=True))
+
+
+HALT = [0] * 40
+
+
+@pytest.mark.parametrize(
+    ("before", "within", "after"),
+    [
+        ([], [], HALT + [0.18] * 30),  # a last push of under 2 %
+        ([0.18] * 30 + HALT, [], []),
+        ([], HALT + [-0.25] * 20 + HALT, []),
+        ([], [], [-1.2] * 10 + HALT + [0.6] * 20),  # a rebound, and the piston pushed home again
+    ],
+)
+def test_what_moves_about_a_long_halt_counts_once(before, within, after):
+    half = np.full(100, 1.5 - sum(before + within + after) / 200)
+    stroke = np.r_[before, half, within, half, after, np.zeros(250)]
+    plain = np.r_[np.full(200, 1.5), np.zeros(250)]
+    signal = np.r_[np.zeros(100), plain, -plain, stroke, -plain, plain, -plain]
+    strokes = found(signal + np.random.default_rng(1).normal(0, 1e-3, len(signal)))
+    assert strokes.rejected == () and strokes.volumes().magnitude == pytest.approx([3] * 6, rel=1e-3)
+
+
+def test_a_gap_that_begins_in_a_hesitation_may_hide_the_rest_of_the_stroke():
+    signal = Simulated(both_ways(1, 2, 4)).signal()
+    signal[370:400] = signal[:30]
+    time = np.arange(len(signal)) / 100
+    kept = (time < 3.8) | (time > 4.3)
+    strokes = mc.find_strokes(mc.quantity(signal[kept], "L/s"), mc.quantity(time[kept], "s"))
+    assert [stroke.cause for stroke in strokes.rejected] == ["samples are missing within it"]
+
+
+def test_a_sensor_that_dies_early_in_four_strokes_fails():
+    flow = Simulated(both_ways(1, 2, 4, times=3)).flow()
+    for start in np.flatnonzero(np.diff(np.abs(flow) > 0) & (flow[1:] != 0))[-4:]:
+        flow[start + 10 : start + 80] = 0
+    record = checked(flow + np.random.default_rng(1).normal(0, 1e-3, len(flow)))
+    assert record.conformity.verdict == "fail" and "lost-flow" in codes(record)

@@ -123,10 +123,10 @@ class Recorded:
     def missing(self) -> Iterator[Notice]:
         """Strokes of which the spirometer sensed little or nothing."""
         highest = max(each.peak for each in self.recording.strokes)
-        if sum(each.is_a_knock and each.peak > highest for each in self.recording.movements) > 1:
+        knocks = [each for each in self.recording.movements if each.is_a_knock]
+        if len(knocks) > 3 or sum(each.peak > highest for each in knocks) > 1:
             text = Message(
-                "Several brief signals go higher than any whole stroke, so the spirometer may cut out at high "
-                "flows."
+                "Several brief signals are no whole strokes, so the spirometer may cut out at high flows."
             )
             yield Notice("lost-flow", text)
         made, found = self.settings.strokes, sum(not each.is_no_stroke for each in self.recording.movements)
