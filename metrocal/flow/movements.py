@@ -23,6 +23,7 @@ _NOTICEABLE = 0.02  # likewise
 _SMALL = 0.15  # likewise: a knock or a rebound moves less
 _ONE_STROKE = 1.3  # likewise: the pieces of one stroke move less
 _INSTANT = 0.12  # s; no hand makes a stroke in less, or turns round
+_BLOW = 0.05  # s; no hand even pushes in less
 _HESITATION = 0.3  # s
 _HALT = 2.0  # s; a faint movement so near to a stroke may be its first or its last push
 
@@ -30,6 +31,7 @@ CUT = Message("the recording starts or ends within it")
 CLIPPED = Message("the signal is clipped")
 MISSING = Message("samples are missing within it")
 _FAINT = Message("it lasts as long as a stroke, and reads next to nothing")
+_STRAY = Message("it moves next to nothing, and is no part of a stroke")
 _KNOCK = Message("it lasts only an instant, as a knock does")
 _REBOUND = Message("it runs straight on from another stroke, as a rebound does")
 
@@ -164,6 +166,10 @@ def _damage(found: Movement, raw: Floats, time: Floats, is_noisy: bool, step: fl
     )
 
 
+def _start(movement: Movement) -> int:
+    return int(movement.places[0])
+
+
 def _gap(first: Movement, second: Movement, time: Floats) -> float:
     return float(time[second.places[0]] - time[first.places[-1]])
 
@@ -213,16 +219,20 @@ def _goes_to_and_fro(found: Sequence[Movement]) -> bool:
 
 
 def _is_a_push(piece: Movement, gap: float) -> bool:
-    return piece.steps.sum() >= _INSTANT and (gap < _HALT or piece.size > _NOTICEABLE)
+    return piece.steps.sum() >= _INSTANT if piece.size > _NOTICEABLE else gap < _HALT
+
+
+def _outweighs(piece: Movement, slips: Sequence[Movement]) -> bool:
+    """Small movements of one size, to and fro, are strokes that were hardly sensed."""
+    return piece.size > 2 * sum(each.size for each in slips)
 
 
 def _carries_on(stroke: Movement, slips: Sequence[Movement], piece: Movement, time: Floats) -> bool:
-    """A small piece after a slip may be a stroke that was hardly sensed, unless the slip is a rebound."""
     if piece.direction != stroke.direction or stroke.size + piece.size >= _ONE_STROKE:
         return False
     if piece.size >= _SMALL:
         return True
-    if slips and _gap(stroke, slips[0], time) >= _HESITATION:
+    if slips and _gap(stroke, slips[0], time) >= _HESITATION and not _outweighs(piece, slips):
         return False
     return _is_a_push(piece, _gap([stroke, *slips][-1], piece, time))
 
@@ -247,11 +257,13 @@ def _with_their_halts(found: Sequence[Movement], time: Floats) -> list[Movement]
             joined[-1], small = _as_one([joined[-1], *slips, each]), jolts
         elif each.size < _SMALL:
             small.append(each)
-        elif small and _leads_in(small[-1], each, joined[-1] if joined else None, time):
-            joined, small = [*joined, *small[:-1], _as_one([small[-1], each])], []
         else:
-            joined, small = [*joined, *small, each], []
-    return sorted([*joined, *small], key=lambda each: each.places[0])
+            stroke, earlier = each, joined[-1] if joined else None
+            for first in reversed(range(len(small))):
+                if _outweighs(small[first], small[first + 1 :]) and _leads_in(small[first], stroke, earlier, time):
+                    stroke, small = _as_one([*small[first:], stroke]), small[:first]
+            joined, small = [*joined, *small, stroke], []
+    return sorted([*joined, *small], key=_start)
 
 
 def _beside_a_gap(found: Sequence[Movement], time: Floats, step: float) -> list[Movement]:
@@ -281,7 +293,8 @@ def _small_ones(found: Sequence[Movement], time: Floats) -> dict[Movement, str |
             stands_alone = each.cause is None and all(
                 _gap(*pair, time) > _HESITATION for pair in pairwise(near)
             )
-            small[each] = _FAINT if stands_alone and each.steps.sum() > shortest / 2 else None
+            is_faint = stands_alone and each.steps.sum() > shortest / 2
+            small[each] = _FAINT if is_faint else _STRAY if each.size > _NOTICEABLE / 2 else None
     return small
 
 
@@ -304,7 +317,9 @@ def movements_in(raw: Floats, time: Floats, rest: Rest, is_a_flow: bool) -> list
         for each, size in zip(found, sizes, strict=True)
         if size > _A_TREMOR
     ]
-    found = _with_their_halts(_with_their_hesitations(_beside_a_gap(found, time, step), time), time)
+    blows = [each for each in found if each.steps.sum() < _BLOW and each.size < _SMALL and not each.cause]
+    found = _beside_a_gap([each for each in found if each not in blows], time, step)
+    found = sorted([*_with_their_halts(_with_their_hesitations(found, time), time), *blows], key=_start)
     small = _small_ones([each for each in found if each.cause != MISSING or each.size >= _SMALL], time)
     named = [replace(each, cause=cause) for each, cause in small.items() if cause]
-    return sorted([*(each for each in found if each not in small), *named], key=lambda each: each.places[0])
+    return sorted([*(each for each in found if each not in small), *named], key=_start)

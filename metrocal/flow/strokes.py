@@ -84,7 +84,15 @@ class Recording:
             for each in self.movements
             if each.cause
         ]
-        return tuple(Notice("rejected-stroke", text) for text in texts)
+        notices = [Notice("rejected-stroke", text) for text in texts]
+        steps, lengths = np.diff(self.time), [float(each.steps.sum()) for each in self.strokes]
+        if lengths and (long := np.flatnonzero(steps > max(min(lengths), 5 * np.median(steps)))).size:
+            text = Message(
+                "The recording has a gap at {time:n} in which a whole stroke may have been lost.",
+                time=f"{self.time[long[0]]:.1f} s",
+            )
+            notices.append(Notice("recording-gap", text))
+        return tuple(notices)
 
     def refuse_if_empty(self) -> None:
         if not self.strokes:

@@ -263,3 +263,19 @@ def test_a_sensor_that_dies_early_in_four_strokes_fails():
         flow[start + 10 : start + 80] = 0
     record = checked(flow + np.random.default_rng(1).normal(0, 1e-3, len(flow)))
     assert record.conformity.verdict == "fail" and "lost-flow" in codes(record)
+
+
+def test_a_blow_beside_a_stroke_is_no_volume_and_two_first_pushes_are():
+    push, plain = [0.25] * 20 + [0] * 50, np.r_[np.full(200, 1.5), np.zeros(250)]
+    struck = np.r_[np.full(200, 1.5), np.zeros(15), [3.0] * 4, np.zeros(250)]
+    pushed = np.r_[push, push, np.full(200, 1.45), np.zeros(250)]
+    signal = np.r_[np.zeros(100), plain, -struck, pushed, -plain, plain, -plain]
+    strokes = found(signal + np.random.default_rng(1).normal(0, 1e-3, len(signal)))
+    assert len(strokes.rejected) == 1 and strokes.volumes().magnitude == pytest.approx([3] * 6, rel=1e-3)
+
+
+def test_a_gap_that_could_hold_a_stroke_is_reported():
+    signal = Simulated(both_ways(1, 2, 4), pause=2).signal()
+    time = np.arange(len(signal)) / 100 + 3 * (np.arange(len(signal)) > 600)
+    strokes = mc.find_strokes(mc.quantity(signal, "L/s"), mc.quantity(time, "s"))
+    assert [warning.code for warning in strokes.warnings] == ["recording-gap"]
