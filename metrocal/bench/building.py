@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 from metrocal import record
@@ -17,7 +17,7 @@ from metrocal.bench.reader import Reader
 from metrocal.bench.readings import Comparison
 from metrocal.bench.rows import read_rows
 from metrocal.bench.section import Bench, Effect, Interval, Section
-from metrocal.bench.sheet import Context
+from metrocal.bench.sheet import Context, Sheet
 from metrocal.bench.site import Site
 from metrocal.bench.sizes import Scale, StatedError
 from metrocal.bench.standard_loading import Loader, SourceCheck, load_standards
@@ -36,12 +36,16 @@ from metrocal.messages import Message, Notice
 
 @dataclass(frozen=True)
 class Options:
-    """`rule` takes the place of the job's. `held` has a record's statement of conformity for each section."""
+    """`rule` takes the place of the job's. `held` has a record's statement of conformity for each section.
+
+    Each table is added to `opened` as it is opened, so that how far it was understood shows after an error too.
+    """
 
     for_certificate: bool = False
     rule: str | None = None
     held: Sequence[record.Conformity | None] = ()
     check_source: SourceCheck | None = None
+    opened: list[Sheet] = field(default_factory=list)
 
 
 @contextmanager
@@ -168,7 +172,7 @@ class _Builder:
         title, item = heading.title if heading else None, Scale(job.item.range, job.item.resolution)
         item_units = [given.unit for given in (item.resolution, *(item.range or ())[1:]) if given]
         context = Context(ledger, index, title, item_units, list(dict.fromkeys(units_in(job))))
-        reader = Reader(site, context, heading.where if heading else {}, self.parsed)
+        reader = Reader(site, context, heading.where if heading else {}, self.parsed, self.options.opened)
         with in_section(title), site.naming():
             needs, compared = self.needs_of(job), None
             loader = Loader(
@@ -236,6 +240,14 @@ class _Builder:
                 ledger=ledger,
                 digits=job.certificate.digits,
             )
+
+
+def standards_alone(loaded: LoadedSection, sources: Sources, options: Options) -> tuple[Standard, ...]:
+    """A job's standards, with no readings to use them on."""
+    site, context = Site(loaded.document, sources), Context(Ledger(), 0, None, [])
+    reader = Reader(site, context, {}, {}, options.opened)
+    with site.naming():
+        return load_standards(Loader(loaded.job, reader, False, (), options.check_source), ())
 
 
 def _whole_item(loaded: LoadedSection) -> Scale:

@@ -72,6 +72,7 @@ class Reader:
     context: Context
     where: Mapping[str, Sequence[CellValue]]
     parsed: dict[object, Cells]
+    opened: list[Sheet]
 
     def open(
         self,
@@ -92,4 +93,5 @@ class Reader:
         if is_own and self.where:
             with self.site.at("sections", 0, "where").naming():
                 cells, picked_by = _picked(cells, self.where), [cells.index(column) for column in self.where]
-        return Sheet(self.context, file, cells, settings, site, roles, names, picked_by)
+        self.opened.append(sheet := Sheet(self.context, file, cells, settings, site, roles, names, picked_by))
+        return sheet

@@ -64,6 +64,7 @@ class Sheet:
         self.picked_by, self.item_units = picked_by, context.item_units
         self._context, self._file, self._names = context, file, NAMES | dict(names)
         self._has_settings = bool(roles)  # a standard's table has none in the job
+        self.offered_roles = tuple(dict.fromkeys([*roles, *COMMON_ROLES]))
         self._roles: dict[int, str] = {}
         self._units: dict[int, Unit] = {}
         self._row_units: dict[int, list[Unit]] = {}
@@ -73,7 +74,7 @@ class Sheet:
         self.mapped: dict[str, list[int]] = {}
         with site.at("columns").naming():
             for role, columns in settings.columns.items():
-                one_of("role", role, (*roles, *COMMON_ROLES))
+                one_of("role", role, self.offered_roles)
                 self.mapped[role] = [cells.index(column) for column in columns]
                 for index in self.mapped[role]:
                     if index in self._roles:
@@ -338,14 +339,10 @@ class Sheet:
                     + (remedy or f"Make a job for each {role}, or a section.")
                 )
 
-    def finish(self, points: str | None, measured: Collection[int] = ()) -> None:
-        """Enter in the ledger how the table was read. `measured` are the columns of the item's readings."""
-        context = self._context
-        idle = [*self._unspent_units, *(self.cells.names[i] for i in self._stated if i not in self._units)]
-        if idle:
-            text = f"units: no column that is read takes the unit given for {quoted(min(idle))}."
-            context.ledger.warn(Notice("unused-input", text))
-        columns = {
+    @property
+    def columns(self) -> dict[int, ColumnAsRead]:
+        """Those that have a role so far."""
+        return {
             index: ColumnAsRead(
                 name=self.cells.names[index],
                 role=role,
@@ -353,6 +350,19 @@ class Sheet:
             )
             for index, role in self._roles.items()
         }
+
+    def mapped_role(self, index: int) -> str | None:
+        """That which the job gives a column."""
+        given = self.settings.columns.items()
+        return next((role for role, columns in given if index in map(self.cells.index, columns)), None)
+
+    def finish(self, points: str | None, measured: Collection[int] = ()) -> None:
+        """Enter in the ledger how the table was read. `measured` are the columns of the item's readings."""
+        context = self._context
+        idle = [*self._unspent_units, *(self.cells.names[i] for i in self._stated if i not in self._units)]
+        if idle:
+            text = f"units: no column that is read takes the unit given for {quoted(min(idle))}."
+            context.ledger.warn(Notice("unused-input", text))
         left_out = tuple(self._left_out)
         context.ledger.table(
             TableUse(
@@ -360,7 +370,7 @@ class Sheet:
                 context.index,
                 context.title,
                 self.cells,
-                columns,
+                self.columns,
                 frozenset(measured),
                 points,
                 left_out,

@@ -123,7 +123,7 @@ def _curve(record: Record, index: int, tables: Tables, say: Language) -> dict[st
     }
 
 
-def _place_of(record: Record, index: int, say: Language) -> str:
+def name_of_point(record: Record, index: int, say: Language) -> str:
     point = record.points[index]
     at = point.reference if point.reference is not None else point.value or 0.0
     place = place_of(point, record.certificate.digits)
@@ -226,7 +226,7 @@ def _budgets(record: Record, tables: Tables, say: Language) -> list[dict[str, An
                     "equation": equation if is_first else [],
                     "has_others": len(own) > 1,
                     "is_worst": choice == "worst",
-                    "point": _place_of(record, place, say),
+                    "point": name_of_point(record, place, say),
                     "table": budget_table(tables, place),
                 }
             )
@@ -268,7 +268,7 @@ def _view(record: Record, look: Mapping[str, bytes], digest: str, say: Language)
         "curves": [_curve(record, index, tables, say) for index in range(len(record.curves))],
         "budgets": _budgets(record, tables, say),
         "budget": budget_table(tables, record.worst_point),
-        "worst_point": _place_of(record, record.worst_point, say),
+        "worst_point": name_of_point(record, record.worst_point, say),
         "notes": statements.notes(record, say),
         "closing": standing.closing(record, say),
         "recompute": standing.recompute(record, say),

@@ -26,9 +26,9 @@ _POLICY = re.compile(
 
 @dataclass(frozen=True)
 class Signing:
-    """`key` is a PKCS#12 file, or `token` a PKCS#11 library. `password` is that of the one or the other."""
+    """`key` is a PKCS#12 file or its bytes; or `token` is a PKCS#11 library. `password` is that of either."""
 
-    key: StrPath | None = None
+    key: StrPath | bytes | None = None
     password: str | None = None
     token: StrPath | None = None
     label: str | None = None
@@ -69,10 +69,10 @@ def pyhanko() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def _key_in(path: StrPath, password: str | None) -> "Key":
+def _key_in(file: StrPath | bytes, password: str | None) -> "Key":
     from pyhanko.sign.signers import SimpleSigner
 
-    data = read_bytes(path, limits.SETTINGS_BYTES)
+    data = file if isinstance(file, bytes) else read_bytes(file, limits.SETTINGS_BYTES)
     try:
         key = SimpleSigner.load_pkcs12_data(data, [], passphrase=password.encode() if password else None)
     except (OSError, ValueError, TypeError, AttributeError):
@@ -126,9 +126,9 @@ class Signer:
 
             self._authority = Authority(signing.timestamp) if signing.timestamp else None
             self._policy = _under_policy(signing.policy) if signing.policy else None
-            with located(signing.key or signing.token):
+            with located("the key's file" if isinstance(signing.key, bytes) else signing.key or signing.token):
                 if signing.token is None:
-                    self._key = _key_in(signing.key or "", signing.password)
+                    self._key = _key_in(signing.key or b"", signing.password)
                 else:
                     from metrocal.certificate.tokens import key_on_token
 

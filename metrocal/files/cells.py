@@ -22,6 +22,7 @@ from metrocal.files.layout import (
     lay_out,
     refuse_titles_in_other_units,
     refuse_titles_of_series,
+    shown,
 )
 from metrocal.files.names import fold
 from metrocal.files.options import TableOptions
@@ -346,7 +347,8 @@ class Cells:
         return values
 
 
-def _grid(data: bytes, options: TableOptions) -> Grid:
+def grid_of(data: bytes, options: TableOptions) -> Grid:
+    """The whole sheet, before a table is sought in it."""
     if is_workbook(data):
         if options.encoding is not None:
             raise InputError("encoding: a workbook knows its own. Remove the setting.")
@@ -363,11 +365,27 @@ def _grid(data: bytes, options: TableOptions) -> Grid:
     )
 
 
+def _without_rows(grid: Grid, numbers: Collection[int]) -> Grid:
+    if not numbers:
+        return grid
+    left_out = {row.number: row for row in grid.rows if row.number in numbers}
+    if absent := sorted(set(numbers) - left_out.keys()):
+        raise InputError(f"leave_out: row {absent[0]} holds nothing. Correct the number, or remove it.")
+    notices = [
+        Notice(
+            "skipped-row", Message("Row {row} is left out by the job: {text}.", row=row.number, text=shown(row))
+        )
+        for row in left_out.values()
+    ]
+    kept = [row for row in grid.rows if row.number not in left_out]
+    return replace(grid, rows=kept, notices=[*grid.notices, *notices])
+
+
 def parse_cells(data: bytes, source: str, options: TableOptions, *, takes_titles: bool = False) -> Cells:
     """With `takes_titles`, the caller makes sense of titles such as "As found" among the readings."""
     with located(source):
         options.check()
-        selection = select(_grid(data, options), options)
+        selection = select(_without_rows(grid_of(data, options), options.leave_out), options)
         grid = without_hidden(selection.grid, options.hidden)
         last_row = options.last_row or (options.area.bottom if options.area else None)
         layout = lay_out(grid, options.header, last_row)

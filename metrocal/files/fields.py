@@ -224,7 +224,7 @@ _STRING = WithJsonSchema({"type": "string"})
 _STRING_OR_NUMBER = WithJsonSchema({"type": ["string", "number"]})
 
 Text = Annotated[str, BeforeValidator(_text), Field(max_length=5000)]
-Date = Annotated[datetime.date, PlainValidator(read_date), _STRING]
+Date = Annotated[datetime.date, PlainValidator(read_date), WithJsonSchema({"type": "string", "x-date": True})]
 Value = Annotated[Measure, PlainValidator(_quantity), _STRING_OR_NUMBER]
 PositiveValue = Annotated[Measure, PlainValidator(_positive), _STRING_OR_NUMBER]
 Size = Annotated[Specification, PlainValidator(_size), _STRING_OR_NUMBER]

@@ -63,6 +63,13 @@ def _missing(job: Document) -> list[str]:
     return [job.fault(place, _MISSING, present=False) for place in places if job.owner(place)[0].key]
 
 
+def lacking(sources: Sources) -> list[str]:
+    """What a certificate needs and the job does not have, whatever its other faults."""
+    job = read_document(sources, sources.job)
+    _include_all(job, sources, [Job])
+    return _missing(job)
+
+
 def out_of_date(
     calibrated: datetime.date | None, since: datetime.date | None, until: datetime.date | None
 ) -> str | None:

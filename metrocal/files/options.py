@@ -1,5 +1,6 @@
 """The settings that say how a table's file is read. Each is needed only where the file leaves a doubt."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from metrocal.errors import InputError, located, one_of, quoted
@@ -21,6 +22,7 @@ class TableOptions:
     first_row: int | None = None
     last_row: int | None = None
     hidden: str | None = None
+    leave_out: Sequence[int] = ()
 
     def check(self) -> None:
         if self.delimiter is not None and self.delimiter not in DELIMITERS.values():

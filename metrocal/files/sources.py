@@ -17,13 +17,31 @@ def is_absolute(written: str) -> bool:
     return bool(re.match(r"[/\\]|[A-Za-z]:", written))
 
 
+def is_within(root: Path, path: Path) -> bool:
+    """Both as it is written, and after any links. The first is settled without a look at the disk."""
+    try:
+        return Path(os.path.abspath(path)).is_relative_to(
+            os.path.abspath(root)
+        ) and path.resolve().is_relative_to(root.resolve())
+    except (OSError, ValueError, RuntimeError):
+        return False
+
+
+def _outside(written: str) -> InputError:
+    return InputError(f"{quoted(written)} is outside the laboratory's folder. Upload the file instead.")
+
+
 class Sources:
-    """A file's key is its path from the job's folder, with forward slashes."""
+    """A file's key is its path from the job's folder, with forward slashes. No file outside `root` is read."""
 
     def __init__(
-        self, job: str, folder: Path | None = None, embedded: Mapping[str, bytes] | None = None
+        self,
+        job: str,
+        folder: Path | None = None,
+        embedded: Mapping[str, bytes] | None = None,
+        root: Path | None = None,
     ) -> None:
-        self.job, self._folder, self._embedded = job, folder, embedded or {}
+        self.job, self._folder, self._embedded, self._root = job, folder, embedded or {}, root
         self.files: dict[str, bytes] = {}
         self._places: dict[str, Path] = {}
 
@@ -42,6 +60,8 @@ class Sources:
     def key(self, written: str, referrer: str) -> str:
         """The file that `referrer` names so."""
         path = written.replace("\\", "/")
+        if self._root is not None and is_absolute(path):
+            raise _outside(written)
         if self._folder is None or not is_absolute(path):
             key = posixpath.normpath(posixpath.join(posixpath.dirname(referrer), path))
             if referrer in self._places:
@@ -76,6 +96,8 @@ class Sources:
     def read(self, key: str, limit: int) -> bytes:
         if key not in self.files:
             if self._folder is not None and key not in self._embedded:
+                if self._root is not None and not is_within(self._root, self._folder / key):
+                    raise _outside(key)
                 self.files[key] = read_bytes(self._places.get(key) or self._folder / key, limit)
             elif key in self._embedded and len(self._embedded[key]) <= limit:
                 self.files[key] = self._embedded[key]

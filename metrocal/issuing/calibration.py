@@ -21,10 +21,14 @@ from metrocal.storage import StrPath, is_hidden, read_bytes
 
 @dataclass(frozen=True)
 class Given:
-    """A job's file, and any files that are given in memory in the place of those on the disk."""
+    """A job's file, and any files that are given in memory in the place of those on the disk.
+
+    With a `root`, the job may name no file outside that folder.
+    """
 
     path: Path
     files: Mapping[str, bytes] = field(default_factory=dict)
+    root: Path | None = None
 
     @classmethod
     def of(cls, job: StrPath | Mapping[str, object], tables: Mapping[str, object] | None = None) -> "Given":
@@ -40,8 +44,11 @@ class Given:
         path = Path(job)
         return cls(path / "job.toml" if (path / "job.toml").is_file() else path, files)
 
+    def sources(self) -> Sources:
+        return Sources(self.path.name, self.path.parent, self.files, self.root)
+
     def run(self, options: Options) -> tuple[Calibrated, Sources]:
-        sources = Sources(self.path.name, self.path.parent, self.files)
+        sources = self.sources()
         made = run_job(sources, options)
         if sources.unread:
             raise InputError(

@@ -104,7 +104,7 @@ class Verification(Reported):
         lines = (f"  {name}: {' '.join(str(value).split())}" for name, value in facts.items() if value)
         return ["Its record states this. Compare it with the pages:", *lines]
 
-    def _origin(self) -> Iterator[str]:
+    def origin(self) -> Iterator[str]:
         if not self.signed:
             yield "It is not signed: this proves that it is consistent, not who issued it."
         for place, signature in enumerate(self.signatures):
@@ -117,7 +117,7 @@ class Verification(Reported):
         name = f"Certificate {' '.join(self.number.split())}" if self.number else "The certificate"
         if self.agrees:
             finding = f"{name} agrees: its inputs give its record, and its pages' text has those results."
-            return Report([finding, *self._stated(), *self._origin(), *self.notes])
+            return Report([finding, *self._stated(), *self.origin(), *self.notes])
         if not self.intact:
             signers = [f"It carries the signatures of: {'; '.join(self.signers)}."] if self.signers else []
             return Report(
@@ -131,7 +131,7 @@ class Verification(Reported):
                 "A correction in metrocal can cause this, and so can a forgery that names an earlier version: "
                 "it is no proof of honesty. Ask the laboratory to check the certificate, and to replace it.",
                 *self._stated(),
-                *(self._origin() if self.signed else []),
+                *(self.origin() if self.signed else []),
                 *self.notes,
             ]
         )

@@ -68,6 +68,14 @@ def _inputs(listed: proof.Proof, files: dict[str, bytes]) -> dict[str, bytes]:
     return {path: files[name] for path, name in listed.inputs.items() if name in files}
 
 
+def embedded_job(data: bytes) -> tuple[str, dict[str, bytes]]:
+    """The path of a PDF certificate's job, and each of its inputs by its path."""
+    with opened(data) as pdf:
+        files = attachments(pdf, Unpacker())
+    listed = _read_proof(files)
+    return listed.job, _inputs(listed, files)
+
+
 def _file_differences(listed: proof.Proof, files: dict[str, bytes], record: Record) -> Iterator[str]:
     hashes = [
         *listed.files.items(),

@@ -29,6 +29,8 @@ class TableFile(Keys):
     """The number of the header's row, or false."""
     first_row: int | None = None
     last_row: int | None = None
+    leave_out: Annotated[list[int], BeforeValidator(listed, list[int] | int)] = []
+    """The numbers of rows that are not to be read. The certificate lists them."""
     hidden: Literal["use", "skip"] | None = None
     """What to do with a workbook's hidden rows and columns."""
     columns: dict[str, Annotated[list[Column], BeforeValidator(listed, list[Column] | Column)]] = {}

@@ -91,3 +91,11 @@ def read_workbook(data: bytes, sheet: str | int | None) -> Grid:
         raise InputError(
             f"this workbook cannot be opened ({quoted(error)}). Remove any password, and save it again as xlsx."
         ) from None
+
+
+def sheet_names(data: bytes) -> list[str]:
+    """None for a workbook that cannot be opened; `read_workbook` says why."""
+    try:
+        return [tab.name for tab in _tabs(data)]
+    except Exception:
+        return []
