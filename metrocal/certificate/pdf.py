@@ -8,11 +8,13 @@ import hashlib
 import io
 import os
 import shutil
+import sys
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 from urllib.parse import unquote_to_bytes
 
+from metrocal.certificate import windows
 from metrocal.certificate.font import font_file, refuse_missing_characters
 from metrocal.certificate.html import RENDERING
 from metrocal.errors import InputError, SetupError, quoted
@@ -30,9 +32,7 @@ _FONT_RULES = "".join(
 _PANGO = (
     "a PDF needs the Pango library, which was not found. Install it: on Debian or Ubuntu, "
     '"apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"; on macOS, "brew install pango"; '
-    "on Windows, "
-    'install MSYS2, run "pacman -S mingw-w64-ucrt-x86_64-pango" in it, and set WEASYPRINT_DLL_DIRECTORIES to '
-    "its ucrt64\\bin folder. "
+    "on x86-64 Windows, install metrocal again with pip, which brings it. "
     "Until then, --format html and --format json work."
 )
 
@@ -45,6 +45,7 @@ class Attachment(NamedTuple):
 
 
 def weasyprint_module() -> Any:
+    windows.offer_libraries()
     try:
         with contextlib.redirect_stdout(io.StringIO()):  # it prints its own advice there
             import weasyprint
@@ -98,6 +99,8 @@ def _fonts() -> tuple[Any, Any]:
     from weasyprint.text.fonts import FontConfiguration
 
     fonts = FontConfiguration()
+    if sys.platform == "win32":
+        vars(fonts)["_folder"] = windows.folder_for_fonts()
 
     @atexit.register
     def remove_files() -> None:
