@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from metrocal.translation import spoken
 from metrocal.units.rounding import plain, round_result, significant
 from metrocal.units.unit import Unit
 
@@ -64,7 +65,8 @@ class Report:
     def text(self) -> str:
         lines = list(self.above)
         if self.rows:
-            cells = [[harmless(cell).replace("\n", " ") for cell in row] for row in (self.header, *self.rows)]
+            header = list(map(spoken, self.header))
+            cells = [[harmless(cell).replace("\n", " ") for cell in row] for row in (header, *self.rows)]
             widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
             numeric = [
                 any(c.lstrip("-+")[:1].isdigit() for c in column[1:]) for column in zip(*cells, strict=True)
@@ -95,6 +97,10 @@ class Reported:
 
     def _repr_html_(self) -> str:
         return self._report().html()
+
+
+def report_of(result: Reported) -> Report:
+    return result._report()
 
 
 def heading(name: str, unit: Unit | str) -> str:

@@ -18,6 +18,7 @@ from metrocal.issuing.verification import certificates_in
 from metrocal.pictures import literal, new_figure, saved
 from metrocal.record import Amount, Point, Record
 from metrocal.storage import StrPath
+from metrocal.translation import spoken
 from metrocal.units.measure import Measure, QuantityLike, probability
 from metrocal.units.printing import Report, Reported, figure, heading, show_result
 from metrocal.units.reading import stored_unit
@@ -157,7 +158,7 @@ class Drift(Reported):
                 axes.errorbar(
                     dates, errors[1::2], [each.U for each in seen], fmt="o", color=line.get_color(), capsize=2
                 )
-            axes.set_ylabel(literal(heading("Error", unit)))
+            axes.set_ylabel(literal(heading(spoken("Error"), unit)))
             if len(tracks) <= _MOST_NAMED:
                 axes.legend(frameon=False, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
         picture.autofmt_xdate()
