@@ -68,6 +68,7 @@ if TYPE_CHECKING:
     from metrocal.issuing.verification import verify
     from metrocal.messages import Notice
     from metrocal.record import Record
+    from metrocal.register import Register
 
 _MODULES = {
     "errors": "FitError InputError MetrocalError SetupError",
@@ -102,6 +103,7 @@ _MODULES = {
     "issuing.certification": "Issued certify",
     "curves.ageing": "calibration_interval",
     "issuing.drift": "drift",
+    "register": "Register",
     "issuing.verification": "verify",
 }
 
@@ -114,6 +116,7 @@ __all__ = [
     "MonteCarloResult",
     "Notice",
     "Record",
+    "Register",
     "Result",
     "Results",
     "SetupError",

@@ -1,0 +1,167 @@
+"""The certificates that have been issued in a folder, to be searched by number, customer, item and standard."""
+
+import datetime
+import os
+import sqlite3
+import threading
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from metrocal.errors import InputError
+from metrocal.files.names import fold
+from metrocal.register import index
+from metrocal.register.entries import Entry
+from metrocal.register.index import key_of
+from metrocal.storage import StrPath
+
+__all__ = ["Entry", "Register"]
+
+_COLUMNS = "number, customer, item, serial, tag, calibrated, issued, due, verdict, simulated, replaces, digest"
+_REPLACED_BY = "(SELECT min(r.number) FROM certificates r WHERE r.replaces_key = c.number_key)"
+_IS_THE_LATEST = f"""{_REPLACED_BY} IS NULL AND NOT EXISTS (
+    SELECT 1 FROM certificates later WHERE later.item_key = c.item_key AND later.calibrated > c.calibrated)"""
+# From what names the standard, through every certificate that names one of those by its number or by its file.
+_RESTING = """
+WITH RECURSIVE own(digest) AS (
+    SELECT digest FROM certificates
+    WHERE number_key = :standard OR serial_key = :standard OR tag_key = :standard
+), keys(key) AS (
+    SELECT :standard
+    UNION SELECT number_key FROM certificates JOIN own USING (digest)
+    UNION SELECT sha256 FROM files JOIN own USING (digest)
+    UNION SELECT c.number_key FROM keys JOIN rests_on USING (key) JOIN certificates c USING (digest)
+    UNION SELECT f.sha256 FROM keys JOIN rests_on USING (key) JOIN files f USING (digest)
+)"""
+
+
+def _day(text: str | None) -> datetime.date | None:
+    return datetime.date.fromisoformat(text) if text else None
+
+
+def _has_changed(folder: str, changed: int) -> bool:
+    try:
+        return os.stat(folder).st_mtime_ns != changed
+    except OSError:
+        return True
+
+
+class Register:
+    """The certificates anywhere under `folder`, as PDF files or records. Drafts are not among them.
+
+    Its index is brought up to date when it is opened, and by `refresh`. Use it in a `with`, or `close` it.
+    """
+
+    def __init__(self, folder: StrPath) -> None:
+        self.folder = Path(folder)
+        if not self.folder.is_dir():
+            raise InputError(f"{folder}: there is no such folder. Name the one that has the certificates.")
+        self._lock, self._folders = threading.RLock(), dict[str, int]()
+        self._connection = index.connect(self.folder)
+        self.refresh()
+
+    def __enter__(self) -> "Register":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def refresh(self, *, quickly: bool = False) -> None:
+        """`quickly` looks only whether files have come or gone where there were some, not whether any changed."""
+        if quickly and not any(_has_changed(*each) for each in self._folders.items()):
+            return
+        with self._lock:
+            found = index.scan(self.folder)
+            try:
+                index.update(self._connection, self.folder, found.files)
+            except sqlite3.DatabaseError:  # it was deleted or damaged while it was open
+                self._connection.close()
+                self._connection = index.connect(self.folder, anew=True)
+                index.update(self._connection, self.folder, found.files)
+            self._folders = found.folders
+
+    def _rows(self, query: str, values: Sequence[object] | dict[str, object] = ()) -> list[sqlite3.Row]:
+        with self._lock, closing(self._connection.cursor()) as cursor:
+            cursor.row_factory = sqlite3.Row  # type: ignore[assignment]
+            return cursor.execute(query, values).fetchall()
+
+    def _entry(self, row: sqlite3.Row) -> Entry:
+        paths = [
+            each["path"] for each in self._rows("SELECT path FROM files WHERE digest = ?", [row["digest"]])
+        ]
+        files = tuple(sorted(paths, key=lambda path: (not path.lower().endswith(".pdf"), len(path), path)))
+        dates = {name: _day(row[name]) for name in ("calibrated", "issued", "due")}
+        return Entry(**dict(row) | dates | {"simulated": bool(row["simulated"]), "files": files})
+
+    def _select(
+        self, conditions: Iterable[str], values: dict[str, object], order: str, most: int | None
+    ) -> list[Entry]:
+        query = _RESTING if "standard" in values else ""
+        query += f" SELECT {_COLUMNS}, {_REPLACED_BY} AS replaced_by FROM certificates c"
+        query += f" WHERE {' AND '.join(['1', *conditions])} ORDER BY {order} LIMIT {int(most or -1)}"
+        return [self._entry(row) for row in self._rows(query, values)]
+
+    def search(
+        self,
+        words: str = "",
+        *,
+        item: str | None = None,
+        standard: str | None = None,
+        due: int | None = None,
+        most: int | None = None,
+    ) -> list[Entry]:
+        """The latest first; with `due`, the soonest. Each of the arguments that is given must hold.
+
+        `words` are sought in the number, the customer and the item. `item` is a serial number or a tag.
+        `standard` is a standard's name, serial or certificate number, and gives all that rest on it through any
+        chain. `due` gives each item's latest certificate, where its recalibration is due within so many days.
+        """
+        values: dict[str, object] = {
+            f"word{number}": word for number, word in enumerate(fold(words).split()[:20])
+        }
+        conditions = [f"instr(words, :{name})" for name in values]
+        if item is not None:
+            values["item"] = key_of(item)
+            conditions.append("(serial_key = :item OR tag_key = :item)")
+        if standard is not None:
+            values["standard"] = key_of(standard)
+            conditions.append("digest IN (SELECT digest FROM keys JOIN rests_on USING (key))")
+        if due is not None:
+            values["due"] = (
+                datetime.date.today() + datetime.timedelta(days=min(max(due, -36500), 36500))
+            ).isoformat()
+            conditions += ["due <= :due", _IS_THE_LATEST]
+        order = "issued DESC, number DESC, digest DESC" if due is None else "due, number, digest"
+        return self._select(conditions, values, order, most)
+
+    def _one(self, condition: str, value: str | None) -> Entry | None:
+        return next(iter(self._select([condition], {"value": value}, "issued, digest", 1)), None)
+
+    def numbered(self, number: str) -> Entry | None:
+        return self._one("number_key = :value", key_of(number))
+
+    def with_digest(self, digest: str) -> Entry | None:
+        return self._one("digest = :value", digest)
+
+    def of_job(self, sha256: str) -> Entry | None:
+        """That which was issued from a job file with this digest."""
+        return self._one("job = :value", sha256)
+
+    def history(self, entry: Entry) -> list[Entry]:
+        """The certificates of the same item and customer, the earliest first."""
+        same = "item_key = (SELECT item_key FROM certificates WHERE digest = :digest)"
+        return self._select([same], {"digest": entry.digest}, "calibrated, issued, number", None)
+
+    def numbers(self) -> list[str]:
+        return [row["number"] for row in self._rows("SELECT number FROM certificates")]
+
+    @property
+    def unread(self) -> dict[str, str]:
+        """The files that may be certificates and could not be read, each with the cause."""
+        return {
+            row["path"]: row["fault"]
+            for row in self._rows("SELECT path, fault FROM files WHERE fault NOT NULL")
+        }
