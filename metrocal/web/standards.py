@@ -1,0 +1,140 @@
+"""The laboratory's standards, each in a file of its own that jobs share."""
+
+import datetime
+from contextlib import suppress
+from dataclasses import dataclass
+
+from metrocal.bench.building import Options
+from metrocal.bench.corrections import Interpolated, Summed
+from metrocal.bench.standards import Standard
+from metrocal.errors import InputError, MetrocalError
+from metrocal.files.loading import out_of_date
+from metrocal.translation import phrase
+from metrocal.units.printing import Report, figure, heading, show, with_unit
+from metrocal.web.documents import Data, list_at, text_at
+from metrocal.web.folder import STANDARDS, Folder
+from metrocal.web.trial import load_standard
+
+_SOON = datetime.timedelta(days=60)
+_OF_ONE_CERTIFICATE = ("certificate", "calibrated", "valid_until", "U", "u", "k", "dof")
+_CORRECTIONS = ("source", "correction", "table", "pieces", "curve")
+
+
+def localised(text: str) -> str:
+    return text.replace(".", phrase("1.5")[1])
+
+
+@dataclass(frozen=True)
+class Listed:
+    """One that has a `fault` cannot be used."""
+
+    file: str
+    name: str
+    certificate: str = ""
+    issuer: str = ""
+    calibrated: datetime.date | None = None
+    valid_until: datetime.date | None = None
+    drift: str = ""
+    fault: str = ""
+
+    def refusal(self, day: datetime.date) -> str:
+        """Why it cannot be chosen for a calibration on this day, if it cannot."""
+        return self.fault or out_of_date(day, self.calibrated, self.valid_until) or ""
+
+    @property
+    def state(self) -> str:
+        today = datetime.date.today()
+        if self.fault:
+            return "faulty"
+        if self.valid_until is None:
+            return "undated"
+        return (
+            "expired"
+            if self.valid_until < today
+            else "expiring"
+            if self.valid_until < today + _SOON
+            else "valid"
+        )
+
+
+def _drifts(standard: Standard) -> list[tuple[str, float, float, float, float | None, str]]:
+    """For each row of its table: its name, reading, correction, U, drift and unit."""
+    found = []
+    for series, own in standard.series.items():
+        if not isinstance(own, Interpolated | Summed):
+            continue
+        table = own.table
+        for row, reading in enumerate(table.readings.tolist()):
+            name, drift = own.names[row] if isinstance(own, Summed) else series or "", None
+            with suppress(InputError):
+                drift = standard.drift_at(reading, table.unit, row) if standard.drift else None
+            expanded = own.expanded(reading, table.unit, row)
+            found.append((name, reading, float(table.corrections[row]), expanded, drift, str(table.unit)))
+    return found
+
+
+def corrections_of(standard: Standard) -> Report:
+    rows = _drifts(standard)
+    unit = rows[0][-1] if rows else ""
+    titles = [phrase("Reading"), phrase("Correction"), "U", phrase("Drift")]
+    cells = [
+        [
+            name,
+            *map(
+                localised,
+                [show(at), show(correction), figure(U, 2), "–" if drift is None else figure(drift, 2)],
+            ),
+        ]
+        for name, at, correction, U, drift, _ in rows
+    ]
+    return Report(header=[phrase("Name"), *(heading(title, unit) for title in titles)], rows=cells)
+
+
+def drift_of(standard: Standard, data: Data) -> str:
+    """As it is stated; or else the largest that its history or its table gives."""
+    if stated := text_at(data, "drift"):
+        return stated
+    found = [(drift, unit) for *_, drift, unit in _drifts(standard) if drift is not None]
+    if not found and standard.drift and (correction := standard.given.correction):
+        with suppress(InputError):
+            found = [(standard.drift_at(0.0, correction.unit), str(correction.unit))]
+    return with_unit(localised(figure(max(found)[0], 2)), max(found)[1]) if found else ""
+
+
+def listed_standard(folder: Folder, file: str) -> Listed:
+    name = file
+    try:
+        name = text_at(data := folder.data(file), "name") or phrase("Unnamed")
+        standard = load_standard(folder, file, Options())
+        own = standard.listed
+        return Listed(
+            file,
+            own.name if "source" in data else name,
+            own.certificate or "",
+            own.issuer or "",
+            own.calibrated,
+            own.valid_until,
+            drift_of(standard, data),
+            standard.unusable or "",
+        )
+    except MetrocalError as error:
+        return Listed(file, name, fault=folder.plainly(error))
+
+
+def standards_in(folder: Folder) -> list[Listed]:
+    found = (listed_standard(folder, file) for file in folder.files_under(STANDARDS))
+    return sorted(found, key=lambda each: each.name.casefold())
+
+
+def renewed(standard: Data) -> Data:
+    """Ready for a new certificate. The corrections of the present one go into its history, and give its drift."""
+    earlier = {key: standard[key] for key in _CORRECTIONS if key in standard}
+    if earlier and "source" not in earlier:
+        if "calibrated" not in standard:
+            raise InputError("the present certificate has no date. Give its date of calibration first.")
+        earlier["calibrated"] = standard["calibrated"]
+    found = {key: value for key, value in standard.items() if key not in (*_OF_ONE_CERTIFICATE, *_CORRECTIONS)}
+    if earlier:
+        found["history"] = [*list_at(standard, "history"), earlier]
+        found.pop("drift", None)
+    return found
