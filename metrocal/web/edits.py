@@ -1,0 +1,307 @@
+"""The changes that a page asks for, made to a file and its tables without harm to anyone else's."""
+
+import datetime
+import hashlib
+import posixpath
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import BaseModel, Field
+
+from metrocal import limits
+from metrocal.bench.sheet import Sheet
+from metrocal.errors import InputError, MetrocalError, quoted
+from metrocal.files.cells import grid_of, parse_cells
+from metrocal.files.fields import read_date
+from metrocal.files.settings import Place
+from metrocal.issuing.filing import file_stem
+from metrocal.translation import phrase
+from metrocal.web.documents import Data, Value, list_at, put, remove, table_at, text_at, value_at
+from metrocal.web.folder import Folder, beside, kind_of, seen_from
+from metrocal.web.forms import A_TABLE, FILE_KEYS
+from metrocal.web.issuing import refuse_if_issued
+from metrocal.web.shapes import Shape, shape_of
+from metrocal.web.sheets import column_name, options_of, place_of, tables_in
+from metrocal.web.standards import listed_standard, renewed
+from metrocal.web.text_tables import TextTable, pasted
+from metrocal.web.trial import try_out
+
+_LIMITS = dict.fromkeys(("logo", "symbol"), limits.IMAGE_BYTES) | dict.fromkeys(
+    ("template", "catalogue"), limits.SETTINGS_BYTES
+)
+
+
+class Edit(BaseModel):
+    """What to do at a `place` of the file. `row` and `column` are of the table that is named there."""
+
+    what: Literal[
+        "set", "open", "add", "remove", "pick", "renew", "cell", "paste", "role", "unit", "leave-out", "copy"
+    ]  # fmt: skip
+    place: Annotated[tuple[str | Annotated[int, Field(ge=0)], ...], Field(max_length=12)] = ()
+    text: str = ""
+    row: Annotated[int, Field(ge=1)] = 1
+    column: Annotated[int, Field(ge=0)] = 0
+
+
+class Conflict(MetrocalError):
+    """The files are no longer those that the page showed."""
+
+
+def revision_of(folder: Folder, name: str) -> str:
+    """Of the file and of the tables that it names."""
+    digest, data = hashlib.sha256(folder.read(name, limits.SETTINGS_BYTES)), folder.data(name)
+    for place in tables_in(data):
+        with suppress(InputError):
+            digest.update(folder.read(beside(name, text_at(data, *place, "file"))))
+    return digest.hexdigest()[:24]
+
+
+@dataclass
+class Draft:
+    """A file and its tables, changed in memory. `files` are by their names in the folder."""
+
+    folder: Folder
+    name: str
+    data: Data
+    files: dict[str, bytes] = field(default_factory=dict)
+
+    def _shape(self, place: Place) -> Shape:
+        return shape_of(kind_of(self.name), self.data).at(place)
+
+    def _content(self, place: Place) -> bytes:
+        file = beside(self.name, text_at(self.data, *place, "file"))
+        return self.files[file] if file in self.files else self.folder.read(file)
+
+    def _new_file(self, wanted: str, content: bytes) -> str:
+        """No file is replaced by another: an earlier one may be all that there is of some readings."""
+        stem, suffix = posixpath.splitext(file_stem(wanted.replace("\\", "/").rpartition("/")[2]))
+        suffix = ".txt" if suffix.lower() == ".toml" and kind_of(self.name) != "laboratory" else suffix
+        for count in range(1, 10_000):
+            file = beside(self.name, f"{stem}{f'-{count}' if count > 1 else ''}{suffix}")
+            if file not in self.files and not self.folder.path(file).exists():
+                break
+        self.files[file] = content
+        return posixpath.basename(file)
+
+    def _set(self, edit: Edit) -> None:
+        key = edit.place[-1]
+        text = edit.text.encode(errors="replace").decode().strip()
+        is_kept_when_empty = isinstance(key, int) or self._shape(edit.place[:-1]).named is not None
+        if text.strip("; "):
+            put(self.data, edit.place, self._shape(edit.place).value_of(text, key))
+        elif is_kept_when_empty and edit.place[-2] != "parameters":
+            put(self.data, edit.place, "")
+        else:
+            remove(self.data, edit.place)
+        if key == "tolerance":  # those of another tolerance would not be known
+            remove(self.data, (*edit.place[:-1], "parameters"))
+
+    def _blank(self, shape: Shape, place: Place) -> Value:
+        if shape.title == A_TABLE and place[0] != "sections":
+            names = [phrase("reading"), phrase("correction"), "U", "k"] if place[-1] == "table" else []
+            return {"file": self._new_file(f"{str(place[-1]).strip('0123456789') or 'log'}.csv", _table(names))}
+        if shape.keys or shape.named:
+            return {}
+        return [self._blank(shape.entry, (*place, 0))] if shape.entry and shape.entry.keys else ""
+
+    def _open(self, edit: Edit) -> None:
+        """From nothing or a single value to a table, and from one table to a list of them."""
+        shape, value = self._shape(edit.place), value_at(self.data, edit.place)
+        if isinstance(value, dict) or (value is None and shape.keys and shape.entry and not shape.types):
+            put(self.data, edit.place, [value or {}, {}] if isinstance(value, dict) else {})
+            return
+        inner = shape if shape.keys or not shape.entry else shape.entry
+        heirs = ("file", "value", "source", "upper", "U") if shape.title != "Standard" else ("name",)
+        heir = next((key for key in heirs if key in inner.keys), None)
+        if value is None or value == "" or heir is None:
+            put(self.data, edit.place, self._blank(shape, edit.place))
+        else:
+            put(self.data, edit.place, {heir: value} if inner is shape else [{heir: value}])
+
+    def _add(self, edit: Edit) -> None:
+        shape = self._shape(edit.place)
+        if shape.entry:
+            blank = self._blank(shape.entry, (*edit.place, 0))
+            put(self.data, edit.place, [*list_at(self.data, *edit.place), blank])
+        elif (key := edit.text.strip()) and value_at(self.data, (*edit.place, key)) is None:
+            own = shape.at((key,))
+            put(self.data, (*edit.place, key), "" if own.types or own.entry else {})
+
+    def _pick(self, edit: Edit) -> None:
+        """A standard is shared by its file. A customer is copied, as a job has no other way to name one."""
+        if edit.place == ("customer",) and kind_of(edit.text) == "customer":
+            self.data["customer"] = self.folder.data(edit.text)
+            return
+        if edit.place != ("standards",) or kind_of(edit.text) != "standard":
+            raise InputError("that entry is no longer there. Reload the page.")
+        listed = listed_standard(self.folder, edit.text)
+        if refusal := listed.refusal(calibration_day(self.data)):
+            raise InputError(f"{quoted(listed.name)}: {refusal}")
+        if (path := seen_from(self.name, edit.text)) not in list_at(self.data, "standards"):
+            self.data["standards"] = [*list_at(self.data, "standards"), path]
+
+    def _write_cells(self, edit: Edit) -> None:
+        settings = table_at(self.data, *edit.place)
+        if "file" not in settings:
+            put(self.data, (*edit.place, "file"), self._new_file("readings.csv", b""))
+            settings = table_at(self.data, *edit.place)
+        if (table := TextTable.of(self._content(edit.place), options_of(settings))) is None:
+            raise InputError("this file is kept as it came. Make a copy that can be edited.")
+        text = edit.text.encode(errors="replace").decode()
+        table.put(edit.row, edit.column, pasted(text) if edit.what == "paste" else [[text]])
+        file = beside(self.name, text_at(settings, "file"))
+        if posixpath.dirname(file) == posixpath.dirname(self.name) and file.lower().endswith(".csv"):
+            self.files[file] = table.content()
+        else:  # others may use it
+            settings["file"] = self._new_file("readings.csv", table.content())
+        settings.pop("encoding", None)
+
+    def _copy(self, edit: Edit) -> None:
+        settings, mark = table_at(self.data, *edit.place), phrase("1.5")[1]
+        grid = grid_of(self._content(edit.place), options_of(settings))
+        if (grid.hidden_rows or grid.hidden_columns) and "hidden" not in settings:
+            raise InputError("it has hidden rows or columns. Say first whether to use or to skip them.")
+        table = TextTable.copy_of(grid, grid.decimal or mark, settings.get("hidden") == "skip")
+        if grid.sheet is not None or grid.decimal:
+            settings["decimal"] = grid.decimal or mark
+        for key in ("sheet", "delimiter", "encoding", "hidden"):
+            settings.pop(key, None)
+        settings["file"] = self._new_file("readings.csv", table.content())
+
+    def _sheet(self, edit: Edit) -> tuple[Sheet, int]:
+        """As it was last saved, with the index in it of the edit's column."""
+        is_shared = kind_of(self.name) == "standard"
+        for sheet in try_out(self.folder, self.name, self.folder.data(self.name)).sheets:
+            index = edit.column - sheet.cells.left
+            if place_of(sheet, self.data, is_shared) == edit.place and 0 <= index < len(sheet.cells.names):
+                return sheet, index
+        raise InputError("this column is not of the table. Give it a heading and readings first.")
+
+    def _give_role(self, edit: Edit) -> None:
+        """The columns that show this role keep it, though only their names gave it to them."""
+        sheet, index = self._sheet(edit)
+        indices, place = range(len(sheet.cells.names)), (*edit.place, "columns")
+        roles = {each: role for each in indices if (role := sheet.mapped_role(each))}
+        found = {each: column.role for each, column in sheet.columns.items() if column.role == edit.text}
+        roles = found | roles | {index: edit.text}
+        remove(self.data, place)
+        for role in dict.fromkeys(filter(None, roles.values())):
+            names: list[Value] = [column_name(sheet, each) for each in sorted(roles) if roles[each] == role]
+            put(self.data, (*place, role), names[0] if len(names) == 1 else names)
+
+    def _give_unit(self, edit: Edit) -> None:
+        place = (*edit.place, "units", column_name(*self._sheet(edit)))
+        if edit.text.strip():
+            put(self.data, place, edit.text.strip())
+        else:
+            remove(self.data, place)
+
+    def _leave_out(self, edit: Edit) -> None:
+        place = (*edit.place, "leave_out")
+        rows = {each for each in list_at(self.data, *place) if isinstance(each, int)} ^ {edit.row}
+        put(self.data, place, list[Value](sorted(rows)))
+        if not rows:
+            remove(self.data, place)
+
+    def apply(self, edit: Edit) -> None:
+        if edit.what == "renew":
+            self.data = renewed(self.data)
+        elif not edit.place:
+            raise InputError("that entry is no longer there. Reload the page.")
+        elif edit.what == "remove":
+            remove(self.data, edit.place)
+        else:
+            ways = {
+                "set": self._set,
+                "open": self._open,
+                "add": self._add,
+                "pick": self._pick,
+                "cell": self._write_cells,
+                "paste": self._write_cells,
+                "copy": self._copy,
+                "role": self._give_role,
+                "unit": self._give_unit,
+                "leave-out": self._leave_out,
+            }
+            ways[edit.what](edit)
+
+    def _headings(self, place: Place, content: bytes) -> object:
+        options = options_of(table_at(self.data, *place))
+        try:
+            return parse_cells(content, "", options, takes_titles=True).layout.headings
+        except InputError:
+            return object()
+
+    def attach(self, place: Place, wanted: str, content: bytes) -> None:
+        """An uploaded file. A table keeps its roles and units only where it has the headings of the last."""
+        shape = self._shape(place)
+        limit = _LIMITS.get(str(place[-1]), limits.TABLE_BYTES)
+        limits.at_most(len(content), limit, f"{quoted(wanted)}: its size in bytes", "Choose a smaller file.")
+        if shape.title != A_TABLE:
+            if place[-1] not in FILE_KEYS:
+                raise InputError("that entry is no longer there. Reload the page.")
+            put(self.data, place, self._new_file(wanted, content))
+            return
+        settings, is_alike = table_at(self.data, *place), False
+        with suppress(InputError):
+            is_alike = self._headings(place, self._content(place)) == self._headings(place, content)
+        kept: Data = {
+            key: settings[key] for key in ("sheet", "columns", "units") if is_alike and key in settings
+        }
+        put(self.data, place, {"file": self._new_file(wanted, content), **kept})
+
+    def changes_anything(self) -> bool:
+        is_new = (
+            not self.folder.has(file) or self.folder.read(file) != own for file, own in self.files.items()
+        )
+        return self.data != self.folder.data(self.name) or any(is_new)
+
+    def save(self) -> None:
+        """The tables first, so that the file never names one that is not there."""
+        for file, content in self.files.items():
+            self.folder.write(file, content)
+        if self.data != self.folder.data(self.name):
+            self.folder.save(self.name, self.data)
+
+
+def _table(names: Sequence[str]) -> bytes:
+    return TextTable([";".join(names)]).content()
+
+
+def calibration_day(job: Data) -> datetime.date:
+    try:
+        return read_date(value_at(job, ("certificate", "calibrated")))
+    except InputError:
+        return datetime.date.today()
+
+
+class Changed(NamedTuple):
+    """`was_stale` says that the page no longer shows all that is saved."""
+
+    revision: str
+    data: Data
+    was_stale: bool
+
+
+def change(
+    folder: Folder, name: str, seen: str, edits: Sequence[Edit], upload: tuple[Place, str, bytes] | None = None
+) -> Changed:
+    """A page that has not `seen` the present revision may only repeat what is saved already."""
+    with folder.locked():
+        refuse_if_issued(folder, name)
+        draft, is_stale = Draft(folder, name, folder.data(name)), seen != revision_of(folder, name)
+        try:
+            for edit in edits:
+                draft.apply(edit)
+            if upload:
+                draft.attach(*upload)
+        except InputError:
+            if not is_stale:
+                raise
+            raise Conflict from None
+        if is_stale and draft.changes_anything():
+            raise Conflict
+        draft.save()
+        return Changed(revision_of(folder, name), draft.data, is_stale)
