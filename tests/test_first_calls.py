@@ -105,6 +105,8 @@ COMMANDS = {
     "fit": ("fit", *PROBE),
     "init": ("init", "indication", "new"),
     "recalibrate": ("recalibrate", STORED / "curves/rbf.json", *PROBE, "--u-y", "1 %"),
+    "register": ("register", "."),
+    "serve": ("serve", "--help"),  # tests/web starts it
     "schema": ("schema", "indication"),
     "selftest": ("selftest",),
     "tolerances": ("tolerances",),

@@ -17,20 +17,27 @@ from metrocal.cli import (
     fit,
     init,
     recalibrate,
+    register,
     schema,
     selftest,
+    serve,
     tolerances,
     verify,
 )
 from metrocal.cli.console import INTERNAL_FAULT, exit_with, prepare_streams, report_fault, say
+from metrocal.cli.translated import run_translated
+from metrocal.errors import MetrocalError
 from metrocal.limits import LAZY_COLLECTION
+from metrocal.translation import ENGLISH, current_language, language_of_the_environment, speaking
 from metrocal.version import __version__
 
 _COMMANDS = (
+    serve,
     init,
     check,
     certify,
     verify,
+    register,
     drift,
     budget,
     fit,
@@ -80,11 +87,22 @@ for _module in _COMMANDS:
     app.command(_module.__name__.rpartition(".")[2])(_module.run)
 
 
+def _run() -> None:
+    try:
+        if current_language() == ENGLISH:
+            app(prog_name="metrocal")
+        else:
+            run_translated(app)
+    except MetrocalError as error:
+        sys.exit(report_fault(error))
+
+
 def main() -> None:
     prepare_streams()
     gc.set_threshold(*LAZY_COLLECTION)
     try:
-        app(prog_name="metrocal")
+        with speaking(language_of_the_environment() or ENGLISH):
+            _run()
     except (SystemExit, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in a library's native code is no Exception

@@ -1,12 +1,12 @@
 import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from metrocal.cli import options
-from metrocal.cli.console import gravest, report_fault, say, warn, with_progress
+from metrocal.cli.console import gravest, has_a_keyboard, report_fault, say, warn, with_progress
+from metrocal.translation import spoken
 
 
 def run(
@@ -27,16 +27,10 @@ def run(
             metavar="FILE", help="A PKCS#12 file. Its password is asked for, or is in METROCAL_SIGN_PASSWORD."
         ),
     ] = None,
-    token: Annotated[
-        Path | None, typer.Option(metavar="LIBRARY", help="Sign with a token, through its PKCS#11 library.")
-    ] = None,
-    key: Annotated[str | None, typer.Option(metavar="LABEL", help="One of the token's certificates.")] = None,
-    timestamp: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A time-stamp authority (RFC 3161) for the signature.")
-    ] = None,
-    policy: Annotated[
-        str | None, typer.Option(metavar="OID", help="A signature policy's identifier, with any SHA-256.")
-    ] = None,
+    token: options.Token = None,
+    key: options.Key = None,
+    timestamp: options.Timestamp = None,
+    policy: options.Policy = None,
     workers: Annotated[
         int | None, typer.Option(min=1, help="Processes for a batch; else one for each core.")
     ] = None,
@@ -55,10 +49,10 @@ def run(
     from metrocal.issuing.certification import PASSWORD_VARIABLE, issue
 
     found, password, statuses = jobs_in(jobs), None, []
-    if (holder := sign or token) and PASSWORD_VARIABLE not in os.environ and sys.stdin.isatty():
+    if (holder := sign or token) and PASSWORD_VARIABLE not in os.environ and has_a_keyboard():
         from getpass import getpass
 
-        password = getpass(f"Password of {holder.name}: " if sign else "The token's PIN: ")
+        password = getpass(spoken(f"Password of {holder.name}: " if sign else "The token's PIN: "))
     results = issue(
         [Given.of(job) for job in found],
         out,

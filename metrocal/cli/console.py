@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
 from metrocal.errors import MetrocalError
+from metrocal.translation import spoken
 
 T = TypeVar("T")
 
@@ -74,12 +75,30 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="metrocal")
 
 
+def has_a_keyboard() -> bool:
+    """On Windows, NUL says that it is a terminal too, and a prompt would wait for ever."""
+    if sys.stdin is None or not sys.stdin.isatty():
+        return False
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(sys.stdin.fileno()))
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
+    return True
+
+
 def say(text: object, *, error: bool = False) -> None:
+    """In the user's language."""
+    say_as_it_is(spoken(str(text)), error=error)
+
+
+def say_as_it_is(text: str, *, error: bool = False) -> None:
     from metrocal.units.printing import harmless
 
     stream = sys.stderr if error else sys.stdout
     try:
-        print(harmless(str(text)), file=stream, flush=True)
+        print(harmless(text), file=stream, flush=True)
     except OSError as fault:
         # With the reader gone the exit status must still be the verdict; Windows calls a closed pipe EINVAL.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
@@ -89,7 +108,7 @@ def say(text: object, *, error: bool = False) -> None:
 
 def say_json(document: Any) -> None:
     """On one line and in ASCII, so that any console and any script can take it."""
-    say(json.dumps(document, allow_nan=False))
+    say_as_it_is(json.dumps(document, allow_nan=False))
 
 
 def warn(warnings: Iterable[Any], about: object = None) -> None:
@@ -110,7 +129,7 @@ def report_fault(error: BaseException, about: object = None) -> int:
         return BAD_INPUT
     import traceback
 
-    say("".join(traceback.format_exception(error)).rstrip(), error=True)
+    say_as_it_is("".join(traceback.format_exception(error)).rstrip(), error=True)
     say(
         f"internal fault{f' in {about}' if about else ''}: this is metrocal's, and no verdict. "
         "Please report it with the lines above.",
@@ -129,7 +148,7 @@ def with_progress(items: Iterable[T], total: int | None, what: str) -> Iterator[
 
     counter = [MofNCompleteColumn()] if total else []
     with Progress(
-        what,
+        spoken(what),
         BarColumn(),
         *counter,
         TimeElapsedColumn(),

@@ -46,6 +46,16 @@ YUnit = Annotated[
 ]
 Name = Annotated[str | None, typer.Option(help="Which of a record's curves.")]
 Extrapolate = Annotated[bool, typer.Option("--extrapolate", help="Allow values outside the calibrated range.")]
+Token = Annotated[
+    Path | None, typer.Option(metavar="LIBRARY", help="Sign with a token, through its PKCS#11 library.")
+]
+Key = Annotated[str | None, typer.Option(metavar="LABEL", help="One of the token's certificates.")]
+Timestamp = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A time-stamp authority (RFC 3161) for the signature.")
+]
+Policy = Annotated[
+    str | None, typer.Option(metavar="OID", help="A signature policy's identifier, with any SHA-256.")
+]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write here, and not to the screen.")]
 
 
@@ -78,11 +88,11 @@ def uncertainty(table: "Cells", given: str | None, of: str, values: Any) -> Any:
 
 
 def deliver(text: str, out: Path | None, overwrite: bool) -> None:
-    from metrocal.cli.console import say
+    from metrocal.cli.console import say_as_it_is
     from metrocal.storage import write_files
 
     if out is None:
-        say(text.rstrip("\n"))
+        say_as_it_is(text.rstrip("\n"))
     else:
         write_files(
             {out: text.encode("utf-8" if text.isascii() or out.suffix == ".json" else "utf-8-sig")},

@@ -1,0 +1,106 @@
+"""The register: searching it, one certificate with its item's history, and what follows from that."""
+
+import io
+import posixpath
+
+from flask import Blueprint, Response, abort, render_template, request, send_file
+from flask.typing import ResponseReturnValue
+
+from metrocal.certificate.html import RENDERING
+from metrocal.errors import MetrocalError
+from metrocal.issuing.drift import Drift, drift
+from metrocal.issuing.rendering import FORMATS
+from metrocal.register import Entry
+from metrocal.translation import spoken
+from metrocal.units.printing import report_of
+from metrocal.web import jobs
+from metrocal.web.context import folder
+from metrocal.web.guard import INERT
+from metrocal.web.pages.start import to_editor
+from metrocal.web.standards import localised, standards_in
+
+pages = Blueprint("register", __name__)
+_MOST = 200  # of a search. A recall and what falls due are never cut short
+
+
+def _listing(view: str, found: list[Entry], **more: object) -> str:
+    return render_template("register.html", view=view, found=found, unread=folder().register().unread, **more)
+
+
+@pages.get("/register")
+def search() -> str:
+    words = request.args.get("q", "")
+    found = folder().register().search(words, most=_MOST + 1)
+    return _listing("search", found[:_MOST], words=words, is_cut=len(found) > _MOST)
+
+
+@pages.get("/register/due")
+def due() -> str:
+    days = request.args.get("days", 60, type=int)
+    return _listing("due", folder().register(quickly=False).search(due=days), days=days)
+
+
+@pages.get("/register/recall")
+def recall() -> str:
+    standard = request.args.get("standard", "").strip()
+    found = folder().register(quickly=False).search(standard=standard) if standard else []
+    known = [text for each in standards_in(folder()) for text in (each.name, each.certificate) if text]
+    return _listing("recall", found, standard=standard, known=known)
+
+
+def _entry(digest: str) -> Entry:
+    return folder().register().with_digest(digest) or abort(404)
+
+
+def _files(entry: Entry) -> dict[str, str]:
+    """By their formats."""
+    stem = posixpath.splitext(entry.files[0])[0]
+    return {kind: stem + suffix for kind, suffix in FORMATS.items() if folder().has(stem + suffix)}
+
+
+def _drift(entry: Entry) -> Drift:
+    history = [each for each in folder().register().history(entry) if not each.replaced_by]
+    return drift([folder().path(_files(each).get("json", each.files[0])) for each in history])
+
+
+@pages.get("/certificate/<digest>")
+def certificate(digest: str) -> str:
+    entry, register = _entry(digest), folder().register()
+    history, report, why_not = register.history(entry), None, ""
+    if sum(not each.replaced_by for each in history) > 1:
+        try:
+            report = report_of(_drift(entry))
+        except MetrocalError as error:
+            why_not = spoken(folder().plainly(error))
+    return render_template(
+        "certificate.html",
+        entry=entry,
+        files=_files(entry),
+        history=history,
+        report=report,
+        why_not=why_not,
+        numbered=register.numbered,
+        localised=localised,
+    )
+
+
+@pages.get("/certificate/<digest>/drift.svg")
+def drift_plot(digest: str) -> Response:
+    found, picture = _drift(_entry(digest)), io.BytesIO()
+    with RENDERING:
+        found.plot().savefig(picture, format="svg")
+    return Response(picture.getvalue(), mimetype="image/svg+xml", headers={"Content-Security-Policy": INERT})
+
+
+@pages.get("/certificate/<digest>/download/<kind>")
+def download(digest: str, kind: str) -> Response:
+    name = _files(_entry(digest)).get(kind) or abort(404)
+    return send_file(
+        io.BytesIO(folder().path(name).read_bytes()), as_attachment=True, download_name=posixpath.basename(name)
+    )
+
+
+@pages.post("/certificate/<digest>/<any(repeat, replace):what>")
+def follow(digest: str, what: str) -> ResponseReturnValue:
+    start = jobs.repetition_of if what == "repeat" else jobs.replacement_of
+    return to_editor(start(folder(), _entry(digest)))
