@@ -1,0 +1,175 @@
+"""What the editor saves is what was typed, and is an ordinary job."""
+
+import datetime
+import html
+import io
+import json
+import re
+import tomllib
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import metrocal as mc
+from metrocal.files.options import TableOptions
+from metrocal.web.documents import as_toml
+from metrocal.web.kinds import kinds
+from metrocal.web.shapes import shape_of, shown
+from metrocal.web.text_tables import TextTable
+from tests.support import EXAMPLES, copy_job
+from tests.web.client import Editor, bench_in
+
+KEYS = st.sampled_from(["a", "b", "c d", "é"])
+VALUES = st.recursive(
+    st.text("a é\"'\n#=", max_size=5) | st.integers(-9, 9) | st.booleans() | st.dates(),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner, max_size=3),
+    max_leaves=8,
+)
+
+
+@given(st.dictionaries(KEYS, VALUES), st.dictionaries(KEYS, VALUES))
+def test_any_change_to_a_file_reads_back_as_it_was_made(before, after):
+    assert tomllib.loads(as_toml(after, as_toml(before))) == after
+
+
+@given(st.lists(st.tuples(st.integers(1, 5), st.integers(0, 4), st.text("a1,;.", max_size=4)), max_size=12))
+def test_each_cell_holds_what_was_last_put_in_it(edits):
+    content, cells = b"x;y\n", {(1, 0): "x", (1, 1): "y"}
+    for row, column, text in edits:
+        table = TextTable.of(content, TableOptions())
+        table.put(row, column, [[text]])
+        content, cells[row, column] = table.content(), text
+    table = TextTable.of(content, TableOptions())
+    assert {(row, column): "".join(table.cells(row)[column : column + 1]) for row, column in cells} == cells
+
+
+@pytest.mark.parametrize(
+    ("place", "text", "value"),
+    [
+        (("k",), "2,05", 2.05),
+        (("k",), "2.000", 2.0),
+        (("k",), "two", "two"),
+        (("p",), "95 %", "95 %"),
+        (("item", "serial"), "0042", "0042"),
+        (("item", "resolution"), "1.000", "1.000"),
+        (("conformity", "mpe"), "1,000", "1,000"),
+        (("item", "range"), "0 bar; 2,5 bar", ["0 bar", "2,5 bar"]),
+        (("item", "analogue"), "true", True),
+        (("certificate", "calibrated"), "2026-03-04", datetime.date(2026, 3, 4)),
+        (("certificate", "remarks"), "One; two\nThree", ["One; two", "Three"]),
+        (("readings", "sheet"), "2026", "2026"),
+        (("readings", "leave_out"), "3; 5", [3, 5]),
+    ],
+)
+def test_typed_text_becomes_the_value_that_its_key_takes(place, text, value):
+    found = shape_of("job", {"procedure": "indication"}).at(place).value_of(text, place[-1])
+    assert (found, type(found)) == (value, type(value))
+
+
+def test_a_bare_number_is_not_shown_as_one_that_could_be_a_thousand():
+    assert shown([1.125, 1.25, 1125]) == "1.1250; 1.25; 1125"
+
+
+@pytest.mark.parametrize(
+    "example", ["analytical-balance", "multimeter", "weight", "sphygmomanometer", "hotwire"]
+)
+def test_typing_every_field_again_changes_no_figure(bench, example):
+    job = copy_job(example, bench.root / "jobs/own")
+    before = mc.calibrate(job)
+    editor = Editor(bench, f"/edit/{job.relative_to(bench.root).as_posix()}")
+    fields = re.findall(r'<input id="\w+" data-place="([^"]*)"[^>]* type="\w+" value="([^"]+)"', editor.page)
+    assert len(fields) > 12
+    editor.send(
+        [
+            {"what": "set", "place": json.loads(html.unescape(at)), "text": html.unescape(text)}
+            for at, text in fields
+        ]
+    )
+    assert mc.calibrate(job).points == before.points
+    assert job.read_text(encoding="utf-8").startswith((EXAMPLES / example / "job.toml").read_text("utf-8")[:40])
+
+
+def test_each_kind_starts_with_no_figure_and_every_table_of_its_form_opens(tmp_path):
+    with bench_in(tmp_path) as bench:
+        bench.set_up("pt-BR")
+        opened = set()
+        for kind in kinds():
+            job = bench.new(kind)
+            assert (
+                job.send([], form=True).status_code == 200
+                and job.faults
+                and "badge" not in job.answer["results"]
+            )
+            while left := set(re.findall(r'data-do="open" data-place="([^"]*)"', job.answer["form"])) - opened:
+                opened |= left
+                edits = [{"what": "open", "place": json.loads(html.unescape(place))} for place in sorted(left)]
+                assert job.send(edits, form=True).status_code == 200, job.answer
+        assert len(opened) > 30
+
+
+def test_a_fault_names_its_key_or_its_cell(bench):
+    job = bench.thermometer()
+    job.set({"item.resolution": "-1 °C"})
+    assert [(fault["file"], fault["path"]) for fault in job.answer["faults"]] == [(job.name, "item.resolution")]
+    assert job.answer["sheets"]["readings"]["columns"]["0"]["role"] == "reference"
+    job.set({"item.resolution": "0.1 °C"})
+    job.edit("cell", "readings", row=3, column=2, text="5O.1")
+    assert [(fault["row"], fault["column"]) for fault in job.answer["faults"]] == [(3, "reading 2")]
+
+
+def test_a_stale_page_overwrites_nothing_but_may_repeat_itself(bench):
+    first = bench.thermometer()
+    second, stale = Editor(bench, first.address), first.revision
+    first.edit("cell", "readings", row=2, column=1, text="0.3")
+    assert second.edit("cell", "readings", row=2, column=1, text="0.4").status_code == 409
+    assert second.set({"item.serial": "8"}).status_code == 409 and first.data["item"]["serial"] == "7"
+    first.revision = stale  # as when the answer was lost
+    assert first.edit("cell", "readings", row=2, column=1, text="0.3").status_code == 200
+
+
+def workbook(*rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def test_a_workbook_is_kept_and_its_copy_has_its_figures(bench):
+    job = bench.thermometer()
+    job.upload("readings", "a.xlsx", workbook(["T [°C]", "X"], [1.125, 1.225], [2.125, 2.325]))
+    job.edit("role", "readings", column=0, text="reference")
+    job.edit("role", "readings", column=1, text="indication")
+    assert job.edit("cell", "readings", row=2, text="1").status_code == 422
+    job.edit("copy", "readings")
+    assert [point.error for point in mc.calibrate(job.path).points] == pytest.approx([0.1, 0.2])
+    assert (job.path.parent / "a.xlsx").exists()
+
+
+def test_a_new_file_keeps_the_roles_only_under_the_same_headings(bench):
+    job = bench.thermometer()
+    job.upload("readings", "a.xlsx", workbook(["T [°C]", "X"], [1, 1.1], [2, 2.1], [3, 3.1]))
+    job.edit("role", "readings", column=0, text="reference")
+    job.edit("leave-out", "readings", row=3)
+    job.upload("readings", "a.xlsx", workbook(["T [°C]", "X"], [1, 1.2], [2, 2.2]))
+    assert job.data["readings"] == {"file": "a-2.xlsx", "columns": {"reference": "T"}}
+    job.upload("readings", "b.xlsx", workbook(["X [°C]", "T"], [1, 1.2], [2, 2.2]))
+    assert job.data["readings"] == {"file": "b.xlsx"}
+
+
+def test_an_expired_standard_cannot_be_chosen(bench):
+    old, job = bench.standard("Old", valid_until="2020-01-01"), bench.new("thermometer")
+    assert re.search(r"<option [^>]*disabled>Old", job.page)
+    assert job.edit("pick", "standards", text=old.name).status_code == 422
+    assert "expired on 2020-01-01" in job.answer["problem"] and "standards" not in job.data
+
+
+def test_a_new_certificate_gives_a_standard_its_drift(bench):
+    standard = bench.standard(correction="0.01 °C", calibrated="2025-01-01", drift="0.5 °C")
+    standard.edit("renew", "")
+    standard.set(
+        {"certificate": "C-2", "calibrated": "2026-01-01", "correction": "0.04 °C", "U": "0.02 °C", "k": "2"}
+    )
+    assert "0.030 °C" in standard.answer["results"] and "0.030 °C" in bench.get("/standards").text

@@ -1,0 +1,111 @@
+"""Numbers, the lock, signatures, and what follows a certificate."""
+
+import datetime
+import io
+import re
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import metrocal as mc
+from metrocal.web.issuing import next_number
+from tests.issuing.keys import PASSWORD, Keys
+from tests.support import needs_pango
+from tests.web.client import bench_in
+
+pytestmark = needs_pango
+YEAR = datetime.date.today().year
+
+
+@pytest.mark.parametrize(
+    ("pattern", "taken", "number"),
+    [
+        ("####/{year}", [], "0001/2026"),
+        ("####/{year}", ["0041/2026", "7/2026", "0900/2025", "A-0500/2026"], "0042/2026"),
+        ("LAB ##", ["lab99"], "LAB 100"),
+    ],
+)
+def test_the_next_number(pattern, taken, number):
+    assert next_number(pattern, taken, datetime.date(2026, 5, 1)) == number
+
+
+def test_an_issued_job_is_locked_and_its_number_stays_taken(bench):
+    job = bench.thermometer()
+    assert job.issue().status_code == 303
+    text = job.path.read_bytes()
+    shutil.move(bench.root / f"issued/0001-{YEAR}.pdf", bench.root.parent)
+    (bench.root / f"issued/0001-{YEAR}.json").unlink()
+    assert job.set({"item.serial": "8"}).status_code == 422 and "locked" in job.answer["problem"]
+    assert bench.post(f"/discard/{job.name}").status_code == job.issue().status_code == 422
+    assert job.path.read_bytes() == text
+    again = bench.thermometer(**{"certificate.number": f"0001/{YEAR}"})
+    assert "has been issued" in again.issue().text
+
+
+def test_two_servers_on_one_folder_take_two_numbers(bench):
+    with bench_in(bench.root) as other:
+        jobs = [bench.thermometer(), other.thermometer()]
+        seen = [job.seen() for job in jobs]
+        with ThreadPoolExecutor(2) as pool:
+            list(
+                pool.map(lambda job, own: job.bench.post(f"/issue/{job.name}", data={"seen": own}), jobs, seen)
+            )
+    assert {job.data["certificate"]["number"] for job in jobs} == {f"0001/{YEAR}", f"0002/{YEAR}"}
+    assert len(list(bench.root.glob("issued/*.pdf"))) == 2
+
+
+def test_only_what_the_draft_showed_is_issued(bench):
+    standard = bench.standard()
+    job = bench.thermometer(standard)
+    seen = job.seen()
+    standard.set({"U": "0.2 °C"})
+    assert "has changed since" in job.issue(seen=seen).text and not (bench.root / "issued").exists()
+
+
+def test_a_wrong_password_takes_no_number_and_the_right_one_signs(bench, tmp_path):
+    keys, job = Keys(tmp_path), bench.thermometer()
+    key, text = keys.make("Signer").read_bytes(), job.path.read_bytes()
+    assert "password is wrong" in job.issue(key=(io.BytesIO(key), "a.p12"), password="x").text
+    assert "no key to sign with" in job.issue(password=PASSWORD).text and job.path.read_bytes() == text
+    job.issue(key=(io.BytesIO(key), "a.p12"), password=PASSWORD, formats="xlsx")
+    pdf = bench.root / f"issued/0001-{YEAR}.pdf"
+    assert mc.verify(pdf, trust=keys.root).trusted and pdf.with_suffix(".xlsx").exists()
+    (bench.root / "trust").mkdir()
+    shutil.copy(keys.root, bench.root / "trust")
+    assert (
+        "chains to a root" in bench.post("/verify", data={"file": (io.BytesIO(pdf.read_bytes()), "a.pdf")}).text
+    )
+    changed = pdf.read_bytes() + b"\n% more"
+    assert "does NOT agree" in bench.post("/verify", data={"file": (io.BytesIO(changed), "a.pdf")}).text
+
+
+def test_a_replacement_is_as_it_was_issued_and_a_repetition_has_no_readings(bench):
+    standard = bench.standard()
+    job = bench.thermometer(standard, rows="0\t0.1\t0.2\t0.1\n50\t50.2\t50.1\t50.3")
+    certificate, issued = job.issue().location, mc.calibrate(job.path)
+    standard.set({"U": "0.2 °C"})
+    first, second = (bench.editor(bench.post(f"{certificate}/replace")) for _ in range(2))
+    for each in (first, second):
+        each.set({"certificate.replaces.reason": "A slip", "certificate.replaces.changes": "None"})
+    assert mc.calibrate(first.path).points == issued.points
+    assert first.issue().status_code == 303 and "has been replaced by" in second.issue().text
+
+    again = bench.editor(bench.post(f"{certificate}/repeat"))
+    table = (again.path.parent / again.data["readings"]["file"]).read_text(encoding="utf-8-sig")
+    assert re.findall(r"[\d.]+", table.partition("\n")[2]) == ["0", "50"]
+    assert "conditions" not in again.data and "number" not in again.data["certificate"]
+    again.edit("paste", "readings", row=2, column=1, text="0\t0\t0\n50\t50\t50")
+    assert mc.calibrate(again.path).points[0].U > 0.2
+
+
+def test_a_measured_reference_is_not_carried_into_a_repetition(bench):
+    certificate = bench.thermometer().issue().location
+    again = bench.editor(bench.post(f"{certificate}/repeat"))
+    assert all("50.01" not in path.read_text("utf-8") for path in again.path.parent.glob("*.csv"))
+
+
+def test_a_job_that_the_command_line_issued_is_locked_too(bench, run):
+    job = bench.thermometer(**{"certificate.number": "X-1", "certificate.issued": str(datetime.date.today())})
+    assert run("certify", job.path, "--out", bench.root / "issued", "--format", "json").status == 0
+    assert bench.get(job.address).location.startswith("/certificate/")
