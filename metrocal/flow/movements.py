@@ -260,7 +260,9 @@ def _with_their_halts(found: Sequence[Movement], time: Floats) -> list[Movement]
         else:
             stroke, earlier = each, joined[-1] if joined else None
             for first in reversed(range(len(small))):
-                if _outweighs(small[first], small[first + 1 :]) and _leads_in(small[first], stroke, earlier, time):
+                if _outweighs(small[first], small[first + 1 :]) and _leads_in(
+                    small[first], stroke, earlier, time
+                ):
                     stroke, small = _as_one([*small[first:], stroke]), small[:first]
             joined, small = [*joined, *small, stroke], []
     return sorted([*joined, *small], key=_start)
