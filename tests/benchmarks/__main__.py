@@ -12,8 +12,6 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-import time
-import tracemalloc
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
@@ -22,36 +20,12 @@ import numpy as np
 
 import metrocal as mc
 from tests.benchmarks import peers
+from tests.benchmarks.pages import edits, register
+from tests.benchmarks.timing import best, peak, process, report
 from tests.support import EXAMPLES, ROOT, copy_job
 
 JOB = EXAMPLES / "manovacuometer/job.toml"
 MASS = 'dm = (m_R + dm_R)*(1 + (rho_a - "1.2 kg/m3")*(1/rho_W - 1/rho_R)) - "100 g"'
-
-
-def best(*works, rounds=7):
-    times = np.empty((rounds, len(works)))
-    for row in times:
-        for index, work in enumerate(works):
-            start = time.perf_counter()
-            work()
-            row[index] = time.perf_counter() - start
-    return times.min(axis=0)
-
-
-def peak(work):
-    tracemalloc.start()
-    work()
-    size = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return size
-
-
-def report(work, ratio, target=None, **times):
-    detail = ", ".join(
-        f"{name} {s:.3g} s" if s >= 1 else f"{name} {1000 * s:.3g} ms" for name, s in times.items()
-    )
-    verdict = "" if target is None else f"≤ {target:g}{'' if ratio <= target else ': MISSED'}"
-    print(f"| {work} | {ratio:.3g} | {verdict} | {detail} |", flush=True)
 
 
 def mass(trials, **options):
@@ -144,12 +118,6 @@ def budget():
     )
     report("Budget of 1000 inputs, over GTC", ours / gtc, metrocal=ours, GTC=gtc)
     report("Budget, 10 000 over 1000 inputs", tenfold / ours)
-
-
-def process(*arguments, within=ROOT, check=True):
-    return lambda: subprocess.run(
-        [sys.executable, *map(str, arguments)], cwd=within, check=check, capture_output=True
-    )
 
 
 def start_up():
@@ -263,7 +231,8 @@ def tables():
 
 
 PARTS = {
-    part.__name__: part for part in (monte_carlo, line, apply, budget, start_up, check, certify, batch, tables)
+    part.__name__: part
+    for part in (monte_carlo, line, apply, budget, start_up, check, certify, batch, tables, edits, register)
 }
 
 if __name__ == "__main__":

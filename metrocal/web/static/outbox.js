@@ -1,8 +1,7 @@
 // The edits that the server has not confirmed. What was typed stays in the browser's storage until it has.
 
 const TYPED = ["set", "cell", "paste"];
-const WAIT = 60; // ms after a key
-const RETRY = 2000;
+const RETRY = 2000; // ms
 
 export class Outbox {
   edits = [];
@@ -46,7 +45,7 @@ export class Outbox {
     this.edits.push(edit);
     this.#store();
     this.page.waiting();
-    this.sendAfter(TYPED.includes(edit.what) ? WAIT : 0);
+    this.sendAfter(0);
   }
 
   sendAfter(delay) {

@@ -1,0 +1,42 @@
+"""Timing rivals in turns, and printing their ratio."""
+
+import subprocess
+import sys
+import time
+import tracemalloc
+
+import numpy as np
+
+from tests.support import ROOT
+
+
+def best(*works, rounds=7):
+    times = np.empty((rounds, len(works)))
+    for row in times:
+        for index, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            row[index] = time.perf_counter() - start
+    return times.min(axis=0)
+
+
+def peak(work):
+    tracemalloc.start()
+    work()
+    size = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return size
+
+
+def report(work, ratio, target=None, **times):
+    detail = ", ".join(
+        f"{name} {s:.3g} s" if s >= 1 else f"{name} {1000 * s:.3g} ms" for name, s in times.items()
+    )
+    verdict = "" if target is None else f"≤ {target:g}{'' if ratio <= target else ': MISSED'}"
+    print(f"| {work} | {ratio:.3g} | {verdict} | {detail} |", flush=True)
+
+
+def process(*arguments, within=ROOT, check=True):
+    return lambda: subprocess.run(
+        [sys.executable, *map(str, arguments)], cwd=within, check=check, capture_output=True
+    )
