@@ -55,6 +55,8 @@ def run(
         ]
         header = ("Number", "Customer", "Item", "Serial", "Calibrated", "Due", "Verdict", "Replaced by", "File")
         say(Report(header=header, rows=rows, below=[f"Certificates found: {len(found)}"]).text())
+    if standard is not None and not found:
+        say("warning: nothing was found. Check that the standard's name or number is whole.", error=True)
     for path, cause in unread.items():
         say(f"error: {folder / path}: {cause}", error=True)
     raise typer.Exit(BAD_INPUT if unread else 0)

@@ -20,7 +20,8 @@ __all__ = ["Entry", "Register"]
 _COLUMNS = "number, customer, item, serial, tag, calibrated, issued, due, verdict, simulated, replaces, digest"
 _REPLACED_BY = "(SELECT min(r.number) FROM certificates r WHERE r.replaces_key = c.number_key)"
 _IS_THE_LATEST = f"""{_REPLACED_BY} IS NULL AND NOT EXISTS (
-    SELECT 1 FROM certificates later WHERE later.item_key = c.item_key AND later.calibrated > c.calibrated)"""
+    SELECT 1 FROM certificates later WHERE later.item_key = c.item_key AND later.calibrated > c.calibrated
+    AND NOT EXISTS (SELECT 1 FROM certificates r WHERE r.replaces_key = later.number_key))"""
 # From what names the standard, through every certificate that names one of those by its number or by its file.
 _RESTING = """
 WITH RECURSIVE own(digest) AS (
@@ -149,6 +150,10 @@ class Register:
     def of_job(self, sha256: str) -> Entry | None:
         """That which was issued from a job file with this digest."""
         return self._one("job = :value", sha256)
+
+    def of_file(self, sha256: str) -> Entry | None:
+        """That whose PDF or record has this digest."""
+        return self._one("digest IN (SELECT digest FROM files WHERE sha256 = :value)", sha256)
 
     def history(self, entry: Entry) -> list[Entry]:
         """The certificates of the same item and customer, the earliest first."""

@@ -21,6 +21,7 @@ CREATE TABLE IF NOT EXISTS certificates (
     number_key TEXT, replaces_key TEXT, serial_key TEXT, tag_key TEXT, item_key TEXT, words TEXT);
 CREATE TABLE IF NOT EXISTS rests_on (digest TEXT, kind TEXT, key TEXT);
 CREATE INDEX IF NOT EXISTS files_by_digest ON files (digest);
+CREATE INDEX IF NOT EXISTS files_by_sha256 ON files (sha256);
 CREATE INDEX IF NOT EXISTS files_by_fault ON files (fault);
 CREATE INDEX IF NOT EXISTS by_date ON certificates (issued, number, digest, words);
 CREATE INDEX IF NOT EXISTS by_number ON certificates (number_key);

@@ -10,9 +10,14 @@ _FIELD = re.compile(r"\{(\w+)(?::(\w))?\}")
 _VALUE = r'((?:"[^"]*"|[^"])*?)'  # it never ends within quotes
 _BETWEEN_SENTENCES = re.compile(r'"[^"]*"|(?<=[.?])(?<!\.\.\.) +(?=[A-ZÀ-Ú"{])')
 _A_FIGURE = re.compile(r"[-+±−]?\d+\.\d+(e-?\d+)?( \S+)?")
+_A_SUBJECT = re.compile(r'("[^"]*"|[a-z ]+?) (?=(is|has|can|may) |of (the|A) )')
 _JOINTS = (": ", ", ", "; ")
 _LONGEST = 600  # a longer sentence is mostly a user's list, and is not searched
 _TELLING = 12  # letters; with fewer, an entry may match by chance, so its fields must be short
+
+
+def _unquoted(text: str) -> str:
+    return re.sub(r'"[^"]*"', lambda match: "_" * len(match[0]), text)
 
 
 def sentences(text: str) -> list[str]:
@@ -49,7 +54,7 @@ class _Entry:
         if (match := self._pattern.fullmatch(text)) is None:
             return None
         is_weak = self.letters < _TELLING and ": " not in self.english
-        if is_weak and any(": " in value or "/" in value[:1] for value in match.groups()):
+        if is_weak and any(": " in _unquoted(value) or "/" in value[:1] for value in match.groups()):
             return None
         fields = _FIELD.finditer(self.english)
         return [(field[1], field[2], value) for field, value in zip(fields, match.groups(), strict=True)]
@@ -95,17 +100,16 @@ class Phrasebook:
 
     def _in_parts(self, text: str) -> Iterator[_Reading]:
         """Such as a place and its fault."""
-        bare = re.sub(r'"[^"]*"', lambda match: "_" * len(match[0]), text)
-        if subject := re.match(r'"[^"]*" (?=[a-z])', text):
-            rest = self._read(text[subject.end() :])
-            yield _Reading(rest.letters, subject[0] + rest.text)
+        bare = _unquoted(text)
+        if subject := _A_SUBJECT.match(text):
+            first, rest = self._read(subject[1], is_a_value=True), self._read(text[subject.end() :])
+            yield _Reading(rest.letters and first.letters + rest.letters, f"{first.text} {rest.text}")
         if text.endswith(".") and (rest := self._read(text[:-1])).letters:
             yield _Reading(rest.letters - 1, f"{rest.text}.")
         for joint in _JOINTS:
             if (at := bare.find(joint)) >= 0:
                 first, rest = self._read(text[:at]), self._read(text[at + len(joint) :])
                 yield _Reading(first.letters + rest.letters, first.text + joint + rest.text)
-                return
 
     def _best(self, text: str, is_a_value: bool = False) -> _Reading:
         """A lone word in small letters may be a key of the job or a file, unless it is a field's value and the

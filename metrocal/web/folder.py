@@ -4,7 +4,7 @@ import os
 import posixpath
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +22,7 @@ from metrocal.files.settings import parse_toml, read_document, validate
 from metrocal.files.sources import Sources, is_absolute, is_within
 from metrocal.issuing.calibration import Given
 from metrocal.issuing.filing import file_stem
+from metrocal.record import Source
 from metrocal.register import Register
 from metrocal.register.index import OWN_FOLDER
 from metrocal.storage import is_hidden, read_bytes, write_files
@@ -79,6 +80,15 @@ class Folder:
     def register(self, *, quickly: bool = True) -> Register:
         self._register.refresh(quickly=quickly)
         return self._register
+
+    def refuse_replaced(self, inputs: Iterable[Source]) -> None:
+        """A standard or a curve must not be taken from a certificate that no longer holds."""
+        for source in (each for each in inputs if each.path.lower().endswith((".pdf", ".json"))):
+            if (entry := self.register().of_file(source.sha256)) and entry.replaced_by:
+                raise InputError(
+                    f"the certificate {quoted(entry.number)}, on which this rests, has been replaced by "
+                    f"{quoted(entry.replaced_by)}. Give that one as the standard's file."
+                )
 
     def close(self) -> None:
         if "_register" in vars(self):

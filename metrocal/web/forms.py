@@ -171,7 +171,9 @@ class Form:
 
     def field(self, shape: Shape, place: Place, name: str, shows: bool) -> Field:
         value, entry = value_at(self.data, place), shape.entry
-        is_absent = value is None and not shape.types and not shape.is_a_range
+        is_of_the_job = len(place) == 1 or (len(place) == 3 and place[0] == "sections")
+        is_seldom_a_file = is_of_the_job and shape.title == "Budget"
+        is_absent = value is None and (is_seldom_a_file or not (shape.types or shape.is_a_range))
         is_of_tables = entry is not None and bool(entry.keys)
         if shape.keys and (isinstance(value, dict) or (is_absent and shows)):
             found = self.group(shape, place, name)

@@ -92,7 +92,9 @@ def _finished(folder: Folder, name: str, *, draft: bool) -> tuple[str, str]:
 
 
 def _rendered(folder: Folder, name: str, text: str, formats: Sequence[str], signed: bool = False) -> Rendered:
-    return render(folder.given(name, {posixpath.basename(name): text.encode()}), formats, signed)
+    rendered = render(folder.given(name, {posixpath.basename(name): text.encode()}), formats, signed)
+    folder.refuse_replaced(Record.from_json(rendered.record).inputs)
+    return rendered
 
 
 def _digest(job: bytes, record: Record) -> str:

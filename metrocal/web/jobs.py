@@ -23,7 +23,7 @@ from metrocal.register.index import OWN_FOLDER
 from metrocal.translation import current_language, phrase
 from metrocal.units.printing import heading
 from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at
-from metrocal.web.folder import JOBS, LABORATORY, STANDARDS, Folder, beside, kind_of, seen_from
+from metrocal.web.folder import JOBS, LABORATORY, Folder, beside, kind_of, seen_from
 from metrocal.web.issuing import ledger_of, number_issued, refuse_if_issued
 from metrocal.web.kinds import Kind
 from metrocal.web.sheets import tables_in
@@ -31,6 +31,7 @@ from metrocal.web.text_tables import TextTable, as_text
 from metrocal.web.trial import starter
 
 _AS_ISSUED = "as-issued"
+_WAY_OUT = re.compile(rf"(\.\./)+|{_AS_ISSUED}/(up/)*")
 _OF_ONE_OCCASION = (
     *(
         ("certificate", key)
@@ -157,7 +158,7 @@ def _texts(value: Value, place: Place = ()) -> Iterator[tuple[Place, str]]:
 def _unpacked(folder: Folder, entry: Entry) -> tuple[str, Data, dict[Place, str]]:
     """A certificate's job in a new folder, with copies of its shared files as they were then.
 
-    The last has, for each place that names a copy, the file that it named.
+    The last has, for each place that names a copy, the likely name in the folder of its original.
     """
     if not entry.files[0].lower().endswith(".pdf"):
         raise InputError("only a certificate's PDF holds its job. Put the PDF in the folder.")
@@ -174,9 +175,9 @@ def _unpacked(folder: Folder, entry: Entry) -> tuple[str, Data, dict[Place, str]
         folder.write(target, content)
     shared = {}
     for place, written in list(_texts(data)):
-        if (path := posixpath.normpath(written.replace("\\", "/"))) in moved and moved[path] != path:
+        if (path := posixpath.normpath(written.replace("\\", "/"))) in moved and (way := _WAY_OUT.match(path)):
             put(data, place, moved[path])
-            shared[place] = path
+            shared[place] = path[way.end() :]
     for key in ("number", "issued", "draft", "replaces"):
         remove(data, ("certificate", key))
     folder.write(name, as_toml(data, text).encode())
@@ -197,8 +198,9 @@ def replacement_of(folder: Folder, entry: Entry) -> str:
 
 
 def _is_a_set_value(text: str) -> bool:
-    """Such as 0, 2.5 or 125, and unlike 20.1 or 99.98."""
-    return bool(re.fullmatch(r"\d{0,2}|\d[27]5", re.sub(r"[-+.,]", "", text).strip("0")))
+    """Such as 0, 2.5, 120 or 125, and unlike 21, 9.8 or 99.98."""
+    digits = re.sub(r"[-+.,]", "", text).strip("0")
+    return bool(re.fullmatch(r"\d?5?|\d[27]5", digits) or re.fullmatch(r"-?\d\d0+", text))
 
 
 def _plan(uses: list[TableUse]) -> bytes:
@@ -228,6 +230,19 @@ def _without_readings(value: Value) -> None:
         del value["readings"]
 
 
+def _without_values(folder: Folder, name: str, part: Data) -> None:
+    """Any input of an equation may have been measured, but for a correction of zero."""
+    if isinstance(file := part.get("budget"), str):
+        own = {key: value for key, value in folder.data(beside(name, file)).items() if key != "format"}
+        part["budget"] = table_at(own, "budget") or own
+    inputs = table_at(part, "budget", "inputs")
+    for key, entry in inputs.items():
+        if not isinstance(entry, dict):
+            inputs[key] = ""
+        elif not re.fullmatch(r"0([.,]0+)?( .*)?", text_at(entry, "value")):
+            entry.pop("value", None)
+
+
 def repetition_of(folder: Folder, entry: Entry) -> str:
     """The same item and method, with today's standards, and with none of the readings."""
     name, data, shared = _unpacked(folder, entry)
@@ -246,11 +261,13 @@ def repetition_of(folder: Folder, entry: Entry) -> str:
     for part in (data, *(table_at(data, "sections", index) for index in range(len(list_at(data, "sections"))))):
         for place in (*_OF_ONE_OCCASION, *_MEASURED_IN_THE_JOB):
             remove(part, place)
+        _without_values(folder, name, part)
     _without_readings(data)
-    for place, path in shared.items():
-        present = path.lstrip("./")
-        if folder.has(present) and (present == LABORATORY or present.startswith(f"{STANDARDS}/")):
+    for place, present in reversed(shared.items()):
+        if place[-1] != "budget" and place[-1] != "file" and folder.has(present):
             put(data, place, seen_from(name, present))
+        elif place[:-1] == ("standards",):  # nothing says that it still holds
+            remove(data, place)
     put(data, ("certificate", "calibrated"), datetime.date.today())
     folder.save(name, data)
     return name

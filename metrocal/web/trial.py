@@ -27,6 +27,7 @@ from metrocal.translation import spoken
 from metrocal.units.scales import declarations
 from metrocal.web.documents import Data, as_toml, list_at, table_at, text_at
 from metrocal.web.folder import LABORATORY, Folder, beside, kind_of, seen_from
+from metrocal.web.labels import label
 
 _AT_A_KEY = re.compile(r"(?P<file>.+?\.toml)(?:, line \d+)?(?:, (?P<path>[^:]+))?: (?P<text>.*)", re.S)
 _IN_A_TABLE = re.compile(
@@ -55,6 +56,11 @@ class Fault:
     column: str | None = None
 
 
+def _in_words(path: str) -> str:
+    steps = re.findall(r"([^.\[]+)(?:\[(\d+)\])?", path)
+    return " › ".join(f"{label(key)} {number}".strip() for key, number in steps)
+
+
 def faults_in(folder: Folder, name: str, message: object) -> list[Fault]:
     """Every error of the library starts with its place."""
     found = []
@@ -68,6 +74,8 @@ def faults_in(folder: Folder, name: str, message: object) -> list[Fault]:
             continue
         text, row = spoken(parts["text"]), int(parts["row"]) if parts.get("row") else None
         whole = spoken(file.rpartition("/")[2] + line[len(parts["file"]) :])
+        if file == name:
+            whole = ": ".join(filter(None, [_in_words(parts.get("path") or ""), text]))
         found.append(
             Fault(whole, text[:1].upper() + text[1:], file, parts.get("path") or "", row, parts.get("column"))
         )
@@ -114,7 +122,9 @@ def _run_job(folder: Folder, name: str, data: Data, trial: Trial) -> None:
         lacks = faults_in(folder, name, "\n".join(lacking(folder.given(name).sources())))
         trial.lacks = [each for each in lacks if each.whole and each.path not in is_given_at_issue]
     try:
-        trial.record = folder.given(name).run(Options(opened=trial.sheets))[0].record
+        record = folder.given(name).run(Options(opened=trial.sheets))[0].record
+        folder.refuse_replaced(record.inputs)
+        trial.record = record
     except MetrocalError:
         for stand_in in _stand_ins(data):
             if not any(sheet.site.place[:1] != ("standards",) for sheet in trial.sheets):
@@ -138,7 +148,9 @@ def load_standard(folder: Folder, name: str, options: Options) -> Standard:
     key = ".job.toml"
     sources = Sources(key, folder.path(name).parent, {key: as_toml(job).encode()}, folder.root)
     (loaded,) = load_job(sources, PROCEDURES, lambda _: Job, for_certificate=False)
-    return standards_alone(loaded, sources, options)[0]
+    (standard,) = standards_alone(loaded, sources, options)
+    folder.refuse_replaced(sources.listed())
+    return standard
 
 
 def _check_party(folder: Folder, name: str) -> None:

@@ -21,7 +21,7 @@ PACKAGE = CATALOGUES.parent
 # These hold no words for a user: markup, names of columns and units, queries, and the validation report.
 WITHOUT_MESSAGES = (
     "bench/roles.py", "certificate/dcc", "certificate/listings.py", "certificate/terms.py", "curves/export.py",
-    "files/dcc/roles.py", "issuing/validation", "register/index.py", "units/vocabulary.py", "web/labels.py",
+    "files/dcc/roles.py", "issuing/validation", "register/index.py", "web/labels.py",
     "web/kinds.py", "__init__.py", "register/__init__.py", "files/estimates.py", "files/dsi.py",
 )  # fmt: skip
 NOT_PROSE = re.compile(r"\\|\||\(\?|\[[\w^]+-\w|<\w|</|SELECT |WHERE |-src |^\W*[A-Z]+ [A-Z]+\b|\{\{")

@@ -100,12 +100,53 @@ def test_a_replacement_is_as_it_was_issued_and_a_repetition_has_no_readings(benc
 
 
 def test_a_measured_reference_is_not_carried_into_a_repetition(bench):
-    certificate = bench.thermometer().issue().location
+    certificate = bench.thermometer(rows="9.8\t9.9\t9.9\t9.8\n47\t47.1\t47\t47").issue().location
     again = bench.editor(bench.post(f"{certificate}/repeat"))
-    assert all("50.01" not in path.read_text("utf-8") for path in again.path.parent.glob("*.csv"))
+    assert all("47" not in path.read_text("utf-8") for path in again.path.parent.glob("*.csv"))
 
 
 def test_a_job_that_the_command_line_issued_is_locked_too(bench, run):
     job = bench.thermometer(**{"certificate.number": "X-1", "certificate.issued": str(datetime.date.today())})
     assert run("certify", job.path, "--out", bench.root / "issued", "--format", "json").status == 0
     assert bench.get(job.address).location.startswith("/certificate/")
+
+
+def replaced(bench, certificate, **keys):
+    job = bench.editor(bench.post(f"{certificate}/replace"))
+    job.set({"certificate.replaces.reason": "A slip", "certificate.replaces.changes": "None"} | keys)
+    return job.issue().location
+
+
+def test_the_repetition_of_a_replacement_has_todays_standard_and_the_item_still_falls_due(bench):
+    today, standard = datetime.date.today(), bench.standard()
+    first = bench.thermometer(standard, **{"certificate.agreed_recalibration": str(today)}).issue().location
+    second = replaced(bench, first, **{"certificate.calibrated": str(today - datetime.timedelta(1))})
+    assert f"0002/{YEAR}" in bench.get("/register/due").text
+    again = bench.editor(bench.post(f"{second}/repeat")).data
+    assert (again["standards"], again["laboratory"]) == ([f"../../{standard.name}"], "../../laboratory.toml")
+
+
+def test_nothing_rests_on_a_certificate_that_was_replaced(bench):
+    certificate = bench.thermometer(rows="0\t0.1\t0.2\t0.1\n99\t99.2\t99.1\t99.3").issue().location
+    standard = bench.editor(bench.post("/standards"))
+    standard.set({"source": f"../../issued/0001-{YEAR}.json"})
+    job = bench.thermometer(standard, rows="20\t20.1\t20.2\t20.1")
+    assert job.faults == []
+    replaced(bench, certificate)
+    job.send([])
+    assert "has been replaced" in job.faults[0] and "has been replaced" in job.issue().text
+    assert bench.new("thermometer").edit("pick", "standards", text=standard.name).status_code == 422
+
+
+def test_an_equation_is_built_from_nothing_and_repeated_without_its_values(bench):
+    job = bench.thermometer()
+    equation = bench.new("equation")
+    assert 'data-path="budget.equation"' in equation.page
+    inputs = {"x": {"value": "20.3 mm", "u": "0.1 mm"}, "d": {"value": "0 mm", "u": "0.1 mm"}}
+    about = {key: job.data[key] for key in ("certificate", "customer", "conditions", "simulated")}
+    own = {"item": {"description": "Rod", "serial": "1"}, "budget": {"equation": "y = x + d", "inputs": inputs}}
+    own["standards"] = [{"name": "N", "certificate": "C", "issuer": "I", "of": "nothing"}]
+    data = {key: value for key, value in equation.data.items() if key != "readings"}
+    bench.folder.save(equation.name, data | about | own)
+    again = bench.editor(bench.post(f"{equation.issue().location}/repeat"))
+    assert again.data["budget"]["inputs"] == inputs | {"x": {"u": "0.1 mm"}}

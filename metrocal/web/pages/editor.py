@@ -79,7 +79,7 @@ def _cards(whole: forms.Field) -> list[forms.Field]:
         k: n for n, k in enumerate(_LAST, 1)
     }
     singles = [each for each in whole.children if each not in tables]
-    for each in singles:
+    for each in singles:  # these name shared files
         each.opens = ""
     further = forms.Field((), phrase("Further settings"), "group")
     further.children = [*singles, *(each for each in whole.more if each.control == "add")]

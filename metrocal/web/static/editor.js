@@ -70,6 +70,24 @@ function goToTheField() {
   holder.scrollIntoView({ block: "center" });
 }
 
+function listed(edits) {
+  return edits.filter((edit) => edit.what !== "look").map((edit) => {
+    const control = byId(edit.id);
+    const names = [control?.labels?.[0]?.textContent ?? control?.getAttribute("aria-label")];
+    for (let set = control?.closest("fieldset"); set; set = set.parentElement.closest("fieldset")) {
+      names.unshift(set.querySelector("legend").textContent);
+    }
+    const line = document.createElement("li");
+    line.textContent = [names.join(" › "), edit.text ?? edit.file?.name].filter(Boolean).join(": ");
+    return line;
+  });
+}
+
+function offerColumns(sheets) {
+  const names = Object.values(sheets).flatMap((read) => Object.values(read.columns).map((column) => column.name));
+  byId("columns").replaceChildren(...[...new Set(names)].map((name) => new Option("", name)));
+}
+
 const outbox = new Outbox(editor.dataset, {
   options: () => ({ start: firstRow }),
   waiting() {
@@ -83,6 +101,7 @@ const outbox = new Outbox(editor.dataset, {
     for (const sheet of form.querySelectorAll(".sheet")) {
       if (answer.sheets[sheet.dataset.sheet]) grid.show(sheet, answer.sheets[sheet.dataset.sheet]);
     }
+    offerColumns(answer.sheets);
     if (!outbox.isEmpty) return;
     faults.show(form, editor.dataset.name, answer);
     showResults(answer.results);
@@ -102,15 +121,12 @@ const outbox = new Outbox(editor.dataset, {
     if (batch.some((edit) => edit.what !== "look")) outbox.add({ what: "look", rebuilds: true });
   },
   conflict(edits) {
-    const lines = edits.filter((edit) => edit.what !== "look").map((edit) => {
-      const line = document.createElement("li");
-      const control = byId(edit.id);
-      const name = control?.labels?.[0]?.textContent ?? control?.getAttribute("aria-label");
-      line.textContent = [name, edit.text ?? edit.file?.name].filter(Boolean).join(": ");
-      return line;
-    });
-    byId("conflict").querySelector("ul").replaceChildren(...lines);
+    byId("conflict").querySelector("ul").replaceChildren(...listed(edits));
     alertOf("conflict");
+  },
+  notApplied(edits) {
+    byId("not-applied").querySelector("ul").replaceChildren(...listed(edits));
+    byId("not-applied").hidden = !listed(edits).length;
   },
   offline: () => alertOf("offline"),
 });
@@ -133,6 +149,8 @@ form.addEventListener("input", ({ target }) => {
   if (target.matches("[data-cell]")) {
     const rebuilds = grid.isAtTheEdge(target);
     send(target, { what: "cell", ...inGrid(target), row: grid.rowOf(target), text: typed, typed, rebuilds });
+  } else if (target.matches("[data-unit]")) {
+    send(target, { what: "unit", ...inGrid(target), text: typed, typed });
   } else if (target.matches("[data-place]:not([type=file])")) {
     const rebuilds = target.matches("[data-rebuilds]") || placeOf(target).some((step) => step === "sheet");
     send(target, { what: "set", place: placeOf(target), text: textOf(target), typed, rebuilds });
@@ -144,9 +162,10 @@ const upload = (control, file) => send(control, { what: "open", place: placeOf(c
 form.addEventListener("change", ({ target }) => {
   if (target.type === "file" && target.files.length) {
     upload(target, target.files[0]);
-  } else if (target.matches("[data-role], [data-unit]")) {
-    const what = target.matches("[data-role]") ? "role" : "unit";
-    send(target, { what, ...inGrid(target), text: target.value, rebuilds: true });
+  } else if (target.matches("[data-role]")) {
+    send(target, { what: "role", ...inGrid(target), text: target.value, rebuilds: true });
+  } else if (target.matches("[data-unit]")) {
+    send(null, { what: "look", rebuilds: true });
   } else if (target.matches("[data-start]")) {
     firstRow = Math.max(1, Math.floor(target.value) || 1);
     send(target, { what: "look", rebuilds: true });

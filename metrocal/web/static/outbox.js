@@ -1,6 +1,7 @@
 // The edits that the server has not confirmed. What was typed stays in the browser's storage until it has.
 
 const TYPED = ["set", "cell", "paste"];
+const KEPT = [...TYPED, "unit"];
 const RETRY = 2000; // ms
 
 export class Outbox {
@@ -10,7 +11,8 @@ export class Outbox {
   #isHeld = false;
   #timer = null;
 
-  /** `page` has: options(), waiting(), answered(answer), refused(text), conflict(edits) and offline(). */
+  /** `page` has: options(), waiting(), answered(answer), refused(text), conflict(edits),
+   * notApplied(edits) and offline(). */
   constructor({ folder, name, revision }, page) {
     Object.assign(this, { revision, page });
     const prefix = `unsent ${folder} ${name} `;
@@ -29,7 +31,7 @@ export class Outbox {
   }
 
   #store() {
-    const edits = this.edits.filter((edit) => TYPED.includes(edit.what));
+    const edits = this.edits.filter((edit) => KEPT.includes(edit.what));
     try {
       if (edits.length) localStorage.setItem(this.key, JSON.stringify({ revision: this.revision, edits }));
       else localStorage.removeItem(this.key);
@@ -53,9 +55,11 @@ export class Outbox {
     this.#timer = setTimeout(() => this.#send(), delay);
   }
 
-  /** After a conflict: on to the present revision, with or without what waits. */
+  /** After a conflict: on to the present revision, with or without what waits. An entry of a list may have moved. */
   async resume(keeps) {
-    const waiting = keeps ? this.edits : [];
+    const isSafe = (edit) => TYPED.includes(edit.what) && edit.place.every((step) => typeof step === "string");
+    const waiting = keeps ? this.edits.filter(isSafe) : [];
+    if (keeps) this.page.notApplied(this.edits.filter((edit) => !isSafe(edit)));
     const response = await this.#post([], false);
     this.revision = (await response.json()).revision;
     this.edits = [...waiting, { what: "look", rebuilds: true }];

@@ -46,7 +46,8 @@ export function keepTheStop(event) {
 function showColumn(heading, column, roles) {
   const role = heading.querySelector("[data-role]");
   const unit = heading.querySelector("[data-unit]");
-  role.hidden = unit.hidden = !column;
+  role.hidden = !column;
+  unit.hidden = !column && unit !== document.activeElement;
   if (!column) return;
   const offered = roles.filter(([value, , mayBeChosen]) => mayBeChosen || value === column.role);
   role.replaceChildren(new Option(role.dataset.automatic, ""), ...offered.map(([value, text]) => new Option(text, value)));
