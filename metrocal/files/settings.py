@@ -77,33 +77,29 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"this is not valid TOML: {error}. {hint}") from None
 
 
-def _texts(value: Any, key: str = "") -> Iterator[str]:
+def quantity_texts(value: object, place: Place = ()) -> Iterator[tuple[Place, str]]:
+    """Each text of a file that may be a quantity, with its place."""
     if isinstance(value, dict):
         for name, inner in value.items():
             if name != "where":
-                yield from _texts(inner, name)
+                yield from quantity_texts(inner, (*place, name))
     elif isinstance(value, list):
-        for inner in value:
-            yield from _texts(inner, key)
-    elif (
-        isinstance(value, str)
-        and key not in _PROSE
-        and not re.fullmatch(_PATH_KEYS, key)
-        and re.match(r"[\s(±+−-]*\d", value)
-    ):
-        yield value
+        for index, inner in enumerate(value):
+            yield from quantity_texts(inner, (*place, index))
+    elif isinstance(value, str):
+        key = next((step for step in reversed(place) if isinstance(step, str)), "")
+        if key not in _PROSE and not re.fullmatch(_PATH_KEYS, key) and re.match(r"[\s(±+−-]*\d", value):
+            yield place, value
 
 
-def decimal_mark(data: Mapping[str, Any]) -> str | None:
-    """The mark that the quantities of a file show; "?" where they leave it open and the writer may use
-    commas.
-    """
-    marks = {mark_shown(number) for text in _texts(data) for number in re.findall(NUMBER, tidy(text[:400]))} - {
-        None
-    }
+def decimal_mark(data: Mapping[str, object]) -> str | None:
+    """The mark that a file's quantities show; "?" where they leave it open and the writer may use commas."""
+    numbers = [number for _, text in quantity_texts(data) for number in re.findall(NUMBER, tidy(text[:400]))]
+    marks = set(map(mark_shown, numbers)) - {None}
     if len(marks) == 1:
         return marks.pop()
-    return "?" if marks or str(data.get("language", "en")).lower().startswith("pt") else None
+    is_portuguese = str(data.get("language", "en")).lower().startswith("pt")
+    return "?" if marks or is_portuguese else None
 
 
 def path_of(place: Place) -> str:

@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -37,8 +38,11 @@ CREATE INDEX IF NOT EXISTS rests_by_digest ON rests_on (digest);
 
 
 def key_of(text: str | None) -> str | None:
-    """Names and numbers are alike whatever their case and spaces."""
-    return "".join(text.split()).casefold() if text else None
+    """Names and numbers are alike whatever their case, accents and spaces."""
+    if not text:
+        return None
+    letters = unicodedata.normalize("NFD", "".join(text.split()).casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def _with_tables(place: Path | str) -> sqlite3.Connection:

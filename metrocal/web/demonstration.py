@@ -9,6 +9,7 @@ from metrocal.issuing.rendering import render
 from metrocal.translation import phrase
 from metrocal.web.documents import Data, as_toml, list_at, put, remove, table_at
 from metrocal.web.folder import CUSTOMERS, ISSUED, JOBS, LABORATORY, PREFERENCES, STANDARDS, Folder, seen_from
+from metrocal.web.thousands import settle_thousands
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 EXAMPLES = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent / "examples"
@@ -29,6 +30,7 @@ def _copy_examples(folder: Folder, today: datetime.date) -> None:
         for index in range(len(list_at(job, "standards"))):
             remove(job, ("standards", index, "calibrated"))
             table_at(job, "standards", index)["valid_until"] = today + _YEAR
+        settle_thousands(job)
         folder.write(f"{own}/job.toml", as_toml(job, text).encode())
 
 

@@ -11,14 +11,17 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import BaseModel, Field
 
 from metrocal import limits
+from metrocal.bench.building import Options
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, MetrocalError, quoted
 from metrocal.files.cells import grid_of, parse_cells
 from metrocal.files.fields import read_date
+from metrocal.files.hiding import without_hidden
 from metrocal.files.settings import Place
 from metrocal.issuing.filing import file_stem
+from metrocal.record import Point
 from metrocal.translation import phrase
-from metrocal.web.documents import Data, Value, list_at, put, remove, table_at, text_at, value_at
+from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
 from metrocal.web.issuing import refuse_if_issued
@@ -158,17 +161,35 @@ class Draft:
             settings["file"] = self._new_file("readings.csv", table.content())
         settings.pop("encoding", None)
 
+    def _points(self) -> Sequence[Point] | None:
+        """The results of the job as it stands in memory, if it gives any."""
+        files = {seen_from(self.name, file): content for file, content in self.files.items()}
+        files[posixpath.basename(self.name)] = as_toml(self.data).encode()
+        try:
+            return self.folder.given(self.name, files).run(Options())[0].record.points
+        except MetrocalError:
+            return None
+
     def _copy(self, edit: Edit) -> None:
+        """It must say all that its original says: nothing may be left out, and no result may change."""
         settings, mark = table_at(self.data, *edit.place), phrase("1.5")[1]
-        grid = grid_of(self._content(edit.place), options_of(settings))
-        if (grid.hidden_rows or grid.hidden_columns) and "hidden" not in settings:
-            raise InputError("it has hidden rows or columns. Say first whether to use or to skip them.")
-        table = TextTable.copy_of(grid, grid.decimal or mark, settings.get("hidden") == "skip")
+        grid, before = grid_of(self._content(edit.place), options_of(settings)), self._points()
+        hides_numbers = without_hidden(grid, "use") is not grid
+        if hides_numbers and settings.get("hidden") != "use":
+            raise InputError(
+                "it has hidden rows or columns, which a copy cannot hide. Choose to use them, or delete them "
+                "in the workbook."
+            )
+        table = TextTable.copy_of(grid, grid.decimal or mark)
         if grid.sheet is not None or grid.decimal:
             settings["decimal"] = grid.decimal or mark
         for key in ("sheet", "delimiter", "encoding", "hidden"):
             settings.pop(key, None)
         settings["file"] = self._new_file("readings.csv", table.content())
+        if grid.notices or (before is not None and self._points() != before):
+            raise InputError(
+                "a copy would not be read as this file is. Correct the file, and drop it here again."
+            )
 
     def _sheet(self, edit: Edit) -> tuple[Sheet, int]:
         """As it was last saved, with the index in it of the edit's column."""

@@ -12,13 +12,15 @@ from pathlib import Path
 
 from metrocal import limits
 from metrocal.certificate.signing import Signer, Signing
-from metrocal.errors import InputError, quoted
+from metrocal.errors import InputError, located, quoted
+from metrocal.files.names import fold
 from metrocal.issuing.filing import file_certificate
 from metrocal.issuing.rendering import Rendered, render, sha256
 from metrocal.record import Record
 from metrocal.register.index import key_of
 from metrocal.web.documents import as_toml, put, remove, text_at
 from metrocal.web.folder import ISSUED, Folder, kind_of
+from metrocal.web.thousands import refuse_doubtful_thousands
 
 LEDGER = f"{ISSUED}/numbers.txt"  # so that a number stays taken when its certificate is moved away
 
@@ -68,15 +70,19 @@ def next_number(pattern: str, taken: Sequence[str], day: datetime.date) -> str:
     return f"{before}{last + 1:0{len(counter)}}{after}"
 
 
+def _words_of(number: str) -> list[str]:
+    """A reader takes EX-17/2026 and ex 0017-2026 for one number."""
+    return [word.lstrip("0") for word in fold(number).split()] or [number]
+
+
 def _finished(folder: Folder, name: str, *, draft: bool) -> tuple[str, str]:
     """Its number, and its text with that and today's date. A number that the job has already is kept."""
     data, today, register = folder.data(name), datetime.date.today(), folder.register(quickly=draft)
     taken = [*register.numbers(), *ledger_of(folder).values()]
     number = text_at(data, "certificate", "number") or next_number(folder.preferences().numbers, taken, today)
-    if key_of(number) in set(map(key_of, taken)):
-        raise InputError(
-            f"{name}, certificate.number: {quoted(number)} has been issued. Clear it, to take the next number."
-        )
+    with located(f"{name}, certificate.number"):
+        if _words_of(number) in map(_words_of, taken):
+            raise InputError(f"the number {quoted(number)} has been issued. Clear it, to take the next number.")
     replaced = register.numbered(text_at(data, "certificate", "replaces", "number"))
     if replaced and replaced.replaced_by:
         raise InputError(
@@ -94,6 +100,7 @@ def _finished(folder: Folder, name: str, *, draft: bool) -> tuple[str, str]:
 def _rendered(folder: Folder, name: str, text: str, formats: Sequence[str], signed: bool = False) -> Rendered:
     rendered = render(folder.given(name, {posixpath.basename(name): text.encode()}), formats, signed)
     folder.refuse_replaced(Record.from_json(rendered.record).inputs)
+    refuse_doubtful_thousands(folder, name)
     return rendered
 
 

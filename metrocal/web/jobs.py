@@ -4,7 +4,7 @@ import datetime
 import posixpath
 import re
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -14,8 +14,10 @@ from metrocal.bench.table_account import TableUse
 from metrocal.code_pages import decode
 from metrocal.errors import InputError, MetrocalError, located, quoted
 from metrocal.files.grid import is_comment
+from metrocal.files.names import fold
 from metrocal.files.options import TableOptions
 from metrocal.files.settings import Place, parse_toml
+from metrocal.files.values import without_unit
 from metrocal.issuing.filing import file_stem
 from metrocal.issuing.verification import embedded_job
 from metrocal.register import Entry
@@ -28,6 +30,7 @@ from metrocal.web.issuing import ledger_of, number_issued, refuse_if_issued
 from metrocal.web.kinds import Kind
 from metrocal.web.sheets import tables_in
 from metrocal.web.text_tables import TextTable, as_text
+from metrocal.web.thousands import settle_thousands
 from metrocal.web.trial import starter
 
 _AS_ISSUED = "as-issued"
@@ -143,6 +146,7 @@ def uploaded_job(folder: Folder, files: Mapping[str, bytes]) -> str:
             put(data, place, own)
     if isinstance(own_laboratory := data.get("laboratory", ""), str) and own_laboratory not in saved.values():
         data["laboratory"] = seen_from(name, LABORATORY)
+    settle_thousands(data)
     folder.write(name, as_toml(data, text).encode())
     return name
 
@@ -180,6 +184,7 @@ def _unpacked(folder: Folder, entry: Entry) -> tuple[str, Data, dict[Place, str]
             shared[place] = path[way.end() :]
     for key in ("number", "issued", "draft", "replaces"):
         remove(data, ("certificate", key))
+    settle_thousands(data)
     folder.write(name, as_toml(data, text).encode())
     return name, data, shared
 
@@ -203,8 +208,11 @@ def _is_a_set_value(text: str) -> bool:
     return bool(re.fullmatch(r"\d?5?|\d[27]5", digits) or re.fullmatch(r"-?\d\d0+", text))
 
 
-def _plan(uses: list[TableUse]) -> bytes:
-    """A table's headings and what was planned for each row, with nothing that was measured."""
+def _plan(uses: list[TableUse], picking: Collection[str]) -> bytes:
+    """A table's headings and what was planned for each row, with nothing that was measured.
+
+    `picking` names the columns by which sections pick their rows.
+    """
     cells, mark = uses[0].cells, phrase("1.5")[1]
     roles = {index: column.role for use in uses for index, column in use.columns.items()}
     measured = {index for use in uses for index in use.measured}
@@ -212,12 +220,17 @@ def _plan(uses: list[TableUse]) -> bytes:
         [as_text(cell, mark) for cell in row.cells] for row in cells.layout.rows[: limits.CERTIFICATE_POINTS]
     ]
     kept = {index for index, role in roles.items() if role.partition("(")[0] in _OF_THE_PLAN}
+    kept |= {index for index, name in enumerate(cells.names) if fold(name) in map(fold, picking)}
     for index, role in roles.items():
-        texts = ["".join(row[index : index + 1]) for row in rows]
+        texts = [str(without_unit("".join(row[index : index + 1]))[0]) for row in rows]
         if role in ("reference", "indication") and index not in measured and all(map(_is_a_set_value, texts)):
             kept.add(index)
     table = TextTable([])
-    table.put(1, 0, [[heading(each.name, each.unit or "") for each in cells.layout.headings]])
+    titles = []
+    for index, each in enumerate(cells.layout.headings):
+        in_cells = {without_unit(cell)[1] for cell in cells.cells(index)} - {None}
+        titles.append(heading(each.name, (in_cells.pop() if len(in_cells) == 1 else each.unit) or ""))
+    table.put(1, 0, [titles])
     if kept:
         table.put(2, 0, [[text if index in kept else "" for index, text in enumerate(row)] for row in rows])
     return table.content()
@@ -249,16 +262,21 @@ def repetition_of(folder: Folder, entry: Entry) -> str:
     uses: list[TableUse] = []
     with suppress(MetrocalError):
         uses = list(folder.given(name).run(Options())[0].tables)
+    sections = [table_at(data, "sections", index) for index in range(len(list_at(data, "sections")))]
+    picking = {column for section in sections for column in table_at(section, "where")}
     for number, place in enumerate([place for place in tables_in(data) if "standards" not in place]):
         settings = table_at(data, *place)
         file = posixpath.normpath(text_at(settings, "file"))
         own = [use for use in uses if use.file == file and (place[0] != "sections" or use.section == place[1])]
         kept: Data = {key: settings[key] for key in ("columns", "units") if key in settings}
         is_movable = own and own[0].cells.left == 0
-        folder.write(beside(name, plan := f"plan-{number + 1}.csv"), _plan(own) if own else b"")
+        folder.write(beside(name, plan := f"plan-{number + 1}.csv"), _plan(own, picking) if own else b"")
         folder.path(beside(name, file)).unlink(missing_ok=True)
         put(data, place, {"file": plan, **(kept if is_movable else {})})
-    for part in (data, *(table_at(data, "sections", index) for index in range(len(list_at(data, "sections"))))):
+    for part in (data, *sections):
+        if table_at(part, "spirometer").get("adjust"):  # the calibration that it had then is gone
+            remove(part, ("spirometer", "gain"))
+            remove(part, ("spirometer", "curve"))
         for place in (*_OF_ONE_OCCASION, *_MEASURED_IN_THE_JOB):
             remove(part, place)
         _without_values(folder, name, part)

@@ -1,6 +1,7 @@
 """The laboratory's standards, each in a file of its own that jobs share."""
 
 import datetime
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -9,10 +10,11 @@ from metrocal.bench.corrections import Interpolated, Summed
 from metrocal.bench.standards import Standard
 from metrocal.errors import InputError, MetrocalError
 from metrocal.files.loading import out_of_date
-from metrocal.translation import phrase
+from metrocal.translation import phrase, spoken
 from metrocal.units.printing import Report, figure, heading, show, with_unit
 from metrocal.web.documents import Data, list_at, text_at
 from metrocal.web.folder import STANDARDS, Folder
+from metrocal.web.labels import label
 from metrocal.web.trial import load_standard
 
 _SOON = datetime.timedelta(days=60)
@@ -42,6 +44,12 @@ class Listed:
         return self.fault or out_of_date(day, self.calibrated, self.valid_until) or ""
 
     @property
+    def reason(self) -> str:
+        """Its first fault, without the place."""
+        first = self.fault.partition("\n")[0]
+        return spoken(re.sub(r"^[^:]*\.toml[^:]*: ", "", first))
+
+    @property
     def state(self) -> str:
         today = datetime.date.today()
         if self.fault:
@@ -65,7 +73,7 @@ def _drifts(standard: Standard) -> list[tuple[str, float, float, float, float | 
             continue
         table = own.table
         for row, reading in enumerate(table.readings.tolist()):
-            name, drift = own.names[row] if isinstance(own, Summed) else series or "", None
+            name, drift = own.names[row] if isinstance(own, Summed) else label(series or ""), None
             with suppress(InputError):
                 drift = standard.drift_at(reading, table.unit, row) if standard.drift else None
             expanded = own.expanded(reading, table.unit, row)

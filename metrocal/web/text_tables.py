@@ -13,6 +13,7 @@ from metrocal.errors import InputError
 from metrocal.files.grid import Cell, Grid, is_comment, read_text, split
 from metrocal.files.labview import is_labview
 from metrocal.files.options import TableOptions
+from metrocal.files.values import Formatted
 from metrocal.files.workbook import is_workbook
 
 _DELIMITER = ";"  # it goes with either decimal mark
@@ -50,16 +51,14 @@ class TextTable:
         return cls(lines, delimiter) if delimiter and delimiter != " " else None
 
     @classmethod
-    def copy_of(cls, grid: Grid, mark: str, without_hidden: bool) -> "TextTable":
+    def copy_of(cls, grid: Grid, mark: str) -> "TextTable":
         """A merged cell's text stands in each of its cells in a column, as it holds for each of those rows."""
         table = cls([""] * max([0, *(row.number for row in grid.rows), *grid.comments]))
         for number, comment in grid.comments.items():
             table.lines[number - 1] = comment
         for row in grid.rows:
-            if not (without_hidden and row.number in grid.hidden_rows):
-                hidden = grid.hidden_columns if without_hidden else set()
-                cells = ["" if index in hidden else as_text(cell, mark) for index, cell in enumerate(row.cells)]
-                table.lines[row.number - 1] = _line([*cells, ""], _DELIMITER)
+            cells = [as_text(cell, mark) for cell in row.cells]
+            table.lines[row.number - 1] = _line([*cells, ""], _DELIMITER)
         for area in grid.merged:
             first = table.cells(area.top)[area.left : area.left + 1]
             for number in range(area.top + 1, min(area.bottom, len(table.lines)) + 1):
@@ -90,7 +89,11 @@ class TextTable:
 
 
 def as_text(cell: Cell, mark: str) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}".replace(".", mark)
+    """With any unit that a workbook's format shows beside the number."""
+    if isinstance(cell, str):
+        return cell
+    number = f"{cell:.15g}".replace(".", mark)
+    return f"{number} {cell.unit}" if isinstance(cell, Formatted) else number
 
 
 def pasted(text: str) -> list[list[str]]:

@@ -28,6 +28,7 @@ from metrocal.units.scales import declarations
 from metrocal.web.documents import Data, as_toml, list_at, table_at, text_at
 from metrocal.web.folder import LABORATORY, Folder, beside, kind_of, seen_from
 from metrocal.web.labels import label
+from metrocal.web.thousands import refuse_doubtful_thousands
 
 _AT_A_KEY = re.compile(r"(?P<file>.+?\.toml)(?:, line \d+)?(?:, (?P<path>[^:]+))?: (?P<text>.*)", re.S)
 _IN_A_TABLE = re.compile(
@@ -124,6 +125,7 @@ def _run_job(folder: Folder, name: str, data: Data, trial: Trial) -> None:
     try:
         record = folder.given(name).run(Options(opened=trial.sheets))[0].record
         folder.refuse_replaced(record.inputs)
+        refuse_doubtful_thousands(folder, name)
         trial.record = record
     except MetrocalError:
         for stand_in in _stand_ins(data):
@@ -150,6 +152,7 @@ def load_standard(folder: Folder, name: str, options: Options) -> Standard:
     (loaded,) = load_job(sources, PROCEDURES, lambda _: Job, for_certificate=False)
     (standard,) = standards_alone(loaded, sources, options)
     folder.refuse_replaced(sources.listed())
+    refuse_doubtful_thousands(folder, name)
     return standard
 
 
@@ -160,6 +163,7 @@ def _check_party(folder: Folder, name: str) -> None:
         validate(Party, document)
         return
     laboratory = validate(Laboratory, document)
+    refuse_doubtful_thousands(folder, name)
     for key, file in (("logo", laboratory.logo), ("symbol", laboratory.symbol)):
         with located(f"{name}, {key}"):
             if file is not None:

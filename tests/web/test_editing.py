@@ -14,10 +14,13 @@ from hypothesis import strategies as st
 
 import metrocal as mc
 from metrocal.files.options import TableOptions
+from metrocal.translation import speaking
 from metrocal.web.documents import as_toml
+from metrocal.web.jobs import uploaded_job
 from metrocal.web.kinds import kinds
 from metrocal.web.shapes import shape_of, shown
 from metrocal.web.text_tables import TextTable
+from metrocal.web.trial import try_out
 from tests.support import EXAMPLES, copy_job
 from tests.web.client import Editor, bench_in
 
@@ -146,6 +149,64 @@ def test_a_workbook_is_kept_and_its_copy_has_its_figures(bench):
     job.edit("copy", "readings")
     assert [point.error for point in mc.calibrate(job.path).points] == pytest.approx([0.1, 0.2])
     assert (job.path.parent / "a.xlsx").exists()
+
+
+def changed_workbook(change, *rows):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(*rows)))
+    change(book.active)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def test_a_copy_keeps_the_units_that_formats_show(bench):
+    def in_fahrenheit(sheet):
+        sheet["B2"].number_format = sheet["B3"].number_format = '0.0" °F"'
+
+    job = bench.thermometer()
+    rows = (["reference [°C]", "indication"], [0, 32.9], [10, 50.9])
+    job.upload("readings", "a.xlsx", changed_workbook(in_fahrenheit, *rows))
+    before = mc.calibrate(job.path).points
+    assert job.edit("copy", "readings").status_code == 200
+    assert job.data["readings"]["file"].endswith(".csv")
+    assert mc.calibrate(job.path).points == before
+    assert [point.error for point in before] == pytest.approx([0.9, 0.9])
+
+
+def test_no_copy_is_made_that_would_drop_hidden_readings(bench):
+    def hide(sheet):
+        sheet.row_dimensions[3].hidden = True
+
+    job = bench.thermometer()
+    rows = (["reference [°C]", "indication"], [0, 0.1], [10, 19], [20, 20.1])
+    job.upload("readings", "a.xlsx", changed_workbook(hide, *rows))
+    job.set({"readings.hidden": "skip"})
+    assert job.edit("copy", "readings").status_code == 422
+    assert job.data["readings"] == {"file": "a.xlsx", "hidden": "skip"}
+
+
+@pytest.mark.parametrize(("language", "typed"), [("pt-BR", "1.000 mK"), ("en", "1,000 mK")])
+def test_what_the_page_would_write_as_thousands_is_never_taken_for_a_decimal(bench, language, typed):
+    bench.folder.save("bench.toml", bench.folder.data("bench.toml") | {"language": language})
+    standard = bench.standard()
+    job = bench.thermometer(standard, **{"item.resolution": f"0{typed[1]}1 °C", "conformity.mpe": typed})
+    assert [(fault["path"], "1000" in fault["text"]) for fault in job.answer["faults"]] == [
+        ("conformity.mpe", True)
+    ]
+    assert job.seen() == ""
+    job.set({"conformity.mpe": "1000 mK"})
+    assert job.faults == []
+    standard.set({"U": typed, "drift": f"0{typed[1]}1 K"})
+    assert standard.faults and job.seen() == ""
+
+
+def test_a_job_from_elsewhere_keeps_its_decimals(bench):
+    bench.folder.save("bench.toml", {"language": "pt-BR"})
+    job = b'format = 1\nprocedure = "indication"\nreadings.file = "r.csv"\n'
+    job += b'standards = [{ U = "1.125 K", k = 2 }]\n'
+    files = {"job.toml": job, "r.csv": b"reference [K],indication\n300,301\n"}
+    with speaking("pt-BR"):
+        name = uploaded_job(bench.folder, files)
+        assert pytest.approx(1.125) == try_out(bench.folder, name, bench.folder.data(name)).record.points[0].U
 
 
 def test_a_new_file_keeps_the_roles_only_under_the_same_headings(bench):

@@ -39,7 +39,7 @@ def test_an_issued_job_is_locked_and_its_number_stays_taken(bench):
     assert job.set({"item.serial": "8"}).status_code == 422 and "locked" in job.answer["problem"]
     assert bench.post(f"/discard/{job.name}").status_code == job.issue().status_code == 422
     assert job.path.read_bytes() == text
-    again = bench.thermometer(**{"certificate.number": f"0001/{YEAR}"})
+    again = bench.thermometer(**{"certificate.number": f"1-{YEAR}"})
     assert "has been issued" in again.issue().text
 
 
