@@ -50,6 +50,7 @@ def settled(page):
 
 def fill(page, texts):
     """Fields, by the paths of their keys."""
+    settled(page)
     for path, text in texts.items():
         inputs = page.locator(f'.field[data-path="{path}"]').locator("input, textarea")
         for index, part in enumerate([text] if isinstance(text, str) else text):
@@ -92,6 +93,7 @@ def gauge_in_portuguese(page, workbook):
     click(page, "Calibrações", "link")
     click(page, "Nova calibração", "link")
     click(page, "Manômetro")
+    settled(page)
     page.locator(".sheet input[type=file]").set_input_files(workbook)
     settled(page)
     for letter, role in (("A", "Referência"), ("B", "Subida"), ("C", "Descida")):

@@ -237,3 +237,4 @@ addEventListener("pageshow", () => {
   retype(outbox.edits);
   outbox.add({ what: "look", rebuilds: !outbox.isEmpty });
 });
+form.inert = false; // what was typed before this script ran would show in its field, and never be saved
