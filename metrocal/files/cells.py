@@ -208,7 +208,7 @@ class Cells:
         return [Notice("unit-overridden", text)]
 
     @cached_property
-    def _mark(self) -> str | None:
+    def mark(self) -> str | None:
         """The decimal mark of the whole file: the one that some number proves and none contradicts."""
         if stated := self.decimal or self.grid.decimal:
             return stated
@@ -258,8 +258,8 @@ class Cells:
         readings = {
             mark: value for mark in ".," if len(cell) < 400 and (value := with_mark(cell, mark)) is not None
         }
-        if self._mark in readings:
-            return readings[self._mark]
+        if self.mark in readings:
+            return readings[self.mark]
         if not readings:
             raise InputError(f"{quoted(cell)} is not a number. Write it as 1.23 or 1,23.")
         if self.decimal:
@@ -323,8 +323,8 @@ class Cells:
 
     def _plain_numbers(self, index: int, empty: bool) -> Floats:
         cells = self.cells(index)
-        if self._mark and len(cells) > 50:
-            other = "," if self._mark == "." else "."
+        if self.mark and len(cells) > 50:
+            other = "," if self.mark == "." else "."
             if all(
                 isinstance(cell, str) and other not in cell and len(cell) < 40 and PLAIN_NUMBER.fullmatch(cell)
                 for cell in cells

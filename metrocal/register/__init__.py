@@ -20,7 +20,8 @@ __all__ = ["Entry", "Register"]
 _COLUMNS = "number, customer, item, serial, tag, calibrated, issued, due, verdict, simulated, replaces, digest"
 _REPLACED_BY = "(SELECT min(r.number) FROM certificates r WHERE r.replaces_key = c.number_key)"
 _IS_THE_LATEST = f"""{_REPLACED_BY} IS NULL AND NOT EXISTS (
-    SELECT 1 FROM certificates later WHERE later.item_key = c.item_key AND later.calibrated > c.calibrated
+    SELECT 1 FROM certificates later WHERE later.item_key = c.item_key
+    AND (later.calibrated, later.issued, later.number) > (c.calibrated, c.issued, c.number)
     AND NOT EXISTS (SELECT 1 FROM certificates r WHERE r.replaces_key = later.number_key))"""
 # From what names the standard, through every certificate that names one of those by its number or by its file.
 _RESTING = """

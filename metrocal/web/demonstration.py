@@ -30,7 +30,7 @@ def _copy_examples(folder: Folder, today: datetime.date) -> None:
         for index in range(len(list_at(job, "standards"))):
             remove(job, ("standards", index, "calibrated"))
             table_at(job, "standards", index)["valid_until"] = today + _YEAR
-        settle_thousands(job)
+        settle_thousands(folder, f"{own}/job.toml", job)
         folder.write(f"{own}/job.toml", as_toml(job, text).encode())
 
 

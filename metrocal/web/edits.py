@@ -16,6 +16,7 @@ from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, MetrocalError, quoted
 from metrocal.files.cells import grid_of, parse_cells
 from metrocal.files.fields import read_date
+from metrocal.files.grid import looks_numeric
 from metrocal.files.hiding import without_hidden
 from metrocal.files.settings import Place
 from metrocal.issuing.filing import file_stem
@@ -29,6 +30,7 @@ from metrocal.web.shapes import Shape, shape_of
 from metrocal.web.sheets import column_name, options_of, place_of, tables_in
 from metrocal.web.standards import listed_standard, renewed
 from metrocal.web.text_tables import TextTable, pasted
+from metrocal.web.thousands import state_decimal
 from metrocal.web.trial import try_out
 
 _LIMITS = dict.fromkeys(("logo", "symbol"), limits.IMAGE_BYTES) | dict.fromkeys(
@@ -150,10 +152,17 @@ class Draft:
         if "file" not in settings:
             put(self.data, (*edit.place, "file"), self._new_file("readings.csv", b""))
             settings = table_at(self.data, *edit.place)
-        if (table := TextTable.of(self._content(edit.place), options_of(settings))) is None:
+        before = self._content(edit.place)
+        if (table := TextTable.of(before, options_of(settings))) is None:
             raise InputError("this file is kept as it came. Make a copy that can be edited.")
+        state_decimal(settings, before, is_typed=True)
         text = edit.text.encode(errors="replace").decode()
-        table.put(edit.row, edit.column, pasted(text) if edit.what == "paste" else [[text]])
+        block = pasted(text) if edit.what == "paste" else [[text]]
+        table.put(edit.row, edit.column, block)
+        has_headings = len(block) > 1 and not any(map(looks_numeric, block[0]))
+        if has_headings and self._headings(edit.place, before) != self._headings(edit.place, table.content()):
+            for key in ("columns", "units"):  # they were said of other columns
+                settings.pop(key, None)
         file = beside(self.name, text_at(settings, "file"))
         if posixpath.dirname(file) == posixpath.dirname(self.name) and file.lower().endswith(".csv"):
             self.files[file] = table.content()
@@ -271,6 +280,7 @@ class Draft:
         kept: Data = {
             key: settings[key] for key in ("sheet", "columns", "units") if is_alike and key in settings
         }
+        state_decimal(kept, content)
         put(self.data, place, {"file": self._new_file(wanted, content), **kept})
 
     def changes_anything(self) -> bool:

@@ -36,6 +36,8 @@ Kind = Literal["job", "standard", "customer", "laboratory", "preferences"]
 def _with_a_counter(pattern: str) -> str:
     if len(re.findall("#+", pattern)) != 1:
         raise InputError('it needs one run of # for the counter. Write it like "####/{year}".')
+    if re.search("[{}]", pattern.replace("{year}", "")):
+        raise InputError('only {year} can stand in braces. Write it like "####/{year}".')
     return pattern
 
 

@@ -146,7 +146,7 @@ def uploaded_job(folder: Folder, files: Mapping[str, bytes]) -> str:
             put(data, place, own)
     if isinstance(own_laboratory := data.get("laboratory", ""), str) and own_laboratory not in saved.values():
         data["laboratory"] = seen_from(name, LABORATORY)
-    settle_thousands(data)
+    settle_thousands(folder, name, data)
     folder.write(name, as_toml(data, text).encode())
     return name
 
@@ -184,7 +184,7 @@ def _unpacked(folder: Folder, entry: Entry) -> tuple[str, Data, dict[Place, str]
             shared[place] = path[way.end() :]
     for key in ("number", "issued", "draft", "replaces"):
         remove(data, ("certificate", key))
-    settle_thousands(data)
+    settle_thousands(folder, name, data)
     folder.write(name, as_toml(data, text).encode())
     return name, data, shared
 

@@ -19,7 +19,12 @@ class Kind:
 
 
 _KINDS = {
-    "gauge": Kind("Pressure gauge", "Rising and falling, against a standard.", "indication"),
+    "gauge": Kind(
+        "Pressure gauge",
+        "Rising and falling, against a standard.",
+        "indication",
+        "reference;up 1;down 1;up 2;down 2",
+    ),
     "thermometer": Kind(
         "Thermometer",
         "With a display, in a bath or a block.",

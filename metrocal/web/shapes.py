@@ -133,8 +133,10 @@ class Shape:
             return [end.strip() for end in text.split(";", 1)]
         if entry is None or entry.keys:
             return self._single(text, key)
-        parts = re.split("\n" if key in _ONE_ON_A_LINE else "[;\t\n]", text)
-        return [entry._single(part.strip(), key) for part in parts if part.strip()]
+        if key in _ONE_ON_A_LINE:
+            return [line.strip() for line in text.split("\n") if line.strip()]
+        # A gap stays, to be refused: closing it would move the readings after it to other places.
+        return [entry.value_of(part.strip(), key) for part in re.split("[;\t\n]", text.rstrip("; \t\n"))]
 
 
 def shown(value: Value | None, key: object = None) -> str:

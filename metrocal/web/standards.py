@@ -65,7 +65,7 @@ class Listed:
         )
 
 
-def _drifts(standard: Standard) -> list[tuple[str, float, float, float, float | None, str]]:
+def _drifts(standard: Standard) -> list[tuple[str, float, float, float | None, float | None, str]]:
     """For each row of its table: its name, reading, correction, U, drift and unit."""
     found = []
     for series, own in standard.series.items():
@@ -76,7 +76,9 @@ def _drifts(standard: Standard) -> list[tuple[str, float, float, float, float | 
             name, drift = own.names[row] if isinstance(own, Summed) else label(series or ""), None
             with suppress(InputError):
                 drift = standard.drift_at(reading, table.unit, row) if standard.drift else None
-            expanded = own.expanded(reading, table.unit, row)
+            expanded = None
+            with suppress(InputError):  # a piece at its nominal value has none
+                expanded = own.expanded(reading, table.unit, row)
             found.append((name, reading, float(table.corrections[row]), expanded, drift, str(table.unit)))
     return found
 
@@ -85,16 +87,10 @@ def corrections_of(standard: Standard) -> Report:
     rows = _drifts(standard)
     unit = rows[0][-1] if rows else ""
     titles = [phrase("Reading"), phrase("Correction"), "U", phrase("Drift")]
-    cells = [
-        [
-            name,
-            *map(
-                localised,
-                [show(at), show(correction), figure(U, 2), "–" if drift is None else figure(drift, 2)],
-            ),
-        ]
-        for name, at, correction, U, drift, _ in rows
-    ]
+    cells = []
+    for name, at, correction, U, drift, _ in rows:
+        sizes = ["–" if size is None else figure(size, 2) for size in (U, drift)]
+        cells.append([name, *map(localised, [show(at), show(correction), *sizes])])
     return Report(header=[phrase("Name"), *(heading(title, unit) for title in titles)], rows=cells)
 
 

@@ -1,17 +1,26 @@
-"""Numbers such as 6.000, typed on a page whose language writes thousands that way.
+"""Numbers such as 6.000, on a page whose language writes thousands that way.
 
-In a file, its other quantities settle the decimal mark. On a page they do not, since they may be left from an
-earlier calibration or from someone else. So such a number is a fault until it is written another way.
+In a file, the other numbers settle the decimal mark. On a page they must not: they may be left from an earlier
+calibration, and one slip in one cell would change every other. So such a number is a fault until it is written
+another way, or until its table's mark is stated.
 """
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 
-from metrocal.errors import located
+from metrocal.errors import InputError, located, quoted
+from metrocal.files.cells import parse_cells
 from metrocal.files.settings import decimal_mark, path_of, quantity_texts
+from metrocal.files.workbook import is_workbook
 from metrocal.translation import phrase
-from metrocal.units.numbers import read_number
-from metrocal.web.documents import Data, list_at, put
+from metrocal.units.numbers import mark_shown, read_number
+from metrocal.web.documents import Data, list_at, put, table_at, text_at
 from metrocal.web.folder import Folder, beside
+from metrocal.web.sheets import options_of, tables_in
+from metrocal.web.text_tables import TextTable
+
+_OF_TWO_READINGS = re.compile(rb"(?<![\d.])[1-9]\d{0,2}[.,]\d{3}(?![\d.])")
 
 
 def _thousands_mark() -> str:
@@ -22,19 +31,65 @@ def _doubtful() -> re.Pattern[str]:
     return re.compile(rf"(?<![\w.,])[1-9]\d{{0,2}}[{_thousands_mark()}]\d{{3}}(?![\d.,(]|[eE][-+]?\d| \d)")
 
 
-def settle_thousands(data: Data) -> None:
-    """For a file that was written elsewhere: a decimal that could pass for thousands gets a fourth digit."""
+def state_decimal(settings: Data, content: bytes, *, is_typed: bool = False) -> None:
+    """Where some numbers of a table rest on the mark that others show, so that no edit can change them."""
+    if (
+        "decimal" in settings
+        or is_workbook(content)
+        or not _OF_TWO_READINGS.search(content.replace(b"\0", b""))
+    ):
+        return
+    with suppress(InputError):
+        cells = parse_cells(content, "", options_of(settings), takes_titles=True)
+        is_doubtful = is_typed and cells.mark == _thousands_mark() and cells.grid.delimiter != ","
+        if cells.mark and not is_doubtful:
+            settings["decimal"] = cells.mark
+
+
+def settle_thousands(folder: Folder, name: str, data: Data) -> None:
+    """For a job that was written elsewhere. A decimal that could pass for thousands gets a fourth digit."""
     if (decimal_mark(data) or ".") == _thousands_mark():
         for place, text in list(quantity_texts(data)):
             put(data, place, _doubtful().sub(r"\g<0>0", text))
+    for place in list(tables_in(data)):
+        if folder.has(file := beside(name, text_at(data, *place, "file"))):
+            state_decimal(table_at(data, *place), folder.read(file))
+
+
+def _typed_tables(folder: Folder, name: str, data: Data) -> Iterator[tuple[str, TextTable]]:
+    """Those that can be edited on a page, and whose decimal mark is open."""
+    for place in tables_in(data):
+        settings = table_at(data, *place)
+        file = beside(name, text_at(settings, "file"))
+        table = None if "decimal" in settings else TextTable.of(folder.read(file), options_of(settings))
+        if table is not None and table.delimiter != ",":
+            yield file, table
+
+
+def _refuse_in_table(file: str, table: TextTable) -> None:
+    doubtful = _doubtful()
+    if not doubtful.search("\n".join(table.lines)):
+        return
+    cells = [(number, cell) for number in range(1, len(table.lines) + 1) for cell in table.cells(number)]
+    if {mark_shown(cell.partition(" ")[0]) for _, cell in cells} - {None} != {_thousands_mark()}:
+        return
+    for number, cell in cells:
+        if doubtful.match(cell.lstrip("+-")):
+            raise InputError(
+                f"{file}, row {number}: {quoted(cell)} can be a decimal or thousands. "
+                'Set decimal = "." or decimal = ",".'
+            )
 
 
 def refuse_doubtful_thousands(folder: Folder, name: str) -> None:
-    """In this file, and in the shared files that it names."""
-    data = folder.data(name)
-    shared = [each for each in (data.get("laboratory"), *list_at(data, "standards")) if isinstance(each, str)]
+    """In this file, in the shared files that it names, and in their tables."""
+    own = folder.data(name)
+    shared = [each for each in (own.get("laboratory"), *list_at(own, "standards")) if isinstance(each, str)]
     for file in filter(folder.has, (name, *(beside(name, each) for each in shared))):
-        for place, text in quantity_texts(folder.data(file)):
+        data = folder.data(file)
+        for place, text in quantity_texts(data):
             for number in _doubtful().findall(text):
                 with located(f"{file}, {path_of(place)}"):
                     read_number(number, "?")
+        for table_file, table in _typed_tables(folder, file, data):
+            _refuse_in_table(table_file, table)

@@ -35,6 +35,8 @@ def test_only_an_items_latest_certificate_falls_due(tmp_path):
 
     record(tmp_path, "renewed", serial="1", day="2020-01-01", due="2021-01-01")
     record(tmp_path, "later", serial="1", day="2021-01-01", due=within(31))
+    record(tmp_path, "same day 1", serial="9", due=within(1))
+    record(tmp_path, "same day 2", serial="9")
     record(tmp_path, "soon", serial="2", due=within(30))
     record(tmp_path, "replaced", serial="3", due=within(1))
     record(

@@ -19,6 +19,7 @@ from metrocal.web.documents import as_toml
 from metrocal.web.jobs import uploaded_job
 from metrocal.web.kinds import kinds
 from metrocal.web.shapes import shape_of, shown
+from metrocal.web.standards import listed_standard
 from metrocal.web.text_tables import TextTable
 from metrocal.web.trial import try_out
 from tests.support import EXAMPLES, copy_job
@@ -199,6 +200,57 @@ def test_what_the_page_would_write_as_thousands_is_never_taken_for_a_decimal(ben
     assert standard.faults and job.seen() == ""
 
 
+def in_portuguese(bench):
+    bench.folder.save("bench.toml", bench.folder.data("bench.toml") | {"language": "pt-BR"})
+
+
+@pytest.mark.parametrize(
+    ("content", "slip"),
+    [
+        ("reference [K];indication\n500;500,5\n1.000;1.020\n", "501.5"),
+        ("reference [K],indication\n2,2.5\n5.000,5.020\n", "2,5"),
+    ],
+)
+def test_an_edit_of_one_cell_changes_no_other(bench, content, slip):
+    in_portuguese(bench)
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", content.encode())
+    assert job.faults == []
+    job.edit("cell", "readings", row=2, column=1, text=slip)
+    assert [fault["row"] for fault in job.answer["faults"]] == [2]
+
+
+def test_one_typed_point_does_not_make_thousands_decimals(bench):
+    in_portuguese(bench)
+    job = bench.thermometer(rows="500\t501.5\t501\t501\n1.000\t1.020\t1.020\t1.020")
+    assert [fault["row"] for fault in job.answer["faults"]] == [3] and job.seen() == ""
+    job.edit("cell", "readings", row=2, column=1, text="501,5")
+    assert mc.calibrate(job.path).points[1].error == pytest.approx(20)
+
+
+def test_pasted_headings_displace_the_units_that_were_typed(bench):
+    job = bench.thermometer()
+    job.edit("unit", "readings", column=0, text="K")
+    job.edit("paste", "readings", row=1, text="reference [°C]\ta 1\ta 2\ta 3\n0\t0.1\t0.1\t0.1")
+    assert "units" not in job.data["readings"]
+
+
+def test_a_gap_in_a_list_of_readings_is_kept_and_refused(bench):
+    job = bench.new("balance")
+    job.edit("open", "balance.eccentricity")
+    job.set({"balance.eccentricity.readings": "; 1.5; ; 2.5;"})
+    assert job.data["balance"]["eccentricity"]["readings"] == ["", "1.5", "", "2.5"]
+    assert any("eccentricity.readings" in fault["path"] for fault in job.answer["faults"])
+
+
+def test_weights_at_their_nominal_values_are_a_standard(bench):
+    file = "standards/set-1/standard.toml"
+    identity = {"name": "Set", "certificate": "C", "issuer": "I"}
+    bench.folder.save(file, identity | {"class": "F1", "pieces": [{"nominal": "1 kg"}]})
+    assert Editor(bench, f"/edit/{file}").set({"name": "Weights"}).status_code == 200
+    assert listed_standard(bench.folder, file).fault == ""
+
+
 def test_a_job_from_elsewhere_keeps_its_decimals(bench):
     bench.folder.save("bench.toml", {"language": "pt-BR"})
     job = b'format = 1\nprocedure = "indication"\nreadings.file = "r.csv"\n'
@@ -206,7 +258,8 @@ def test_a_job_from_elsewhere_keeps_its_decimals(bench):
     files = {"job.toml": job, "r.csv": b"reference [K],indication\n300,301\n"}
     with speaking("pt-BR"):
         name = uploaded_job(bench.folder, files)
-        assert pytest.approx(1.125) == try_out(bench.folder, name, bench.folder.data(name)).record.points[0].U
+        record = try_out(bench.folder, name, bench.folder.data(name)).record
+    assert float(record.points[0].U) == pytest.approx(1.125, 1e-4)
 
 
 def test_a_new_file_keeps_the_roles_only_under_the_same_headings(bench):

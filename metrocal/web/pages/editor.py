@@ -10,10 +10,10 @@ from flask import Blueprint, Response, abort, jsonify, redirect, render_template
 from flask.typing import ResponseReturnValue
 from pydantic import BaseModel, Field, ValidationError
 
-from metrocal.errors import InputError
+from metrocal.errors import InputError, MetrocalError
 from metrocal.files.catalogue import Catalogue
 from metrocal.files.settings import path_of, read_document
-from metrocal.translation import languages, phrase
+from metrocal.translation import languages, phrase, spoken
 from metrocal.web import forms, jobs, sheets
 from metrocal.web.context import folder, served
 from metrocal.web.documents import Data, list_at, table_at, text_at
@@ -181,7 +181,10 @@ def edit(name: str) -> ResponseReturnValue:
     except Conflict:
         return jsonify(conflict=True), 409
     asked.form = asked.form or changed.was_stale
-    return _answer(name, asked, changed.revision, changed.data)
+    try:
+        return _answer(name, asked, changed.revision, changed.data)
+    except MetrocalError as error:  # the change is saved, and the page must know its revision
+        return jsonify(problem=spoken(folder().plainly(error)), revision=changed.revision), 422
 
 
 @pages.post("/discard/<path:name>")

@@ -182,7 +182,7 @@ form.addEventListener("paste", (event) => {
   if (target.matches("[data-cell]")) {
     send(target, { what: "paste", ...inGrid(target), row: grid.rowOf(target), text, rebuilds: true });
   } else {
-    target.setRangeText(text.split(/[\t\r\n]+/).join("; "), target.selectionStart, target.selectionEnd, "end");
+    target.setRangeText(text.split(/\t|\r?\n/).join("; "), target.selectionStart, target.selectionEnd, "end");
     target.dispatchEvent(new Event("input", { bubbles: true }));
   }
 });

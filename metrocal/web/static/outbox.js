@@ -110,7 +110,7 @@ export class Outbox {
       return this.page.conflict(this.edits);
     }
     this.edits.splice(0, batch.length);
-    if (response.ok) this.revision = answer.revision;
+    this.revision = answer.revision ?? this.revision;
     this.#store();
     if (response.ok) this.page.answered(answer);
     else this.page.refused(answer.problem, batch);
