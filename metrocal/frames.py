@@ -1,7 +1,7 @@
 """Tables as pandas DataFrames, for those who have pandas."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from metrocal.errors import InputError, SetupError
 
@@ -17,9 +17,13 @@ def frame_of(rows: Sequence[Mapping[str, object]], index: Sequence[str] | None =
     return pandas.DataFrame(list(rows), index=index)
 
 
+def labels_of(values: object) -> list[object] | None:
+    """Those of a pandas Series or DataFrame. Its type is asked: pint prints a whole array to say what it lacks."""
+    return list(cast("DataFrame", values).index) if hasattr(type(values), "iloc") else None
+
+
 def refuse_other_order(*series: object) -> None:
     """Series are paired by position. pandas would pair them by label, so there the two must agree."""
-    indexes = (getattr(each, "index", None) for each in series)
-    labels = [list(index) for index in indexes if index is not None and hasattr(index, "is_unique")]
+    labels = [own for own in map(labels_of, series) if own is not None]
     if any(own != labels[0] and set(own) == set(labels[0]) for own in labels[1:]):
         raise InputError("two series have the same labels in another order. Sort each with sort_index().")

@@ -1,6 +1,7 @@
 """What every plot shares: a figure that needs no screen, users' text as text, and saving."""
 
 import io
+import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,8 @@ from metrocal.storage import StrPath, write_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+DRAWING = threading.Lock()  # matplotlib's settings belong to the process, so one thread draws at a time
 
 
 def new_figure(height: float) -> "Figure":

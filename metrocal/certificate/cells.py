@@ -11,6 +11,7 @@ from metrocal.certificate.language import Language
 from metrocal.units.rounding import last_place, plain, significant, to_place
 
 MANY_DOF = 1000  # beyond this, k is that of the normal distribution to the digits printed
+_DIGIT = 0.636  # its width in DejaVu Sans, in ems
 _MINUS, _MARK = 1.317, 0.5  # their widths in DejaVu Sans, in digits
 
 
@@ -29,6 +30,11 @@ class Cell:
     kind: str = "number"
     left: float = 0.0
     right: float = 0.0
+
+    @property
+    def indent(self) -> float:
+        """In ems: what moves a centred number so that its decimal mark is in line with the others."""
+        return round((self.left - self.right) * _DIGIT, 2)
 
 
 @dataclass(frozen=True)

@@ -384,15 +384,15 @@ class _Writer:
         return D.measurementResults(*map(self.measurement, range(len(self.record.sections))))
 
 
-def render_dcc(record: Record) -> bytes:
+def render_dcc(record: Record, stored: bytes | None = None) -> bytes:
     """The record goes along as the DCC's document: it has the degrees of freedom and the covariances, which
-    the lists lack.
+    the lists lack. `stored` is its JSON, where the caller has that already.
     """
     writer = _Writer(record)
     whole = D.document(
         D.fileName("record.json"),
         D.mimeType("application/json"),
-        D.dataBase64(base64.b64encode(record.to_json().encode()).decode()),
+        D.dataBase64(base64.b64encode(stored or record.to_json().encode()).decode()),
     )
     root = D.digitalCalibrationCertificate(
         writer.administration(), writer.measurements(), whole, schemaVersion="3.3.0"

@@ -7,9 +7,9 @@ spacing or reading order. White space is left out altogether.
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pikepdf
 
@@ -29,6 +29,15 @@ def squeezed(text: str) -> str:
     return "".join(text.split()).replace("\u00ad", "")
 
 
+def _letters(shown: pikepdf.Object, characters: Mapping[int, str]) -> Iterator[str]:
+    """Of a string of two-byte codes, or of an array of them with the gaps between."""
+    for piece in shown if isinstance(shown, pikepdf.Array) else [shown]:
+        if not isinstance(piece, int | Decimal) and isinstance(piece, pikepdf.String):
+            codes = bytes(piece)
+            for at in range(0, len(codes), 2):
+                yield characters.get(int.from_bytes(codes[at : at + 2]), "\ufffd")
+
+
 class _Reader:
     def __init__(self, unpacker: Unpacker) -> None:
         self._unpacker = unpacker
@@ -36,7 +45,7 @@ class _Reader:
         self._maps: dict[tuple[int, int], dict[int, str]] = {}
         self._forms = 0
 
-    def digest(self, item: Any, depth: int = 0) -> str:
+    def digest(self, item: object, depth: int = 0) -> str:
         """Of an object and all that it refers to, whatever their numbers and their packing in this file."""
         if depth > _DEEPEST:
             raise InputError(
@@ -65,7 +74,7 @@ class _Reader:
             self._digests[key] = found
         return found
 
-    def _characters(self, font: Any) -> dict[int, str]:
+    def _characters(self, font: pikepdf.Object) -> dict[int, str]:
         if font.objgen not in self._maps:
             table = (
                 self._unpacker.read(font.ToUnicode).partition(b"beginbfchar")[2]
@@ -79,31 +88,28 @@ class _Reader:
             }
         return self._maps[font.objgen]
 
-    def text(self, drawing: Any, resources: Any, depth: int = 0) -> Iterator[str]:
+    def text(
+        self, drawing: pikepdf.Object | pikepdf.Page, resources: pikepdf.Object, depth: int = 0
+    ) -> Iterator[str]:
         self._forms += 1
         if depth > _DEEPEST or self._forms > 200_000:
             raise InputError(
                 "a page draws too many forms to be one of metrocal's. Use the file as it was issued."
             )
         characters: dict[int, str] = {}
-        for operands, operator in pikepdf.parse_content_stream(drawing, "Tf Tj TJ ' \" Do"):  # type: ignore[misc]
-            if str(operator) == "Tf":
-                characters = self._characters(resources.Font[operands[0]])
-            elif str(operator) == "Do":
-                form = resources.XObject[operands[0]]
+        for instruction in pikepdf.parse_content_stream(drawing, "Tf Tj TJ ' \" Do"):
+            operands, operator = instruction.operands, str(instruction.operator)
+            if operator == "Tf":
+                characters = self._characters(resources.Font[str(operands[0])])
+            elif operator == "Do":
+                form = resources.XObject[str(operands[0])]
                 if form.get("/Subtype") == "/Form":
                     yield from self.text(form, form.get("/Resources", resources), depth + 1)
             else:
-                last: Any = operands[-1]
-                for piece in last if isinstance(last, pikepdf.Array) else [last]:
-                    codes = bytes(piece) if isinstance(piece, pikepdf.String) else b""
-                    yield "".join(
-                        characters.get(int.from_bytes(codes[i : i + 2]), "\ufffd")
-                        for i in range(0, len(codes), 2)
-                    )
+                yield from _letters(operands[-1], characters)
 
 
-def read_pages(pdf: Any, unpacker: Unpacker) -> list[Shown]:
+def read_pages(pdf: pikepdf.Pdf, unpacker: Unpacker) -> list[Shown]:
     reader = _Reader(unpacker)
     digests = [reader.digest(page.obj) for page in pdf.pages]  # first, so that every stream has been measured
     return [

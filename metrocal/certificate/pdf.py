@@ -4,21 +4,34 @@ import atexit
 import base64
 import contextlib
 import datetime
+import gc
 import hashlib
 import io
+import logging
 import os
+import re
 import shutil
 import sys
+import threading
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import unquote_to_bytes
+
+import pikepdf
 
 from metrocal.certificate import windows
 from metrocal.certificate.font import font_file, refuse_missing_characters
-from metrocal.certificate.html import RENDERING
 from metrocal.errors import InputError, SetupError, quoted
+from metrocal.progress import has_listener, report_progress
 
+if TYPE_CHECKING:
+    from weasyprint import CSS
+    from weasyprint.text.fonts import FontConfiguration
+    from weasyprint.urls import URLFetcher
+
+_PRINTING = threading.Lock()  # Pango's font maps belong to the process
 _FACES = {
     "DejaVuSans": "",
     "DejaVuSans-Bold": "font-weight: bold;",
@@ -44,7 +57,7 @@ class Attachment(NamedTuple):
     description: str
 
 
-def weasyprint_module() -> Any:
+def weasyprint_module() -> ModuleType:
     windows.offer_libraries()
     try:
         with contextlib.redirect_stdout(io.StringIO()):  # it prints its own advice there
@@ -54,7 +67,7 @@ def weasyprint_module() -> Any:
     return weasyprint
 
 
-def _fetcher(refused: list[str]) -> Any:
+def _fetcher(refused: list[str]) -> "URLFetcher":
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
     class FromMemory(URLFetcher):  # type: ignore[misc]
@@ -62,17 +75,15 @@ def _fetcher(refused: list[str]) -> Any:
             """The base class would set up handlers for files and for the network."""
             self._fail_on_errors = False
 
-        def fetch(self, url: str, headers: Any = None) -> Any:
+        def fetch(self, url: str, headers: object = None) -> URLFetcherResponse:
             scheme, _, rest = url.partition(":")
             if scheme == "metrocal" and rest in _FACES:
                 return URLFetcherResponse(url, font_file(rest).read_bytes(), {"Content-Type": "font/ttf"})
             if scheme == "data":
                 about, _, content = rest.partition(",")
-                data = (
-                    base64.b64decode(unquote_to_bytes(content))
-                    if about.endswith(";base64")
-                    else unquote_to_bytes(content)
-                )
+                data = unquote_to_bytes(content)
+                if about.endswith(";base64"):
+                    data = base64.b64decode(data)
                 return URLFetcherResponse(url, data, {"Content-Type": about.split(";")[0]})
             refused.append(url)  # WeasyPrint swallows the error, so it is raised again afterwards
             raise ValueError("a certificate reads no other file")
@@ -92,10 +103,47 @@ def _fixed_clock() -> Iterator[None]:
             del os.environ["SOURCE_DATE_EPOCH"]
 
 
+@contextlib.contextmanager
+def _no_collection() -> Iterator[None]:
+    """Nearly all that WeasyPrint makes lives to the end, so searching it for garbage is a tenth of its time
+    lost.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+class _Steps(logging.Handler):
+    """Passes on what WeasyPrint logs of its steps."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if page := re.search(r"Page (\d+)$", record.getMessage()):
+            report_progress(f"Laying out page {page[1]}")
+        elif record.getMessage().startswith("Step 6"):
+            report_progress("Drawing the pages")
+
+
+@contextlib.contextmanager
+def _reporting_steps() -> Iterator[None]:
+    logger, handler = logging.getLogger("weasyprint.progress"), _Steps()
+    level = logger.level
+    if has_listener():
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
 @cache
-def _fonts() -> tuple[Any, Any]:
+def _fonts() -> "FontConfiguration":
     """One configuration for the process: each new one holds its fonts in memory and on disk for good."""
-    weasyprint = weasyprint_module()
     from weasyprint.text.fonts import FontConfiguration
 
     fonts = FontConfiguration()
@@ -108,18 +156,23 @@ def _fonts() -> tuple[Any, Any]:
         if folder := vars(fonts).pop("_folder", None):
             shutil.rmtree(folder, ignore_errors=True)
 
-    return fonts, weasyprint.CSS(string=_FONT_RULES, font_config=fonts, url_fetcher=_fetcher([]))
+    return fonts
 
 
-def render_pdf(html: str) -> bytes:
+@cache
+def _style_sheet(text: str) -> "CSS":
+    return weasyprint_module().CSS(string=text, font_config=_fonts(), url_fetcher=_fetcher([]))
+
+
+def render_pdf(html: str, style: str = "") -> bytes:
     weasyprint, refused = weasyprint_module(), list[str]()
     refuse_missing_characters(html)
-    with RENDERING, _fixed_clock():
-        fonts, faces = _fonts()
+    with _PRINTING, _fixed_clock(), _no_collection(), _reporting_steps():
+        sheets = [_style_sheet(_FONT_RULES), _style_sheet(style)]
         document = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=_fetcher(refused))
         identifier = hashlib.sha256(html.encode()).hexdigest()[:32].encode()
         data = document.write_pdf(
-            stylesheets=[faces], font_config=fonts, pdf_variant="pdf/a-3b", pdf_identifier=identifier
+            stylesheets=sheets, font_config=_fonts(), pdf_variant="pdf/a-3b", pdf_identifier=identifier
         )
     if refused:
         name = refused[0].removeprefix("file:///")
@@ -130,26 +183,28 @@ def render_pdf(html: str) -> bytes:
     return data
 
 
-def conform(pdf: Any) -> None:
+def _remove_if_empty(holder: pikepdf.Dictionary, key: str) -> None:
+    if isinstance(holder.get(key), pikepdf.Dictionary) and not holder[key].keys():
+        del holder[key]
+
+
+def conform(pdf: pikepdf.Pdf) -> None:
     """Take out what WeasyPrint writes and PDF/A has no place for: empty resources, and the smoothing of
     pictures.
     """
-    import pikepdf
+    for item in pdf.objects:
+        if not isinstance(item, pikepdf.Dictionary | pikepdf.Stream):
+            continue
+        if "/Interpolate" in item:
+            del item["/Interpolate"]
+        for holder in (item, item.get("/Resources")):
+            if isinstance(holder, pikepdf.Dictionary):
+                _remove_if_empty(holder, "/Pattern")
+                _remove_if_empty(holder, "/Shading")
 
-    for resources in (obj for obj in pdf.objects if isinstance(obj, pikepdf.Dictionary | pikepdf.Stream)):
-        if "/Interpolate" in resources:
-            del resources["/Interpolate"]
-        holders: tuple[Any, ...] = (resources, resources.get("/Resources"))
-        for holder in holders:
-            for key in ("/Pattern", "/Shading") if isinstance(holder, pikepdf.Dictionary) else ():
-                if isinstance(holder.get(key), pikepdf.Dictionary) and not holder[key].keys():
-                    del holder[key]
 
-
-def archive(pdf: Any, attachments: Mapping[str, Attachment], day: datetime.date) -> bytes:
+def archive(pdf: pikepdf.Pdf, attachments: Mapping[str, Attachment], day: datetime.date) -> bytes:
     """An open PDF with its files embedded, as PDF/A-3 wants them."""
-    import pikepdf
-
     stamp, specifications = f"D:{day:%Y%m%d}000000Z", []
     for name, (data, kind, relationship, description) in attachments.items():
         pdf.attachments[name] = pikepdf.AttachedFileSpec(

@@ -3,20 +3,21 @@
 Series differ in shape as well as in colour, so that a photocopy keeps them apart.
 """
 
-import io
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import cycle
-from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from numpy.typing import ArrayLike
 
 from metrocal.certificate.language import Language
+from metrocal.certificate.svg import svg_of
 from metrocal.certificate.tables import series_name, series_of
+from metrocal.pictures import DRAWING
 from metrocal.record import Layout, Point, Record, Trace
 
 _STYLE = {
@@ -32,13 +33,25 @@ _STYLE = {
     "lines.markersize": 3.2,
     "lines.markeredgewidth": 0.7,
     "legend.frameon": False,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.6,
+    "legend.labelspacing": 0.2,
+    "legend.borderaxespad": 0,
+    "axes.titley": 1.0,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-6, 7),
     "text.parse_math": False,
-    "svg.hashsalt": "metrocal",
 }
 _OTHER_COLOURS = ("#b5651d", "#5b7f4a", "#6b6b6b", "#7a4b7d", "#2a8a8a")
 _LIMIT = "#9c2b2b"
+_BELOW = 0.36  # inches under the axes
+
+
+def _own_settings() -> dict[str, object]:
+    """Those that differ from the process's, so that its user's own style changes no certificate."""
+    wanted = dict(matplotlib.rcParamsDefault.items()) | _STYLE
+    del wanted["backend"]
+    return {key: value for key, value in wanted.items() if matplotlib.rcParams[key] != value}
 
 
 class _Ticks(ScalarFormatter):
@@ -54,44 +67,52 @@ def _title(name: str, unit: str) -> str:
     return name if not unit else f"{name} / ({unit})" if "/" in unit else f"{name} / {unit}"
 
 
-def _drawn(draw: Callable[[Any], None], say: Language, wide: bool) -> bytes:
-    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    with matplotlib.rc_context(defaults | _STYLE):  # type: ignore[arg-type]
+def _legend(axes: Axes, width: float) -> int:
+    """Of the lines that have a name as their gid. It gives the number of its rows."""
+    handles = [line for line in axes.lines if line.get_gid()]
+    if not handles:
+        return 0
+    names = [str(line.get_gid()) for line in handles]
+    across = max(int((width - 0.7) / (0.45 + 0.055 * max(map(len, names)))), 1)
+    axes.legend(handles, names, loc="lower left", bbox_to_anchor=(-0.02, 1), ncols=across)
+    return math.ceil(len(names) / across)
+
+
+def _drawn(draw: Callable[[Axes], None], say: Language, wide: bool) -> bytes:
+    with DRAWING, matplotlib.rc_context():
+        matplotlib.rcParams.update(_own_settings())  # type: ignore[arg-type]
         width, height = (6.85, 1.35) if wide else (3.35, 1.5)  # in inches; the height is that of the axes alone
-        figure = Figure()
+        figure = Figure(frameon=False)
         axes = figure.add_axes((0, 0, 1, 1))
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(9 if wide and axis is axes.xaxis else 5, steps=[1, 2, 5, 10]))
+        axes.patch.set_visible(False)
+        for axis, ticks in ((axes.xaxis, 9 if wide else 5), (axes.yaxis, 5)):
+            axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(_Ticks(say))
         draw(axes)
-        handles = [artist for artist in axes.lines if artist.get_gid()]
-        names = [str(artist.get_gid()) for artist in handles]
-        for artist in handles:
-            artist.set_gid(None)
-        across = max(int((width - 0.7) / (0.45 + 0.055 * max(map(len, names), default=0))), 1)
-        if handles:
-            spacing = {"columnspacing": 1.2, "handlelength": 1.6, "labelspacing": 0.2, "borderaxespad": 0}
-            axes.legend(handles, names, loc="lower left", bbox_to_anchor=(-0.02, 1), ncols=across, **spacing)
-        total = 0.36 + height + 0.08 + 0.125 * max(math.ceil(len(names) / across), 1 if wide else 2)
+        legend_rows = max(_legend(axes, width), 1 if wide else 2)
+        total = _BELOW + height + 0.08 + 0.125 * legend_rows
+        labels = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
+        left = max(0.56, 0.25 + 0.065 * max(map(len, labels)))
         figure.set_size_inches(width, total)
-        longest = max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))))
-        left = max(0.56, 0.25 + 0.065 * longest)
-        axes.set_position((left / width, 0.36 / total, 1 - (left + 0.16) / width, height / total))
-        svg = io.BytesIO()
-        FigureCanvasSVG(figure).print_svg(
-            svg, metadata={"Date": None, "Creator": None, "Format": None, "Type": None}
+        axes.set_position((left / width, _BELOW / total, 1 - (left + 0.16) / width, height / total))
+        # With their places given, matplotlib need not measure every tick's label to find them.
+        axes.xaxis.set_label_coords(0.5, -0.21 / height)
+        axes.yaxis.set_label_coords(-(0.13 + 0.058 * max(map(len, labels))) / (width - left - 0.16), 0.5)
+        return svg_of(figure)
+
+
+def _markers(
+    axes: Axes, x: ArrayLike, y: ArrayLike, are_open: Sequence[bool], shape: str, colour: str, name: str
+) -> None:
+    x, y, hollow = np.array(x), np.array(y), np.array(are_open, dtype=bool)
+    axes.plot(x[~hollow], y[~hollow], shape, color=colour, linestyle="none", gid=name[:40] or None, zorder=4)
+    if hollow.any():
+        axes.plot(
+            x[hollow], y[hollow], shape, color=colour, markerfacecolor="white", linestyle="none", zorder=4
         )
-    return svg.getvalue()
 
 
-def _markers(axes: Any, x: Any, y: Any, open_: Any, shape: str, colour: str, name: str) -> None:
-    x, y, open_ = np.array(x), np.array(y), np.array(open_, dtype=bool)
-    axes.plot(x[~open_], y[~open_], shape, color=colour, linestyle="none", gid=name[:40] or None, zorder=4)
-    if open_.any():
-        axes.plot(x[open_], y[open_], shape, color=colour, markerfacecolor="white", linestyle="none", zorder=4)
-
-
-def _mark_extrapolated(axes: Any, points: Any, say: Language) -> None:
+def _mark_extrapolated(axes: Axes, points: Sequence[Point], say: Language) -> None:
     if any(point.extrapolated for point in points):
         axes.plot([], [], "o", color="#444444", markerfacecolor="white", gid=say("Extrapolated"))
 
@@ -100,7 +121,7 @@ def curve_plot(record: Record, section: int, say: Language, colour: str, wide: b
     curves = [curve for curve in record.curves if curve.section == section]
     every = [point for point in record.points if point.section == section]
 
-    def draw(axes: Any) -> None:
+    def draw(axes: Axes) -> None:
         for curve, own, shape in zip(curves, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False):
             x, y, u = np.array(curve.band).T
             inside = (x >= curve.range[0]) & (x <= curve.range[1])
@@ -111,7 +132,7 @@ def curve_plot(record: Record, section: int, say: Language, colour: str, wide: b
             points = [
                 p for p in every if p.signal and p.group == curve.group and p.direction == curve.direction
             ]
-            references = [p.value if p.reference is None else p.reference for p in points]
+            references = np.array([p.value if p.reference is None else p.reference for p in points])
             _markers(
                 axes,
                 [p.signal.value for p in points if p.signal],
@@ -134,48 +155,43 @@ def curve_plot(record: Record, section: int, say: Language, colour: str, wide: b
     return _drawn(draw, say, wide)
 
 
+def _limit_line(axes: Axes, x: list[float], y: list[float], name: str, is_guard: bool, in_pieces: bool) -> None:
+    dashes = (0, (1, 1.5)) if is_guard else (0, (5, 2))
+    if len(set(np.round(y, 12))) == 1:
+        axes.axhline(y[0], color=_LIMIT, linestyle=dashes, gid=name)
+    elif in_pieces:
+        size, alpha = (8, 0.55) if is_guard else (16, 1)
+        axes.plot(x, y, "_", color=_LIMIT, markersize=size, alpha=alpha, gid=name)
+    else:
+        axes.plot(x, y, color=_LIMIT, linestyle=dashes, gid=name)
+
+
 def _limit_lines(
-    axes: Any,
+    axes: Axes,
     points: list[Point],
     abscissa: Callable[[Point], float],
     scale: Callable[[Point], float],
     say: Language,
     are_apart: bool,
 ) -> None:
+    """Where between two points a zone ends is not known here, so limits that go by zones are drawn in pieces."""
     judged = sorted((point for point in points if point.verdict), key=abscissa)
     x = [abscissa(point) for point in judged]
-    zoned = len({round((point.upper or point.lower or 0.0) * scale(point), 12) for point in judged}) < len(
-        set(x)
-    )
-    guarded = any((point.accept_lower, point.accept_upper) != (point.lower, point.upper) for point in judged)
-    for prefix, style, name in (
-        ("", (0, (5, 2)), say("Tolerance")),
-        ("accept_", (0, (1, 1.5)), say("Acceptance limit")),
-    )[: 1 + guarded]:
-        for side in ("upper", "lower"):
+    sizes = {round((point.upper or point.lower or 0.0) * scale(point), 12) for point in judged}
+    in_pieces = are_apart or len(sizes) < len(set(x))
+    stated = [(point.upper, point.lower) for point in judged]
+    accepted = [(point.accept_upper, point.accept_lower) for point in judged]
+    kinds = [(stated, say("Tolerance"), False)]
+    if accepted != stated:
+        kinds.append((accepted, say("Acceptance limit"), True))
+    for pairs, name, is_guard in kinds:
+        for limits in zip(*pairs, strict=True):
             y = [
-                math.nan if (limit := getattr(point, prefix + side)) is None else limit * scale(point)
-                for point in judged
+                math.nan if at is None else at * scale(point) for at, point in zip(limits, judged, strict=True)
             ]
-            if np.isnan(y).all():
-                continue
-            if len(set(np.round(y, 12))) == 1:
-                axes.axhline(y[0], color=_LIMIT, linestyle=style, gid=name)
-            elif (
-                zoned or are_apart
-            ):  # where between two points a zone ends is not drawn, since it is not known here
-                axes.plot(
-                    x,
-                    y,
-                    "_",
-                    color=_LIMIT,
-                    markersize=8 if prefix else 16,
-                    alpha=0.55 if prefix else 1,
-                    gid=name,
-                )
-            else:
-                axes.plot(x, y, color=_LIMIT, linestyle=style, gid=name)
-            name = ""
+            if not np.isnan(y).all():
+                _limit_line(axes, x, y, name, is_guard, in_pieces)
+                name = ""  # one entry in the legend serves both sides
 
 
 def _heading(layout: Layout, name: str, usual: str, say: Language) -> str:
@@ -201,7 +217,7 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
     def scale(point: Point) -> float:
         return 1.0 if point.relative_U is None else 100 / (point.reference or 1)
 
-    def draw(axes: Any) -> None:
+    def draw(axes: Axes) -> None:
         axes.axhline(0, color="#bbbbbb", linewidth=0.5, zorder=0)
         groups = series_of(record, section)
         for indices, own, shape in zip(groups, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False):
@@ -261,7 +277,7 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
 
 
 def trace_plot(trace: Trace, say: Language, colour: str) -> bytes:
-    def draw(axes: Any) -> None:
+    def draw(axes: Axes) -> None:
         time = np.linspace(trace.start, trace.end, len(trace.lows))
         axes.fill_between(time, trace.lows, trace.highs, color=colour, linewidth=0.4)
         for is_left_out, name, own in ((False, say("Stroke"), colour), (True, say("Left out"), _LIMIT)):

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from metrocal.cli import options, tables
-from metrocal.cli.console import csv_text, say, with_progress
+from metrocal.cli.console import csv_text, say, showing_progress
 from metrocal.errors import InputError, located
 
 
@@ -39,7 +39,8 @@ def run(
 
     loaded = load_curve(curve, name)
     fit = loaded._fit
-    (read,) = with_progress((settings.open(table) for _ in "1"), None, "Reading")
+    with showing_progress("Reading"):
+        read = settings.open(table)
     if x is None:
         numeric = [i for i in read.layout.numeric if not read.names[i].startswith("u(")]
         alike = [

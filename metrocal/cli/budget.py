@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from metrocal.cli import options
-from metrocal.cli.console import say, say_json, with_progress
+from metrocal.cli.console import say, say_json, showing_progress
 from metrocal.errors import InputError, located
 
 
@@ -79,16 +79,16 @@ def run(
                 size = trials if trials == "adaptive" else float(trials)
             except ValueError:
                 raise InputError(f'--trials: "{trials}" is not a number. Give one, or "adaptive".') from None
-            settings: dict[str, Any] = {
-                "trials": size,
-                "seed": seed,
-                "p": last.p,
-                "interval": interval,
-                "unit": budget.unit,
-            }
-            (simulated,) = with_progress(
-                (montecarlo.monte_carlo(budget.equation, inputs, **settings) for _ in "1"), None, "Monte Carlo"
-            )
+            with showing_progress("Monte Carlo"):
+                simulated = montecarlo.monte_carlo(
+                    budget.equation,
+                    inputs,
+                    trials=size,
+                    seed=seed,
+                    p=last.p,
+                    interval=interval,
+                    unit=budget.unit,
+                )
     if not as_json:
         say(results if simulated is None else f"{results}\n\n{simulated}")
         return

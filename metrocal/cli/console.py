@@ -5,10 +5,13 @@ import json
 import os
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Protocol, TypeVar
 
 from metrocal.errors import MetrocalError
+from metrocal.progress import listening
 from metrocal.translation import spoken
 
 T = TypeVar("T")
@@ -54,7 +57,7 @@ def exit_with(status: int) -> None:
 
         library = ctypes.CDLL(None)
         if register := getattr(library, "__cxa_atexit", None):
-            register(library._exit, ctypes.c_void_p(status), None)
+            register(library["_exit"], ctypes.c_void_p(status), None)
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
@@ -106,14 +109,29 @@ def say_as_it_is(text: str, *, error: bool = False) -> None:
             raise MetrocalError(f"the output cannot be written ({fault.strerror}). Free some space.") from None
 
 
-def say_json(document: Any) -> None:
+def say_json(document: object) -> None:
     """On one line and in ASCII, so that any console and any script can take it."""
     say_as_it_is(json.dumps(document, allow_nan=False))
 
 
-def warn(warnings: Iterable[Any], about: object = None) -> None:
+class Coded(Protocol):
+    """A warning, as the library gives it or as a record keeps it."""
+
+    @property
+    def code(self) -> str: ...
+
+    @property
+    def message(self) -> str: ...
+
+
+def as_documents(warnings: Iterable[Coded]) -> list[dict[str, str]]:
+    return [{"code": warning.code, "message": warning.message} for warning in warnings]
+
+
+def warn(warnings: Iterable[Coded], about: object = None) -> None:
+    place = f"{about}: " if about else ""
     for warning in warnings:
-        say(f"{f'{about}: ' if about else ''}warning, {warning.code}: {warning.message}", error=True)
+        say(f"{place}warning, {warning.code}: {warning.message}", error=True)
 
 
 def report_fault(error: BaseException, about: object = None) -> int:
@@ -138,24 +156,36 @@ def report_fault(error: BaseException, about: object = None) -> int:
     return INTERNAL_FAULT
 
 
-def with_progress(items: Iterable[T], total: int | None, what: str) -> Iterator[T]:
-    """A bar on a terminal, and nothing anywhere else."""
-    if total == 1 or not (sys.stderr.isatty() and sys.stdout.isatty()):
-        yield from items
+@contextmanager
+def showing_progress(what: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """A bar on a terminal, and nothing anywhere else. It gives a call that counts one of the `total` as done.
+
+    With no total, it names each step that the library reports.
+    """
+    if not (sys.stderr.isatty() and sys.stdout.isatty()):
+        yield lambda: None
         return
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
     counter = [MofNCompleteColumn()] if total else []
-    with Progress(
-        spoken(what),
-        BarColumn(),
-        *counter,
-        TimeElapsedColumn(),
-        console=Console(stderr=True, soft_wrap=True),
-        transient=True,
-    ) as progress:
-        yield from progress.track(items, total=total)
+    columns = (TextColumn("{task.description}"), BarColumn(), *counter, TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True, soft_wrap=True), transient=True) as progress:
+        task = progress.add_task(spoken(what), total=total)
+
+        def name(step: str) -> None:
+            if not total:
+                progress.update(task, description=spoken(step), refresh=True)
+
+        with listening(name):
+            yield partial(progress.advance, task)
+
+
+def with_progress(items: Iterable[T], total: int, what: str) -> Iterator[T]:
+    with showing_progress(what, total if total > 1 else None) as count_one:
+        for item in items:
+            yield item
+            count_one()
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:

@@ -88,6 +88,8 @@ def chi2_notice(chi2: float, dof: float, scores: Floats | None = None) -> tuple[
     from scipy.special import chdtrc, chdtri
 
     p_value = float(chdtrc(dof, chi2 if scores is None else scores @ scores))
+    if p_value >= _LEVEL:
+        return p_value, []
     text = Message(
         "The curve does not fit the points within their uncertainties: χ² = {chi2:n} on {dof:n} degrees of "
         "freedom, above the 95 % limit of {limit:n}.",
@@ -95,7 +97,7 @@ def chi2_notice(chi2: float, dof: float, scores: Floats | None = None) -> tuple[
         dof=f"{dof:.6g}",
         limit=figure(float(chdtri(dof, _LEVEL))),
     )
-    return p_value, [Notice("lack-of-fit", text)] if p_value < _LEVEL else []
+    return p_value, [Notice("lack-of-fit", text)]
 
 
 def diagnose(

@@ -5,17 +5,19 @@ r = y − f(ξ) − f′(ξ)(x − ξ) with the covariance V = V_y + f′V_x f�
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from metrocal import limits
 from metrocal.curves.form import Form, stacked
 from metrocal.curves.points import Noise, Points, require
 from metrocal.errors import FitError, one_of
 from metrocal.gum.correlation import narrowed
-from metrocal.units.measure import Floats
+from metrocal.units.measure import Floats, Numeric
 
 _EPSILON = float(np.finfo(float).eps)
 _CONVERGED = 1e-5  # the step that is left, in standard uncertainties of the coefficients
@@ -75,20 +77,24 @@ class Whitener:
         return solve_triangular(self._root, rows.T, trans=transposed, lower=True, check_finite=False).T
 
 
-@dataclass(frozen=True)
+@dataclass
 class _State:
     c: Floats
     foot: Floats  # ξ
-    slope: Any
+    slope: Numeric
     residuals: Floats
     whiten: Whitener
     white: Floats  # the whitened residuals
     design: Floats  # the whitened Jacobian, a row for each coefficient
     settled: bool
 
-    @property
+    @cached_property
     def is_finite(self) -> bool:
-        return bool(np.isfinite(self.white @ self.white) and np.isfinite((self.design**2).sum()))
+        return math.isfinite(self.white @ self.white) and math.isfinite(np.vdot(self.design, self.design))
+
+    @cached_property
+    def decomposed(self) -> tuple[Floats, Floats, float]:
+        return decompose(self.design)
 
 
 @dataclass(frozen=True)
@@ -150,7 +156,7 @@ class _Problem:
         for _ in range(200):
             if not state.is_finite or stalls > 2:
                 break
-            inverse, basis, condition = decompose(state.design)
+            inverse, basis, condition = state.decomposed
             if math.isinf(condition):
                 break
             scatter = math.sqrt(state.white @ state.white / max(len(self.x) - len(state.c), 1))
@@ -163,7 +169,7 @@ class _Problem:
                 stalls += 1
             stepped = state.c + inverse @ state.white
             if left <= 1e-11 * scatter:
-                best = replace(best, c=stepped) if best is state else best  # too small to change the rest
+                state.c = stepped  # too small to change the rest of it
                 break
             state = self.at(stepped, state.foot)
         return best, math.isfinite(least) and least <= enough and best.settled
@@ -203,28 +209,26 @@ class _Problem:
         limits.at_most(
             len(self.x), limits.CORRELATED_POINTS, "the number of points", 'Use covariance="jacobian".'
         )
-        inverse = decompose(state.design)[0]
+        inverse = state.decomposed[0]
         root = narrowed(inverse)  # steps along its columns are one standard uncertainty each
         scatter = 1.0 if self.stated else math.sqrt(np.mean(state.white**2)) or 1.0
         steps = 1e-3 * scatter * state.whiten.u
         x_steps = 1e-3 * np.sqrt(self.noise.diagonal().xx)
 
-        def change(dc: Any = 0.0, dx: Any = 0.0, dy: Any = 0.0) -> Floats:
-            ahead, behind = (
-                _project(self.form, self.x + s * dx, self.y + s * dy, self.noise, state.c + s * dc, state.foot)
-                for s in (1, -1)
-            )
+        def change(dc: Numeric = 0.0, dx: Numeric = 0.0, dy: Numeric = 0.0) -> Floats:
+            ahead = _project(self.form, self.x + dx, self.y + dy, self.noise, state.c + dc, state.foot)
+            behind = _project(self.form, self.x - dx, self.y - dy, self.noise, state.c - dc, state.foot)
             return root.T @ (ahead.design @ ahead.white - behind.design @ behind.white) / 2
-
-        def along(key: str, sizes: Floats) -> Floats:
-            columns = [
-                change(**{key: (np.arange(len(sizes)) == i) * h}) / (h or 1) for i, h in enumerate(sizes)
-            ]
-            return -root @ np.linalg.solve(curvature, np.transpose(columns))
 
         small = 1e-4 * scatter
         curvature = np.transpose([change(dc=small * column) / small for column in root.T])
-        return along("dx", x_steps), along("dy", steps)
+
+        def along(moved: Callable[[Floats], Floats], sizes: Floats) -> Floats:
+            places = np.arange(len(sizes))
+            columns = [moved(np.where(places == at, size, 0.0)) / (size or 1) for at, size in enumerate(sizes)]
+            return -root @ np.linalg.solve(curvature, np.transpose(columns))
+
+        return along(lambda dx: change(dx=dx), x_steps), along(lambda dy: change(dy=dy), steps)
 
 
 def _first_guess(form: Form, points: Points) -> Floats:
@@ -232,7 +236,7 @@ def _first_guess(form: Form, points: Points) -> Floats:
     return decompose(design)[0] @ points.y.values
 
 
-def solve(form: Form, points: Points, method: Method, start: Any = None) -> Solution:
+def solve(form: Form, points: Points, method: Method, start: ArrayLike | None = None) -> Solution:
     """Fit `form` to the points. A failure is an error: no unconverged curve is ever returned."""
     require(points, form.size)
     problem = _Problem(form, points, method)
@@ -246,7 +250,7 @@ def solve(form: Form, points: Points, method: Method, start: Any = None) -> Solu
         state, converged = problem.polish(first) if form.linear else (first, False)
         if not converged:
             state, converged = problem.polish(problem.search(first))
-        inverse, basis, condition = decompose(state.design)
+        inverse, basis, condition = state.decomposed
         if math.isinf(condition):
             raise FitError(
                 "the points do not determine every parameter: some act alike or have no effect. "
@@ -278,8 +282,12 @@ def _gamma(problem: _Problem, state: _State) -> float:
     """ISO 6143's goodness of fit: the largest adjustment of any x or y, over its uncertainty."""
     noise = problem.noise.diagonal()
     moved = problem.x - state.foot
-    adjustments = ((moved, noise.xx), (state.residuals + (state.slope * moved if moved.any() else 0), noise.yy))
-    return max(float(np.max(np.abs(a[v > 0]) / np.sqrt(v[v > 0]), initial=0)) for a, v in adjustments)
+    in_y = state.residuals + state.slope * moved if moved.any() else state.residuals
+    largest = 0.0
+    for adjustments, variances in ((moved, noise.xx), (in_y, noise.yy)):
+        squares = np.divide(adjustments**2, variances, out=np.zeros(len(moved)), where=variances > 0)
+        largest = max(largest, float(squares.max()))
+    return math.sqrt(largest)
 
 
 def _pattern(problem: _Problem, state: _State, basis: Floats) -> float | None:
@@ -299,8 +307,7 @@ def _pattern(problem: _Problem, state: _State, basis: Floats) -> float | None:
     directions = directions[:, :2][:, singular[:2] > 1e-8]
     extra, explained = directions.shape[1], float(np.sum((state.white @ directions) ** 2))
     rest = size - used - extra
-    return (
-        float(fdtrc(extra, rest, explained / extra / max((total - explained) / rest, 1e-300)))
-        if extra
-        else None
-    )
+    if not extra:
+        return None
+    unexplained = max((total - explained) / rest, 1e-300)
+    return float(fdtrc(extra, rest, explained / extra / unexplained))

@@ -11,6 +11,7 @@ import numpy as np
 
 from metrocal import limits
 from metrocal.errors import InputError, located
+from metrocal.frames import labels_of
 from metrocal.gum.correlation import in_order, spread_of, square_root
 from metrocal.gum.specification import size_at
 from metrocal.gum.variables import Pool, pool_of
@@ -81,7 +82,7 @@ class Points:
     def swapped(self) -> Points:
         return Points(self.y, self.x, self.index)
 
-    @property
+    @cached_property
     def stated(self) -> bool:
         return any(part is not None for axis in (self.x, self.y) for part in (axis.u, axis.root, axis.numbers))
 
@@ -159,12 +160,7 @@ def read_axis(
             axis = replace(axis, u=np.broadcast_to(size_at(u, plain, unit), size).astype(float))
     if cov is not None:
         with located(f"cov_{name}"):
-            axis = replace(
-                axis,
-                root=_covariance_root(
-                    in_order(cov, list(values.index) if hasattr(values, "iloc") else None), size, unit
-                ),
-            )
+            axis = replace(axis, root=_covariance_root(in_order(cov, labels_of(values)), size, unit))
     if dof is not None:
         with located(f"dof_{name}"):
             axis = replace(axis, pools=_pools(dof, size))
@@ -187,11 +183,12 @@ def require(points: Points, parameters: int) -> None:
             f"there are {len(points)}, and the model needs {parameters} for its parameters{scatter}. "
             "Add points, or choose a simpler model."
         )
-    distinct = len(np.unique(points.x.values))
+    span = float(np.ptp(points.x.values))
+    distinct = 2 if span and parameters <= 2 else len(np.unique(points.x.values))
     if distinct < max(parameters, 2):
         found = "all x are equal" if distinct == 1 else f"x has only {distinct} different values"
         raise InputError(
             f"{found}, which cannot determine {parameters} parameters. Add points across the range."
         )
-    if not math.isfinite(2 / float(np.ptp(points.x.values))):
+    if not math.isfinite(2 / span):
         raise InputError("the values of x are too close together to fit. Use a smaller unit.")

@@ -51,7 +51,7 @@ def has_names(values: Any) -> bool:
     """A Series whose index only counts its rows is a sequence."""
     if isinstance(values, Mapping) or hasattr(values, "columns"):
         return True
-    return hasattr(values, "iloc") and list(values.index) != list(range(len(values)))
+    return hasattr(type(values), "iloc") and list(values.index) != list(range(len(values)))
 
 
 def named(values: Mapping[str, Any] | Sequence[Any]) -> dict[Any, Any]:

@@ -16,6 +16,7 @@ from metrocal.errors import InputError, located, quoted
 from metrocal.files.attachments import RECORD, Unpacker, opened
 from metrocal.issuing.calibration import Given
 from metrocal.issuing.running import Calibrated
+from metrocal.progress import report_progress
 from metrocal.record import Record
 
 if TYPE_CHECKING:
@@ -60,11 +61,12 @@ def _refuse_missing_notices(made: Calibrated, pages: Sequence["Shown"]) -> None:
             raise InputError(f"the pages do not show {quoted(notice)}. In a template, keep view.notices.")
 
 
-def _pdf(made: Calibrated, job: str, html: "Page", stored: bytes, dcc: bytes, signed: bool) -> bytes:
+def _pdf(made: Calibrated, job: str, page: "Page", stored: bytes, dcc: bytes, signed: bool) -> bytes:
     from metrocal.certificate import dcc as digital
     from metrocal.certificate import proof
     from metrocal.certificate.pages import read_pages
     from metrocal.certificate.pdf import Attachment, archive, conform, render_pdf
+    from metrocal.certificate.view import rows_of
 
     attached = {
         RECORD: Attachment(stored, "application/json", "Data", "Every figure of the calibration, unrounded"),
@@ -82,12 +84,13 @@ def _pdf(made: Calibrated, job: str, html: "Page", stored: bytes, dcc: bytes, si
             "Source",
             f"Input: {path}",
         )
-    with opened(render_pdf(html.html)) as pdf:
+    with opened(render_pdf(*page.for_print())) as pdf:
+        report_progress("Checking the pages against the results")
         conform(pdf)
         pages = read_pages(pdf, Unpacker())
         _refuse_missing_notices(made, pages)
         files = {name: sha256(attachment.data) for name, attachment in attached.items()}
-        rows = proof.printed_rows(html.rows, pages, made.record)
+        rows = proof.printed_rows(rows_of(made.record, page.view), pages, made.record)
         listed = proof.Proof(
             format=1, signed=signed, job=job, inputs=names, files=files, pages=pages, rows=rows
         )
@@ -121,7 +124,9 @@ def _label(record: Record, digest: str, mark: str) -> bytes:
 
 def render(job: Given, formats: Sequence[str], signed: bool) -> Rendered:
     """`signed` says that the caller will sign the PDF, so that a missing signature shows."""
+    report_progress("Computing the results")
     made, sources = job.run(Options(for_certificate=True))
+    report_progress("Preparing the certificate")
     record, wanted = made.record, set(formats)
     files = {"json": record.to_json().encode()}
     digest = sha256(files["json"])
@@ -135,13 +140,15 @@ def render(job: Given, formats: Sequence[str], signed: bool) -> Rendered:
         if {"pdf", "dcc"} & wanted:
             from metrocal.certificate.dcc import render_dcc
 
-            files["dcc"] = render_dcc(record)
+            files["dcc"] = render_dcc(record, files["json"])
         if {"pdf", "html"} & wanted:
-            from metrocal.certificate.html import render_html
+            from metrocal.certificate.html import Page
+            from metrocal.certificate.view import view_of
 
             readings = raw_tables(made.tables) if record.certificate.raw_readings else []
-            page = render_html(record, made.look, digest, readings)
-            files["html"] = page.html.encode()
+            page = Page(record, view_of(record, made.look, digest, readings), digest, made.look.get("template"))
+        if "html" in wanted:
+            files["html"] = page.html().encode()
         if "pdf" in wanted:
             files["pdf"] = _pdf(made, sources.job, page, files["json"], files["dcc"], signed)
         if "xlsx" in wanted:

@@ -8,9 +8,10 @@ from decimal import Decimal
 from importlib import metadata
 
 from metrocal.certificate.cells import Cell, Column, table_of, words
-from metrocal.certificate.html import COLOUR, environment
+from metrocal.certificate.html import environment
 from metrocal.certificate.language import Language, language
 from metrocal.certificate.pdf import archive, conform, render_pdf
+from metrocal.certificate.view import COLOUR
 from metrocal.files.attachments import opened
 from metrocal.issuing import validation
 from metrocal.issuing.validation import Figure

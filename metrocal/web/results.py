@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from metrocal.certificate import statements
 from metrocal.certificate.cells import Table
 from metrocal.certificate.characteristics import characteristics_table
-from metrocal.certificate.html import COLOUR, RENDERING, name_of_point
 from metrocal.certificate.language import language
 from metrocal.certificate.tables import Tables, series_of
+from metrocal.certificate.view import COLOUR, name_of_point
 from metrocal.certificate.workings import budget_table
 from metrocal.record import Record, Remark
 from metrocal.translation import current_language, phrase, spoken
@@ -101,7 +101,7 @@ def plot_of(record: Record, kind: str, section: int) -> bytes | None:
     if (kind, section) not in [(own, index) for own, index, _ in _plots(record)]:
         return None
     say = language(current_language())
-    with RENDERING:
-        if kind == "trace":
-            return plots.trace_plot(record.sections[section].layout.traces[0], say, COLOUR)
-        return (plots.error_plot if kind == "error" else plots.curve_plot)(record, section, say, COLOUR, False)
+    if kind == "trace":
+        return plots.trace_plot(record.sections[section].layout.traces[0], say, COLOUR)
+    plot = plots.error_plot if kind == "error" else plots.curve_plot
+    return plot(record, section, say, COLOUR, wide=False)

@@ -4,15 +4,10 @@ Each comparison first checks that the answers agree. Rivals are timed in turns, 
 counts.
 """
 
-import compileall
-import io
 import os
 import platform
-import subprocess
 import sys
-import tarfile
 import tempfile
-from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
@@ -20,8 +15,9 @@ import numpy as np
 
 import metrocal as mc
 from tests.benchmarks import peers
+from tests.benchmarks.certificates import certificates
 from tests.benchmarks.pages import edits, register
-from tests.benchmarks.timing import best, peak, process, report
+from tests.benchmarks.timing import best, first_release, peak, process, report
 from tests.support import EXAMPLES, ROOT, copy_job
 
 JOB = EXAMPLES / "manovacuometer/job.toml"
@@ -76,7 +72,7 @@ def line():
     np.testing.assert_allclose(fit_line(*points), peers.suncal_line(*points), rtol=1e-5)
     np.testing.assert_allclose(fit_line(*few), peers.gtc_line(*few), rtol=1e-5)
     ours, suncal = best(lambda: fit_line(*points), lambda: peers.suncal_line(*points), rounds=100)
-    report("Line, 1000 points, over Suncal", ours / suncal, 1, metrocal=ours, Suncal=suncal)
+    report("Line, 1000 points, over Suncal", ours / suncal, 0.5, metrocal=ours, Suncal=suncal)
     ours, gtc = best(lambda: fit_line(*few), lambda: peers.gtc_line(*few), rounds=3)
     report("Line, 100 points, over GTC", ours / gtc, metrocal=ours, GTC=gtc)
     small, large = best(lambda: fit_line(*many), lambda: fit_line(*most))
@@ -128,21 +124,6 @@ def start_up():
     )
     report("`metrocal check`, over `import suncal`", check / suncal, 0.5, metrocal=check, Suncal=suncal)
     report("`metrocal --help`, over `import suncal`", usage / suncal, 0.125, metrocal=usage)
-
-
-FIRST_RELEASE = "0bc6d79"
-
-
-@contextmanager
-def first_release():
-    """A folder with metrocal 0.1.0, from the repository's history."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, check=True, capture_output=True)
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-            tar.extractall(folder, filter="data")
-        for root in (Path(folder), ROOT):  # as pip does when it installs
-            compileall.compile_dir(root / "metrocal", quiet=1)
-        yield Path(folder)
 
 
 def check():
@@ -232,7 +213,20 @@ def tables():
 
 PARTS = {
     part.__name__: part
-    for part in (monte_carlo, line, apply, budget, start_up, check, certify, batch, tables, edits, register)
+    for part in (
+        monte_carlo,
+        line,
+        apply,
+        budget,
+        start_up,
+        check,
+        certify,
+        certificates,
+        batch,
+        tables,
+        edits,
+        register,
+    )
 }
 
 if __name__ == "__main__":

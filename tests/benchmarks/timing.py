@@ -1,13 +1,21 @@
 """Timing rivals in turns, and printing their ratio."""
 
+import compileall
+import io
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 import tracemalloc
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
 from tests.support import ROOT
+
+FIRST_RELEASE = "0bc6d79"
 
 
 def best(*works, rounds=7):
@@ -40,3 +48,15 @@ def process(*arguments, within=ROOT, check=True):
     return lambda: subprocess.run(
         [sys.executable, *map(str, arguments)], cwd=within, check=check, capture_output=True
     )
+
+
+@contextmanager
+def first_release():
+    """A folder with metrocal 0.1.0, from the repository's history."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, check=True, capture_output=True)
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+            tar.extractall(folder, filter="data")
+        for root in (Path(folder), ROOT):  # as pip does when it installs
+            compileall.compile_dir(root / "metrocal", quiet=1)
+        yield Path(folder)

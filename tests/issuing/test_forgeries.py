@@ -46,14 +46,14 @@ def issued(tmp_path_factory):
     ],
 )
 def test_the_words_are_held_against_the_record(old, new, named, tmp_path, monkeypatch):
-    honest = html.render_html
+    honest = html.Page.for_print
 
     def altered(*arguments):
-        page = honest(*arguments)
-        assert old in page.html
-        return html.Page(page.html.replace(old, new, 1), page.rows)
+        page, style = honest(*arguments)
+        assert old in page
+        return page.replace(old, new, 1), style
 
-    monkeypatch.setattr(html, "render_html", altered)
+    monkeypatch.setattr(html.Page, "for_print", altered)
     monkeypatch.setattr("metrocal.issuing.rendering._refuse_missing_notices", lambda *arguments: None)
     (pdf,) = mc.certify(EXAMPLES / "thermometer/job.toml", tmp_path, formats="pdf").files
     assert any(named in each for each in mc.verify(pdf).differences)

@@ -20,6 +20,7 @@ from metrocal.units.unit import Unit
 
 CRITERIA = ("aic", "aicc", "bic", "chi2")
 _HIGHEST_TRIED = 8
+_YORK_STEPS = 8
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,33 @@ class Polynomial(Form):
         )
 
 
+def _york_line(points: Points, form: Polynomial) -> list[float] | None:
+    """A line's coefficients by York's iteration, which is far cheaper than the general one and so starts it.
+
+    None unless x has independent uncertainties and the slope settles quickly.
+    """
+    noise = points.noise
+    if noise.xx.ndim == 2 or not noise.xx.any():
+        return None
+    x, y = points.x.values - form.centre, points.y.values
+    with np.errstate(all="ignore"):
+        slope = (x - x.mean()) @ y / (len(x) * x.var())
+        for _ in range(_YORK_STEPS):
+            weights = 1 / (noise.yy + slope**2 * noise.xx)
+            total = weights.sum()
+            mean_x, mean_y = weights @ x / total, weights @ y / total
+            dx, dy = x - mean_x, y - mean_y
+            moved = weights**2 * (dx * noise.yy + slope * dy * noise.xx)
+            previous, slope = slope, (moved @ dy) / (moved @ dx)
+            if abs(slope - previous) <= 1e-13 * abs(slope):
+                return [mean_y - slope * mean_x, slope * form.half_span]
+    return None
+
+
 def _solve(points: Points, method: Method, degree: int, is_line: bool = False) -> Solution:
     require(points, degree + 1)
-    return solve(Polynomial.over(points.x.values, degree, is_line), points, method)
+    form = Polynomial.over(points.x.values, degree, is_line)
+    return solve(form, points, method, start=_york_line(points, form) if degree == 1 else None)
 
 
 def fit_line(points: Points, method: Method) -> Fitted:

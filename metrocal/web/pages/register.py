@@ -6,10 +6,10 @@ import posixpath
 from flask import Blueprint, Response, abort, render_template, request, send_file
 from flask.typing import ResponseReturnValue
 
-from metrocal.certificate.html import RENDERING
 from metrocal.errors import MetrocalError
 from metrocal.issuing.drift import Drift, drift
 from metrocal.issuing.rendering import FORMATS
+from metrocal.pictures import DRAWING
 from metrocal.register import Entry
 from metrocal.translation import spoken
 from metrocal.units.printing import report_of
@@ -87,7 +87,7 @@ def certificate(digest: str) -> str:
 @pages.get("/certificate/<digest>/drift.svg")
 def drift_plot(digest: str) -> Response:
     found, picture = _drift(_entry(digest)), io.BytesIO()
-    with RENDERING:
+    with DRAWING:
         found.plot().savefig(picture, format="svg")
     return Response(picture.getvalue(), mimetype="image/svg+xml", headers={"Content-Security-Policy": INERT})
 
