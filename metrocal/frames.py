@@ -18,7 +18,10 @@ def frame_of(rows: Sequence[Mapping[str, object]], index: Sequence[str] | None =
 
 
 def labels_of(values: object) -> list[object] | None:
-    """Those of a pandas Series or DataFrame. Its type is asked: pint prints a whole array to say what it lacks."""
+    """Those of a pandas Series or DataFrame.
+
+    Its type is asked: pint prints a whole array to say what it lacks.
+    """
     return list(cast("DataFrame", values).index) if hasattr(type(values), "iloc") else None
 
 

@@ -8,12 +8,13 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from metrocal.code_pages import decode
 from metrocal.errors import InputError, SetupError
 from metrocal.limits import at_most
 
+Json: TypeAlias = Any  # parsed JSON or TOML that no schema has checked yet, and so has no narrower type
 StrPath = str | os.PathLike[str]
 
 
@@ -142,7 +143,7 @@ def _claim(part: Path, path: Path) -> None:
         part.rename(path)
 
 
-def parse_json(data: bytes) -> Any:
+def parse_json(data: bytes) -> Json:
     def refuse(word: str) -> None:
         raise ValueError(f"{word} is not a number")
 

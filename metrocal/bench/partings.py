@@ -1,4 +1,6 @@
-"""Series side by side that are of several channels or stages, as "Canal 2, massa 1" is, set one below another."""
+"""Series side by side that are of several channels or stages,
+as "Canal 2, massa 1" is, set one below another.
+"""
 
 import re
 from collections.abc import Sequence

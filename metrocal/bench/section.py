@@ -237,7 +237,9 @@ class Section:
     def input(
         self, entry: InputEntry, *place: str | int, label: str | None = None, found: Measure | None = None
     ) -> Measure:
-        """One of the procedure's own inputs, which the job has at `place`. `found` is a table's value for it."""
+        """One of the procedure's own inputs,
+        which the job has at `place`. `found` is a table's value for it.
+        """
         with self.at(*place):
             labelled = entry.model_copy(update={"label": entry.label or label})
             return self.with_standard(entry, measure(labelled.build(found)))

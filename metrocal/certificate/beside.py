@@ -1,4 +1,6 @@
-"""The columns that a procedure adds to a table of results: further figures, and each point's characteristics."""
+"""The columns that a procedure adds to a table of results:
+further figures, and each point's characteristics.
+"""
 
 from collections.abc import Sequence
 

@@ -5,14 +5,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any
 
 from metrocal.certificate.language import Language
+from metrocal.storage import Json
 from metrocal.units.rounding import last_place, plain, significant, to_place
 
 MANY_DOF = 1000  # beyond this, k is that of the normal distribution to the digits printed
 _DIGIT = 0.636  # its width in DejaVu Sans, in ems
-_MINUS, _MARK = 1.317, 0.5  # their widths in DejaVu Sans, in digits
+# The widths of other signs, in digits; and that of an exponent's.
+_WIDTHS = dict.fromkeys("−∞<>×", 1.317) | dict.fromkeys("., \u00a0\u202f", 0.5)
+_RAISED = 0.7
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,9 @@ def words(text: str, path: str | None = None, kind: str = "text") -> Cell:
 
 def _halves(cell: Cell) -> tuple[float, float]:
     whole, rest = re.match(r"([−<> \d∞]*)(.*)", cell.text).groups()  # type: ignore[union-attr]
-    after = sum(_MARK if c in ".,  " else _MINUS if c == "×" else 1 if c.isdecimal() else 0.7 for c in rest)
-    return sum(_MINUS if c in "−∞<>" else _MARK if c == " " else 1 for c in whole), after + 0.8 * len(cell.mark)
+    before = sum(_WIDTHS.get(character, 1) for character in whole)
+    after = sum(_WIDTHS.get(character, 1 if character.isdecimal() else _RAISED) for character in rest)
+    return before, after + 0.8 * len(cell.mark)
 
 
 def aligned(cells: Sequence[Cell]) -> list[Cell]:
@@ -77,27 +80,24 @@ def aligned(cells: Sequence[Cell]) -> list[Cell]:
     ]
 
 
+def _says_something(cell: Cell) -> bool:
+    return bool(cell.text) and cell != NOTHING
+
+
 def table_of(caption: str, columns: Sequence[tuple[Column, Sequence[Cell]]], footer: int = 0) -> Table:
     """A table from its columns, less those with nothing in them. The last `footer` rows are set apart."""
-    kept = [
-        (column, aligned(cells))
-        for column, cells in columns
-        if any(cell != NOTHING and cell.text for cell in cells)
-    ]
+    kept = [(column, aligned(cells)) for column, cells in columns if any(map(_says_something, cells))]
     rows = [list(row) for row in zip(*(cells for _, cells in kept), strict=True)]
     return Table(
         caption, [column for column, _ in kept], rows[: len(rows) - footer], rows[len(rows) - footer :]
     )
 
 
-def value_at(document: Any, path: str) -> Any:
+def value_at(document: Json, path: str) -> Json:
     """`path` is like points/3/error."""
     for step in path.split("/"):
-        document = (
-            document[int(step)]
-            if isinstance(document, list)
-            else document[step.replace("~1", "/").replace("~0", "~")]
-        )
+        key = step.replace("~1", "/").replace("~0", "~")
+        document = document[int(key) if isinstance(document, list) else key]
     return document
 
 
@@ -118,19 +118,23 @@ def natural_place(values: Sequence[float], digits: int = 6) -> int:
 class Figures:
     """Makes the cells for values of one record."""
 
-    document: dict[str, Any]
+    document: Json
     say: Language
 
     def _value(self, path: str, factor: float, over: str | None) -> float | None:
         value = value_at(self.document, path)
-        return None if value is None else value * factor / (abs(value_at(self.document, over)) if over else 1)
+        if value is None:
+            return None
+        return value * factor / abs(value_at(self.document, over)) if over else value * factor
 
-    def of(self, number: Decimal, path: str, scientific: bool = False, **more: Any) -> Cell:
-        return Cell(self.say.number(number, scientific), path, last_place(number), **more)
+    def of(self, number: Decimal, path: str, scientific: bool = False, mark: str = "") -> Cell:
+        return Cell(self.say.number(number, scientific), path, last_place(number), mark=mark)
 
     def at(self, path: str, place: int, factor: float = 1.0, over: str | None = None) -> Cell:
         value = self._value(path, factor, over)
-        return NOTHING if value is None else self.of(to_place(value, place), path, factor=factor, over=over)
+        if value is None:
+            return NOTHING
+        return replace(self.of(to_place(value, place), path), factor=factor, over=over)
 
     def digits(self, path: str, digits: int, *, trim: bool = False, scientific: bool = False) -> Cell:
         if (value := self._value(path, 1.0, None)) is None:

@@ -48,7 +48,7 @@ def _value_and_U(tables: Tables, found: Characteristic, path: str) -> tuple[Cell
     value = _rounded(tables, found, f"{path}/value", expanded := _expanded(tables, found))
     if expanded is None or not found.U:
         return value, NOTHING
-    return value, tables.figures.of(expanded, f"{path}/U", mark="†" * found.cmc_applied)
+    return value, tables.figures.of(expanded, f"{path}/U", mark="†" if found.cmc_applied else "")
 
 
 def _share_of_span(tables: Tables, found: Characteristic, path: str) -> Cell:
@@ -103,36 +103,37 @@ def characteristics_table(tables: Tables) -> Table | None:
         words("" if title == above else title) for above, title in zip(["", *titles], titles, strict=False)
     ]
     names = [words(name_of_characteristic(found, say)) for found in every]
-    deciding = say("The value judged is the single one that is least favourable against its limit.")
     if only_cycles:
         deciding = say(
             "The largest hysteresis in a cycle is that of one cycle, and not the mean over the cycles."
         )
+        judged_column = Column(say("Largest in a cycle"), meaning=deciding)
+    else:
+        deciding = say("The value judged is the single one that is least favourable against its limit.")
+        judged_column = Column(say("Value judged"), meaning=deciding)
+    share = Column(
+        say("Share of the span"), unit="%", meaning=say("The span is the width of the item's range.")
+    )
+    places = [words(amount(found.at, say)) if found.at else NOTHING for found in every]
+
+    def limits(side: str) -> list[Cell]:
+        return [figures.digits(f"{path}/{side}", 4, trim=True) for path in paths]
+
     return table_of(
         "",
         [
             (Column(say("Section")), sections),
             (Column(say("Characteristic")), names),
             (Column(say("Series")), [words(series_name(found, say)) for found in every]),
-            (Column(say("At")), [words(amount(found.at, say)) if found.at else NOTHING for found in every]),
+            (Column(say("At")), places),
             (Column(say("Value")), values),
             (Column("", "U"), expanded),
             (Column(say("Unit")), [words(found.unit) for found in every]),
-            (
-                Column(
-                    say("Share of the span"),
-                    unit="%",
-                    meaning=say("The span is the width of the item's range."),
-                ),
-                [_share_of_span(tables, *row) for row in rows],
-            ),
-            (
-                Column(say("Largest in a cycle") if only_cycles else say("Value judged"), meaning=deciding),
-                judged,
-            ),
+            (share, [_share_of_span(tables, *row) for row in rows]),
+            (judged_column, judged),
             (Column(say("Its U")), of_judged),
-            (Column(say("Lower limit")), [figures.digits(f"{path}/lower", 4, trim=True) for path in paths]),
-            (Column(say("Upper limit")), [figures.digits(f"{path}/upper", 4, trim=True) for path in paths]),
+            (Column(say("Lower limit")), limits("lower")),
+            (Column(say("Upper limit")), limits("upper")),
             (Column(say("Accepted from")), accepted_from),
             (Column(say("Accepted up to")), accepted_to),
             (Column(say("Decision")), list(map(tables.verdict, every, paths))),

@@ -84,10 +84,8 @@ def _of_the_verdict(record: Record, say: Language, words: _Words, times: int) ->
     verdicts = sorted((squeezed(say(word)) for word in terms.VERDICTS.values()), key=len, reverse=True)
     verdict = say(terms.VERDICTS[record.conformity.verdict]) if record.conformity else None
     # A table's last heading is this label too, and what follows it there is a row's name.
-    names = (
-        squeezed(name or "")
-        for name in (*(s.title for s in record.sections), *(p.label for p in record.points))
-    )
+    titles, labels = [each.title for each in record.sections], [each.label for each in record.points]
+    names = [squeezed(name) for name in (*titles, *labels) if name]
     rows = [re.escape(name) for name in names if name.startswith(tuple(verdicts)) and name not in verdicts]
     not_a_row = f"(?!{'|'.join(rows)})" if rows else ""
     yield from words.labelled(
@@ -125,20 +123,23 @@ def _unit_over(figure: Figure, point: Point, value_unit: str | None) -> str:
         return point.beside[name.split("/")[1]].unit
     if value_unit and name in ("reference", "nominal", "value"):
         return value_unit
-    beside = point.flow if name.startswith("flow") else point.signal if name.startswith("signal") else point
-    return beside.unit if beside else ""
+    if name.startswith("flow"):
+        return point.flow.unit if point.flow else ""
+    if name.startswith("signal"):
+        return point.signal.unit if point.signal else ""
+    return point.unit
 
 
 def _units_above(row: Sequence[Figure], point: Point, value_unit: str | None) -> str:
     """A pattern for the row of units. A cell with a dash has a unit above it, and does not say which."""
     own = {point.unit, "%", *(each.unit for each in (point.flow, point.signal) if each)} - {""}
     some = f"(?:{'|'.join(re.escape(squeezed(unit)) for unit in own)})"
-    parts = [
-        re.escape(squeezed(_unit_over(figure, point, value_unit)))
-        if figure.path
-        else f"{some}?" * (figure.text == "–")
-        for figure in row
-    ]
+    parts = []
+    for figure in row:
+        if figure.path:
+            parts.append(re.escape(squeezed(_unit_over(figure, point, value_unit))))
+        elif figure.text == "–":
+            parts.append(f"{some}?")
     return "".join(parts) + f"(?:{some}{{0,6}})–*$" if any(parts) else ""
 
 

@@ -10,7 +10,8 @@ from metrocal.record import Record
 def render_label(record: Record, digest: str, mark: str) -> str:
     """As HTML. `mark` goes in its keywords, and tells whose file it is."""
     say, about = language(record.language), record.certificate
-    notices = [say("DRAFT")] * about.draft + [say("Simulated")] * record.simulated
+    cautions = {say("DRAFT"): about.draft, say("Simulated"): record.simulated}
+    notices = [notice for notice, holds in cautions.items() if holds]
     facts = {
         say("Certificate"): about.number,
         say("Item"): record.item.tag or record.item.serial,

@@ -20,13 +20,11 @@ CATALOGUES = Path(__file__).parent / "languages"
 
 def language_tag(written: str) -> str:
     """The tag of the catalogue that `written` names; a bare "pt" finds the one Portuguese."""
-    tags, wanted = (
-        ["en", *sorted(path.stem for path in CATALOGUES.glob("*.po"))],
-        written.replace("_", "-").lower(),
-    )
-    found = [tag for tag in tags if wanted == tag.lower()] or [
-        tag for tag in tags if tag.split("-")[0] == wanted
-    ]
+    tags = ["en", *sorted(path.stem for path in CATALOGUES.glob("*.po"))]
+    wanted = written.replace("_", "-").lower()
+    found = [tag for tag in tags if tag.lower() == wanted]
+    if not found:
+        found = [tag for tag in tags if tag.split("-")[0] == wanted]
     if len(found) != 1:
         raise InputError(f"language: there is no certificate in {quoted(written)}. {nearest(written, tags)}")
     return found[0]

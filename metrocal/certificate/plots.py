@@ -64,7 +64,9 @@ class _Ticks(ScalarFormatter):
 
 
 def _title(name: str, unit: str) -> str:
-    return name if not unit else f"{name} / ({unit})" if "/" in unit else f"{name} / {unit}"
+    if not unit:
+        return name
+    return f"{name} / ({unit})" if "/" in unit else f"{name} / {unit}"
 
 
 def _legend(axes: Axes, width: float) -> int:
@@ -174,7 +176,9 @@ def _limit_lines(
     say: Language,
     are_apart: bool,
 ) -> None:
-    """Where between two points a zone ends is not known here, so limits that go by zones are drawn in pieces."""
+    """Where between two points a zone ends is not known here,
+    so limits that go by zones are drawn in pieces.
+    """
     judged = sorted((point for point in points if point.verdict), key=abscissa)
     x = [abscissa(point) for point in judged]
     sizes = {round((point.upper or point.lower or 0.0) * scale(point), 12) for point in judged}
@@ -196,6 +200,11 @@ def _limit_lines(
 
 def _heading(layout: Layout, name: str, usual: str, say: Language) -> str:
     return say.remark(layout.headings[name].title) if name in layout.headings else usual
+
+
+def _singles(point: Point) -> list[float]:
+    """The errors of its readings that were judged one by one."""
+    return [reading.error for reading in point.readings if reading.verdict] if len(point.readings) > 1 else []
 
 
 def error_plot(record: Record, section: int, say: Language, colour: str, wide: bool) -> bytes:
@@ -222,48 +231,25 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
         groups = series_of(record, section)
         for indices, own, shape in zip(groups, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False):
             points = [point for i in indices if (point := record.points[i]).error is not None]
-            x, y = (
-                np.array([abscissa(p) for p in points]),
-                np.array([(p.error or 0.0) * scale(p) for p in points]),
-            )
             if not points:
                 continue
-            reach = np.array([p.U * abs(scale(p)) for p in points])
-            axes.plot(
-                np.repeat(x, 3),
-                np.c_[y - reach, y + reach, np.full(len(x), np.nan)].ravel(),
-                color=own,
-                linewidth=0.6,
-                marker="_",
-            )
-            singles = [
-                (abscissa(p), r.error * scale(p))
-                for p in points
-                for r in p.readings
-                if r.verdict and len(p.readings) > 1
-            ]
+            x = np.array([abscissa(point) for point in points])
+            y = np.array([(point.error or 0.0) * scale(point) for point in points])
+            reach = np.array([point.U * abs(scale(point)) for point in points])
+            bars = np.c_[y - reach, y + reach, np.full(len(x), np.nan)]  # a gap parts each from the next
+            axes.plot(np.repeat(x, 3), bars.ravel(), color=own, linewidth=0.6, marker="_")
+            singles = [(abscissa(point), error * scale(point)) for point in points for error in _singles(point)]
             if 0 < len(singles) <= 400:
                 axes.plot(*np.array(singles).T, ".", color=own, markersize=1.6, alpha=0.6)
-            _markers(
-                axes,
-                x,
-                y,
-                [p.extrapolated for p in points],
-                shape,
-                own,
-                series_name(points[0], say) if len(groups) > 1 else say("Error, with U"),
-            )
+            name = series_name(points[0], say) if len(groups) > 1 else say("Error, with U")
+            _markers(axes, x, y, [point.extrapolated for point in points], shape, own, name)
         _limit_lines(axes, shown, abscissa, scale, say, bool(marks))
         _mark_extrapolated(axes, shown, say)
         usual = say("Nominal value") if layout.measures else say("Reference value")
         of_the_values = _heading(layout, "reference", usual, say)
-        axes.set(
-            xlabel=_title(say("Flow"), flow_unit) if flow_unit else _title(of_the_values, first.unit),
-            ylabel=_title(
-                _heading(layout, "error", say("Deviation") if layout.measures else say("Error"), say),
-                first.unit if first.relative_U is None else "%",
-            ),
-        )
+        of_the_errors = _heading(layout, "error", say("Deviation") if layout.measures else say("Error"), say)
+        axes.set_xlabel(_title(say("Flow"), flow_unit) if flow_unit else _title(of_the_values, first.unit))
+        axes.set_ylabel(_title(of_the_errors, first.unit if first.relative_U is None else "%"))
         if flow_unit and 0 < 30 * flows[0] < flows[-1]:  # a meter's flows span decades
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter(lambda x, _: say.numbers(f"{x:g}"))

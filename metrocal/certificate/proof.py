@@ -7,7 +7,7 @@ pages, and every result must be among them. So no template has to be rendered ag
 import difflib
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal
+from typing import Literal
 
 from metrocal.certificate import terms
 from metrocal.certificate.cells import MANY_DOF, Cell, value_at
@@ -16,6 +16,7 @@ from metrocal.certificate.pages import Shown, squeezed
 from metrocal.certificate.tables import printed_U, value_factor
 from metrocal.errors import InputError, quoted
 from metrocal.record import Data, Record
+from metrocal.storage import Json
 from metrocal.units.numbers import read_number
 from metrocal.units.rounding import last_place, significant
 
@@ -51,20 +52,13 @@ def figures_of(row: Sequence[Cell]) -> list[Figure]:
     places = [i for i, cell in enumerate(row) if cell.path]
     found = []
     for cell in row[places[0] : places[-1] + 1] if places else ():
-        found += (
-            [
-                Figure(
-                    text=squeezed(cell.text),
-                    path=cell.path,
-                    place=cell.place,
-                    factor=cell.factor,
-                    over=cell.over,
-                )
-            ]
-            if cell.text
-            else []
-        )
-        found += [Figure(text=cell.mark)] if cell.mark else []
+        if cell.text:
+            text = squeezed(cell.text)
+            found.append(
+                Figure(text=text, path=cell.path, place=cell.place, factor=cell.factor, over=cell.over)
+            )
+        if cell.mark:
+            found.append(Figure(text=cell.mark))
     return found
 
 
@@ -102,12 +96,12 @@ def printed_rows(rows: Sequence[Sequence[Cell]], pages: Sequence[Shown], record:
     return found
 
 
-def _sign(document: Any, figure: Figure) -> int:
+def _sign(document: Json, figure: Figure) -> int:
     """A reading's relative error is over its signed reference; a limit is over the size of it."""
     return -1 if figure.over and "/readings/" in figure.over and value_at(document, figure.over) < 0 else 1
 
 
-def _agrees(figure: Figure, record: Record, document: Any) -> bool:
+def _agrees(figure: Figure, record: Record, document: Json) -> bool:
     path = figure.path or ""
     value = value_at(document, path)
     if isinstance(value, str):

@@ -50,31 +50,28 @@ def _is_a_standards(use: TableUse) -> bool:
     return {"reading", "U"} <= {column.role for column in use.columns.values()}
 
 
-def raw_tables(uses: Sequence[TableUse]) -> list[RawTable]:
-    return [
-        RawTable(
-            ": ".join(filter(None, [use.title, posixpath.basename(use.file), use.cells.grid.sheet])),
-            [row.number for row in use.cells.rows],
-            [
-                RawColumn(column.name, column.unit or "", _values(use, index))
-                for index, column in sorted(use.columns.items())
-            ],
-        )
-        for use in uses
-        if not _is_a_standards(use)
+def _raw_table(use: TableUse) -> RawTable:
+    name = ": ".join(filter(None, [use.title, posixpath.basename(use.file), use.cells.grid.sheet]))
+    columns = [
+        RawColumn(column.name, column.unit or "", _values(use, index))
+        for index, column in sorted(use.columns.items())
     ]
+    return RawTable(name, [row.number for row in use.cells.rows], columns)
+
+
+def raw_tables(uses: Sequence[TableUse]) -> list[RawTable]:
+    return [_raw_table(use) for use in uses if not _is_a_standards(use)]
 
 
 def _cells(column: RawColumn, say: Language) -> list[Cell]:
     place = natural_place([each for each in column.values if isinstance(each, float)], 15)
-    return [
-        Cell(say.number(to_place(each, place)))
-        if isinstance(each, float)
-        else words(printable(each), kind="word")
-        if each
-        else NOTHING
-        for each in column.values
-    ]
+    cells = []
+    for each in column.values:
+        if isinstance(each, float):
+            cells.append(Cell(say.number(to_place(each, place))))
+        else:
+            cells.append(words(printable(each), kind="word") if each else NOTHING)
+    return cells
 
 
 def printed(table: RawTable, say: Language) -> Table:

@@ -64,7 +64,9 @@ def place_of(point: Point, digits: int) -> int:
 
 
 def value_factor(record: Record, point: Point) -> int:
-    """The power of ten that takes a point's nominal and measured values to the unit in which they are printed."""
+    """The power of ten that takes a point's nominal and measured values to the unit in which
+    they are printed.
+    """
     unit = record.sections[point.section].layout.value_unit if record.sections else None
     return 0 if unit is None else round(math.log10(scale(stored_unit(point.unit), stored_unit(unit))))
 
@@ -260,11 +262,11 @@ class Tables:
             )
             columns.append((Column(say("95 % interval"), unit=first.signal.unit, meaning=meaning), intervals))
         values = [
-            replace(cell, mark="*" * point.extrapolated)
+            replace(cell, mark="*" if point.extrapolated else "")
             for cell, point in zip(self._shown(paths, points, own), points, strict=True)
         ]
         uncertainties = [
-            figures.of(U, f"{path}/{prefix}U", mark="†" * point.cmc_applied)
+            figures.of(U, f"{path}/{prefix}U", mark="†" if point.cmc_applied else "")
             for U, path, point in zip(expanded, paths, points, strict=True)
         ]
         ways = say("Rising and falling errors are the means of the readings in each direction.")

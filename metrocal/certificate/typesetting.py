@@ -141,7 +141,10 @@ def _joined(row: Sequence[Cell], widths: Sequence[float], letters: _Type) -> lis
 
 @dataclass(frozen=True)
 class Typeset:
-    """`widths` are in per cent, or empty if they are left to the browser. `units` is the row of units, if any."""
+    """`widths` are in per cent, or empty if they are left to the browser.
+
+    `units` is the row of units, if any.
+    """
 
     widths: list[float]
     is_crowded: bool

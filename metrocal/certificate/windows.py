@@ -36,7 +36,9 @@ def _short_path(path: str) -> str:
 
 
 def _remove_left_overs(parent: Path) -> None:
-    """A process cannot delete fonts that it has loaded, so the next one does. An open file marks those in use."""
+    """A process cannot delete fonts that it has loaded,
+    so the next one does. An open file marks those in use.
+    """
     for mark in parent.glob(f"{_PREFIX}*/{_IN_USE}"):
         with suppress(OSError):
             mark.unlink()

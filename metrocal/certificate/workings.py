@@ -47,72 +47,53 @@ def covariance_tables(tables: Tables, index: int) -> list[Table]:
         ]
         return Column("", names[j]), cells
 
-    return [
-        table_of(
-            "",
-            [
-                (Column(tables.say("Covariance")), [words(name, kind="symbol") for name in names[first:]]),
-                *(column(j, first) for j in range(first, min(first + 4, len(names)))),
-            ],
-        )
-        for first in (range(0, len(names), 4) if digits else ())
-    ]
+    found = []
+    for first in range(0, len(names), 4) if digits else ():
+        labels = [words(name, kind="symbol") for name in names[first:]]
+        columns = [column(j, first) for j in range(first, min(first + 4, len(names)))]
+        found.append(table_of("", [(Column(tables.say("Covariance")), labels), *columns]))
+    return found
 
 
 def budget_table(tables: Tables, index: int) -> Table:
     """That of the point with this index."""
     say, figures, point = tables.say, tables.figures, tables.record.points[index]
-    path = f"points/{index}"
-    rows, paths, blank = (
-        point.budget,
-        [f"{path}/budget/{i}" for i in range(len(point.budget))],
-        Cell(kind="word"),
-    )
     has_values = tables.record.sections[point.section].equation is not None
+    headings = [
+        Column(say("Input")),
+        Column(say("Source")),
+        Column(say("Value")),
+        Column("", "u(x_{i})"),
+        Column(say("Unit")),
+        Column(say("Distribution")),
+        Column("", "c_{i}"),
+        Column("", "u_{i}(y)", point.unit),
+        Column("", "ν_{i}"),
+        Column(say("Share"), unit="%"),
+    ]
 
-    def estimate(at: str, u: float | None) -> Cell:
-        return (
-            figures.at(f"{at}/value", last_place(round_uncertainty(u)))
-            if u
-            else figures.digits(f"{at}/value", 12, trim=True)
-        )
+    def estimate(path: str, u: float | None) -> Cell:
+        if not has_values:
+            return NOTHING
+        return figures.at(path, last_place(round_uncertainty(u))) if u else figures.digits(path, 12, trim=True)
 
-    def column(title: Column, cells: list[Cell], last: Cell = blank) -> tuple[Column, list[Cell]]:
-        return title, [*cells, last]
-
-    labels = [words("" if row.label == row.name else say.say(row.label, row.phrase)) for row in rows]
-    return table_of(
-        "",
-        [
-            column(
-                Column(say("Input")), [words(symbol_of(row.name or "", say), kind="symbol") for row in rows]
-            ),
-            column(Column(say("Source")), labels, words(say("Combined standard uncertainty"))),
-            column(
-                Column(say("Value")),
-                [estimate(at, row.u) if has_values else NOTHING for at, row in zip(paths, rows, strict=True)],
-            ),
-            column(Column("", "u(x_{i})"), [figures.digits(f"{at}/u", 2) for at in paths]),
-            column(Column(say("Unit")), [words(row.unit) for row in rows]),
-            column(
-                Column(say("Distribution")),
-                [words(say(terms.DISTRIBUTIONS[row.distribution]) if row.distribution else "") for row in rows],
-            ),
-            column(Column("", "c_{i}"), [figures.digits(f"{at}/sensitivity", 4, trim=True) for at in paths]),
-            column(
-                Column("", "u_{i}(y)", point.unit),
-                [figures.digits(f"{at}/contribution", 2) for at in paths],
-                figures.digits(f"{path}/u", 2),
-            ),
-            column(
-                Column("", "ν_{i}"),
-                [
-                    figures.dof(f"{at}/dof") if row.u is not None else NOTHING
-                    for at, row in zip(paths, rows, strict=True)
-                ],
-                figures.dof(f"{path}/dof"),
-            ),
-            column(Column(say("Share"), unit="%"), [figures.at(f"{at}/share", -1, 100) for at in paths]),
-        ],
-        footer=1,
-    )
+    rows = []
+    for place, row in enumerate(point.budget):
+        path = f"points/{index}/budget/{place}"
+        cells = [
+            words(symbol_of(row.name or "", say), kind="symbol"),
+            words("" if row.label == row.name else say.say(row.label, row.phrase)),
+            estimate(f"{path}/value", row.u),
+            figures.digits(f"{path}/u", 2),
+            words(row.unit),
+            words(say(terms.DISTRIBUTIONS[row.distribution]) if row.distribution else ""),
+            figures.digits(f"{path}/sensitivity", 4, trim=True),
+            figures.digits(f"{path}/contribution", 2),
+            NOTHING if row.u is None else figures.dof(f"{path}/dof"),
+            figures.at(f"{path}/share", -1, 100),
+        ]
+        rows.append(cells)
+    blank, title = Cell(kind="word"), words(say("Combined standard uncertainty"))
+    u, dof = figures.digits(f"points/{index}/u", 2), figures.dof(f"points/{index}/dof")
+    rows.append([blank, title, blank, blank, blank, blank, blank, u, dof, blank])
+    return table_of("", list(zip(headings, zip(*rows, strict=True), strict=True)), footer=1)

@@ -117,7 +117,8 @@ def start() -> None:
     try:
         main()
     except SystemExit as stop:
-        exit_with(stop.code if isinstance(stop.code, int) else 0 if stop.code is None else INTERNAL_FAULT)
+        status = stop.code or 0
+        exit_with(status if isinstance(status, int) else INTERNAL_FAULT)
         raise
     except MemoryError:  # there was too little even to report it
         os._exit(INTERNAL_FAULT)

@@ -1,10 +1,28 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from metrocal.cli import options, tables
 from metrocal.cli.console import csv_text, say, showing_progress
 from metrocal.errors import InputError, located
+
+if TYPE_CHECKING:
+    from metrocal.files.cells import Cells
+    from metrocal.units.unit import Unit
+
+
+def _signal_column(table: "Cells", unit: "Unit") -> str:
+    """The position of the only column of numbers, or of the only one in this kind of unit."""
+    found = [index for index in table.layout.numeric if not table.names[index].startswith("u(")]
+    if len(found) != 1:
+        units = {index: table.unit(index) for index in found}
+        found = [index for index, own in units.items() if own is not None and own.matches(unit)]
+    if len(found) != 1:
+        raise InputError(
+            f"{table.source}: it is not clear which column is the signal. Name it with --x: "
+            f"{', '.join(table.names)}."
+        )
+    return str(found[0] + 1)
 
 
 @tables.reads_a_table
@@ -38,25 +56,14 @@ def run(
     from metrocal.units.printing import heading
 
     loaded = load_curve(curve, name)
-    fit = loaded._fit
+    fit = loaded.fitted
     with showing_progress("Reading"):
         read = settings.open(table)
     if x is None:
-        numeric = [i for i in read.layout.numeric if not read.names[i].startswith("u(")]
-        alike = [
-            i
-            for i in numeric
-            if len(numeric) == 1 or ((unit := read.unit(i)) is not None and unit.matches(fit.x_unit))
-        ]
-        if len(alike) != 1:
-            raise InputError(
-                f"{table}: it is not clear which column is the signal. Name it with --x: "
-                f"{', '.join(read.names)}."
-            )
-        x = str(alike[0] + 1)
+        x = _signal_column(read, fit.x_unit)
     read = settings.with_readings(read, [x])
     samples = tables.column(read, x, x_unit)
-    size = options.uncertainty(read, u, x, samples)
+    size = tables.uncertainty(read, u, x, samples)
     with located(table):
         values, uncertainties = loaded.apply(samples, u=size, extrapolate=extrapolate)
     headings = [heading("x", samples.unit), heading("y", fit.y_unit), heading("u(y)", fit.y_unit)]
@@ -66,8 +73,5 @@ def run(
         columns.append(fit.extent.excludes(samples.to(fit.x_unit)).astype(int).tolist())
     for warning in loaded.warnings:
         say(f"{curve}: warning, {warning}", error=True)
-    options.deliver(
-        csv_text([headings]) + "".join(",".join(map(repr, row)) + "\n" for row in zip(*columns, strict=True)),
-        out,
-        overwrite,
-    )
+    lines = (",".join(map(repr, row)) + "\n" for row in zip(*columns, strict=True))
+    options.deliver(csv_text([headings]) + "".join(lines), out, overwrite)

@@ -1,23 +1,41 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from metrocal.cli import options
-from metrocal.cli.console import say, say_json, showing_progress
+from metrocal.cli.console import as_documents, say, say_json, showing_progress
 from metrocal.errors import InputError, located
 
+if TYPE_CHECKING:
+    from metrocal.gum.montecarlo import MonteCarloResult
+    from metrocal.gum.result import Result
 
-def _warnings(result: Any) -> list[dict[str, str]]:
-    return [{"code": warning.code, "message": warning.message} for warning in result.warnings]
+
+def _of_the_trials(trial: "MonteCarloResult") -> dict[str, object]:
+    check = trial.validation
+    return {
+        "value": trial.value.magnitude,
+        "u": trial.u.magnitude,
+        "low": trial.low.magnitude,
+        "high": trial.high.magnitude,
+        "p": trial.p,
+        "interval": trial.interval,
+        "trials": trial.trials,
+        "seed": trial.seed,
+        "non_finite": trial.non_finite,
+        "validated": None if check is None else bool(check.validated),
+        "tolerance": None if check is None else check.tolerance.magnitude,
+        "warnings": as_documents(trial.warnings),
+    }
 
 
-def _document(result: Any, trial: Any) -> dict[str, Any]:
+def _document(result: "Result", trial: "MonteCarloResult | None") -> dict[str, object]:
     from metrocal.assessment.stating import budget_of, finite
 
-    y = result._estimate
+    y = result.estimate
     rows = [row.model_dump(exclude={"phrase"}) for row in budget_of(y)]
-    document = {
+    document: dict[str, object] = {
         "name": result.name,
         "value": y.value,
         "u": y.u,
@@ -26,17 +44,11 @@ def _document(result: Any, trial: Any) -> dict[str, Any]:
         "p": y.p,
         "U": y.U,
         "unit": str(y.unit),
+        "budget": rows,
+        "warnings": as_documents(result.warnings),
     }
-    document |= {"budget": rows, "warnings": _warnings(result)}
     if trial:
-        figures = {key: getattr(trial, key).magnitude for key in ("value", "u", "low", "high")}
-        settings = {key: getattr(trial, key) for key in ("p", "interval", "trials", "seed", "non_finite")}
-        check = trial.validation
-        verdict = {
-            "validated": check and bool(check.validated),
-            "tolerance": check and check.tolerance.magnitude,
-        }
-        document["monte_carlo"] = figures | settings | verdict | {"warnings": _warnings(trial)}
+        document["monte_carlo"] = _of_the_trials(trial)
     return document
 
 
@@ -64,16 +76,13 @@ def run(
     from metrocal.gum.model import Results
     from metrocal.gum.result import evaluate
 
-    def by_name(found: Any) -> Any:
-        return found if isinstance(found, Results) else {found.name: found}
-
     if not monte_carlo and (trials, seed, interval) != ("1000000", None, "symmetric"):
         raise InputError("--trials, --seed and --interval are for Monte Carlo. Add --monte-carlo.")
     budget, simulated = read_budget(file), None
     with located(file):
         inputs = budget.build()
         results = evaluate(budget.equation, inputs, **budget.options)
-        *_, last = by_name(results).values()
+        each_result = list(results.values()) if isinstance(results, Results) else [results]
         if monte_carlo:
             try:
                 size = trials if trials == "adaptive" else float(trials)
@@ -85,17 +94,16 @@ def run(
                     inputs,
                     trials=size,
                     seed=seed,
-                    p=last.p,
+                    p=each_result[-1].p,
                     interval=interval,
                     unit=budget.unit,
                 )
     if not as_json:
         say(results if simulated is None else f"{results}\n\n{simulated}")
         return
-    documents = [
-        _document(result, simulated and by_name(simulated)[name]) for name, result in by_name(results).items()
-    ]
-    say_json(
-        documents[-1]
-        | ({"outputs": documents, "correlation": results.correlation.tolist()} if len(documents) > 1 else {})
-    )
+    documents = []
+    for result in each_result:
+        trial = simulated[result.name] if isinstance(simulated, Results) else simulated
+        documents.append(_document(result, trial))
+    several = {"outputs": documents, "correlation": results.correlation.tolist()} if len(documents) > 1 else {}
+    say_json(documents[-1] | several)

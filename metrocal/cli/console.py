@@ -140,17 +140,15 @@ def report_fault(error: BaseException, about: object = None) -> int:
             say(f"error: {line}", error=True)
         return BAD_INPUT
     if isinstance(error, MemoryError):
-        say(
-            f"error: {f'{about}: ' if about else ''}the memory ran out. Split the work, or free some.",
-            error=True,
-        )
+        place = f"{about}: " if about else ""
+        say(f"error: {place}the memory ran out. Split the work, or free some.", error=True)
         return BAD_INPUT
     import traceback
 
     say_as_it_is("".join(traceback.format_exception(error)).rstrip(), error=True)
+    where = f" in {about}" if about else ""
     say(
-        f"internal fault{f' in {about}' if about else ''}: this is metrocal's, and no verdict. "
-        "Please report it with the lines above.",
+        f"internal fault{where}: this is metrocal's, and no verdict. Please report it with the lines above.",
         error=True,
     )
     return INTERNAL_FAULT
@@ -201,7 +199,6 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
         # one.
         return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", value)
 
-    csv.writer(out := io.StringIO(), lineterminator="\n").writerows(
-        [cell(value) for value in row] for row in rows
-    )
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(map(cell, row) for row in rows)
     return out.getvalue()

@@ -45,12 +45,11 @@ def _title(record: Record, section: int) -> str:
 
 
 def _table(record: Record, table: TableAsRead) -> Report:
-    return Report(
-        [f"{_title(record, table.section)}{_file(table)}, rows {show_runs(table.rows)}"],
-        ("Column", "Role", "Unit"),
-        [(column.name, column.role, column.unit or "") for column in table.columns],
-        [*([f"Points: {table.points}."] if table.points else []), *(each.message for each in table.left_out)],
-    )
+    title = f"{_title(record, table.section)}{_file(table)}, rows {show_runs(table.rows)}"
+    rows = [(column.name, column.role, column.unit or "") for column in table.columns]
+    notes = [f"Points: {table.points}."] if table.points else []
+    notes += [each.message for each in table.left_out]
+    return Report([title], ("Column", "Role", "Unit"), rows, notes)
 
 
 def _sizes(sizes: Sequence[SizeUse]) -> Iterator[tuple[str, str, str, str]]:

@@ -34,7 +34,8 @@ def run(
     if degree is not None and rows is not None:
         raise InputError("--degree asks for a polynomial and --rows for a table. Give one.")
     loaded = load_curve(curve, name)
-    method, size = (
-        (loaded.as_table, 101 if rows is None else rows) if degree is None else (loaded.as_polynomial, degree)
-    )
-    options.deliver(method(size, range=over, extrapolate=extrapolate).csv(), out, overwrite)
+    if degree is None:
+        exported = loaded.as_table(101 if rows is None else rows, range=over, extrapolate=extrapolate)
+    else:
+        exported = loaded.as_polynomial(degree, range=over, extrapolate=extrapolate)
+    options.deliver(exported.csv(), out, overwrite)

@@ -1,43 +1,42 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from metrocal.cli import options, tables
-from metrocal.cli.console import say, say_json
+from metrocal.cli.console import as_documents, say, say_json
 from metrocal.errors import InputError, located, quoted
 
+if TYPE_CHECKING:
+    from metrocal.curves.curve import Curve
 
-def _setting(text: str) -> Any:
+
+def _setting(text: str) -> object:
     """A whole number, a pure number, a list parted by semicolons, or text for the model to read."""
     from metrocal.units.numbers import is_number, read_number
 
     if ";" in text:
         return [_setting(part.strip()) for part in text.split(";")]
-    return (
-        int(text)
-        if text.isascii() and text.isdigit() and len(text) < 18
-        else read_number(text)
-        if is_number(text)
-        else text
-    )
+    if text.isascii() and text.isdigit() and len(text) < 18:
+        return int(text)
+    return read_number(text) if is_number(text) else text
 
 
-def _pairs(given: list[str] | None, flag: str) -> dict[str, Any]:
+def _pairs(given: list[str] | None, flag: str) -> dict[str, object]:
+    found = {}
     for text in given or ():
-        if "=" not in text:
+        name, equals, value = text.partition("=")
+        if not equals:
             raise InputError(f"{flag}: {quoted(text)} has no value. Write NAME=VALUE.")
-    with located(flag):
-        return {
-            name.strip(): _setting(value.strip())
-            for name, _, value in (text.partition("=") for text in given or ())
-        }
+        with located(flag):
+            found[name.strip()] = _setting(value.strip())
+    return found
 
 
-def _document(curve: Any) -> dict[str, Any]:
+def _document(curve: "Curve") -> dict[str, object]:
     from dataclasses import asdict
 
-    fit = curve._fit
+    fit = curve.fitted
     spreads = curve.covariance.diagonal() ** 0.5
     return {
         "model": curve.model,
@@ -52,7 +51,7 @@ def _document(curve: Any) -> dict[str, Any]:
         "chi2": curve.chi2,
         "dof": curve.dof,
         "diagnostics": asdict(curve.diagnostics),
-        "warnings": [{"code": warning.code, "message": warning.message} for warning in curve.warnings],
+        "warnings": as_documents(curve.warnings),
     }
 
 
@@ -106,32 +105,25 @@ def run(
     from metrocal.storage import refuse_existing
     from metrocal.units.measure import Measure
 
-    for path in filter(None, () if overwrite else (save, plot)):
-        refuse_existing(path)
+    for path in (save, plot):
+        if path and not overwrite:
+            refuse_existing(path)
     read = settings.with_readings(settings.open(table), [x, y])
-    given = (
-        _pairs(option, "--option")
-        | ({"degree": _setting(degree)} if degree else {})
-        | ({"start": _pairs(start, "--start")} if start else {})
-    )
-    columns = [
-        (name, of, u, tables.column(read, of, unit))
-        for name, of, u, unit in (("x", x, u_x, x_unit), ("y", y, u_y, y_unit))
-    ]
-    sizes = [options.uncertainty(read, u, of, values) for _, of, u, values in columns]
+    given = _pairs(option, "--option")
+    if degree:
+        given["degree"] = _setting(degree)
+    if start:
+        given["start"] = _pairs(start, "--start")
+    signals, references = tables.column(read, x, x_unit), tables.column(read, y, y_unit)
+    of_x, of_y = tables.uncertainty(read, u_x, x, signals), tables.uncertainty(read, u_y, y, references)
     with located(table):
         # An uncertainty for each row is that of a mean, and a column n says of how many readings.
         counted = tables.column(read, "n").magnitude - 1 if "n" in set(read.names) - {x, y} else None
-        axes = [
-            read_axis(
-                name,
-                values,
-                size,
-                dof=given.pop(f"dof_{name}", counted if isinstance(size, Measure) else None),
-            )
-            for (name, _, _, values), size in zip(columns, sizes, strict=True)
-        ]
-        method = Method(given.pop("covariance", "jacobian"), given.pop("weights", "covariance"))
+        axes = []
+        for name, values, size in (("x", signals, of_x), ("y", references, of_y)):
+            dof = given.pop(f"dof_{name}", counted if isinstance(size, Measure) else None)
+            axes.append(read_axis(name, values, size, dof=dof))
+        method = Method(str(given.pop("covariance", "jacobian")), str(given.pop("weights", "covariance")))
         curve = Curve(fit_points(model, pair(*axes), method, given))
     if plot:
         curve.plot(plot)

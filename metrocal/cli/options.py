@@ -1,14 +1,9 @@
 """The arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
-
-from metrocal.errors import InputError, located
-
-if TYPE_CHECKING:
-    from metrocal.files.cells import Cells
 
 Jobs = Annotated[
     list[Path], typer.Argument(metavar="JOB...", help="Job files, or folders of them.", show_default=False)
@@ -59,34 +54,6 @@ Policy = Annotated[
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write here, and not to the screen.")]
 
 
-def uncertainty(table: "Cells", given: str | None, of: str, values: Any) -> Any:
-    """A column if there is one of that name, and otherwise a size for all the rows."""
-    from metrocal.cli.tables import column
-    from metrocal.files.names import fold
-    from metrocal.gum.specification import read_specification
-
-    wanted = fold(f"u({table.names[table.index(of)]})" if given is None else given)
-    named = [
-        name
-        for name in table.names
-        if fold(name) == wanted and not name.isdigit() and (given or name[0] == "u")
-    ]
-    if given is not None and given.isdigit() and not named:
-        if not values.unit:
-            raise InputError(
-                f"{given} can be a column's position or an uncertainty. "
-                f"Write {given}.0 for a size; for a column, give x and y their units."
-            )
-        named = [given]
-    if named:
-        found = column(table, named[0])
-        return found if found.unit else found._replace(unit=values.unit.difference)
-    if given is not None and not given.lstrip(".,")[:1].isdigit():
-        table.index(given)
-    with located("the uncertainty"):
-        return given and read_specification(given)
-
-
 def deliver(text: str, out: Path | None, overwrite: bool) -> None:
     from metrocal.cli.console import say_as_it_is
     from metrocal.storage import write_files
@@ -94,7 +61,5 @@ def deliver(text: str, out: Path | None, overwrite: bool) -> None:
     if out is None:
         say_as_it_is(text.rstrip("\n"))
     else:
-        write_files(
-            {out: text.encode("utf-8" if text.isascii() or out.suffix == ".json" else "utf-8-sig")},
-            overwrite=overwrite,
-        )
+        needs_a_mark = not text.isascii() and out.suffix != ".json"  # by which Excel knows UTF-8
+        write_files({out: text.encode("utf-8-sig" if needs_a_mark else "utf-8")}, overwrite=overwrite)

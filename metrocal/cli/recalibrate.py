@@ -38,21 +38,15 @@ def run(
 
     if remove and (fade != 1 or u_x or u_y):
         raise InputError("--fade, --u-x and --u-y are for adding points. Leave them out with --remove.")
-    loaded, read = (
-        load_curve(curve, name),
-        settings.with_readings(settings.open(table), [x, y]),
-    )
+    loaded = load_curve(curve, name)
+    read = settings.with_readings(settings.open(table), [x, y])
     signals, speeds = tables.column(read, x, x_unit), tables.column(read, y, y_unit)
-    sizes = {
-        "u_x": options.uncertainty(read, u_x, x, signals),
-        "u_y": options.uncertainty(read, u_y, y, speeds),
-    }
+    of_x, of_y = tables.uncertainty(read, u_x, x, signals), tables.uncertainty(read, u_y, y, speeds)
     with located(table):
-        update = (
-            loaded.remove_points(signals, speeds)
-            if remove
-            else loaded.add_points(signals, speeds, fade=fade, **sizes)
-        )
+        if remove:
+            update = loaded.remove_points(signals, speeds)
+        else:
+            update = loaded.add_points(signals, speeds, u_x=of_x, u_y=of_y, fade=fade)
     if save:
         update.curve.save(save, overwrite=overwrite)
     say(update)

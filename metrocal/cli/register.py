@@ -1,10 +1,19 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from metrocal.cli import options
 from metrocal.cli.console import BAD_INPUT, say, say_json
+
+if TYPE_CHECKING:
+    from metrocal.register import Entry
+
+
+def _row(entry: "Entry") -> list[str]:
+    about = (entry.number, entry.customer, entry.item, entry.serial or entry.tag)
+    standing = (entry.calibrated, entry.due, entry.verdict, entry.replaced_by)
+    return [str(cell or "") for cell in (*about, *standing, entry.files[0])]
 
 
 def run(
@@ -45,14 +54,7 @@ def run(
     if as_json:
         say_json([entry.to_dict() for entry in found])
     else:
-        rows = [
-            [
-                *(entry.number, entry.customer, entry.item, entry.serial or entry.tag or ""),
-                *(str(day or "") for day in (entry.calibrated, entry.due)),
-                *(entry.verdict or "", entry.replaced_by or "", entry.files[0]),
-            ]
-            for entry in found
-        ]
+        rows = list(map(_row, found))
         header = ("Number", "Customer", "Item", "Serial", "Calibrated", "Due", "Verdict", "Replaced by", "File")
         say(Report(header=header, rows=rows, below=[f"Certificates found: {len(found)}"]).text())
     if standard is not None and not found:

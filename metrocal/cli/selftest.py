@@ -21,8 +21,6 @@ def run(
     Example:
       metrocal selftest --out quality --language pt-BR
     """
-    from itertools import count
-
     from metrocal.issuing.selftest import run_selftest
     from metrocal.storage import write_files
 
@@ -35,9 +33,10 @@ def run(
         say(f"warning: the report is in HTML, because {error}", error=True)
         suffix, report = ".html", test.html(language).encode()
     stem = f"metrocal-{__version__}-validation-{test.day}"
-    path = next(
-        p for n in count(1) if not (p := out / f"{stem}{f'-{n}' * (n > 1)}{suffix}").exists()
-    )  # an earlier report is a record too
+    path, count = out / f"{stem}{suffix}", 1
+    while path.exists():  # an earlier report is a record too
+        count += 1
+        path = out / f"{stem}-{count}{suffix}"
     write_files({path: report}, overwrite=False)
     say(f"{len(test.figures) - len(test.misses)} of {len(test.figures)} published figures agree; wrote {path}")
     raise typer.Exit(FAIL if test.misses else 0)

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from metrocal.cli.console import warn
-from metrocal.errors import one_of
+from metrocal.errors import InputError, located, one_of
 
 if TYPE_CHECKING:
     from metrocal.files.cells import Cells
+    from metrocal.gum.specification import Specification
     from metrocal.units.measure import Measure
 
 
@@ -84,3 +85,32 @@ def column(table: "Cells", name: str, stated: str | None = None) -> "Measure":
     unit = table.unit(index, stated)
     warn(table.overriding(index, stated))
     return Measure(table.numbers(index, unit=unit), unit or ONE)
+
+
+def uncertainty(
+    table: "Cells", given: str | None, of: str, values: "Measure"
+) -> "Measure | Specification | None":
+    """A column if there is one of that name, and otherwise a size for all the rows."""
+    from metrocal.files.names import fold
+    from metrocal.gum.specification import read_specification
+
+    wanted = fold(f"u({table.names[table.index(of)]})" if given is None else given)
+    named = [name for name in table.names if fold(name) == wanted and not name.isdigit()]
+    if not given:
+        named = [name for name in named if name.startswith("u")]  # U(x) is an expanded one
+    if given is not None and given.isdigit() and not named:
+        if not values.unit:
+            raise InputError(
+                f"{given} can be a column's position or an uncertainty. "
+                f"Write {given}.0 for a size; for a column, give x and y their units."
+            )
+        named = [given]
+    if named:
+        found = column(table, named[0])
+        return found if found.unit else found._replace(unit=values.unit.difference)
+    if given is None:
+        return None
+    if not given.lstrip(".,")[:1].isdigit():
+        table.index(given)  # it is no size, so say that there is no such column
+    with located("the uncertainty"):
+        return read_specification(given)

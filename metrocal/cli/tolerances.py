@@ -1,18 +1,21 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from metrocal.cli import options
 from metrocal.cli.console import say, say_json
 
+if TYPE_CHECKING:
+    from metrocal.conformity.tolerance import Tolerance
+
 _ZONES = {"value": "", "flow": " by flow", "full_scale": " by the top of the range"}
 _CHECKED = {True: "checked", False: "not checked", None: "not stated"}
 
 
-def _limits(entry: dict[str, Any]) -> str:
-    def text(value: Any) -> str:
+def _limits(entry: Mapping[str, str | Mapping[str, str]]) -> str:
+    def text(value: str | Mapping[str, str]) -> str:
         return value if isinstance(value, str) else " or ".join(value.values())
 
     return ", ".join(
@@ -22,14 +25,15 @@ def _limits(entry: dict[str, Any]) -> str:
     )
 
 
-def _lines(name: str, entry: Any) -> Iterator[str]:
+def _lines(name: str, entry: "Tolerance") -> Iterator[str]:
     data = entry.model_dump(exclude_defaults=True)
     yield f"{name}: {entry.title}"
     yield (
         f"Source: {entry.source or 'not stated'}; edition: "
         f"{entry.edition or 'not stated'}; {_CHECKED[entry.checked]} against the official text"
     )
-    yield from [f"Parameters: {', '.join(entry.parameters)}"] * bool(entry.parameters)
+    if entry.parameters:
+        yield f"Parameters: {', '.join(entry.parameters)}"
     yield from (
         f"Error{_ZONES[entry.zones_by]}: {line}" for line in map(_limits, data.get("zones", [data])) if line
     )
@@ -37,9 +41,12 @@ def _lines(name: str, entry: Any) -> Iterator[str]:
     for zone in data.get("zones", ()):
         ends = {key: text for key, text in zone.items() if key != "mpe"}
         yield from (f"{kind}: {_limits(ends | own)}" for kind, own in zone.get("characteristics", {}).items())
-    yield from [f"Holds from {entry.holds[0]} to {entry.holds[1]}"] if entry.holds else []
-    yield from [f"Sets a guard band of {entry.guard_band:g} U"] if entry.guard_band else []
-    yield from [f"Requires U of at most 1/{entry.least_tur:g} of the limit"] if entry.least_tur else []
+    if entry.holds:
+        yield f"Holds from {entry.holds[0]} to {entry.holds[1]}"
+    if entry.guard_band:
+        yield f"Sets a guard band of {entry.guard_band:g} U"
+    if entry.least_tur:
+        yield f"Requires U of at most 1/{entry.least_tur:g} of the limit"
     yield from (f"{kind}: {_limits(limits)}" for kind, limits in data.get("characteristics", {}).items())
     yield from (f"{kind}: at most the limit on the error there" for kind in entry.within_mpe)
     yield from (f"{kind}: may be limited too, and is not assessed" for kind in entry.may_limit)
@@ -70,12 +77,11 @@ def run(
     from metrocal.units.printing import Report
 
     known = Catalogue(read_document(Sources.on_disk(catalogue), catalogue.name) if catalogue else None)
-    names = (
-        [name]
-        if name in known.names
-        else [each for each in known.names if (name or "").lower() in each.lower()] or [name or ""]
-    )
-    entries = {each: known[each] for each in names if each}
+    wanted = name or ""
+    names = [each for each in known.names if wanted.lower() in each.lower()]
+    if wanted in known.names or not names:  # an unknown name gets the catalogue's own error
+        names = [wanted]
+    entries = {each: known[each] for each in names}
     if as_json:
         say_json(
             {each: entry.model_dump(mode="json", exclude_defaults=True) for each, entry in entries.items()}
@@ -83,8 +89,8 @@ def run(
     elif name in entries:
         say("\n".join(_lines(name, entries[name])))
     else:
-        rows = [
-            [each, entry.source + " (your own)" * known.is_own(each), _CHECKED[entry.checked]]
-            for each, entry in entries.items()
-        ]
+        rows = []
+        for each, entry in entries.items():
+            source = f"{entry.source} (your own)" if known.is_own(each) else entry.source
+            rows.append([each, source, _CHECKED[entry.checked]])
         say(Report(header=("Name", "Source", "Against the official text"), rows=rows).text())

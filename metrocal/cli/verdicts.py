@@ -12,35 +12,29 @@ def _series(result: Point | Characteristic) -> str:
 
 
 def _limits(result: Judgement, lower: float | None, upper: float | None) -> str:
-    if lower is None or upper is None:
-        return (
-            f"≥ {show(lower, digits=4)}"
-            if lower is not None
-            else f"≤ {show(upper, digits=4)}"
-            if upper is not None
-            else "none"
-            if result.verdict
-            else ""
-        )
-    return (
-        f"±{show(upper, digits=4)}"
-        if lower == -upper
-        else f"{show(lower, digits=4)} to {show(upper, digits=4)}"
-    )
+    if lower is not None and upper is not None:
+        highest = show(upper, digits=4)
+        return f"±{highest}" if lower == -upper else f"{show(lower, digits=4)} to {highest}"
+    if lower is not None:
+        return f"≥ {show(lower, digits=4)}"
+    if upper is not None:
+        return f"≤ {show(upper, digits=4)}"
+    return "none" if result.verdict else ""
+
+
+def _reference(point: Point) -> str:
+    """With none, its value in brackets. What is only rounding beside U shows as zero."""
+    if point.reference is None:
+        return f"({show_result(point.value or 0.0, point.U)[0]})"
+    return show(point.reference if abs(point.reference) > 1e-9 * point.U else 0.0)
 
 
 def _row(point: Point) -> list[str]:
     error, expanded = show_result(point.error or 0.0, point.U)
+    flow = show(point.flow.value, point.flow.unit, 3) if point.flow else ""
     return [
-        " ".join(
-            filter(
-                None,
-                [point.label, _series(point), show(point.flow.value, point.flow.unit, 3) if point.flow else ""],
-            )
-        ),
-        f"({show_result(point.value or 0.0, point.U)[0]})"
-        if point.reference is None
-        else show(point.reference if abs(point.reference) > 1e-9 * point.U else 0.0),
+        " ".join(filter(None, [point.label, _series(point), flow])),
+        _reference(point),
         "" if point.error is None else error,
         expanded,
         "" if point.relative_error is None else show_result(point.relative_error, point.relative_U or 0.0)[0],
@@ -52,19 +46,26 @@ def _row(point: Point) -> list[str]:
     ]
 
 
+def _excess(error: float, lower: float | None, upper: float | None) -> float:
+    """How far it lies outside these limits; zero within them."""
+    below = 0.0 if lower is None else lower - error
+    above = 0.0 if upper is None else error - upper
+    return max(below, above, 0.0)
+
+
 def _misses(point: Point) -> Iterator[str]:
     if not point.reason:
         return
-    where = " ".join(
-        filter(None, ["At", show(point.reference or 0.0, point.unit), _series(point) and f"({_series(point)})"])
-    )
+    where = f"At {show(point.reference or 0.0, point.unit)}"
+    if _series(point):
+        where += f" ({_series(point)})"
     accepted = (point.accept_lower, point.accept_upper)
     limit = "limit" if accepted in ((point.lower, point.upper), (None, None)) else "acceptance limit"
     beyond = [reading for reading in point.readings if reading.excess]
     for reading in beyond:
-        which = " ".join(str(part) for part in (reading.direction, reading.cycle) if part) + (
-            f", row {reading.row}" if reading.row else ""
-        )
+        which = " ".join(str(part) for part in (reading.direction, reading.cycle) if part)
+        if reading.row:
+            which += f", row {reading.row}"
         yield (
             f"{where}: the reading {show(reading.indication, point.unit, 10)} ({which.strip(', ')}) errs by "
             f"{show(reading.error, point.unit, 4)}, "
@@ -72,19 +73,9 @@ def _misses(point: Point) -> Iterator[str]:
         )
     if not beyond:
         error = point.error or 0.0
-        outside = any(
-            limit is not None and sign * (error - limit) > 0
-            for sign, limit in ((-1, point.lower), (1, point.upper))
-        )
-        ends = (
-            ((-1, point.lower), (1, point.upper))
-            if outside
-            else ((-1, point.accept_lower), (1, point.accept_upper))
-        )
-        excess = max((sign * (error - limit) for sign, limit in ends if limit is not None), default=0.0)
-        yield f"{where}: {point.reason.message}" + (
-            f", by {show(excess, point.unit, 3)}." if excess > 0 else "."
-        )
+        excess = _excess(error, point.lower, point.upper) or _excess(error, *accepted)
+        ending = f", by {show(excess, point.unit, 3)}." if excess else "."
+        yield f"{where}: {point.reason.message}{ending}"
 
 
 def _characteristic(found: Characteristic) -> str:
@@ -110,21 +101,16 @@ def _section(record: Record, index: int, above: list[str]) -> str:
     header += ["Tolerance", "Accepted", "p [%]", "TUR", "Verdict"]
     rows = [_row(point) for point in points]
     has_band = conformity is not None and conformity.rule != "simple"
-    kept = [
-        i for i, name in enumerate(header) if any(row[i] for row in rows) and (name != "Accepted" or has_band)
-    ]
-    title = record.sections[index].title
-    characteristics = [
-        f"{key.replace(f':{title}', '', 1) if title else key}: {_characteristic(found)}"
-        for key, found in record.characteristics.items()
-        if found.section == index
-    ]
-    return Report(
-        above,
-        [header[i] for i in kept],
-        [[row[i] for i in kept] for row in rows],
-        [*characteristics, *(line for point in points for line in _misses(point)), ""],
-    ).text()
+    filled = [place for place in range(len(header)) if any(row[place] for row in rows)]
+    kept = [place for place in filled if has_band or header[place] != "Accepted"]
+    title, notes = record.sections[index].title, []
+    for key, found in record.characteristics.items():
+        if found.section == index:
+            name = key.replace(f":{title}", "", 1) if title else key
+            notes.append(f"{name}: {_characteristic(found)}")
+    notes += [line for point in points for line in _misses(point)]
+    shown = [[row[place] for place in kept] for row in rows]
+    return Report(above, [header[place] for place in kept], shown, [*notes, ""]).text()
 
 
 def describe(job: str, record: Record, conformity: Conformity) -> str:
@@ -132,7 +118,9 @@ def describe(job: str, record: Record, conformity: Conformity) -> str:
     for index, section in enumerate(record.sections):
         if section.title:
             finding = _finding(record, section.conformity, index) if section.conformity else "no tolerance"
-            above += [*([""] if above else []), f"{section.title}: {finding}"]
+            if above:
+                above.append("")
+            above.append(f"{section.title}: {finding}")
         above += [line for table in record.read_as if table.section == index for line in in_brief(table)]
         parts.append(_section(record, index, above))
         above = []

@@ -56,7 +56,7 @@ class Verdict(Reported):
         """True only for a pass, so that `if mc.check(...)` means what it seems to."""
         return self.verdict == "pass"
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         limits = {"from": self.accept_lower, "to": self.accept_upper}
         accepted = " ".join(
             f"{word} {show(x.magnitude, unit_of(x))}" for word, x in limits.items() if x is not None
@@ -88,7 +88,7 @@ def check(
     "max-risk".
     """
     chosen, result = Rule(rule, r, max_risk), as_result(value, "value")
-    y = result._estimate
+    y = result.estimate
     low, high = read_limits(lower, upper, Measure(y.value, y.unit))
     # The value may be a difference of larger numbers, seen or not; their rounding must not put it past a limit.
     sources = [abs(row.value * (row.sensitivity or 0)) for row in y.rows if row.value]

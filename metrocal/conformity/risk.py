@@ -56,7 +56,7 @@ class Risk(Reported):
     accept_upper: Quantity | None
     r: float
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         shares = {
             "Within tolerance": self.conforming,
             "Consumer's risk": self.consumer,
@@ -77,7 +77,7 @@ def _distribution(process: Any, unit: Any, limits_unit: Unit) -> tuple[Any, Unit
         return process, as_unit(unit or "")
     from scipy import stats
 
-    y = as_result(process, "process")._estimate
+    y = as_result(process, "process").estimate
     shapes = [row.distribution for row in y.rows if row.variance]
     if shapes == ["rectangular"]:
         return stats.uniform(y.value - math.sqrt(3) * y.u, 2 * math.sqrt(3) * y.u), y.unit
@@ -185,7 +185,7 @@ def normalised_error(laboratory: Any, reference: Any) -> float:
     That is √(U₁² + U₂²), less what an input that both share cancels.
     """
     results = as_result(laboratory, "laboratory"), as_result(reference, "reference")
-    first, second = (result._estimate for result in results)
+    first, second = (result.estimate for result in results)
     with located("reference"):
         difference = first.value - beside(second.value, second.unit, first.value, first.unit)
         factor = scale(second.unit, first.unit)

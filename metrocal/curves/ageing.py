@@ -120,7 +120,7 @@ class CalibrationInterval(Reported):
     to_limit: Quantity | None
     _units: tuple[Unit, Unit]
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         time, unit = self._units
         lines = [f"Scatter about the fitted drift: {with_unit(figure(self.scatter.magnitude, 3), unit)}"]
         for what, found in (("the uncertainty", self.to_uncertainty), ("a limit", self.to_limit)):

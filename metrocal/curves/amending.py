@@ -1,4 +1,6 @@
-"""Recalibrating a hot wire: corrections are fitted to the new points, and elsewhere the curve stays as it was."""
+"""Recalibrating a hot wire: corrections are fitted to the new points,
+and elsewhere the curve stays as it was.
+"""
 
 import math
 from dataclasses import dataclass, fields, replace

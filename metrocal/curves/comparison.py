@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from metrocal.frames import refuse_other_order
 from metrocal.units.measure import QuantityLike, series
 from metrocal.units.printing import Report, Reported, show
 
-_MODELS: dict[str, dict[str, Any]] = {
+_MODELS: dict[str, dict[str, object]] = {
     "polynomial": {"degree": 5},
     "king": {},
     "rbf": {},
@@ -41,16 +40,14 @@ class Comparison(Reported):
     scores: Mapping[str, Score]
     _title: str
 
-    def _report(self) -> Report:
-        return Report(
-            [self._title],
-            ("Model", "Below", "Inside", "Above"),
-            [
-                [model, *("-" if e is None else f"{e:.2f}" for e in (s.below, s.inside, s.above))]
-                for model, s in self.scores.items()
-            ],
-            [f"{model}: {score.failure}" for model, score in self.scores.items() if score.failure],
-        )
+    def report(self) -> Report:
+        rows, failures = [], []
+        for model, score in self.scores.items():
+            errors = (score.below, score.inside, score.above)
+            rows.append([model, *("-" if error is None else f"{error:.2f}" for error in errors)])
+            if score.failure:
+                failures.append(f"{model}: {score.failure}")
+        return Report([self._title], ("Model", "Below", "Inside", "Above"), rows, failures)
 
 
 def compare(
@@ -58,7 +55,7 @@ def compare(
     y: QuantityLike,
     *,
     train: QuantityLike,
-    models: Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
+    models: Sequence[str] | Mapping[str, Mapping[str, object]] | None = None,
 ) -> Comparison:
     """Fit each model to the rows whose y lies within `train`, and to any at zero; then test it on all the
     others.

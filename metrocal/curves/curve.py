@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,20 +27,26 @@ from metrocal.curves.recording import apply_curve
 from metrocal.errors import InputError, located, nearest, quoted
 from metrocal.frames import refuse_other_order
 from metrocal.gum.specification import size_at
+from metrocal.gum.uncertain import Number, Uncertain
 from metrocal.messages import Notice
 from metrocal.pictures import saved
 from metrocal.storage import StrPath, parse_json, read_bytes, write_files
-from metrocal.units.measure import Floats, Measure, QuantityLike, measure, scalar, series
+from metrocal.units.measure import Floats, Measure, Numeric, Objects, QuantityLike, measure, scalar, series
 from metrocal.units.numbers import TO_SUPERSCRIPT
 from metrocal.units.printing import Report, Reported, digits_of, figure, heading, show, show_result
 from metrocal.units.quantity import Quantity, make_quantity
 from metrocal.units.rounding import significant
 from metrocal.units.unit import Unit, scale
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _MOST_UNCERTAIN_VALUES = 100_000
 
 
-def _each(function: Callable[[Any], Any], given: QuantityLike, name: str, unit: Unit) -> Any:
+def _each(
+    function: Callable[[Number], Uncertain], given: QuantityLike, name: str, unit: Unit
+) -> Uncertain | Objects:
     """A function of one number, at a value or at each of a series."""
     with located(name):
         taken = measure(given)
@@ -70,62 +76,62 @@ def plain_formula(formula: str) -> str:
 class Curve(Reported):
     """A fitted curve from the signal x to the reference y. It never changes: updating it gives a new one."""
 
-    _fit: Fitted
+    fitted: Fitted  # for metrocal's own use
 
     @property
     def model(self) -> str:
-        return self._fit.model
+        return self.fitted.model
 
     @property
     def parameters(self) -> dict[str, Quantity]:
         """Uncertain values, correlated with each other and with every prediction."""
-        pairs = zip(self._fit.statement.parameters, self._fit.parameters, strict=True)
+        pairs = zip(self.fitted.statement.parameters, self.fitted.parameters, strict=True)
         return {parameter.name: make_quantity(number, parameter.unit) for parameter, number in pairs}
 
     @property
     def covariance(self) -> Floats:
         """Of the parameters, in their order and in the products of their units."""
-        return self._fit.covariance.copy()
+        return self.fitted.covariance.copy()
 
     @property
     def chi2(self) -> float:
         """The weighted sum of squared residuals; with no uncertainty stated, the weights are relative only."""
-        return self._fit.chi2
+        return self.fitted.chi2
 
     @property
     def dof(self) -> float:
-        return self._fit.dof
+        return self.fitted.dof
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return self._fit.warnings
+        return self.fitted.warnings
 
     @property
     def diagnostics(self) -> Diagnostics:
-        return self._fit.diagnostics
+        return self.fitted.diagnostics
 
     @property
     def range(self) -> tuple[Quantity, Quantity]:
         """The lowest and the highest calibrated x."""
-        return make_quantity(self._fit.extent.low, self._fit.x_unit), make_quantity(
-            self._fit.extent.high, self._fit.x_unit
+        return make_quantity(self.fitted.extent.low, self.fitted.x_unit), make_quantity(
+            self.fitted.extent.high, self.fitted.x_unit
         )
 
     @property
     def residuals(self) -> Quantity:
         """Each fitted point's y less the curve at its x."""
-        return make_quantity(self._fit.residuals, self._fit.y_unit.difference)
+        return make_quantity(self.fitted.residuals, self.fitted.y_unit.difference)
 
     def predict(self, x: QuantityLike, *, extrapolate: bool = False) -> Quantity:
         """y at a reading or a few, as uncertain values."""
-        fit = self._fit
+        fit = self.fitted
         return make_quantity(
             _each(partial(fit.predict, extrapolate=extrapolate), x, "x", fit.x_unit), fit.y_unit
         )
 
     def invert(self, y: QuantityLike, *, extrapolate: bool = False) -> Quantity:
         """The x that gives `y`. Refused where there is more than one."""
-        fit = self._fit
+        fit = self.fitted
         return make_quantity(
             _each(partial(invert, fit, extrapolate=extrapolate), y, "y", fit.y_unit), fit.x_unit
         )
@@ -134,39 +140,39 @@ class Curve(Reported):
         self, samples: QuantityLike, *, u: QuantityLike = None, extrapolate: bool = False
     ) -> tuple[Quantity, Quantity]:
         """y and its standard uncertainty at each sample of a recording, whose own uncertainty is `u`."""
-        values, uncertainties = apply_curve(self._fit, series(samples, "samples"), u, extrapolate)
-        return make_quantity(values, self._fit.y_unit), make_quantity(
-            uncertainties, self._fit.y_unit.difference
+        values, uncertainties = apply_curve(self.fitted, series(samples, "samples"), u, extrapolate)
+        return make_quantity(values, self.fitted.y_unit), make_quantity(
+            uncertainties, self.fitted.y_unit.difference
         )
 
-    def plot(self, path: StrPath | None = None) -> Any:
+    def plot(self, path: StrPath | None = None) -> Figure:
         """A matplotlib Figure of the points, the curve, its band and the residuals; saved to `path` if
         given.
         """
-        return saved(plot(self._fit), path)
+        return saved(plot(self.fitted), path)
 
     def save(self, path: StrPath, *, overwrite: bool = True) -> None:
         from metrocal.curves.files import to_json
 
-        write_files({Path(path): to_json(self._fit)}, overwrite=overwrite)
+        write_files({Path(path): to_json(self.fitted)}, overwrite=overwrite)
 
     def as_polynomial(
         self, degree: int = 5, *, range: QuantityLike = None, extrapolate: bool = False
     ) -> export.Approximation:
-        return export.as_polynomial(self._fit, degree, range, extrapolate)
+        return export.as_polynomial(self.fitted, degree, range, extrapolate)
 
     def as_table(
         self, rows: int = 101, *, range: QuantityLike = None, extrapolate: bool = False
     ) -> export.Approximation:
-        return export.as_table(self._fit, rows, range, extrapolate)
+        return export.as_table(self.fitted, rows, range, extrapolate)
 
     def _in_own_units(
         self, x: QuantityLike, y: QuantityLike, u_x: QuantityLike = None, u_y: QuantityLike = None
-    ) -> list[Any]:
+    ) -> list[Floats]:
         """x, y, u(x) and u(y) of some points, as arrays in the curve's units."""
         points = pair(read_axis("x", series(x, "x"), u_x), read_axis("y", series(y, "y"), u_y))
         values, spreads = [], []
-        for name, axis, unit in (("x", points.x, self._fit.x_unit), ("y", points.y, self._fit.y_unit)):
+        for name, axis, unit in (("x", points.x, self.fitted.x_unit), ("y", points.y, self.fitted.y_unit)):
             with located(name):
                 values.append(Measure(axis.values, axis.unit).to(unit))
             spreads.append(np.zeros(len(points)) if axis.u is None else axis.u * scale(axis.unit, unit))
@@ -189,24 +195,24 @@ class Curve(Reported):
         at, speeds, *spreads = self._in_own_units(x, y, u_x, u_y)
         with located("u_common"):
             common = np.zeros(len(at)) + (
-                0 if u_common is None else size_at(u_common, speeds, self._fit.y_unit)
+                0 if u_common is None else size_at(u_common, speeds, self.fitted.y_unit)
             )
         stated = None if u_x is None and u_y is None else (spreads[0], spreads[1])
         return Recalibration(
-            Curve(recalibration.add_points(self._fit, at, speeds, stated, common, fade)), self, at, speeds
+            Curve(recalibration.add_points(self.fitted, at, speeds, stated, common, fade)), self, at, speeds
         )
 
     def remove_points(self, x: QuantityLike, y: QuantityLike) -> Recalibration:
         at, speeds, *_ = self._in_own_units(x, y)
-        return Recalibration(Curve(recalibration.remove_points(self._fit, at, speeds)), self, at, speeds)
+        return Recalibration(Curve(recalibration.remove_points(self.fitted, at, speeds)), self, at, speeds)
 
-    def _variables(self) -> list[Any]:
+    def trial_variables(self) -> list[Number]:
         """What Monte Carlo must draw for this curve to be an input of a model function."""
-        fit = self._fit
+        fit = self.fitted
         return [*fit.coefficients, *fit.model_errors, fit.certified.variables[0] if fit.certified else 0.0]
 
-    def _predict_trials(self, x: QuantityLike, draws: Sequence[Any], extrapolate: bool) -> Quantity:
-        fit = self._fit
+    def predict_trials(self, x: QuantityLike, draws: Sequence[Numeric], extrapolate: bool) -> Quantity:
+        fit = self.fitted
         *c, below, above, certified = draws
         at = np.asarray(measure(x).to(fit.x_unit))
         middle, values = float(np.median(at)), fit.form.value(at, c)
@@ -218,8 +224,8 @@ class Curve(Reported):
             values = values + fit.certified.u_at(np.atleast_1d(values)).reshape(np.shape(values)) * certified
         return make_quantity(values, fit.y_unit)
 
-    def _report(self) -> Report:
-        fit = self._fit
+    def report(self) -> Report:
+        fit = self.fitted
         statement, checks = fit.statement, fit.diagnostics
         spreads = np.sqrt(np.diag(fit.covariance))
         digits = own_digits(fit)
@@ -264,7 +270,7 @@ class Recalibration(Reported):
     _y: Floats
 
     def _errors(self, curve: Curve) -> Quantity:
-        return make_quantity(curve._fit.value(self._x) - self._y, curve._fit.y_unit.difference)
+        return make_quantity(curve.fitted.value(self._x) - self._y, curve.fitted.y_unit.difference)
 
     @property
     def before(self) -> Quantity:
@@ -274,28 +280,23 @@ class Recalibration(Reported):
     def after(self) -> Quantity:
         return self._errors(self.curve)
 
-    def _report(self) -> Report:
-        fit, before, after = self.curve._fit, self.before.magnitude, self.after.magnitude
+    def report(self) -> Report:
+        fit, before, after = self.curve.fitted, self.before.magnitude, self.after.magnitude
         moving = self._y > 0
-        means = [
-            show(100 * float(np.mean(np.abs(e[moving]) / self._y[moving])), "%", 2)
-            for e in (before, after)
-            if moving.any()
+        notes = [f"Warning, {warning}" for warning in fit.warnings]
+        if moving.any():
+            shares = (np.abs(errors[moving]) / self._y[moving] for errors in (before, after))
+            then, now = (show(100 * float(share.mean()), "%", 2) for share in shares)
+            notes.insert(0, f"Mean error at these points: {then} before, {now} after")
+        rows = [
+            [show(x), show(y), figure(old, 2), figure(new, 2)]
+            for x, y, old, new in zip(self._x, self._y, before, after, strict=True)
         ]
-        return Report(
-            header=(heading("x", fit.x_unit), heading("y", fit.y_unit), "Error before", "Error after"),
-            rows=[
-                [show(x), show(y), figure(b, 2), figure(a, 2)]
-                for x, y, b, a in zip(self._x, self._y, before, after, strict=True)
-            ],
-            below=[
-                *([f"Mean error at these points: {means[0]} before, {means[1]} after"] if means else []),
-                *(f"Warning, {warning}" for warning in fit.warnings),
-            ],
-        )
+        header = (heading("x", fit.x_unit), heading("y", fit.y_unit), "Error before", "Error after")
+        return Report(header=header, rows=rows, below=notes)
 
 
-def fit_points(model: str, points: Points, method: Method, options: Mapping[str, Any]) -> Fitted:
+def fit_points(model: str, points: Points, method: Method, options: Mapping[str, object]) -> Fitted:
     if not isinstance(model, str) or (
         model not in MODELS and re.fullmatch(r"[\w -]*", model) and not re.search(r"\bx\b", model)
     ):
@@ -323,11 +324,11 @@ def fit(
     u_y: QuantityLike = None,
     cov_x: QuantityLike = None,
     cov_y: QuantityLike = None,
-    dof_x: Any = None,
-    dof_y: Any = None,
+    dof_x: QuantityLike = None,
+    dof_y: QuantityLike = None,
     covariance: str = "jacobian",
     weights: str = "covariance",
-    **options: Any,
+    **options: object,
 ) -> Curve:
     """Fit the reference `y` as a function of the signal `x`. `options` are the model's own.
 

@@ -75,12 +75,11 @@ def _normal_scores(solution: Solution, points: Points) -> Floats | None:
         return None
     slope = solution.form.tangent(points.x.values, solution.c).slope
     variances = (slope**2 * points.noise.xx, points.noise.yy)
-    inverse = sum(
-        (variance / (variances[0] + variances[1])) ** 2
-        / np.array([pool.dof if pool else np.inf for pool in axis.pools])
-        for axis, variance in zip((points.x, points.y), variances, strict=True)
-        if axis.pools is not None
-    )
+    inverse = np.zeros(len(points))  # of each residual's Welch–Satterthwaite degrees of freedom
+    for axis, variance in zip((points.x, points.y), variances, strict=True):
+        if axis.pools is not None:
+            dof = np.array([pool.dof if pool else np.inf for pool in axis.pools])
+            inverse += (variance / (variances[0] + variances[1])) ** 2 / dof
     return ndtri(stdtr(1 / np.maximum(inverse, 1e-12), -np.abs(solution.normalised)).clip(1e-300))
 
 

@@ -30,7 +30,7 @@ class Approximation(Reported):
         error = with_unit(figure(self.max_error.magnitude, 2), unit_of(self.max_error))
         return [self.description, f"Largest departure from the curve: {error}"]
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         return Report(self._lines(), self.header, [[f"{cell:.10g}" for cell in row] for row in self.rows])
 
     def csv(self) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict, fields, replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
@@ -17,6 +17,7 @@ from metrocal.errors import InputError, one_of
 from metrocal.gum.shared import Profile
 from metrocal.gum.variables import Pool
 from metrocal.messages import Notice
+from metrocal.storage import Json
 from metrocal.units.reading import stored_unit
 from metrocal.units.unit import Unit
 
@@ -68,7 +69,7 @@ class _Document(_Strict):
     y_unit: str
     differences: tuple[bool, bool]  # whether x and y are differences of temperature
     form: str
-    settings: dict[str, Any]
+    settings: dict[str, Json]
     coefficients: list[float]
     sources: list[_Source]
     range: Extent
@@ -81,7 +82,7 @@ class _Document(_Strict):
     certified: _Certified | None = None
 
 
-def to_document(curve: Fitted, identity: str | None = None) -> dict[str, Any]:
+def to_document(curve: Fitted, identity: str | None = None) -> dict[str, Json]:
     spread = curve.spread.detached()
     columns: dict[Pool | None, list[list[float]]] = {}
     for pool, column in zip(spread.pools, spread.factor.T.tolist(), strict=True):
@@ -145,7 +146,7 @@ def _build(stored: _Document) -> Fitted:
         for pool in [Pool(source.dof) if source.dof else None] * len(source.factor)
     ]
     factor = np.array([column for source in stored.sources for column in source.factor], dtype=float)
-    kept: dict[str, Any] = {name: np.array(v) if isinstance(v, list) else v for name, v in stored.memory or ()}
+    kept: dict[str, Json] = {name: np.array(v) if isinstance(v, list) else v for name, v in stored.memory or ()}
     memory = Memory(**kept) if kept else None
     x, y, u_x, u_y = np.array([stored.points[name] for name in ("x", "y", "u_x", "u_y")])  # type: ignore[index]
     if len(stored.coefficients) != form.size or not stored.range.low < stored.range.high:
@@ -182,7 +183,7 @@ def _build(stored: _Document) -> Fitted:
     return curve
 
 
-def from_document(document: Any) -> Fitted:
+def from_document(document: Json) -> Fitted:
     if not isinstance(document, dict) or document.get("kind") != "metrocal curve":
         raise InputError(
             "this is not a metrocal curve. Give a file that curve.save or metrocal fit --save wrote."

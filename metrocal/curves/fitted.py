@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metrocal.curves.diagnostics import Diagnostics, diagnose
 from metrocal.curves.form import Form, Statement, stacked
 from metrocal.curves.least_squares import Solution
-from metrocal.curves.points import Points
+from metrocal.curves.points import Choice, Points
 from metrocal.curves.spread import Spread, spread_from
 from metrocal.errors import InputError
 from metrocal.gum.operations import Operation
 from metrocal.gum.shared import Profile
 from metrocal.gum.tracing import apply, combination, traced
-from metrocal.gum.uncertain import Uncertain
+from metrocal.gum.uncertain import Number, Uncertain, u_of, value_of
 from metrocal.gum.variables import Input, hidden_variables, marker
 from metrocal.messages import Message, Notice
-from metrocal.units.measure import Floats, nominal
+from metrocal.units.measure import Floats, Numeric
 from metrocal.units.printing import show
 from metrocal.units.unit import Unit
 
@@ -43,7 +43,7 @@ class Extent:
         first, last = int(values.argmin()), int(values.argmax())
         return cls(float(values[first]), float(values[last]), float(u[first]), float(u[last]))
 
-    def excludes(self, value: Any, u: Any = 0.0) -> Any:
+    def excludes(self, value: Numeric, u: Numeric = 0.0) -> NDArray[np.bool_]:
         """Whether a value lies beyond an end by more than twice the uncertainty of the two."""
         rounding = 1e-12 * max(abs(self.low), abs(self.high))
         below = value < self.low - rounding - 2 * np.hypot(u, self.blur_low)
@@ -110,7 +110,7 @@ class Fitted:
         return np.where(np.abs(matrix) < 1e-13 * np.outer(u, u), 0.0, matrix)  # rounding is no correlation
 
     @cached_property
-    def coefficients(self) -> list[Any]:
+    def coefficients(self) -> list[Uncertain]:
         return [self.spread.number(c, weights) for c, weights in zip(self.c, np.eye(len(self.c)), strict=True)]
 
     @cached_property
@@ -140,7 +140,7 @@ class Fitted:
         )
 
     @cached_property
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[Uncertain]:
         return [
             traced(self.spread.number(value, weights, (1.0, self.row(weights, name, unit, value))))
             for (name, value, unit), weights in zip(
@@ -148,9 +148,9 @@ class Fitted:
             )
         ]
 
-    def value(self, x: Any) -> Any:
+    def value(self, x: Numeric) -> Floats:
         with np.errstate(all="ignore"):
-            return self.form.value(x, self.c)
+            return self.form.value(np.asarray(x), self.c)
 
     @property
     def residuals(self) -> Floats:
@@ -159,31 +159,28 @@ class Fitted:
     def no_value(self, x: float) -> InputError:
         return InputError(f"the curve has no value at {show(x, self.x_unit)}. {self.form.domain}")
 
-    def model_error(self, x: Any, y: Any) -> Any:
+    def model_error(self, x: Numeric, y: Numeric) -> Floats | None:
         with np.errstate(all="ignore"):
-            return self.form.model_error(x, y, self.c, self.extent.low, self.extent.high)
+            return self.form.model_error(
+                np.asarray(x), np.asarray(y), self.c, self.extent.low, self.extent.high
+            )
 
     def _tangent_at(self, x: float) -> tuple[float, float, Floats]:
         with np.errstate(all="ignore"):
-            value, slope, gradient = self.form.tangent(np.float64(x), self.c)
-        if not np.isfinite([value, *gradient]).all():
+            value, slope, gradient = self.form.tangent(np.asarray(x), self.c)
+        if not np.isfinite(np.array([value, *gradient])).all():
             raise self.no_value(x)
         return float(value), float(slope), np.array(gradient, dtype=float)
 
-    def own_terms(self, x: float, outside: bool, label: str | None = None) -> Any:
+    def own_terms(self, x: float, outside: bool, label: str | None = None) -> Uncertain:
         """Zero, carrying the curve's rows at `x`: the fit's, its certificate's, and beyond the range the
         model's.
         """
         y, _, gradient = self._tangent_at(x)
         unit = self.y_unit.difference
-        terms: list[tuple[float, Uncertain]] = [
-            (
-                1.0,
-                self.row(
-                    gradient, label or Message("Calibration curve"), unit, notices=[EXTRAPOLATED] * outside
-                ),
-            )
-        ]
+        notices = [EXTRAPOLATED] if outside else []
+        own = self.row(gradient, label or Message("Calibration curve"), unit, notices=notices)
+        terms: list[tuple[float, Uncertain]] = [(1.0, own)]
         if outside and (size := float(self.model_error(x, y) or 0.0)):
             side = self.model_errors[bool(x > self.extent.high)]
             terms += [
@@ -195,31 +192,31 @@ class Fitted:
         return combination(0.0, terms)
 
     def predict(
-        self, x: Any, extrapolate: bool = False, label: str | None = None, outside: bool = False
-    ) -> Any:
+        self, x: Number, extrapolate: bool = False, label: str | None = None, outside: bool = False
+    ) -> Uncertain:
         """The curve at an exact or uncertain number.
 
         `outside` has it count as extrapolated however uncertain it is.
         """
-        at, u = nominal(x), getattr(x, "std_dev", 0.0)
+        at, u = value_of(x), u_of(x)
         outside = outside or bool(self.extent.excludes(at, u))
-        if not np.isfinite(self.value(np.float64(at))):
+        if not np.isfinite(self.value(np.asarray(at))):
             raise self.no_value(at)
         if outside and not extrapolate:
             raise self.extent.refusal(at, self.x_unit)
         form = self.form.near(at)
 
-        def partials(_: Any, x: Any, *c: Any) -> Sequence[Any]:
+        def partials(_: Numeric, x: Numeric, *c: Numeric) -> Sequence[Numeric]:
             tangent = form.tangent(np.asarray(x), c)
             return tangent.slope, *tangent.gradient
 
         curve = Operation(lambda x, *c: form.value(np.asarray(x), c), partials)
         result = apply(curve, x, *self.coefficients) + self.own_terms(at, outside, label)
-        if size := float(self.form.curvature_error(at, u, self.c) or 0.0):
+        if size := float(self.form.curvature_error(np.asarray(at), u, self.c) or 0.0):
             result += Input(0.0, size, self.y_unit.difference, label=Message("Curvature"), second_order=True)
         return result
 
-    def sum_over(self, x: Floats, weights: Floats, per: Unit) -> Any:
+    def sum_over(self, x: Floats, weights: Floats, per: Unit) -> Uncertain:
         """Σ weight·curve(x), with weights in `per`. The curve errs alike at every sample: nothing averages."""
         value, _, gradient = self.form.tangent(x, self.c)
         by_c, unit, total = stacked(gradient, len(x)) @ weights, self.y_unit * per, float(value @ weights)
@@ -239,7 +236,7 @@ class Fitted:
             )
         return number
 
-    def values_and_u(self, x: Floats, u: Any) -> tuple[Floats, Floats]:
+    def values_and_u(self, x: Floats, u: Numeric) -> tuple[Floats, Floats]:
         """The curve and its standard uncertainty at each of some readings, whose own uncertainty is `u`."""
         with np.errstate(all="ignore"):
             value, slope, gradient = self.form.tangent(x, self.c)
@@ -264,7 +261,7 @@ def assemble(
     points: Points,
     *,
     inverse: Form | None = None,
-    calibrated: Any = slice(None),
+    calibrated: Choice = slice(None),
     dof: int | None = None,
     notices: Iterable[Notice] = (),
 ) -> Fitted:

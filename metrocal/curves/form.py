@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from metrocal.units.measure import Floats
+from metrocal.units.measure import Floats, Numeric
 from metrocal.units.unit import Unit
 
-Coefficients = Sequence[Any] | Floats  # floats; in Monte Carlo, an array of trials for each
+Coefficients = Sequence[Numeric] | Floats  # floats; in Monte Carlo, an array of trials for each
 
 
 class Tangent(NamedTuple):
-    value: Any
-    slope: Any
-    gradient: Sequence[Any]  # by each coefficient
+    value: Floats
+    slope: Floats
+    gradient: Sequence[Numeric]  # by each coefficient
 
 
 class Constant(NamedTuple):
@@ -44,13 +44,13 @@ class Form:
     def size(self) -> int:
         raise NotImplementedError
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         raise NotImplementedError
 
     def statement(self, c: Floats, x_unit: Unit, y_unit: Unit) -> Statement:
         raise NotImplementedError
 
-    def value(self, x: Any, c: Coefficients) -> Any:
+    def value(self, x: Floats, c: Coefficients) -> Floats:
         return self.tangent(x, c).value
 
     def near(self, x: float) -> "Form":
@@ -59,20 +59,20 @@ class Form:
         """
         return self
 
-    def scatter(self, y: Any, slope: Any) -> Any:
+    def scatter(self, y: Floats, slope: Floats) -> Floats:
         """How the size of a residual is expected to vary along the curve."""
         return np.ones_like(y)
 
-    def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
+    def model_error(self, x: Floats, y: Floats, c: Floats, low: float, high: float) -> Floats | None:
         """The standard uncertainty of the model itself beyond the calibrated range, where it has been sized."""
         return None
 
-    def curvature_error(self, x: Any, u: Any, c: Floats) -> Any:
+    def curvature_error(self, x: Floats, u: Numeric, c: Floats) -> Floats | None:
         """What first order misses of a reading's uncertainty, for a curve that is flat somewhere."""
         return None
 
 
-def stacked(gradient: Sequence[Any], size: int) -> Floats:
+def stacked(gradient: Sequence[Numeric], size: int) -> Floats:
     """A gradient as a matrix with a row for each coefficient."""
     matrix = np.empty((len(gradient), size))
     for row, derivative in zip(matrix, gradient, strict=True):
@@ -80,5 +80,5 @@ def stacked(gradient: Sequence[Any], size: int) -> Floats:
     return matrix
 
 
-def weighted_sum(basis: Sequence[Any], c: Coefficients) -> Any:
+def weighted_sum(basis: Sequence[Numeric], c: Coefficients) -> Floats:
     return sum(function * coefficient for function, coefficient in zip(basis, c, strict=True))

@@ -1,7 +1,6 @@
 """The x at which a curve takes a given value."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,8 @@ from metrocal.curves.fitted import Extent, Fitted
 from metrocal.errors import InputError
 from metrocal.gum.operations import Operation
 from metrocal.gum.tracing import apply
-from metrocal.units.measure import Floats, nominal
+from metrocal.gum.uncertain import Number, Uncertain, u_of, value_of
+from metrocal.units.measure import Floats, Numeric
 from metrocal.units.printing import show
 
 _OUTWARDS = np.geomspace(1e-9, 1e6, 1500)  # in spans of the calibrated range
@@ -70,19 +70,19 @@ def _locate(curve: Fitted, y: float, u: float, extrapolate: bool) -> tuple[float
     return float(roots[0]), outside
 
 
-def invert(curve: Fitted, y: Any, extrapolate: bool) -> Any:
-    root, outside = _locate(curve, nominal(y), getattr(y, "std_dev", 0.0), extrapolate)
+def invert(curve: Fitted, y: Number, extrapolate: bool) -> Uncertain:
+    root, outside = _locate(curve, value_of(y), u_of(y), extrapolate)
     form, span = curve.form.near(root), curve.extent.high - curve.extent.low
-    if not form.tangent(np.float64(root), curve.c).slope:
+    if not form.tangent(np.asarray(root), curve.c).slope:
         raise InputError(
             f"the curve is flat at {show(root, curve.x_unit)}, so its inverse has no uncertainty there. "
             "Choose another value."
         )
 
-    def newton(y: Any, *c: Any) -> Any:
-        x = np.float64(root)
+    def newton(y: Numeric, *c: Numeric) -> Numeric:
+        x: Numeric = np.float64(root)
         for _ in range(60):
-            value, slope, _ = form.tangent(x, c)
+            value, slope, _ = form.tangent(np.asarray(x), c)
             step = (y - value) / slope
             x = x + step
             unsettled = np.abs(step) > 1e-10 * span + 1e-14 * abs(root)
@@ -90,8 +90,8 @@ def invert(curve: Fitted, y: Any, extrapolate: bool) -> Any:
                 break
         return np.where(unsettled, np.nan, x)[()]
 
-    def partials(x: Any, y: Any, *c: Any) -> Sequence[Any]:
-        _, slope, gradient = form.tangent(x, c)
+    def partials(x: Numeric, y: Numeric, *c: Numeric) -> Sequence[Numeric]:
+        _, slope, gradient = form.tangent(np.asarray(x), c)
         return 1 / slope, *(-derivative / slope for derivative in gradient)
 
     return apply(Operation(newton, partials), y - curve.own_terms(root, outside), *curve.coefficients)

@@ -1,14 +1,17 @@
 """A curve with its band and its residuals, for looking at a fit."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from metrocal.curves.fitted import Fitted
 from metrocal.units.printing import heading
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-def plot(curve: Fitted) -> Any:
+
+def plot(curve: Fitted) -> "Figure":
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 5.2), layout="constrained")

@@ -5,18 +5,21 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metrocal import limits
 from metrocal.errors import InputError, located
 from metrocal.frames import labels_of
 from metrocal.gum.correlation import in_order, spread_of, square_root
 from metrocal.gum.specification import size_at
+from metrocal.gum.uncertain import Number, u_of
 from metrocal.gum.variables import Pool, pool_of
-from metrocal.units.measure import Floats, QuantityLike, measure, nominal, series
+from metrocal.units.measure import Floats, Numeric, Objects, QuantityLike, measure, nominal, series
 from metrocal.units.unit import Unit, scale
+
+Choice = NDArray[np.bool_] | NDArray[np.intp] | slice  # of some of the points
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +30,13 @@ class Axis:
     unit: Unit
     u: Floats | None = None
     root: Floats | None = None  # times its transpose, the covariance matrix
-    numbers: Any = None  # the user's own uncertain values
-    pools: Any = (
-        None  # an array of each point's estimate of variance, where those have finite degrees of freedom
-    )
+    numbers: Objects | None = None  # the user's own uncertain values
+    pools: Objects | None = None  # each point's estimate of variance, where it has finite degrees of freedom
 
-    def take(self, keep: Any) -> Axis:
-        parts = (None if part is None else part[keep] for part in (self.u, self.root, self.numbers, self.pools))
-        return Axis(self.values[keep], self.unit, *parts)
+    def take(self, keep: Choice) -> Axis:
+        u, root = (None if part is None else part[keep] for part in (self.u, self.root))
+        numbers, pools = (None if part is None else part[keep] for part in (self.numbers, self.pools))
+        return Axis(self.values[keep], self.unit, u, root, numbers, pools)
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Noise:
     def diagonal(self) -> Noise:
         return self if self.xx.ndim == 1 else Noise(np.diag(self.xx), np.diag(self.yy), np.diag(self.xy))
 
-    def effective(self, slope: Any) -> Floats:
+    def effective(self, slope: Numeric) -> Floats:
         """The covariance of y − slope·x."""
         if self.xx.ndim == 1:
             return self.yy + slope * (slope * self.xx - 2 * self.xy)
@@ -56,7 +58,7 @@ class Noise:
         cross = slope[:, None] * self.xy
         return self.yy + np.outer(slope, slope) * self.xx - cross - cross.T
 
-    def x_share(self, slope: Any, multipliers: Floats) -> Floats:
+    def x_share(self, slope: Numeric, multipliers: Floats) -> Floats:
         """The part of the residuals that is best put down to errors in x."""
         if self.xx.ndim == 1:
             return (self.xy - self.xx * slope) * multipliers
@@ -69,13 +71,13 @@ class Points:
 
     x: Axis
     y: Axis
-    index: Any  # each point's place among those that the user gave, from 1
+    index: NDArray[np.intp]  # each point's place among those that the user gave, from 1
     pattern: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.index)
 
-    def take(self, keep: Any) -> Points:
+    def take(self, keep: Choice) -> Points:
         pattern = None if self.pattern is None else self.pattern[keep]
         return Points(self.x.take(keep), self.y.take(keep), self.index[keep], pattern)
 
@@ -94,18 +96,13 @@ class Points:
                 np.zeros(size), np.ones(size) if self.pattern is None else self.pattern**2, np.zeros(size)
             )
         own = [np.zeros(size) if axis.u is None else axis.u**2 for axis in (self.x, self.y)]
-        numbers = (
-            [n for axis in (self.x, self.y) for n in ([0.0] * size if axis.numbers is None else axis.numbers)]
-            if self._has_numbers
-            else []
-        )
+        numbers: list[Number] = []
+        if self._has_numbers:
+            for axis in (self.x, self.y):
+                numbers.extend([0.0] * size if axis.numbers is None else axis.numbers)
         shared = _shared(numbers)
         if not shared and self.x.root is None and self.y.root is None:
-            spreads = (
-                np.array([getattr(n, "std_dev", 0.0) for n in numbers]).reshape(2, -1)
-                if numbers
-                else np.zeros((2, size))
-            )
+            spreads = np.array(list(map(u_of, numbers))).reshape(2, -1) if numbers else np.zeros((2, size))
             return Noise(own[0] + spreads[0] ** 2, own[1] + spreads[1] ** 2, np.zeros(size))
         limits.at_most(
             size, limits.CORRELATED_POINTS, "the number of correlated points", "Average them, or fit fewer."
@@ -119,7 +116,7 @@ class Points:
         return self.x.numbers is not None or self.y.numbers is not None
 
 
-def _shared(numbers: list[Any]) -> bool:
+def _shared(numbers: list[Number]) -> bool:
     variables = [v for number in numbers for v in getattr(number, "derivatives", ()) if v.std_dev]
     return len(set(variables)) < len(variables)
 
@@ -134,7 +131,7 @@ def _covariance_root(matrix: QuantityLike, size: int, unit: Unit) -> Floats:
     return square_root(magnitude * scale(given, unit**2) if given else magnitude)
 
 
-def _pools(dof: Any, size: int) -> Any:
+def _pools(dof: QuantityLike, size: int) -> Objects | None:
     degrees = measure(dof).magnitude
     if np.shape(degrees) not in ((), (size,)) or not np.all(degrees > 0):
         raise InputError(f"give a positive number, or one for each of the {size} points.")
@@ -143,7 +140,7 @@ def _pools(dof: Any, size: int) -> Any:
 
 
 def read_axis(
-    name: str, values: QuantityLike, u: QuantityLike = None, cov: QuantityLike = None, dof: Any = None
+    name: str, values: QuantityLike, u: QuantityLike = None, cov: QuantityLike = None, dof: QuantityLike = None
 ) -> Axis:
     magnitude, unit = series(values, name, uncertain=True)
     plain, size = nominal(magnitude), len(magnitude)

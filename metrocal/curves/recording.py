@@ -26,11 +26,9 @@ def apply_curve(curve: Fitted, samples: Measure, u: QuantityLike, extrapolate: b
     def run(start: int) -> None:
         block = slice(start, start + _BLOCK)
         with located("u"):
-            own = (
-                0.0
-                if stated is None
-                else factor * (size_at(stated, readings[block], unit) if each is None else each[block])
-            )
+            own = 0.0
+            if stated is not None:
+                own = factor * (size_at(stated, readings[block], unit) if each is None else each[block])
         x = convert(readings[block], unit, curve.x_unit)
         values[block], uncertainties[block] = curve.values_and_u(x, own)
         fault: InputError | None = None

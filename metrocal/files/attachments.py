@@ -4,7 +4,7 @@ import io
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from metrocal import limits
 from metrocal.errors import InputError, quoted
@@ -21,9 +21,12 @@ class Unpacker:
     def __init__(self) -> None:
         self._left = limits.UNPACKED_BYTES
 
-    def read(self, stream: Any) -> bytes:
+    def read(self, stream: "Object") -> bytes:
         kinds, data = stream.get("/Filter"), bytes(stream.read_raw_bytes())
-        names = [] if kinds is None else [str(kinds)] if str(kinds).startswith("/") else list(map(str, kinds))
+        if kinds is None:
+            names = []
+        else:
+            names = [str(kinds)] if str(kinds).startswith("/") else [str(kind) for kind in kinds.as_list()]
         if names == ["/FlateDecode"]:
             inflater, size, rest = zlib.decompressobj(), 0, data
             while rest and not inflater.eof and size <= self._left:  # measured first, in little memory
@@ -80,7 +83,7 @@ def opened(data: bytes) -> Iterator["Pdf"]:
         yield pdf
 
 
-def attachments(pdf: Any, unpacker: Unpacker) -> dict[str, bytes]:
+def attachments(pdf: "Pdf", unpacker: Unpacker) -> dict[str, bytes]:
     found = {name: unpacker.read(entry.obj.EF.F) for name, entry in pdf.attachments.items()}
     if RECORD not in found:
         raise InputError(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -30,6 +30,7 @@ from metrocal.gum.observations import observed, observed_together, pooled
 from metrocal.gum.specification import Specification
 from metrocal.gum.variables import Input
 from metrocal.messages import Message
+from metrocal.storage import Json
 from metrocal.units.kinds import stated_difference
 from metrocal.units.measure import LARGEST, Measure, measure, series
 from metrocal.units.quantity import Quantity, make_quantity
@@ -114,7 +115,8 @@ class Stated(Keys):
         """The standard uncertainty and its distribution. `size_of` turns a size into a number."""
         if self.size is None:
             return 0.0, shapes.CONSTANT
-        with located("half_width" if self.half_width else "U" if self.U else "u"):
+        sizes = {"half_width": self.half_width, "U": self.U}
+        with located(next((key for key, size in sizes.items() if size), "u")):
             size = size_of(self.size)
         shape = _SHAPES.get(self.distribution or "", shapes.NORMAL)
         if self.beta is not None:
@@ -167,11 +169,9 @@ class InputEntry(Stated):
         return (self.resolution is not None and has_own) or (self.standard is not None and not has_own)
 
     def with_unit(self, given: Measure) -> Measure:
-        return (
-            given
-            if self.unit is None
-            else Measure(given.to(self.unit) if given.unit else given.magnitude, self.unit)
-        )
+        if self.unit is None:
+            return given
+        return Measure(given.to(self.unit) if given.unit else given.magnitude, self.unit)
 
     def rounded(self, quantity: Quantity, name: str | None = None) -> Quantity:
         """With the rounding of the display, as a row of its own."""
@@ -303,7 +303,8 @@ class Model(Keys):
         return inputs
 
     @property
-    def options(self) -> dict[str, Any]:
+    def options(self) -> dict[str, Json]:
+        """As `evaluate` takes them."""
         return {"p": self.p, "k": self.k, "coverage": self.coverage, "order": self.order, "unit": self.unit}
 
 

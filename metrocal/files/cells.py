@@ -167,7 +167,9 @@ class Cells:
         """Empty where no cell has one."""
         cells = self.cells(index)
         sample = cells if len(cells) < 2000 or self.grid.sheet else cells[:100]
-        return [without_unit(cell)[1] for cell in cells] if any(without_unit(c)[1] for c in sample) else []
+        if not any(without_unit(cell)[1] for cell in sample):
+            return []
+        return [without_unit(cell)[1] for cell in cells]
 
     def written_unit(self, index: int) -> str | None:
         """That of the heading, or else of the cells. Times count in seconds."""
@@ -187,7 +189,8 @@ class Cells:
         with located(self.place(index)):
             if stated is not None:
                 return as_unit(stated)
-            return None if (own := self.written_unit(index)) is None else read_unit(own)
+            own = self.written_unit(index)
+            return None if own is None else read_unit(own)
 
     def overriding(self, index: int, stated: Unit | str | None) -> list[Notice]:
         """A bracket in a heading is only a likely unit. The reader is told where it gives way to another."""
@@ -220,23 +223,15 @@ class Cells:
             if index not in self.layout.numeric and not all(map(looks_numeric, texts[:50])):
                 continue
             heading = self.layout.headings[index]
-            for mark in "," if not heading.unit and _NUMBERING.fullmatch(fold(heading.name)) else ".,":
-                shown.add(
-                    next(
-                        filter(None, (mark_shown(text) for text in texts if mark in text and len(text) < 400)),
-                        None,
-                    )
-                )
+            is_a_numbering = not heading.unit and _NUMBERING.fullmatch(fold(heading.name))
+            for mark in "," if is_a_numbering else ".,":
+                proofs = (mark_shown(text) for text in texts if mark in text and len(text) < 400)
+                shown.add(next(filter(None, proofs), None))
         shown.discard(None)
-        # Between commas, an unquoted point is a decimal mark: where it marks thousands, commas are not the
-        # delimiter.
-        return (
-            shown.pop()
-            if len(shown) == 1
-            else "."
-            if not shown and self.grid.delimiter == "," and not self._has_commas
-            else None
-        )
+        if shown:
+            return shown.pop() if len(shown) == 1 else None
+        # Between commas, a point is a decimal mark: where it marks thousands, commas are not the delimiter.
+        return "." if self.grid.delimiter == "," and not self._has_commas else None
 
     @property
     def _has_commas(self) -> bool:
@@ -255,9 +250,8 @@ class Cells:
             )
         if ERROR_VALUE.match(cell):
             raise InputError(f"{quoted(cell)} is a formula that failed. Mend it, or delete the row.")
-        readings = {
-            mark: value for mark in ".," if len(cell) < 400 and (value := with_mark(cell, mark)) is not None
-        }
+        possible = {mark: with_mark(cell, mark) for mark in ".,"} if len(cell) < 400 else {}
+        readings = {mark: value for mark, value in possible.items() if value is not None}
         if self.mark in readings:
             return readings[self.mark]
         if not readings:

@@ -81,11 +81,10 @@ def to_dsi(unit: Unit) -> tuple[Unit, str]:
             (Unit(((name, 1),)) if _word(name) else _coherent(Unit(((name, 1),))), power)
             for name, power in unit.powers
         ]
-        unit = (
-            parts[0][0]
-            if len(parts) == 1 and parts[0][1] == 1
-            else Unit.of(p for part, power in parts for p in (part**power).powers)
-        )
+        if len(parts) == 1 and parts[0][1] == 1:
+            unit = parts[0][0]
+        else:
+            unit = Unit.of(each for part, power in parts for each in (part**power).powers)
     words = (f"{_word(name)}" + ("" if power == 1 else f"\\tothe{{{power}}}") for name, power in unit.powers)
     return unit, "".join(words) or "\\one"
 

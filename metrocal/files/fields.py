@@ -8,7 +8,7 @@ import textwrap
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from pydantic import (
     BaseModel,
@@ -98,7 +98,7 @@ def mark(info: ValidationInfo) -> str | None:
     return (info.context or {}).get("decimal")
 
 
-def _quantity(value: Any, info: ValidationInfo) -> Measure:
+def _quantity(value: object, info: ValidationInfo) -> Measure:
     if not isinstance(value, str):
         return exact(value, "the value")
     number, unit, u = read_quantity(value, mark(info))
@@ -110,13 +110,13 @@ def _quantity(value: Any, info: ValidationInfo) -> Measure:
     return exact(Measure(number, unit), "the value")
 
 
-def _positive(value: Any, info: ValidationInfo) -> Measure:
+def _positive(value: object, info: ValidationInfo) -> Measure:
     if (quantity := _quantity(value, info)).magnitude <= 0:
         raise InputError(f"{quoted(value)} is not positive. Give a size above zero.")
     return quantity
 
 
-def _size(value: Any, info: ValidationInfo) -> Specification:
+def _size(value: object, info: ValidationInfo) -> Specification:
     return read_size(value, info)
 
 
@@ -131,7 +131,7 @@ def read_size(value: object, info: ValidationInfo, parameters: Collection[str] =
     return size
 
 
-def _range(value: Any, info: ValidationInfo) -> tuple[Measure, Measure]:
+def _range(value: object, info: ValidationInfo) -> tuple[Measure, Measure]:
     if not isinstance(value, list) or len(value) != 2:
         raise InputError(
             'two quantities are needed. Write the lowest and the highest, as in ["0 kPa", "50 kPa"].'
@@ -142,8 +142,8 @@ def _range(value: Any, info: ValidationInfo) -> tuple[Measure, Measure]:
     return low, high
 
 
-def _from_text(read: Callable[[str, ValidationInfo], Any]) -> PlainValidator:
-    def validate(value: Any, info: ValidationInfo) -> Any:
+def _from_text(read: Callable[[str, ValidationInfo], object]) -> PlainValidator:
+    def validate(value: object, info: ValidationInfo) -> object:
         if not isinstance(value, str):
             raise InputError(f"{quoted(value)} is not text with a unit. Put it in quotes, with its unit.")
         return read(value, info)
@@ -151,19 +151,21 @@ def _from_text(read: Callable[[str, ValidationInfo], Any]) -> PlainValidator:
     return PlainValidator(validate)
 
 
-def read_date(value: Any) -> datetime.date:
+def _months_like(word: str) -> Iterator[int]:
+    """The numbers of those whose name starts with it, in either language."""
+    for number, names in enumerate(_MONTHS, 1):
+        if any(name.startswith(word) for name in names.split()):
+            yield number
+
+
+def read_date(value: object) -> datetime.date:
     if isinstance(value, datetime.date):
         return value.date() if isinstance(value, datetime.datetime) else value
     words = [word for word in fold(str(value)).split() if word not in ("de", "of", "st", "nd", "rd", "th")]
     years = [word for word in words if len(word) == 4 and word.isdecimal()]
     rest = [word for word in words if word not in years]
     numbers = [int(word) for word in rest if word.isdecimal() and len(word) <= 2]
-    named = [
-        n
-        for n, names in enumerate(_MONTHS, 1)
-        for word in rest
-        if len(word) >= 3 and any(m.startswith(word) for m in names.split())
-    ]
+    named = [month for word in rest if len(word) >= 3 for month in _months_like(word)]
     readings = set()
     if len(words) == 3 and len(years) == 1 and len(numbers) + len(named) == 2 and numbers:
         orders = [[*named, *numbers]] if named or words[0] in years else [numbers, numbers[::-1]]
@@ -182,26 +184,20 @@ def read_date(value: Any) -> datetime.date:
     return readings.pop()
 
 
-def _text(value: Any) -> Any:
+def _is_a_control(character: str) -> bool:
+    """It prints nothing, or turns the direction of the text."""
+    turns = "\u202a" <= character <= "\u202e" or "\u2066" <= character <= "\u2069"
+    return turns or (unicodedata.category(character) in ("Cc", "Cs", "Cn") and character not in "\n\t")
+
+
+def _text(value: object) -> object:
     if isinstance(value, int) and not isinstance(value, bool):
         return str(value)
     if not isinstance(value, str):
         return value
     if not value.strip():
         raise InputError("it is empty. Fill it in, or remove the key.")
-    if odd := next(
-        (
-            c
-            for c in value
-            if c not in "\n\t"
-            and (
-                unicodedata.category(c) in ("Cc", "Cs", "Cn")
-                or "\u202a" <= c <= "\u202e"
-                or "\u2066" <= c <= "\u2069"
-            )
-        ),
-        None,
-    ):
+    if odd := next(filter(_is_a_control, value), None):
         raise InputError(
             f"it holds the control character U+{ord(odd):04X}, which cannot be printed. Remove it."
         )
@@ -215,7 +211,7 @@ def _fraction(value: object) -> object:
     return value
 
 
-def listed(value: Any) -> Any:
+def listed(value: object) -> list[object]:
     """One value where a list of them is taken."""
     return value if isinstance(value, list) else [value]
 

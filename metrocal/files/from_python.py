@@ -8,18 +8,21 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from metrocal.errors import InputError, located, quoted
 from metrocal.files.header import read_heading
-from metrocal.frames import refuse_other_order
-from metrocal.units.measure import exact, measure
+from metrocal.frames import labels_of, refuse_other_order
+from metrocal.units.measure import QuantityLike, exact, measure
 from metrocal.units.printing import heading
 from metrocal.units.quantity import is_quantity, unit_of
 from metrocal.units.reading import is_unit
 from metrocal.units.unit import Unit
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def _number(value: float) -> str:
@@ -38,14 +41,10 @@ def _plain(value: object) -> object:
     if is_quantity(value) and not np.ndim(measure(value).magnitude):
         number, unit = exact(value, "the quantity")
         return f"{_number(number)} {unit}".strip()
-    if isinstance(value, np.bool_ | Real):
-        return (
-            bool(value)
-            if isinstance(value, np.bool_)
-            else int(value)
-            if isinstance(value, Integral)
-            else float(value)
-        )
+    if isinstance(value, np.bool_):
+        return bool(value)
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
     if (
         isinstance(value, Iterable)
         and not isinstance(value, bytes | set | frozenset)
@@ -87,16 +86,15 @@ def _cell(value: object) -> str:
     return " ".join(str(value).split())
 
 
-def _column(name: object, values: Any) -> list[str]:
+def _column(name: object, values: QuantityLike) -> list[str]:
     """Its heading and its cells."""
     parts = [str(part) for part in name if part != ""] if isinstance(name, tuple) else [str(name)]
     if len(parts) > 1 and is_unit(parts[-1]):
         parts[-1] = f"[{parts[-1]}]"
     label = " ".join(parts)
-    values, unit = (
-        getattr(getattr(values, "array", None), "quantity", values),
-        Unit(),
-    )  # pint-pandas keeps it there
+    unit = Unit()
+    if labels_of(values) is not None:
+        values = getattr(values.array, "quantity", values)  # pint-pandas keeps the unit there
     if is_quantity(values):
         values, unit = values.magnitude, unit_of(values)
         label = read_heading(label).name
@@ -107,13 +105,13 @@ def _column(name: object, values: Any) -> list[str]:
     return [" ".join(heading(label, unit).split()), *map(_cell, values)]
 
 
-def table_text(table: Any) -> bytes:
+def table_text(table: "DataFrame | Mapping[object, QuantityLike] | str | bytes") -> bytes:
     """From a DataFrame, or a mapping of names to series. Text and bytes are a file's content as they are."""
     if isinstance(table, str | bytes):
         return table.encode() if isinstance(table, str) else table
     if not hasattr(table, "items"):
         raise InputError("this is not a table. Give a DataFrame, or a mapping of names to series.")
-    if any(getattr(getattr(table, "index", None), "names", ())):
+    if not isinstance(table, Mapping) and any(getattr(getattr(table, "index", None), "names", ())):
         table = table.reset_index()
     refuse_other_order(*(values for _, values in table.items()))
     columns = [_column(name, values) for name, values in table.items()]

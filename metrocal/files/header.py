@@ -251,7 +251,10 @@ def _with_own_unit(heading: Heading, names: set[str]) -> Heading:
 
 def headings_of(grid: Grid, header: Header, first: Row, *, use_comment: bool) -> list[Heading]:
     """`first` is the first row of readings."""
-    names = _texts(header.names) if header.names else _from_comment(grid, first) if use_comment else []
+    if header.names:
+        names = _texts(header.names)
+    else:
+        names = _from_comment(grid, first) if use_comment else []
     units = _texts(header.units) if header.units else []
     if grid.delimiter == " " and header.names:
         width = len(first.cells)

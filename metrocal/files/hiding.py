@@ -29,12 +29,10 @@ def _shown_rows(grid: Grid) -> Iterator[Row]:
     labels: dict[int, Cell] = {}
     for row in rows:
         if row.number in grid.hidden_rows:
-            own = enumerate(row.cells if _has_numbers(row) else ())
-            labels |= {
-                column: cell
-                for column, cell in own
-                if cell != "" and (not looks_numeric(cell) or (column in sparse and column < first_dense))
-            }
+            for column, cell in enumerate(row.cells if _has_numbers(row) else ()):
+                numbers_the_rows = column in sparse and column < first_dense
+                if cell != "" and (numbers_the_rows or not looks_numeric(cell)):
+                    labels[column] = cell
             continue
         cells = [cell_at(row, column) for column in range(max(len(row.cells), max(labels, default=-1) + 1))]
         cells = [labels.get(column, "") if cell == "" else cell for column, cell in enumerate(cells)]

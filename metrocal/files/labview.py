@@ -23,11 +23,11 @@ def _header(names: list[str], segment: dict[str, list[str]]) -> list[str]:
         units = filter(None, list[str]())  # some channel has no label, so which label is whose is not certain
     header = []
     for name in names:
-        unit = (
-            None if name == "Comment" else ("s" if timed else None) if name == "X_Value" else next(units, None)
-        )
-        name = "time" if name == "X_Value" and timed else name
-        header.append(f"{name} [{unit}]" if unit else name)
+        if name == "X_Value":
+            header.append("time [s]" if timed else name)
+        else:
+            unit = None if name == "Comment" else next(units, None)
+            header.append(f"{name} [{unit}]" if unit else name)
     return header
 
 

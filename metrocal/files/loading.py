@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from metrocal.errors import InputError, located, one_of
 from metrocal.files.fields import listed, read_date
@@ -11,6 +10,7 @@ from metrocal.files.job import Job
 from metrocal.files.sections import SectionJob, section_job, sections_of
 from metrocal.files.settings import Document, Place, read_document, validate
 from metrocal.files.sources import Sources
+from metrocal.storage import Json
 from metrocal.units.scales import Declared, declare
 
 _NEEDED = (
@@ -27,7 +27,7 @@ def _include(job: Document, sources: Sources, place: Place, table: str) -> list[
 
     It holds the keys themselves, or them under their usual heading.
     """
-    holder: Any = job.data
+    holder: Json = job.data
     for step in place[:-1]:
         holder = holder[step]
     if not isinstance(written := holder[place[-1]], str):
@@ -38,7 +38,7 @@ def _include(job: Document, sources: Sources, place: Place, table: str) -> list[
         holder[place[-1]] = {}
         job.included[place] = Document("", "", "", {})
         return [job.fault(place[:1], str(error)) if len(place) > 1 else f"{job.shown}, {table}: {error}"]
-    data: Any = {key: value for key, value in shared.data.items() if (key, value) != ("format", 1)}
+    data: Json = {key: value for key, value in shared.data.items() if (key, value) != ("format", 1)}
     data = data[table] if set(data) == {table} else data
     holder[place[-1]] = data[0] if isinstance(data, list) and len(data) == 1 else data
     job.included[place] = shared
@@ -46,7 +46,7 @@ def _include(job: Document, sources: Sources, place: Place, table: str) -> list[
 
 
 def _missing(job: Document) -> list[str]:
-    def lacks(table: Any, *keys: str) -> bool:
+    def lacks(table: object, *keys: str) -> bool:
         return isinstance(table, dict) and not any(key in table for key in keys)
 
     places: list[Place] = [place for place in _NEEDED if lacks(job.data.get(place[0], {}), place[1])]
@@ -89,18 +89,19 @@ def out_of_date(
 def _expired(job: Document) -> list[str]:
     """Checked on the raw data, so as to be reported along with the faults of the schema."""
 
-    def date(table: Any, key: str) -> datetime.date | None:
+    def date(table: Json, key: str) -> datetime.date | None:
         try:
             return read_date(table[key])
         except (InputError, KeyError, TypeError):
             return None
 
     standards, day = job.data.get("standards"), date(job.data.get("certificate"), "calibrated")
-    return [
-        job.fault(("standards", index, "valid_until" if "expired" in fault else "calibrated"), fault)
-        for index, standard in enumerate(standards if isinstance(standards, list) else ())
-        if (fault := out_of_date(day, date(standard, "calibrated"), date(standard, "valid_until")))
-    ]
+    faults = []
+    for index, standard in enumerate(standards if isinstance(standards, list) else ()):
+        if fault := out_of_date(day, date(standard, "calibrated"), date(standard, "valid_until")):
+            key = "valid_until" if "expired" in fault else "calibrated"
+            faults.append(job.fault(("standards", index, key), fault))
+    return faults
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ class LoadedSection:
     displaced: tuple[Place, ...]
 
 
-def _procedure_of(job: Document, section: dict[str, Any], index: int, known: Sequence[str]) -> str:
+def _procedure_of(job: Document, section: dict[str, Json], index: int, known: Sequence[str]) -> str:
     if "procedure" in section:
         place: Place = ("sections", index, "procedure")
     elif "procedure" in job.data:

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from metrocal.errors import InputError, nearest, quoted
 from metrocal.files.settings import Document, Place
+from metrocal.storage import Json
 
-Table = dict[str, Any]
+Table = dict[str, Json]
 
 _OWN = ("title", "where")
 OF_THE_ITEM = ("range", "resolution", "analogue")
@@ -82,7 +82,7 @@ class _Merger:
         self.faults.append(self.job.fault(source, fault))
         return None
 
-    def standards(self, listed: list[Any], entries: list[object]) -> list[Any]:
+    def standards(self, listed: list[Json], entries: list[object]) -> list[Json]:
         """All the job's standards, in their order. Those that the section does not name enter no budget."""
         names = [standard.get("name") if isinstance(standard, dict) else None for standard in listed]
         merged = [{**each, "of": "nothing"} if isinstance(each, dict) else each for each in listed]
@@ -105,7 +105,7 @@ class _Merger:
                 self.moved["standards", index] = source
         return merged
 
-    def uncertainties(self, inherited: list[Any], own: list[Any]) -> list[Any]:
+    def uncertainties(self, inherited: list[Json], own: list[Json]) -> list[Json]:
         """A section's add to the job's."""
         labels = [effect.get("label") for effect in inherited if isinstance(effect, dict)]
         self.moved["uncertainty",] = ("uncertainty",)

@@ -167,7 +167,10 @@ def _chosen(tables: Sequence[Found], options: TableOptions) -> Area | None:
 def _to_read(tables: Sequence[Found], options: TableOptions) -> tuple[Area | None, int]:
     """The area, and the row at which its readings may start. It takes in a header that stands just above."""
     area = options.area or _chosen(tables, options)
-    start = area.top if options.area and area else options.first_row or (area.top if area else 1)
+    if options.area:
+        start = options.area.top
+    else:
+        start = options.first_row or (area.top if area else 1)
     if area is None and options.first_row is None:
         return None, start
     area = area or Area(start, 0, 2**31, 2**31)

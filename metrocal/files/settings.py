@@ -6,7 +6,7 @@ import typing
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -14,6 +14,7 @@ from metrocal import limits
 from metrocal.code_pages import decode
 from metrocal.errors import InputError, located, nearest, quoted
 from metrocal.files.sources import Sources
+from metrocal.storage import Json
 from metrocal.units.numbers import NUMBER, mark_shown, tidy
 
 M = TypeVar("M", bound=BaseModel)
@@ -52,7 +53,7 @@ _KINDS = {
 }
 
 
-def parse_toml(text: str) -> dict[str, Any]:
+def parse_toml(text: str) -> dict[str, Json]:
     # In "dados\teste.csv" the writer means a folder, and TOML would read a tab.
     text = _WINDOWS_PATH.sub(lambda match: f'{match[1]}"' + re.sub(r"\\\\?", "/", match[2]) + '"', text)
     try:
@@ -117,7 +118,7 @@ class Document:
     key: str
     shown: str
     text: str
-    data: dict[str, Any]
+    data: dict[str, Json]
     included: dict[Place, "Document"] = field(default_factory=dict)
     whole: "Document | None" = None
     moved: dict[Place, Place] = field(default_factory=dict)
@@ -136,7 +137,7 @@ class Document:
                 return document, place[len(start) :]
         return self, place
 
-    def _line(self, place: Place) -> int | None:
+    def line_of(self, place: Place) -> int | None:
         lines, at, found = self.text.split("\n"), 0, None
         for step, following in zip_longest(place, place[1:]):
             if isinstance(step, str):
@@ -154,7 +155,7 @@ class Document:
 
     def fault(self, place: Place, message: str, *, present: bool = True) -> str:
         document, inner = self.owner(place)
-        line = document._line(inner if present else inner[:-1])
+        line = document.line_of(inner if present else inner[:-1])
         path = path_of(inner)
         return (
             ", ".join(
@@ -171,7 +172,7 @@ def read_document(sources: Sources, key: str) -> Document:
         return Document(key, shown, text, parse_toml(text))
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for inner in typing.get_args(annotation):
@@ -185,13 +186,13 @@ def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
     return [info.alias or name for name, info in model.model_fields.items()]
 
 
-def _real_place(data: Any, place: Place, missing: bool) -> Place:
+def _real_place(data: object, place: Place, missing: bool) -> Place:
     """A fault's place without the names that pydantic gives to the branches of a union."""
     kept: list[str | int] = []
     for index, step in enumerate(place):
-        if (isinstance(data, dict) and step in data) or (
-            isinstance(data, list) and isinstance(step, int) and step < len(data)
-        ):
+        is_a_key = isinstance(data, dict) and step in data
+        is_an_entry = isinstance(data, list) and isinstance(step, int) and step < len(data)
+        if is_a_key or is_an_entry:
             data = data[step]  # type: ignore[index]
             kept.append(step)
         elif missing and index == len(place) - 1:
@@ -201,7 +202,7 @@ def _real_place(data: Any, place: Place, missing: bool) -> Place:
 
 def validate(model: type[M], document: Document, more: Sequence[str] = (), within: Place = ()) -> M:
     """The document, or its part `within`, as a model; or one error with all of its faults and `more`."""
-    data: Any = document.data
+    data: Json = document.data
     for step in within:
         data = data[step]
     faults: dict[Place, str] = {}

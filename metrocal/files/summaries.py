@@ -143,11 +143,11 @@ class Summaries:
 
     def _sums_up_all(self, row: Row, named: Sequence[Statistic]) -> bool:
         """Whether every column is that statistic of all the rows above, which are too many for chance."""
-        return len(self._readings) > 3 and any(
-            all(_agreement(row, self._readings, column, statistic, mark) for column in self._numeric)
-            for statistic in named
-            for mark in ".,"
-        )
+
+        def holds(statistic: Statistic, mark: str) -> bool:
+            return all(_agreement(row, self._readings, column, statistic, mark) for column in self._numeric)
+
+        return len(self._readings) > 3 and any(holds(statistic, mark) for statistic in named for mark in ".,")
 
     def _named(self, row: Row, column: int, label: str) -> Kind:
         named, is_extreme = _suggested(label)

@@ -47,7 +47,7 @@ class Table(Reported):
     def text(self, column: str | int) -> list[str]:
         return self._cells.text(self._cells.index(column))
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         units = [heading.unit for heading in self._cells.layout.headings]
         header = [f"{name} [{unit}]" if unit else name for name, unit in zip(self.names, units, strict=True)]
         columns = [self._cells.text(index)[:20] for index in range(len(header))]

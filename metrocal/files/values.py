@@ -122,7 +122,15 @@ def _moments(cells: Sequence[str | float]) -> list[re.Match[str]]:
 
 def _with_hours(cell: str | float) -> str:
     text = str(cell)
-    return "00:" + "0" * (text.index(":") == 1) + text if _MINUTES.fullmatch(text) else text
+    if not _MINUTES.fullmatch(text):
+        return text
+    minutes, _, seconds = text.partition(":")
+    return f"00:{minutes:0>2}:{seconds}"
+
+
+def _without_midnight(date: str | float) -> str | float:
+    match = _DAY_ALONE.fullmatch(str(date))
+    return match[1] if match else date
 
 
 def _in_full(cells: Sequence[str | float], dates: Sequence[str | float] | None) -> Sequence[str | float]:
@@ -131,8 +139,7 @@ def _in_full(cells: Sequence[str | float], dates: Sequence[str | float] | None) 
         return [f"{cell} 00:00:00" if DATE.fullmatch(str(cell)) else cell for cell in cells]
     if dates is None or len(set(dates)) == 1:
         return cells
-    days = (match[1] if (match := _DAY_ALONE.fullmatch(str(date))) else date for date in dates)
-    return [f"{day} {cell}" for day, cell in zip(days, cells, strict=True)]
+    return [f"{_without_midnight(day)} {cell}" for day, cell in zip(dates, cells, strict=True)]
 
 
 def elapsed(cells: Sequence[str | float], dates: Sequence[str | float] | None = None) -> Floats | None:

@@ -8,7 +8,6 @@ each true Sy under which the measured one would not be unusual.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -18,8 +17,20 @@ from metrocal.frames import refuse_other_order
 from metrocal.gum.correlation import spread_of
 from metrocal.gum.coverage import coverage_factor, t_probability, t_quantile
 from metrocal.gum.tracing import traced
+from metrocal.gum.uncertain import Number
 from metrocal.gum.variables import components_of, effective_dof
-from metrocal.units.measure import Floats, Measure, QuantityLike, count, measure, nominal, probability, series
+from metrocal.units.measure import (
+    Floats,
+    Measure,
+    Numeric,
+    Objects,
+    QuantityLike,
+    count,
+    measure,
+    nominal,
+    probability,
+    series,
+)
 from metrocal.units.printing import Report, Reported, show, show_result
 from metrocal.units.quantity import Quantity, make_quantity
 from metrocal.units.unit import ONE
@@ -40,7 +51,7 @@ class Asymmetry(Reported):
     significant: bool | None
     p_value: float | None
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         u = self.u.magnitude
         if self.significant is None:
             return Report(
@@ -64,7 +75,7 @@ class Asymmetry(Reported):
         )
 
 
-def _pair_by_flow(flows: QuantityLike, first: Any, second: Any) -> tuple[Any, Any]:
+def _pair_by_flow(flows: QuantityLike, first: Objects, second: Objects) -> tuple[Objects, Objects]:
     two = isinstance(flows, tuple) and len(flows) == 2 and np.ndim(measure(flows[0]).magnitude) == 1
     given = [series(part, "flows") for part in (flows if two else (flows, flows))]
     sizes = [np.abs(part.to(given[0].unit)) for part in given]
@@ -84,19 +95,20 @@ def _pair_by_flow(flows: QuantityLike, first: Any, second: Any) -> tuple[Any, An
     return first[orders[0]], second[orders[1]]
 
 
-def _from_curve(curve: Curve, flows: QuantityLike) -> tuple[Any, Any]:
+def _from_curve(curve: Curve, flows: QuantityLike) -> tuple[Objects, Objects]:
     if flows is None:
         raise InputError("flows: a curve needs the flows at which to compare its directions. Give them.")
     magnitudes, unit = series(flows, "flows")
     sizes = np.unique(np.abs(magnitudes[magnitudes != 0]))
-    rest = getattr(curve._fit.form, "zero", None)
+    rest = getattr(curve.fitted.form, "zero", None)
     rest = curve.invert(Measure(0.0, unit)).magnitude if rest is None else rest
-    return curve.invert(Measure(sizes, unit)).magnitude - rest, curve.invert(
-        Measure(-sizes, unit)
-    ).magnitude - rest
+    forward, backward = (curve.invert(Measure(sign * sizes, unit)).magnitude for sign in (1, -1))
+    return forward - rest, backward - rest
 
 
-def _outputs(expiratory: Any, inspiratory: QuantityLike, flows: QuantityLike) -> tuple[Any, Any]:
+def _outputs(
+    expiratory: QuantityLike, inspiratory: QuantityLike, flows: QuantityLike
+) -> tuple[Objects, Objects]:
     if isinstance(expiratory, Curve) and inspiratory is None:
         return _from_curve(expiratory, flows)
     first, unit = series(expiratory, "expiratory", uncertain=True)
@@ -117,16 +129,16 @@ def _outputs(expiratory: Any, inspiratory: QuantityLike, flows: QuantityLike) ->
     return first[moving], second[moving]
 
 
-def _index(first: Floats, second: Floats) -> Any:
+def _index(first: Floats, second: Floats) -> Numeric:
     total = np.abs(first) + np.abs(second)
     return np.mean(np.abs(np.abs(first) - np.abs(second)) / np.where(total > 0, total, 1.0), axis=-1)
 
 
-def _dof(number: Any) -> float:
+def _dof(number: Number) -> float:
     return effective_dof(components_of(getattr(number, "derivatives", {}).items()))
 
 
-def _chance(gaps: list[Any], generator: np.random.Generator) -> float:
+def _chance(gaps: list[Number], generator: np.random.Generator) -> float:
     """The probability that noise alone parts the directions this much: each gap's t, as a normal score,
     squared and summed.
     """

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metrocal.gum.distributions import RECTANGULAR
 from metrocal.units.measure import Floats
@@ -27,7 +28,7 @@ def colours_of(frequencies: Floats) -> list[str | None]:
     Red and green overlap, so the stronger decides.
     """
 
-    def inside(*colours: str) -> Any:
+    def inside(*colours: str) -> NDArray[np.bool_]:
         bounds = np.array([RANGES[colour] for colour in colours])
         low, high = bounds[:, :, 0].min(axis=0), bounds[:, :, 1].max(axis=0)
         return ((frequencies >= low) & (frequencies <= high)).all(axis=1)

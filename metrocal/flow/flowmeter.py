@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from metrocal.curves.curve import Curve, fit
+from metrocal.curves.fitted import Fitted
 from metrocal.curves.inversion import invert
 from metrocal.errors import InputError, located
 from metrocal.flow.asymmetry import Asymmetry, asymmetry
@@ -17,6 +18,7 @@ from metrocal.frames import refuse_other_order
 from metrocal.gum.coverage import coverage_factor
 from metrocal.gum.observations import mean_and_deviations, standard_deviation, type_a
 from metrocal.gum.properties import within
+from metrocal.gum.uncertain import Number, value_of
 from metrocal.gum.variables import Input, Pool
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, Measure, QuantityLike, exact, nominal, series
@@ -51,7 +53,7 @@ class Characterisation(Reported):
     characteristics: dict[str, Quantity]
     warnings: tuple[Notice, ...]
 
-    def _cells(self) -> dict[str, str]:
+    def cells(self) -> dict[str, str]:
         def cell(quantity: Quantity) -> str:
             value, u = nominal(quantity.magnitude), getattr(quantity.magnitude, "std_dev", 0.0)
             return with_unit(
@@ -60,12 +62,12 @@ class Characterisation(Reported):
 
         return {name: cell(quantity) for name, quantity in self.characteristics.items()}
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         triples = zip(
             self.flows.magnitude, nominal(self.outputs.magnitude), self.intervals.magnitude, strict=True
         )
         return Report(
-            [f"{name}: {cell}" for name, cell in self._cells().items()],
+            [f"{name}: {cell}" for name, cell in self.cells().items()],
             (heading("Flow", unit_of(self.flows)), heading("Mean", unit_of(self.outputs)), "95 % interval, ±"),
             [[show(flow), *show_result(mean, half)] for flow, mean, half in triples],
             [f"Warning, {warning}" for warning in self.warnings],
@@ -76,8 +78,8 @@ class Characterisation(Reported):
 class SideBySide(Reported):
     configurations: Mapping[str, Characterisation]
 
-    def _report(self) -> Report:
-        columns = [configuration._cells() for configuration in self.configurations.values()]
+    def report(self) -> Report:
+        columns = [configuration.cells() for configuration in self.configurations.values()]
         names = dict.fromkeys(name for column in columns for name in column)
         return Report(
             header=("", *self.configurations),
@@ -121,15 +123,17 @@ def measured_rest(runs: dict[float, Floats], unit: Unit) -> Input | None:
     return type_a(mean, u, unit, None, Pool(dof)) if abs(mean) > 3 * u else None
 
 
-def _rest(fitted: Any, runs: dict[float, Floats]) -> Any:
+def _rest(fitted: Fitted, runs: dict[float, Floats]) -> Number:
     """The curve's output at rest, with its uncertainty where it was measured."""
     measured, own = measured_rest(runs, fitted.x_unit), getattr(fitted.form, "zero", None)
     if measured is not None and (own is None or math.isclose(own, measured.nominal_value)):
         return measured
-    return own if own is not None else 0.0 if 0 in runs else invert(fitted, 0.0, True)
+    if own is not None:
+        return float(own)
+    return 0.0 if 0 in runs else invert(fitted, 0.0, True)
 
 
-def _threshold(curve: Curve, runs: dict[float, Floats], rest: float) -> Any:
+def _threshold(curve: Curve, runs: dict[float, Floats], rest: float) -> Number:
     """The flow whose output is t·s from rest, in the worse direction; s is pooled at zero and at the lowest
     flows.
 
@@ -138,11 +142,13 @@ def _threshold(curve: Curve, runs: dict[float, Floats], rest: float) -> Any:
     lowest = min(abs(flow) for flow in runs if flow)
     sd, dof = _pooled_scatter(readings for flow, readings in runs.items() if abs(flow) <= lowest * (1 + 1e-6))
     noise = coverage_factor(dof, 0.95) * Input(sd, sd / math.sqrt(2 * dof))
-    return max(
-        lowest,
-        *(abs(curve._fit.predict(rest + sign * noise, extrapolate=True)) for sign in (1, -1)),
-        key=nominal,
-    )
+    flows: list[Number] = [abs(curve.fitted.predict(rest + sign * noise, extrapolate=True)) for sign in (1, -1)]
+    return max([lowest, *flows], key=value_of)
+
+
+def _mean_of(readings: Floats, unit: Unit) -> Input:
+    u = standard_deviation(readings) / math.sqrt(len(readings))
+    return type_a(mean_and_deviations(readings)[0], u, unit, None, Pool(len(readings) - 1.0))
 
 
 def characteristics_of(
@@ -153,27 +159,16 @@ def characteristics_of(
     diameter: QuantityLike,
     length: QuantityLike,
     viscosity: QuantityLike,
-    true: Mapping[float, Any] | None = None,
+    true: Mapping[float, Number] | None = None,
     as_volume: Measure | None = None,
 ) -> Characterisation:
     """From a fitted curve and the readings at each flow, in the curve's units; `true` has those flows as
     uncertain values. `as_volume` is the true volume flow of one unit, where that is at reference conditions.
     """
-    fitted = curve._fit
+    fitted = curve.fitted
     flow_unit, output_unit = fitted.y_unit, fitted.x_unit
     flows = np.array([flow for flow in runs if flow])
-    means = np.array(
-        [
-            type_a(
-                mean_and_deviations(r)[0],
-                standard_deviation(r) / math.sqrt(len(r)),
-                output_unit,
-                None,
-                Pool(len(r) - 1.0),
-            )
-            for r in (runs[flow] for flow in flows)
-        ]
-    )
+    means = np.array([_mean_of(runs[flow], output_unit) for flow in flows])
     rest, true = _rest(fitted, runs), true or {}
     forward, backward = flows > 0, flows < 0
     index = asymmetry(means[forward] - rest, means[backward] - rest, flows=(flows[forward], flows[backward]))
@@ -189,11 +184,8 @@ def characteristics_of(
 
     local = np.abs(1 / fitted.form.tangent(nominal(means), fitted.c).slope)
     dull = np.abs(flows[~(local >= _SATURATED * nominal(sensitivity))])
-    reach = float(
-        max(
-            np.abs(flows[np.abs(flows) < min(dull, default=math.inf) * (1 - 1e-6)]), default=np.abs(flows).min()
-        )
-    )
+    responsive = np.abs(flows[np.abs(flows) < min(dull, default=math.inf) * (1 - 1e-6)])
+    reach = float(max(responsive, default=np.abs(flows).min()))
     errors = [
         abs(fitted.predict(float(reading), extrapolate=True) - true.get(flow, flow))
         for flow, readings in runs.items()
@@ -254,16 +246,12 @@ def characterise(
     moving = {at: readings for at, readings in runs.items() if at}
     means = np.array([readings.mean() for readings in moving.values()])
     u = np.array([standard_deviation(readings) / math.sqrt(len(readings)) for readings in moving.values()])
-    stated: dict[str, Any] = (
-        {"u_x": Measure(u, output_unit.difference), "dof_x": [len(r) - 1 for r in moving.values()]}
-        if u.all()
-        else {}
-    )
+    if u.all():
+        stated = {"u_x": Measure(u, output_unit.difference), "dof_x": [len(r) - 1 for r in moving.values()]}
+        options = dict(**stated, **options)  # either of these among the options is an error
     if model in HAVE_A_ZERO and (rest := measured_rest(runs, output_unit)) is not None:
         options.setdefault("zero", Measure(rest.nominal_value, output_unit))
-    curve = fit(
-        Measure(means, output_unit), Measure(np.array(list(moving)), flow_unit), model, **stated, **options
-    )
+    curve = fit(Measure(means, output_unit), Measure(np.array(list(moving)), flow_unit), model, **options)
     return characteristics_of(
         curve, runs, sensitivity_at=sensitivity_at, diameter=diameter, length=length, viscosity=viscosity
     )

@@ -269,7 +269,9 @@ def _with_their_halts(found: Sequence[Movement], time: Floats) -> list[Movement]
 
 
 def _beside_a_gap(found: Sequence[Movement], time: Floats, step: float) -> list[Movement]:
-    """A stroke may have gone on after a hesitation, unseen. A logger that stops at every rest has lost nothing."""
+    """A stroke may have gone on after a hesitation,
+    unseen. A logger that stops at every rest has lost nothing.
+    """
     before = np.flatnonzero(np.diff(time) > max(5 * step, _INSTANT))
     if len(before) > len(found) / 3:
         return list(found)
@@ -287,7 +289,8 @@ def _small_ones(found: Sequence[Movement], time: Floats) -> dict[Movement, str |
     highest, shortest = max(each.peak for each in strokes), min(each.steps.sum() for each in strokes)
     for index, each in enumerate(found):
         if each.size > _NOTICEABLE:
-            small |= {each: cause} if (cause := _jolt(index, found, time)) else {}
+            if cause := _jolt(index, found, time):
+                small[each] = cause
         elif each.peak > highest:
             small[each] = _KNOCK
         else:
@@ -295,8 +298,10 @@ def _small_ones(found: Sequence[Movement], time: Floats) -> dict[Movement, str |
             stands_alone = each.cause is None and all(
                 _gap(*pair, time) > _HESITATION for pair in pairwise(near)
             )
-            is_faint = stands_alone and each.steps.sum() > shortest / 2
-            small[each] = _FAINT if is_faint else _STRAY if each.size > _NOTICEABLE / 2 else None
+            if stands_alone and each.steps.sum() > shortest / 2:
+                small[each] = _FAINT
+            else:
+                small[each] = _STRAY if each.size > _NOTICEABLE / 2 else None
     return small
 
 

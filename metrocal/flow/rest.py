@@ -53,18 +53,18 @@ def _sides(plateaus: Sequence[Plateau], blocks: Blocks) -> list[tuple[_Side, _Si
         furthest = float(passed[np.abs(passed - own.level).argmax()] - own.level)
         return _Side(abs(furthest), furthest > 0, other.level if other else None)
 
-    padded = [None, *plateaus, None]
-    return [
-        (
-            side(own, before, slice(before.last if before else 0, own.first)),
-            side(own, after, slice(own.last, after.first if after else None)),
-        )
-        for before, own, after in zip(padded, plateaus, padded[2:], strict=False)
-    ]
+    padded, sides = [None, *plateaus, None], []
+    for before, own, after in zip(padded, plateaus, padded[2:], strict=False):
+        leading_in = slice(before.last if before else 0, own.first)
+        leading_out = slice(own.last, after.first if after else None)
+        sides.append((side(own, before, leading_in), side(own, after, leading_out)))
+    return sides
 
 
 def _most_visited(plateaus: Sequence[Plateau], sides: Sequence[tuple[_Side, _Side]], blocks: Blocks) -> float:
-    """Every stroke starts and ends at rest, which lies between the two directions. Most recordings do so too."""
+    """Every stroke starts and ends at rest,
+    which lies between the two directions. Most recordings do so too.
+    """
     levels = np.array([each.level for each in plateaus])
     swings = np.array([max(before.swing, after.swing) for before, after in sides])
     votes = swings + [min(before.swing, after.swing) * (before.is_up != after.is_up) for before, after in sides]

@@ -82,7 +82,7 @@ class Spirogram(Reported):
     starts: Quantity
     warnings: tuple[Notice, ...]
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         pairs = zip(self.starts.magnitude, self.volumes.magnitude, strict=True)
         return Report(
             header=("Start [s]", "Volume [L]", "u"),
@@ -105,9 +105,9 @@ def spirogram(
     `diameter` is the mouthpiece's, and `profile` the mean speed in it over the speed at the wire; both may be
     uncertain. The flow is zero while the recording rests, and has no sign. Nothing is corrected to BTPS.
     """
-    if not isinstance(curve, Curve) or not curve._fit.y_unit.matches(SPEED):
+    if not isinstance(curve, Curve) or not curve.fitted.y_unit.matches(SPEED):
         raise InputError("curve: it does not give a speed. Give a hot wire's curve, in m/s.")
-    wire, fitted = Wire(curve._fit, litres_a_metre(diameter, profile)), curve._fit
+    wire, fitted = Wire(curve.fitted, litres_a_metre(diameter, profile)), curve.fitted
     with located("voltage"):
         volts = series(voltage, "voltage").to(fitted.x_unit)
         if len(volts) < 2:

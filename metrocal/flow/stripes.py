@@ -87,7 +87,9 @@ class Passage:
     seconds: Number
 
     def voltage(self, volts: Floats, curve: Fitted) -> tuple[float, float]:
-        """That which stands for the mean speed, as the mean voltage does not under an unsteady hand; and its u."""
+        """That which stands for the mean speed,
+        as the mean voltage does not under an unsteady hand; and its u.
+        """
         own, guide = volts[self.samples], form_of(curve).guide
         noise = float(np.std(np.diff(own))) / math.sqrt(2) if len(own) > 2 else float(np.std(own))
         return float(guide.voltage(guide.speed(own).mean())), noise / math.sqrt(len(own))
@@ -164,8 +166,8 @@ class StripeLog(Reported):
             raise InputError("the log has no whole stroke. See its warnings, and record again.")
         speeds, total = nominal(self.speeds.magnitude), np.array([u_of(each) for each in self.speeds.magnitude])
         with located("voltage"):
-            volts = Measure(volts, unit).to(unit := curve._fit.x_unit)
-        x, u_x = np.array([passage.voltage(volts, curve._fit) for passage in self._passages]).T
+            volts = Measure(volts, unit).to(unit := curve.fitted.x_unit)
+        x, u_x = np.array([passage.voltage(volts, curve.fitted) for passage in self._passages]).T
         return curve.add_points(
             Measure(x, unit),
             Measure(speeds, SPEED),
@@ -175,13 +177,13 @@ class StripeLog(Reported):
             fade=fade,
         )
 
-    def _report(self) -> Report:
-        pairs = zip(self.flows.magnitude, self.speeds.magnitude, strict=True)
-        return Report(
-            header=("Flow [L/s]", "u", "Speed [m/s]", "u"),
-            rows=[[cell for x in pair for cell in show_result(x.nominal_value, x.std_dev)] for pair in pairs],
-            below=[f"Warning, {warning}" for warning in self.warnings],
-        )
+    def report(self) -> Report:
+        rows = [
+            [*show_result(flow.nominal_value, flow.std_dev), *show_result(speed.nominal_value, speed.std_dev)]
+            for flow, speed in zip(self.flows.magnitude, self.speeds.magnitude, strict=True)
+        ]
+        warnings = [f"Warning, {warning}" for warning in self.warnings]
+        return Report(header=("Flow [L/s]", "u", "Speed [m/s]", "u"), rows=rows, below=warnings)
 
 
 def _frequencies(channels: Mapping[str, QuantityLike], name: str, size: int) -> Floats:

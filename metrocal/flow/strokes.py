@@ -51,10 +51,8 @@ class Recording:
             raise InputError(
                 f"no stroke is under way at {at:g} s. The nearest is from {start:.1f} to {end:.1f} s."
             )
-        found = [
-            replace(each, cause=cause if each.is_a_knock else each.cause or cause) if each is named else each
-            for each in self.movements
-        ]
+        left_out = replace(named, cause=cause if named.is_a_knock else named.cause or cause)
+        found = [left_out if each is named else each for each in self.movements]
         return replace(self, movements=tuple(found))
 
     def flows(self, stroke: Movement, curve: Fitted) -> Floats:
@@ -114,29 +112,29 @@ class Stroke:
 class Strokes(Reported):
     accepted: tuple[Stroke, ...]
     rejected: tuple[Stroke, ...]
-    _recording: Recording
+    recording: Recording
 
     @property
     def zero(self) -> Quantity:
         """The signal at rest; where that drifts, its median."""
-        return make_quantity(self._recording.zero, self._recording.unit)
+        return make_quantity(self.recording.zero, self.recording.unit)
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return self._recording.warnings
+        return self.recording.warnings
 
     def volumes(self, curve: Curve | None = None) -> Quantity:
         """Each accepted stroke's volume through `curve`, from this recording's own zero; with none, the
         signal is a flow.
         """
-        recording, fitted = self._recording, None if curve is None else curve._fit
+        recording, fitted = self.recording, None if curve is None else curve.fitted
         with located("signal"):
             return make_quantity(
                 np.array([recording.volume(each, fitted) for each in recording.strokes]), LITRE
             )
 
-    def _report(self) -> Report:
-        forward, recording = sum(stroke.direction > 0 for stroke in self.accepted), self._recording
+    def report(self) -> Report:
+        forward, recording = sum(stroke.direction > 0 for stroke in self.accepted), self.recording
         counts = f"{forward} positive and {len(self.accepted) - forward} negative strokes"
         drift = f", drifting by {show(recording.drift, recording.unit, 2)}" if recording.drift else ""
         zero = f"zero at {show(recording.zero, recording.unit, 3)}{drift}"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -108,7 +108,10 @@ def fit_strokes(recording: Recording, volume: QuantityLike, degree: int) -> Syri
     signs = {stroke.direction for stroke in strokes}
     low = min((float(stroke.signal.min()) for stroke in strokes if stroke.direction < 0), default=0.0)
     high = max((float(stroke.signal.max()) for stroke in strokes if stroke.direction > 0), default=0.0)
-    form = TwoWayPolynomial(degree, zero, max(-low, high), only=None if len(signs) == 2 else 1 if high else -1)
+    only: Literal[1, -1] | None = None
+    if len(signs) != 2:
+        only = 1 if high else -1
+    form = TwoWayPolynomial(degree, zero, max(-low, high), only=only)
     solved = _best(strokes, form)
     form, c, errors, extent = (
         solved.form,
@@ -149,4 +152,4 @@ def fit_strokes(recording: Recording, volume: QuantityLike, degree: int) -> Syri
 
 def fit_syringe(strokes: Strokes, volume: QuantityLike, *, degree: int = 3) -> Curve:
     """A polynomial from the signal to the flow in L/s for each direction. `volume` may be uncertain."""
-    return Curve(fit_strokes(strokes._recording, volume, degree).curve)
+    return Curve(fit_strokes(strokes.recording, volume, degree).curve)

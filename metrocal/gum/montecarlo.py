@@ -127,7 +127,7 @@ class MonteCarloResult(Reported):
             trials_plot(self.name, unit_of(self.value), self.samples.magnitude, self.p, interval, first), path
         )
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         unit, u = unit_of(self.value), self.u.magnitude
 
         def rounded(value: Quantity) -> str:

@@ -50,7 +50,7 @@ class Pooled:
 
     sd: Quantity
     dof: float
-    _pool: Pool | None
+    pool: Pool | None
 
 
 def pooled(
@@ -89,7 +89,7 @@ def observed(readings: QuantityLike, *, pooled: Pooled | None = None, label: str
         sd, pool = standard_deviation(values), pool_of(len(values) - 1.0)
     elif isinstance(pooled, Pooled):
         with located("pooled"):
-            sd, pool = Measure(*take_apart(pooled.sd)).as_difference(unit), pooled._pool
+            sd, pool = Measure(*take_apart(pooled.sd)).as_difference(unit), pooled.pool
     else:
         raise InputError(
             "pooled: this is not a pooled standard deviation. Make one with mc.pooled(sd=..., dof=...)."
@@ -140,7 +140,7 @@ class Anova(Reported):
 
         return float(fdtri(self.dof_between, self.dof_within, p))
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         unit = take_apart(self.within)[1]
         rows = [
             ("s within days", self.within.magnitude, self.dof_within),

@@ -84,7 +84,7 @@ class BudgetRow:
             "share": self.share,
         }
 
-    def _cells(self) -> list[str]:
+    def cells(self) -> list[str]:
         row = self._row
         tail = [with_unit(figure(row.contribution), self._unit), f"{100 * self.share + 0.0:.1f} %"]
         if row.value is None or row.u is None:
@@ -100,7 +100,7 @@ class BudgetRow:
         ]
 
     def __repr__(self) -> str:
-        return Report([" | ".join(self._cells())]).text()
+        return Report([" | ".join(self.cells())]).text()
 
 
 class Budget(Reported, tuple[BudgetRow, ...]):
@@ -118,9 +118,9 @@ class Budget(Reported, tuple[BudgetRow, ...]):
         """A row for each source. Its value and u are in `unit`, and its contribution in the result's."""
         return frame_of([row.as_plain_data() for row in self])
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         header = ("Source", "Value", "u", "Distribution", "dof", "Sensitivity", "Contribution", "Share")
-        return Report(header=header, rows=[row._cells() for row in self])
+        return Report(header=header, rows=[row.cells() for row in self])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -142,17 +142,17 @@ class Result(Reported):
     budget: Budget
     warnings: tuple[Notice, ...]
     uncertain: Quantity
-    _estimate: Estimate = field(repr=False)
+    estimate: Estimate = field(repr=False)
 
     def plot(self, path: StrPath | None = None) -> Figure:
         """A matplotlib Figure of each source's share of the variance; saved to `path` if given."""
         from metrocal.gum.plots import budget_plot
 
-        title = self._report().above[0]
+        title = self.report().above[0]
         return saved(budget_plot(title, [(str(row.label), row.share) for row in self.budget]), path)
 
-    def _report(self) -> Report:
-        y, table = self._estimate, self.budget._report()
+    def report(self) -> Report:
+        y, table = self.estimate, self.budget.report()
         value, expanded = show_result(y.value, y.U)
         return Report(
             [
@@ -180,7 +180,7 @@ def result_of(name: str, output: Measure, y: Estimate, warnings: tuple[Notice, .
         budget=Budget(BudgetRow(row, y.unit, row.variance / y.u**2 if y.u else 0.0) for row in y.rows),
         warnings=(*warnings, *y.warnings),
         uncertain=output.quantity(),
-        _estimate=y,
+        estimate=y,
     )
 
 

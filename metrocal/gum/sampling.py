@@ -106,7 +106,7 @@ class _CurveInTrials:
     """Stands for a curve inside a model function: each trial has its own coefficients."""
 
     def __init__(self, curve: Any, variables: Sequence[Any]) -> None:
-        self.predict = lambda x, extrapolate=False: curve._predict_trials(x, variables, extrapolate)
+        self.predict = lambda x, extrapolate=False: curve.predict_trials(x, variables, extrapolate)
 
     def invert(self, *_: Any, **__: Any) -> Any:
         raise InputError(
@@ -126,7 +126,7 @@ class Trials:
             self.sampler = Sampler([output.magnitude for output in outputs.values()])
         else:  # a function may branch on its inputs, so it is called on the trials themselves
             self._numbers = {
-                name: x._variables() if hasattr(x, "predict") else [x.magnitude]
+                name: x.trial_variables() if hasattr(x, "predict") else [x.magnitude]
                 for name, x in model.inputs.items()
             }
             self.sampler = Sampler([number for numbers in self._numbers.values() for number in numbers])

@@ -92,11 +92,10 @@ def jobs_in(given: Iterable[StrPath]) -> list[Path]:
 
     jobs = []
     for path in map(Path, given):
-        found = (
-            [p for p in sorted(path.rglob("*")) if is_visible(p.relative_to(path)) and is_job(p)]
-            if path.is_dir()
-            else [path]
-        )
+        found = [path]
+        if path.is_dir():
+            visible = (file for file in sorted(path.rglob("*")) if is_visible(file.relative_to(path)))
+            found = list(filter(is_job, visible))
         if not found:
             raise InputError(f"{path}: this folder holds no job. Name a job file, or a folder with some.")
         jobs += found

@@ -115,9 +115,10 @@ def issue(
     for kind in kinds or [""]:
         one_of("format", kind, FORMATS)
     numbers: dict[str, Path] = {}
-    processes = (
-        (cores() if len(jobs) >= _WORTH_WORKERS else 1) if workers is None else count(workers, "workers")
-    )
+    if workers is None:
+        processes = cores() if len(jobs) >= _WORTH_WORKERS else 1
+    else:
+        processes = count(workers, "workers")
     with ExitStack() as stack:
         signer = _signer(signing, kinds, stack)
         if executor is None and min(processes, len(jobs)) > 1:

@@ -91,6 +91,7 @@ class Verification(Reported):
     def _stated(self) -> list[str]:
         if self.digest is None:
             return []
+        cautions = {"a draft": self.draft, "simulated readings": self.simulated}
         facts = {
             "Number": self.number,
             "Laboratory": self.laboratory,
@@ -98,7 +99,7 @@ class Verification(Reported):
             "Calibrated": self.calibrated,
             "Issued": self.issued,
             "Verdict": self.verdict or "none",
-            "Notice": "; ".join(["a draft"] * self.draft + ["simulated readings"] * self.simulated),
+            "Notice": "; ".join(notice for notice, holds in cautions.items() if holds),
             "Digest": short_digest(self.digest),
         }
         lines = (f"  {name}: {' '.join(str(value).split())}" for name, value in facts.items() if value)
@@ -113,7 +114,7 @@ class Verification(Reported):
             opening = f"It is also signed by {who}." if place else f"It is signed by {who}{since}."
             yield " ".join([opening, *_about(signature, self.roots_named)])
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         name = f"Certificate {' '.join(self.number.split())}" if self.number else "The certificate"
         if self.agrees:
             finding = f"{name} agrees: its inputs give its record, and its pages' text has those results."

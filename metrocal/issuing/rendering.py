@@ -106,8 +106,9 @@ def _under_the_symbol(made: Calibrated) -> None:
     outside = [each for each in made.record.warnings if each.code == "outside-cmc"]
     if "symbol" in made.look and outside:
         title = None if outside[0].section is None else made.record.sections[outside[0].section].title
+        whose = f" of {quoted(title)}" if title else ""
         raise InputError(
-            f"some results{f' of {quoted(title)}' if title else ''} are outside the ranges of laboratory.cmc, "
+            f"some results{whose} are outside the ranges of laboratory.cmc, "
             "and cannot stand under the accreditation symbol. Leave those points out, or issue it without the "
             "symbol: accredited = false, under [certificate]."
         )

@@ -21,6 +21,21 @@ from metrocal.version import __version__
 _LIBRARIES = ("numpy", "scipy", "pint", "uncertainties", "pydantic", "weasyprint")
 
 
+def _cells(figure: Figure, say: Language) -> list[Cell]:
+    name, _, unit = figure.name.partition(" / ")
+    obtained = words("–")
+    if math.isfinite(figure.number):
+        obtained = Cell(say.number(to_place(figure.number, figure.place - 2)))
+    return [
+        words(say.numbers(name), kind="symbol"),
+        words(unit.strip("()")),
+        Cell(say.number(Decimal(figure.expected))),
+        obtained,
+        Cell(say.number(plain(figure.allowed, 2))),
+        words(say("Pass"), kind="pass") if figure.agrees else words(say("Fail"), kind="fail"),
+    ]
+
+
 @dataclass(frozen=True)
 class SelfTest:
     figures: list[tuple[str, Figure]]
@@ -32,35 +47,13 @@ class SelfTest:
 
     def html(self, tag: str) -> str:
         say: Language = language(tag)
-        sources, figures = zip(*self.figures, strict=True)
-        obtained = [
-            Cell(say.number(to_place(f.number, f.place - 2))) if math.isfinite(f.number) else words("–")
-            for f in figures
-        ]
-        table = table_of(
-            "",
-            [
-                (
-                    Column(say("Publication")),
-                    [words(s if i == 0 or s != sources[i - 1] else "") for i, s in enumerate(sources)],
-                ),
-                (
-                    Column(say("Figure")),
-                    [words(say.numbers(f.name.partition(" / ")[0]), kind="symbol") for f in figures],
-                ),
-                (Column(say("Unit")), [words(f.name.partition(" / ")[2].strip("()")) for f in figures]),
-                (Column(say("Expected")), [Cell(say.number(Decimal(f.expected))) for f in figures]),
-                (Column(say("Obtained")), obtained),
-                (Column(say("Allowed")), [Cell(say.number(plain(f.allowed, 2))) for f in figures]),
-                (
-                    Column(say("Decision")),
-                    [
-                        words(say("Pass"), kind="pass") if f.agrees else words(say("Fail"), kind="fail")
-                        for f in figures
-                    ],
-                ),
-            ],
-        )
+        titles = [say("Publication"), say("Figure"), say("Unit"), say("Expected"), say("Obtained")]
+        titles += [say("Allowed"), say("Decision")]
+        rows, source_above = [], None
+        for source, figure in self.figures:
+            rows.append([words("" if source == source_above else source), *_cells(figure, say)])
+            source_above = source
+        table = table_of("", list(zip(map(Column, titles), zip(*rows, strict=True), strict=True)))
         versions = {
             "metrocal": __version__,
             "Python": platform.python_version(),

@@ -5,18 +5,17 @@ import datetime
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from metrocal.certificate.html import environment
 from metrocal.certificate.language import language
 from metrocal.files.sections import OF_THE_ITEM, OF_THE_JOB
 from metrocal.procedures import PROCEDURES, procedure
-from metrocal.storage import write_files
+from metrocal.storage import Json, write_files
 
 
-def _add_sections(definitions: dict[str, Any], jobs: list[dict[str, Any]], names: Sequence[str]) -> None:
+def _add_sections(definitions: dict[str, Json], jobs: list[dict[str, Json]], names: Sequence[str]) -> None:
     """A job with sections may give any procedure's keys, in part, either once or in each section."""
-    keys: dict[str, Any] = {}
+    keys: dict[str, Json] = {}
     for job in jobs:
         for key, own in definitions[job["$ref"].rpartition("/")[2]]["properties"].items():
             keys.setdefault(key, own)
@@ -30,7 +29,7 @@ def _add_sections(definitions: dict[str, Any], jobs: list[dict[str, Any]], names
     section["additionalProperties"] = False
 
 
-def _in_part(schema: dict[str, Any], definitions: dict[str, Any]) -> dict[str, Any]:
+def _in_part(schema: dict[str, Json], definitions: dict[str, Json]) -> dict[str, Json]:
     """A table's schema, with none of its keys required."""
     if "anyOf" in schema:
         return schema | {"anyOf": [_in_part(option, definitions) for option in schema["anyOf"]]}
@@ -40,7 +39,7 @@ def _in_part(schema: dict[str, Any], definitions: dict[str, Any]) -> dict[str, A
     return schema
 
 
-def job_schema(name: str | None = None) -> dict[str, Any]:
+def job_schema(name: str | None = None) -> dict[str, Json]:
     """Of one procedure's jobs, or of any."""
     from pydantic.json_schema import models_json_schema
 

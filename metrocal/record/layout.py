@@ -56,7 +56,9 @@ class Mark(Data):
 
 
 class Trace(Data):
-    """A recording, as the lowest and the highest value in each of some equal stretches from `start` to `end`."""
+    """A recording, as the lowest and the highest value in each of some equal stretches from
+    `start` to `end`.
+    """
 
     title: Remark
     unit: str

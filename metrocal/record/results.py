@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Literal
 
 from metrocal.record.basics import Amount, Data, Phrase, Remark, Stage, Status, Verdict
+from metrocal.storage import Json
 
 
 class Parameter(Amount):
@@ -116,7 +117,7 @@ class Curve(Data):
     polynomial_error: float | None = None
     largest_error: float | None = None
     largest_U: float | None = None
-    stored: dict[str, Any]
+    stored: dict[str, Json]
 
 
 class Characteristic(Judgement):
@@ -152,7 +153,7 @@ class Conformity(Data):
     checked: bool | None = None
     legal: bool = False
     judges: Literal["readings", "mean"]
-    specification: dict[str, Any]
+    specification: dict[str, Json]
     parameters: dict[str, Amount] = {}
     reasons: tuple[Remark, ...] = ()
     scope: tuple[Remark, ...] = ()

@@ -72,7 +72,9 @@ class Register:
         self._connection.close()
 
     def refresh(self, *, quickly: bool = False) -> None:
-        """`quickly` looks only whether files have come or gone where there were some, not whether any changed."""
+        """`quickly` looks only whether files have come or gone where there were some,
+        not whether any changed.
+        """
         if quickly and not any(_has_changed(*each) for each in self._folders.items()):
             return
         with self._lock:

@@ -21,7 +21,8 @@ from metrocal.units.unit import ONE, Unit, convert, scale
 LARGEST = 1e100  # beyond this, squares and their products overflow
 
 Floats: TypeAlias = NDArray[np.float64]
-Numeric: TypeAlias = float | Floats  # one number, or one for each sample or trial
+Objects: TypeAlias = NDArray[np.object_]  # as of uncertain numbers
+Numeric: TypeAlias = float | np.floating | NDArray[np.floating]  # one number, or one for each sample or trial
 QuantityLike: TypeAlias = (
     Any  # text, a pint Quantity of any registry, a number or a ufloat; or a series of them
 )

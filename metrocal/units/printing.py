@@ -89,18 +89,18 @@ class Report:
 class Reported:
     """Prints as its report."""
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return self._report().text()
+        return self.report().text()
 
     def _repr_html_(self) -> str:
-        return self._report().html()
+        return self.report().html()
 
 
 def report_of(result: Reported) -> Report:
-    return result._report()
+    return result.report()
 
 
 def heading(name: str, unit: Unit | str) -> str:

@@ -57,7 +57,10 @@ _EXAMPLES = {"temperature": "23 ± 1 °C", "humidity": "50 ± 10 %", "water": "2
 
 @dataclass
 class Field:
-    """`children` show at once, and `more` on request. `opens` is the wording of a button that makes it a table."""
+    """`children` show at once, and `more` on request.
+
+    `opens` is the wording of a button that makes it a table.
+    """
 
     place: Place
     label: str

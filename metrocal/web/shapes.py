@@ -8,17 +8,17 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
 
 from metrocal.errors import InputError
 from metrocal.files.sections import OF_THE_ITEM, OF_THE_JOB
 from metrocal.files.settings import Place
 from metrocal.issuing.starter import job_schema
 from metrocal.procedures import PROCEDURES
+from metrocal.storage import Json
 from metrocal.web.documents import Data, Value, list_at, text_at
 from metrocal.web.folder import Kind, Preferences
 
-Schema = Mapping[str, Any]  # JSON Schema has no narrower type
+Schema = Mapping[str, Json]
 _A_QUANTITY = ["string", "number"]
 _TABLES: dict[Kind, str] = {"standard": "Standard", "customer": "Party", "laboratory": "Laboratory"}
 _ONE_ON_A_LINE = ("remarks",)
@@ -110,7 +110,7 @@ class Shape:
             raise InputError("that entry is no longer there. Reload the page.")
         return found.at(place[1:])
 
-    def _single(self, text: str, key: object) -> Value:
+    def single(self, text: str, key: object) -> Value:
         """Text that does not suit is kept as it is, so that the job's own check says what is wrong with it."""
         types = self.types - ({"integer"} if key == "sheet" else set())
         for choice in self.choices or ([True, False] if "boolean" in types else []):
@@ -132,7 +132,7 @@ class Shape:
         if self.is_a_range:
             return [end.strip() for end in text.split(";", 1)]
         if entry is None or entry.keys:
-            return self._single(text, key)
+            return self.single(text, key)
         if key in _ONE_ON_A_LINE:
             return [line.strip() for line in text.split("\n") if line.strip()]
         # A gap stays, to be refused: closing it would move the readings after it to other places.

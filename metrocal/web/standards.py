@@ -131,7 +131,9 @@ def standards_in(folder: Folder) -> list[Listed]:
 
 
 def renewed(standard: Data) -> Data:
-    """Ready for a new certificate. The corrections of the present one go into its history, and give its drift."""
+    """Ready for a new certificate. The corrections of the present one go into its history,
+    and give its drift.
+    """
     earlier = {key: standard[key] for key in _CORRECTIONS if key in standard}
     if earlier and "source" not in earlier:
         if "calibrated" not in standard:

@@ -47,7 +47,9 @@ _NOT_OF_THE_TABLE = (
 
 @dataclass(frozen=True)
 class Fault:
-    """`path` is that of a key of `file`; or `row` and `column` are of its cells. `whole` names the place too."""
+    """`path` is that of a key of `file`;
+    or `row` and `column` are of its cells. `whole` names the place too.
+    """
 
     whole: str
     text: str

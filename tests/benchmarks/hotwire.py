@@ -73,7 +73,7 @@ def scores(name, model="hotwire", sizes=AS_SHIPPED):
     volts, speeds = load(name)
     rows = np.full((3, 3), np.nan)
     with sized(*sizes):
-        curve = trained(name, model)._fit
+        curve = trained(name, model).fitted
         for zone, own in enumerate(zones(name)):
             if own.any():
                 value, u = curve.values_and_u(volts[own], 0.0)
@@ -97,7 +97,7 @@ def scores(name, model="hotwire", sizes=AS_SHIPPED):
 
 def tuned_on(names):
     """The mean exponent, and the least rates that cover the aim on each side, averaged over these tables."""
-    exponent = round(float(np.mean([trained(name, "hotwire")._fit.c[2] for name in names])), 3)
+    exponent = round(float(np.mean([trained(name, "hotwire").fitted.c[2] for name in names])), 3)
 
     def least(zone, options, sizes):
         covers = (

@@ -71,7 +71,7 @@ def test_the_slope_of_an_amended_curve_is_that_of_its_values(speed, model):
         volts(np.array([speed])).magnitude[0] + 3e-5,
     )
     low, high = curve.apply(mc.quantity([x - 1e-7, x + 1e-7], "V"), extrapolate=True)[0].magnitude
-    assert curve._fit.form.tangent(np.float64(x), curve._fit.c).slope == pytest.approx(
+    assert curve.fitted.form.tangent(np.float64(x), curve.fitted.c).slope == pytest.approx(
         (high - low) / 2e-7, rel=1e-4
     )
 

@@ -123,7 +123,7 @@ def test_the_kohonen_map_finds_the_thirds_of_a_uniform_range_and_is_seeded():
 def test_the_papers_settings_and_continuity_at_the_split():
     volts = (VOLTS - 1.7) * 16
     curve = fit("rbf-som", volts, split="10 m/s", widths=("0.11 /V", "0.13 /V"), neurons=3, seed=5)
-    constants = {name: number for name, number, _ in curve._fit.statement.constants}
+    constants = {name: number for name, number, _ in curve.fitted.statement.constants}
     assert (constants["b1"], constants["b2"]) == pytest.approx((0.11, 0.13))
     below, above = curve.apply(mc.quantity([constants["x0"] - 1e-9, constants["x0"] + 1e-9], "V"))[0].magnitude
     assert above == pytest.approx(below, abs=1e-7) and below == pytest.approx(10, abs=0.1)
@@ -131,7 +131,7 @@ def test_the_papers_settings_and_continuity_at_the_split():
 
 def exact_refit(curve, volts, speeds, at):
     """Weighted least squares on the plain Gaussians of the stated curve, in 70 digits."""
-    constants = {name: Decimal(number) for name, number, _ in curve._fit.statement.constants}
+    constants = {name: Decimal(number) for name, number, _ in curve.fitted.statement.constants}
     width = constants.pop("b1")
     with localcontext(prec=70):
 
@@ -169,7 +169,7 @@ def test_a_thousand_additions_and_removals_equal_a_refit(tmp_path):
 
 def test_an_update_has_the_covariance_of_a_refit():
     curve = fit("rbf", u_y="0.03 m/s")
-    stated = {name: number for name, number, _ in curve._fit.statement.constants}
+    stated = {name: number for name, number, _ in curve.fitted.statement.constants}
     width = mc.quantity(stated.pop("b1"), "1/V")
     volts, speeds = np.r_[VOLTS, 1.9, 2.0], np.r_[SPEEDS, 5.8, 9.0]
     update = curve.add_points(mc.quantity(volts[-2:], "V"), mc.quantity(speeds[-2:], "m/s"), u_y="0.03 m/s")

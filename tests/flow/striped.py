@@ -22,7 +22,10 @@ def strokes(*durations):
 
 @dataclass
 class Striped:
-    """`spot` is the sensor's, in stripes. The hand's speed wavers by `shake`, and `misread` of the samples are."""
+    """`spot` is the sensor's, in stripes.
+
+    The hand's speed wavers by `shake`, and `misread` of the samples are.
+    """
 
     path: list
     step: float = 0.002

@@ -1,4 +1,7 @@
-"""Every sentence that the catalogue of errors and pages must translate. As a script, it lists those it lacks."""
+"""Every sentence that the catalogue of errors and pages must translate.
+
+As a script, it lists those it lacks.
+"""
 
 import ast
 import inspect

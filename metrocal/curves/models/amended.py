@@ -1,7 +1,6 @@
 """A hot wire's curve, with corrections that hold only where it has been measured again."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from metrocal.curves.models.anemometer import Anemometer
 from metrocal.curves.models.hotwire import TYPICAL_EXPONENT, PowerLaw
 from metrocal.curves.models.king import King
 from metrocal.curves.models.rbf import Networks
-from metrocal.units.measure import Floats
+from metrocal.units.measure import Floats, Numeric
 from metrocal.units.unit import ONE, Unit
 
 
@@ -28,13 +27,13 @@ class Guide:
         reach = float((x[1] - x[0]) / (last - first))
         return cls(float(x[0] - first * reach), reach)
 
-    def root(self, x: Any) -> Any:
+    def root(self, x: Numeric) -> Floats:
         return np.maximum((x - self.origin) / self.reach, 0.0)
 
-    def speed(self, x: Any) -> Any:
+    def speed(self, x: Numeric) -> Floats:
         return self.root(x) ** self.power
 
-    def voltage(self, speed: Any) -> Any:
+    def voltage(self, speed: float) -> float:
         return self.origin + self.reach * speed ** (1 / self.power)
 
 
@@ -86,7 +85,7 @@ class Amended(Anemometer):
         own = np.eye(len(self.knots))
         return np.vstack([own, self.doubts]) if self.doubts else own
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         size, guide, rows = self.base.size, self.guide, self._at_the_knots
         value, slope, gradient = self.base.tangent(np.asarray(x), c[:size])
         rises, places = (
@@ -101,7 +100,7 @@ class Amended(Anemometer):
             value + weighted_sum(basis, c[size:]), slope + weighted_sum(slopes, c[size:]), [*gradient, *basis]
         )
 
-    def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
+    def model_error(self, x: Floats, y: Floats, c: Floats, low: float, high: float) -> Floats:
         """Past an end that was not moved, it is no less than it was."""
         own, base = super().model_error(x, y, c, low, high), c[: self.base.size]
         as_it_was = self.base.model_error(x, self.base.value(np.asarray(x), base), base, *self.ends)

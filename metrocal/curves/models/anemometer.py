@@ -2,8 +2,9 @@
 voltage.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -30,13 +31,13 @@ class Anemometer(Form):
         "It is past the voltage at which the law gives zero speed: check the reading, the gain and the offset."
     )
 
-    def scatter(self, y: Any, slope: Any) -> Any:
+    def scatter(self, y: Floats, slope: Floats) -> Floats:
         return np.abs(y)
 
-    def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
+    def model_error(self, x: Floats, y: Floats, c: Floats, low: float, high: float) -> Floats:
         ends = np.array([low, high])
         speeds, slopes, _ = self.tangent(ends, c)
-        error: Any = 0.0
+        error = np.zeros(np.shape(x))
         for end, speed, slope, beyond in zip(ends, speeds, slopes, (x < low, x > high), strict=True):
             rate = self.growth[1] if speed == speeds.max() else self._rate_below(speed, c)
             # Along the tangent too, so that the term grows even where the curve turns back.
@@ -50,7 +51,7 @@ class Anemometer(Form):
         """At least the rate at which twice the term reaches the speed that the law wrongly gives at zero
         flow.
         """
-        still = np.nan if self.zero_flow is None else abs(self.value(np.float64(self.zero_flow), c))
+        still = np.nan if self.zero_flow is None else abs(float(self.value(np.asarray(self.zero_flow), c)))
         return max(self.growth[0], still / 2 / (slowest - still)) if still < slowest / 2 else self.growth[0]
 
 
@@ -79,7 +80,7 @@ def split_zero_flow(points: Points) -> tuple[Points, float | None]:
     return replace(moving, pattern=moving.y.values), zero_flow
 
 
-def best_power(signal: Floats, speeds: Floats, exponents: Any) -> tuple[float, float, float]:
+def best_power(signal: Floats, speeds: Floats, exponents: Sequence[float]) -> tuple[float, float, float]:
     """a, b and n of the best signal = a + b·speedⁿ among some exponents, as a start for the search."""
     trials = []
     for n in exponents:

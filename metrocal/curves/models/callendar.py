@@ -1,7 +1,7 @@
 """The Callendar–Van Dusen equation of an industrial platinum thermometer (IEC 60751)."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Callendar(Thermometer):
         found = {"R0": read_unit("Ω"), "A": _per_degree(1), "B": _per_degree(2)}
         return found | {"C": _per_degree(4)} if self.fixed_c is None else found
 
-    def signal(self, t: Any, c: Coefficients) -> Tangent:
+    def signal(self, t: Floats, c: Coefficients) -> Tangent:
         r0, a, b = c[0], c[1], c[2]
         fourth = c[3] if self.fixed_c is None else self.fixed_c
         cold = np.minimum(t, 0.0)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -50,12 +49,12 @@ class Equation(Form):
         places = {id(variable): place for place, variable in enumerate(variables)}
         return program, [places[id(leaf)] for leaf in program.leaves]
 
-    def value(self, x: Any, c: Coefficients) -> Any:
+    def value(self, x: Floats, c: Coefficients) -> Floats:
         program, places = self._compiled
         arguments = (x, *c)
         return program.run([arguments[place] for place in places])[0]
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         program, places = self._compiled
         arguments = (x, *c)
         value, slopes = program.gradient([arguments[place] for place in places])

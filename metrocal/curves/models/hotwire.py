@@ -7,7 +7,6 @@ range, and only there, the law through the same two ends takes an exponent drawn
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -47,7 +46,7 @@ class PowerLaw(Anemometer):
     def size(self) -> int:
         return 3
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         s = (x - self.low) / (self.high - self.low)
         pull = self.pull * ((s < 0) | (s > 1)) if self.pull and (s.min() < 0 or s.max() > 1) else 0.0
         n = c[2] + pull * (self.typical - c[2])

@@ -1,7 +1,7 @@
 """A platinum thermometer on the ITS-90: the reference function, and the deviation function of a sub-range."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from metrocal.curves.models.thermometer import Thermometer, fit_thermometer, sca
 from metrocal.curves.points import Points
 from metrocal.errors import one_of
 from metrocal.physics.platinum import FIXED_POINTS, reference_ratio
-from metrocal.units.measure import Floats
+from metrocal.units.measure import Floats, Numeric
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import ONE, Unit
 
@@ -40,7 +40,7 @@ class _Term:
     shape: str
     side: int = 0
 
-    def at(self, w: Any, w_aluminium: Any) -> tuple[Any, Any]:
+    def at(self, w: Floats, w_aluminium: Numeric) -> tuple[Numeric, Numeric]:
         """Its value and its slope."""
         x, past = w - 1, np.maximum(w - w_aluminium, 0.0)
         if self.shape == "logarithm":
@@ -83,16 +83,16 @@ class Its90(Thermometer):
     def parameters(self) -> dict[str, Unit]:
         return {"R_tp": read_unit("Ω")} | {term.name: ONE for term in _terms_of(self.subrange)}
 
-    def _ratio(self, reference: Any, c: Coefficients, w_aluminium: Any) -> Any:
+    def _ratio(self, reference: Floats, c: Coefficients, w_aluminium: Numeric) -> Floats:
         """W, at which the deviation function itself is evaluated."""
         w, terms = reference, _terms_of(self.subrange)
         for _ in range(5):
             w = reference + weighted_sum([term.at(w, w_aluminium)[0] for term in terms], c[1:])
         return w
 
-    def signal(self, t: Any, c: Coefficients) -> Tangent:
+    def signal(self, t: Floats, c: Coefficients) -> Tangent:
         reference, slope = reference_ratio(t)
-        w_aluminium: Any = np.inf
+        w_aluminium: Numeric = np.inf
         if self.subrange.endswith("Ag"):
             w_aluminium = self._ratio(reference_ratio(np.array(FIXED_POINTS["Al"]))[0], c, np.inf)
         w = self._ratio(reference, c, w_aluminium)

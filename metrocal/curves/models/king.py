@@ -1,7 +1,6 @@
 """King's law, E² = A + B·Uⁿ, for the bridge voltage E = recorded voltage / gain + offset."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -30,7 +29,7 @@ class King(Anemometer):
     def size(self) -> int:
         return 3 if self.exponent is None else 2
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         n = c[2] if self.exponent is None else self.exponent
         bridge = x if (self.gain, self.offset) == (1, 0) else x / self.gain + self.offset
         excess = bridge * np.abs(bridge) - c[0]  # a negative voltage must not pass for a positive one

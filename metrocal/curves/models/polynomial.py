@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from metrocal.curves.form import Coefficients, Constant, Form, Statement, Tangen
 from metrocal.curves.least_squares import Method, Solution, solve
 from metrocal.curves.points import Points, require
 from metrocal.errors import FitError, InputError, one_of
-from metrocal.units.measure import Floats, count
+from metrocal.units.measure import Floats, Numeric, count
 from metrocal.units.unit import Unit
 
 CRITERIA = ("aic", "aicc", "bic", "chi2")
@@ -39,9 +39,10 @@ class Polynomial(Form):
     def size(self) -> int:
         return self.degree + 1
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         t = (x - self.centre) / self.half_span
-        basis, slopes = [1.0, t], [0.0, 1.0]
+        basis: list[Numeric] = [1.0, t]
+        slopes: list[Numeric] = [0.0, 1.0]
         while len(basis) < self.size:
             slopes.append(2 * (basis[-1] + t * slopes[-1]) - slopes[-2])
             basis.append(2 * t * basis[-1] - basis[-2])

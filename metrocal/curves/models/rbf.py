@@ -5,9 +5,10 @@ in divided differences of its kernels, which span the same functions and are wel
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -21,7 +22,7 @@ from metrocal.curves.points import Points, require
 from metrocal.errors import FitError, InputError, located
 from metrocal.gum.correlation import narrowed
 from metrocal.limits import DEGREE, at_most
-from metrocal.units.measure import Floats, QuantityLike, count, exact, series
+from metrocal.units.measure import Floats, Numeric, QuantityLike, count, exact, series
 from metrocal.units.unit import ONE, Unit, scale
 
 WIDTH = 0.11  # b times the calibrated span of the voltage
@@ -51,7 +52,7 @@ class Network:
             found.append(np.r_[np.zeros(k), symmetric * factors])
         return found
 
-    def basis(self, s: Any) -> tuple[list[Any], list[Any]]:
+    def basis(self, s: Floats) -> tuple[Sequence[Numeric], Sequence[Numeric]]:
         """The basis functions and their slopes."""
         if self.b >= 1:
             kernels = [np.exp(-((self.b * (s - centre)) ** 2)) for centre in self.centres]
@@ -90,16 +91,16 @@ class Networks(Anemometer):
     def size(self) -> int:
         return len(self.slow.centres) + (len(self.fast.centres) if self.fast else 0)
 
-    def position(self, x: Any) -> Any:
-        return (x - self.middle) / self.span
+    def position(self, x: Numeric) -> Floats:
+        return (np.asarray(x) - self.middle) / self.span
 
-    def basis(self, x: Any) -> tuple[list[Any], list[Any]]:
+    def basis(self, x: Floats) -> tuple[Sequence[Numeric], Sequence[Numeric]]:
         s = self.position(x)
         if self.fast is None:
             return self.slow.basis(s)
         slow, slow_slopes = self.slow.basis(np.minimum(s, self.split))
         fast, fast_slopes = self.fast.basis(np.maximum(s, self.split))
-        joints = self.fast.basis(np.float64(self.split))[0]
+        joints = self.fast.basis(np.asarray(self.split))[0]
         values = [*slow, *(value - joint for value, joint in zip(fast, joints, strict=True))]
         return values, [
             *(d * (s <= self.split) for d in slow_slopes),
@@ -109,11 +110,11 @@ class Networks(Anemometer):
     def design(self, x: Floats) -> Floats:
         return stacked(self.basis(x)[0], len(x))
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         values, slopes = self.basis(x)
         return Tangent(weighted_sum(values, c), weighted_sum(slopes, c) / self.span, values)
 
-    def model_error(self, x: Any, y: Any, c: Floats, low: float, high: float) -> Any:
+    def model_error(self, x: Floats, y: Floats, c: Floats, low: float, high: float) -> Floats:
         """A network knows no physics, so its departure from the typical law through its two ends counts too."""
         first, last = np.abs(self.value(np.array([low, high]), c)) ** TYPICAL_EXPONENT
         law = np.maximum(first + (last - first) * (x - low) / (high - low), 0) ** (1 / TYPICAL_EXPONENT)
@@ -220,7 +221,7 @@ def finish(
     )
 
 
-def triangle_of(design: Floats, y: Floats, weights: Any) -> Floats:
+def triangle_of(design: Floats, y: Floats, weights: Numeric) -> Floats:
     return narrowed(np.hstack([np.vstack([design, y]) * weights, np.zeros((len(design) + 1,) * 2)])).T
 
 

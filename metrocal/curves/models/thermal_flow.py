@@ -6,9 +6,10 @@ of F. The coefficients are 1/(k·r) and 1/k for each direction: those stay finit
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metrocal.curves.fitted import Fitted, assemble
 from metrocal.curves.form import Coefficients, Constant, Form, Statement, Tangent
@@ -16,17 +17,17 @@ from metrocal.curves.least_squares import Method, solve
 from metrocal.curves.models.two_way import both_directions
 from metrocal.curves.points import Points
 from metrocal.errors import FitError
-from metrocal.units.measure import Floats, QuantityLike
+from metrocal.units.measure import Floats, Numeric, QuantityLike
 from metrocal.units.unit import ONE, Unit
 
 _REMEDY = 'Use model="two-way-polynomial", a polynomial for each direction.'
 
 
-def _by_direction(forward: Any, c: Coefficients) -> tuple[Any, Any]:
+def _by_direction(forward: NDArray[np.bool_], c: Coefficients) -> tuple[Numeric, Numeric]:
     return np.where(forward, c[0], c[2]), np.where(forward, c[1], c[3])
 
 
-def _spread(forward: Any, by_first: Any, by_second: Any) -> list[Any]:
+def _spread(forward: NDArray[np.bool_], by_first: Numeric, by_second: Numeric) -> list[Numeric]:
     return [by_first * forward, by_second * forward, by_first * ~forward, by_second * ~forward]
 
 
@@ -41,7 +42,7 @@ class _Output(Form):
     def size(self) -> int:
         return 4
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         forward, root = x >= 0, np.sqrt(np.abs(x))
         first, second = _by_direction(forward, c)
         divisor = first + second * root
@@ -62,7 +63,7 @@ class ThermalFlow(Form):
     def size(self) -> int:
         return 4
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         signed = self.polarity * (x - self.zero)
         forward, size = signed >= 0, np.abs(signed)
         first, second = _by_direction(forward, c)
@@ -76,10 +77,10 @@ class ThermalFlow(Form):
             _spread(forward, 2 * flow / first, 2 * flow * size / room),
         )
 
-    def scatter(self, y: Any, slope: Any) -> Any:
+    def scatter(self, y: Floats, slope: Floats) -> Floats:
         return np.abs(slope)
 
-    def curvature_error(self, x: Any, u: Any, c: Floats) -> Any:
+    def curvature_error(self, x: Floats, u: Numeric, c: Floats) -> Floats | None:
         """About zero the flow goes as ±(a·V)², whose slope is nil and whose standard deviation is √3·(a·u)²."""
         signed = self.polarity * (x - self.zero)
         a = np.where(np.abs(signed) < 3 * u, max(c[0], c[2]), _by_direction(signed >= 0, c)[0])

@@ -1,7 +1,7 @@
 """A thermocouple: the reference function of its type, plus a polynomial of its deviation."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class Thermocouple(Thermometer):
         microvolt = read_unit("µV")
         return {f"a{k}": microvolt / CELSIUS.difference**k if k else microvolt for k in range(self.degree + 1)}
 
-    def signal(self, t: Any, c: Coefficients) -> Tangent:
+    def signal(self, t: Floats, c: Coefficients) -> Tangent:
         emf, slope = reference_emf(self.letter, t)
         basis = [_MILLIVOLTS * t**k for k in range(self.size)]
         slopes = [_MILLIVOLTS * k * t ** max(k - 1, 0) for k in range(self.size)]

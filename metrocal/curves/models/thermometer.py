@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Scales(NamedTuple):
     degree: float = 1.0
     zero: float = 0.0
 
-    def celsius(self, y: Any) -> Any:
+    def celsius(self, y: Floats) -> Floats:
         return y * self.degree + self.zero
 
 
@@ -56,7 +56,7 @@ class Thermometer(Form):
         """The name and the unit of each coefficient."""
         raise NotImplementedError
 
-    def signal(self, t: Any, c: Coefficients) -> Tangent:
+    def signal(self, t: Floats, c: Coefficients) -> Tangent:
         """In `signal_unit`, at `t` in °C."""
         raise NotImplementedError
 
@@ -77,7 +77,7 @@ class Thermometer(Form):
                 f"{show(self.ends[1], CELSIUS)}. Check the sensor's type, or leave the point out."
             )
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         wanted, (low, high) = x * self.scales.signal, self.reach
         grid = np.linspace(low, high, 257)
         t = np.interp(wanted, self.signal(grid, [np.mean(each) for each in c]).value, grid)
@@ -114,7 +114,7 @@ class _Signal(Form):
     def size(self) -> int:
         return self.thermometer.size
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         scales = self.thermometer.scales
         value, slope, gradient = self.thermometer.signal(scales.celsius(x), c)
         return Tangent(

@@ -1,7 +1,7 @@
 """A polynomial through zero for each direction of a flow sensor."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from metrocal.curves.form import Coefficients, Constant, Form, Statement, Tangen
 from metrocal.curves.least_squares import Method, solve
 from metrocal.curves.points import Points
 from metrocal.errors import InputError, located
-from metrocal.units.measure import Floats, QuantityLike, count, exact
+from metrocal.units.measure import Floats, Numeric, QuantityLike, count, exact
 from metrocal.units.unit import ONE, Unit
 
 _LEAST_ROOT = 1e-4  # keeps the slope finite at zero
@@ -42,8 +42,9 @@ class TwoWayPolynomial(Form):
     def size(self) -> int:
         return len(self.signs) * self.degree
 
-    def tangent(self, x: Any, c: Coefficients) -> Tangent:
-        t, stretch = (x - self.zero) / self.reach, 1.0
+    def tangent(self, x: Floats, c: Coefficients) -> Tangent:
+        t = (x - self.zero) / self.reach
+        stretch: Numeric = 1.0
         if self.is_of_the_root:
             t = np.sign(t) * np.sqrt(np.abs(t))
             stretch = 0.5 / np.maximum(np.abs(t), _LEAST_ROOT)

@@ -59,9 +59,8 @@ def with_directions(table: Calibration) -> tuple[Calibration, dict[str, Calibrat
         return table.in_order(), None
     # A turning point belongs to both directions, and so does the start.
     ways = [{int(step) for step in steps[max(row - 1, 0) : row + 1]} for row in range(count)]
-    rising, falling = (
-        _rows(table, [row for row in range(count) if way in ways[row]] or [0]) for way in (1, -1)
-    )
+    rising = _rows(table, [row for row in range(count) if 1 in ways[row]] or [0])
+    falling = _rows(table, [row for row in range(count) if -1 in ways[row]] or [0])
     is_whole = len(rising.readings) == len(falling.readings) == len(mean.readings)
     # In a vacuum, "up" can mean more vacuum or more pressure.
     is_vacuum = mean.unit.matches(read_unit("Pa")) and mean.readings.max() < 0.05 * -mean.readings.min()

@@ -1,28 +1,28 @@
 """The ambient conditions of a job."""
 
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Self, TypeVar
 
 from pydantic import AfterValidator, model_validator
 
 from metrocal.errors import InputError
 from metrocal.files.fields import (
     Ambient,
+    Interval,
     Keys,
 )
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import Unit
 
 
+def _is_like(unit: Unit, symbol: str) -> bool:
+    if symbol == "%RH":
+        return unit.is_proportion
+    return (symbol == "°C" and unit.has_offset) or unit.matches(read_unit(symbol))
+
+
 def _like(symbol: str) -> AfterValidator:
-    def check(given: Any) -> Any:
-        unit: Unit = given.unit
-        if not unit or not (
-            unit.is_proportion
-            if symbol == "%RH"
-            else unit.has_offset
-            if symbol == "°C" and unit.has_offset
-            else unit.matches(read_unit(symbol))
-        ):
+    def check(given: Interval) -> Interval:
+        if not given.unit or not _is_like(given.unit, symbol):
             raise InputError(f"it is not in {symbol} or a unit of that kind. Write its unit.")
         return given
 

@@ -1,7 +1,7 @@
 """The tolerance and the decision rule that a job asks for."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
@@ -18,7 +18,7 @@ from metrocal.gum.specification import read_specification
 from metrocal.units.numbers import NUMBER, mark_shown, read_number, tidy
 
 
-def _settled(value: Any, info: ValidationInfo) -> Any:
+def _settled(value: object, info: ValidationInfo) -> object:
     """A limit is read again later and printed as it stands, so any doubt about its numbers is settled here."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return repr(value)
@@ -34,10 +34,8 @@ def _settled(value: Any, info: ValidationInfo) -> Any:
             )
 
     def plain(number: re.Match[str]) -> str:
-        grouped, doubtful = (
-            len(re.findall("[.,']", number[0])) > 1,
-            "," in number[0] and not mark_shown(number[0]),
-        )
+        grouped = len(re.findall("[.,']", number[0])) > 1
+        doubtful = "," in number[0] and not mark_shown(number[0])
         return repr(read_number(number[0], mark(info))) if grouped or doubtful else number[0]
 
     return re.sub(NUMBER, plain, tidy(value))
@@ -46,7 +44,7 @@ def _settled(value: Any, info: ValidationInfo) -> Any:
 LimitText = Annotated[str, BeforeValidator(_settled, str | float)]
 
 
-def _characteristic_limit(value: Any, info: ValidationInfo) -> Any:
+def _characteristic_limit(value: object, info: ValidationInfo) -> object:
     if value == {}:
         raise InputError("it is empty. Give an upper limit, or lower and upper.")
     return _settled(value if isinstance(value, dict) else {"upper": value}, info)

@@ -69,7 +69,9 @@ def _section(value: float, number_format: str) -> str:
     """The part of a format that shows this value, by its sign or by a condition such as [>=1000]."""
     sections = number_format.split(";")
     if not _CONDITION.search(number_format):
-        place = 0 if value > 0 else 1 if value < 0 else 2
+        place = 0 if value > 0 else 1  # a format's parts are for positive numbers, negative ones and zero
+        if value == 0:
+            place = 2
         return sections[0] if place >= len(sections) or sections[place] else ""
     for section in sections:
         condition = _CONDITION.search(section)

@@ -8,8 +8,9 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import IO, Any
+from typing import IO
 
+from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.reader.excel import ExcelReader
 
 from metrocal import limits
@@ -82,13 +83,13 @@ def _opened(data: bytes, *, values: bool) -> ExcelReader:
     return reader
 
 
-def _rows(reader: ExcelReader, name: str, outline: _Outline) -> Iterator[tuple[Any, ...]]:
+def _rows(reader: ExcelReader, name: str, outline: _Outline) -> Iterator[tuple[ReadOnlyCell, ...]]:
     sheet = reader.wb[name]
     sheet.reset_dimensions()  # some programs state them wrongly
     return iter(sheet.iter_rows(max_row=outline.last_row or None))
 
 
-def _cell(cell: Any, formula: Any) -> Cell:
+def _cell(cell: ReadOnlyCell, formula: ReadOnlyCell) -> Cell:
     value = cell.value
     if value is None:
         is_empty_text = cell.data_type in ("s", "str", "inlineStr")

@@ -43,7 +43,9 @@ class PointDrift:
 
 
 def _days(found: float | None) -> str:
-    return "" if found is None else f"{math.floor(found)}" if math.isfinite(found) else "not in sight"
+    if found is None:
+        return ""
+    return str(math.floor(found)) if math.isfinite(found) else "not in sight"
 
 
 def _plain(days: float | None) -> float | None:
@@ -84,7 +86,7 @@ class Drift(Reported):
             if self.interval > 2 * max(step.days for point in self.points for step in point.track.steps):
                 yield "That is over twice the longest interval so far, and assumes a steady drift."
 
-    def _report(self) -> Report:
+    def report(self) -> Report:
         item, rows = self.records[-1].item, []
         for point in self.points:
             track, U = point.track, point.track.point.U

@@ -1,9 +1,9 @@
 """One published figure, beside what this copy of metrocal makes of it."""
 
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from metrocal.units.measure import nominal
+from metrocal.units.measure import QuantityLike, nominal
 
 
 class Figure(NamedTuple):
@@ -11,7 +11,7 @@ class Figure(NamedTuple):
 
     name: str
     expected: str
-    obtained: Any
+    obtained: QuantityLike
     tolerance: float | None = None
 
     @property

@@ -1,22 +1,22 @@
 """Worked examples of uncertainty, fitting and conformity."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
 from metrocal.conformity.check import check
 from metrocal.conformity.risk import acceptance_limits, global_risk
-from metrocal.curves.curve import fit
+from metrocal.curves.curve import Curve, fit
 from metrocal.gum.inputs import arcsine, normal, quantity, rectangular
 from metrocal.gum.montecarlo import monte_carlo
 from metrocal.gum.observations import observed, observed_together, pooled
 from metrocal.gum.result import evaluate
 from metrocal.issuing.validation.figure import Figure
+from metrocal.units.quantity import Quantity
 from metrocal.units.rounding import to_place
 
 
-def _u(value: Any) -> float:
+def _u(value: Quantity) -> float:
     return value.magnitude.std_dev
 
 
@@ -98,7 +98,7 @@ def _calliper() -> Iterator[Figure]:
     yield Figure("k", "1.83", result.k)
 
 
-def _line(curve: Any, *expected: str) -> Iterator[Figure]:
+def _line(curve: Curve, *expected: str) -> Iterator[Figure]:
     a, b = curve.parameters.values()
     names, obtained = (
         ("a", "u(a)", "b", "u(b)", "cov(a, b)", "χ²"),

@@ -90,7 +90,9 @@ def compare(
     method: Callable[[], str | None] = lambda: None,
     finish: Callable[[Result, Errors], Result] = lambda result, errors: result,
 ) -> Results:
-    """`method` gives that of the repeatability, and `finish` adds to each result what its procedure states too."""
+    """`method` gives that of the repeatability,
+    and `finish` adds to each result what its procedure states too.
+    """
     section = display.section
     every = errors_of(display, is_relative, pressure)
     series = grouped(sorted(every, key=_in_order), lambda errors: (errors.point.stage, errors.point.group))

@@ -12,7 +12,9 @@ from metrocal.units.unit import Unit, convert
 
 @dataclass(frozen=True)
 class Display:
-    """The values are in `unit`. `to_value` is a sensor's nominal curve, and `slope` its value per signal there."""
+    """The values are in `unit`. `to_value` is a sensor's nominal curve,
+    and `slope` its value per signal there.
+    """
 
     section: Section
     unit: Unit

@@ -114,7 +114,7 @@ class _Lines:
         reference = sum(point.speed for point in band) / len(band)
         speed, signal = value_of(reference), float(np.mean([point.signal for point in band]))
         slope, error = (
-            float(curve.form.tangent(np.float64(signal), curve.c).slope),
+            float(curve.form.tangent(np.asarray(signal), curve.c).slope),
             speed * float(errors.mean()),
         )
         number = slope * self._of_the_signal(band) + self._scatter(band, errors, speed, slope)

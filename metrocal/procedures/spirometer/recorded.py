@@ -47,7 +47,9 @@ class Recorded:
         return volts
 
     def _flow(self, stroke: Movement, curve: Fitted | None = None) -> float:
-        """The mean one. A signal that is far from linear tells the time of the volume only through its curve."""
+        """The mean one. A signal that is far from linear tells the time of the volume only through
+        its curve.
+        """
         flows = self.wire.flows(self._volts(stroke, self.wire)) if self.wire else None
         if curve and getattr(curve.form, "is_of_the_root", False):
             flows = self.recording.flows(stroke, curve)

@@ -48,7 +48,7 @@ def _error(sample: _Sample, by: CurveCalibration) -> Number:
     terms = by.signal_terms(sample.signal, reading.indication)
     if reading.u:
         terms += type_a(0.0, reading.u, curve.x_unit.difference, None, pool_of(reading.dof))
-    value, slope, _ = curve.form.tangent(np.float64(sample.signal), curve.c)
+    value, slope, _ = curve.form.tangent(np.asarray(sample.signal), curve.c)
     true = section.reference(reading.reference, section.comparison.read_unit, reading.use)
     if reading.u_reference:
         true += Input(0.0, reading.u_reference, curve.y_unit.difference)

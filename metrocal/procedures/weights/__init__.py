@@ -1,4 +1,6 @@
-"""The conventional mass of weights, by comparison with others of their nominal value (OIML R 111-1, annex C)."""
+"""The conventional mass of weights, by comparison with others of their nominal value (OIML R
+111-1, annex C).
+"""
 
 import math
 from collections.abc import Iterator, Sequence
