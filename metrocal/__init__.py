@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from metrocal.conformity.check import check
     from metrocal.conformity.risk import acceptance_limits, global_risk, normalised_error
     from metrocal.curves.ageing import calibration_interval
-    from metrocal.curves.comparison import compare
     from metrocal.curves.curve import Curve, fit, load_curve
+    from metrocal.curves.model_scores import compare
     from metrocal.curves.sensors import sensor_curve
     from metrocal.errors import FitError, InputError, MetrocalError, SetupError
     from metrocal.files.table import Table, read_table
@@ -84,7 +84,7 @@ _MODULES = {
     "gum.saving": "load save",
     "gum.montecarlo": "MonteCarloResult monte_carlo",
     "curves.curve": "Curve fit load_curve",
-    "curves.comparison": "compare",
+    "curves.model_scores": "compare",
     "curves.sensors": "sensor_curve",
     "gum.properties": "air_density air_viscosity water_density",
     "flow.overheat": "correct_for_temperature",

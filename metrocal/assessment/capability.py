@@ -1,6 +1,6 @@
 """The laboratory's calibration and measurement capability (CMC), below which no U is stated (ILAC-P14)."""
 
-from metrocal.bench.results import Result
+from metrocal.bench.results import PointResult
 from metrocal.bench.section import Section
 from metrocal.bench.sizes import Scale, Sizes
 from metrocal.files.job import Capability
@@ -37,7 +37,7 @@ def _distance(capability: Capability, place: Measure) -> float | None:
 
 
 def _holding(
-    capabilities: list[Capability], result: Result, at: float, unit: Unit
+    capabilities: list[Capability], result: PointResult, at: float, unit: Unit
 ) -> tuple[list[Capability], bool]:
     """Those whose range holds the point, or else just misses it; and whether it is truly within them."""
     places = [Measure(at, unit), *filter(None, [result.flow])]
@@ -51,7 +51,7 @@ def _holding(
     return [], False
 
 
-def capability_at(result: Result, section: Section) -> float | None:
+def capability_at(result: PointResult, section: Section) -> float | None:
     """The CMC at a point: the least of those whose range holds it."""
     if not section.capabilities:
         return None

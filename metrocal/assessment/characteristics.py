@@ -8,7 +8,7 @@ from metrocal import record
 from metrocal.assessment.capability import RAISED
 from metrocal.assessment.judging import Bounds, applied_at, decided, judgement_of
 from metrocal.assessment.stating import EXACT, Uncertainty, amount, uncertainty_of
-from metrocal.bench.results import Characteristic, Figure, Result
+from metrocal.bench.results import Characteristic, Figure, PointResult
 from metrocal.bench.section import Limit, Section
 from metrocal.bench.sizes import Scale
 from metrocal.conformity.decision import VERDICTS, Decision
@@ -68,7 +68,7 @@ def _bounds(found: Characteristic, figure: Figure, limit: Limit, item: Scale) ->
 
 
 def _stated(
-    figure: Figure, found: Characteristic, points: Mapping[Result, record.Point], section: Section
+    figure: Figure, found: Characteristic, points: Mapping[PointResult, record.Point], section: Section
 ) -> _Stated:
     uncertainty = uncertainty_of(figure, found.unit, points, section)
     if found.is_error_span:
@@ -99,7 +99,7 @@ def _deciding(
 
 
 def state_characteristic(
-    found: Characteristic, points: Mapping[Result, record.Point], section: Section
+    found: Characteristic, points: Mapping[PointResult, record.Point], section: Section
 ) -> record.Characteristic:
     every = [_stated(figure, found, points, section) for figure in found.measured or (found.figure,)]
     if found.is_error_span:

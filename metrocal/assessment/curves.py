@@ -9,7 +9,7 @@ import numpy as np
 
 from metrocal import record
 from metrocal.assessment.stating import state_point
-from metrocal.bench.results import FittedCurve, Result
+from metrocal.bench.results import FittedCurve, PointResult
 from metrocal.bench.section import Section
 from metrocal.curves.certified import CertifiedPoint, certified_by
 from metrocal.curves.digits import covariance_digits, parameter_digits
@@ -28,7 +28,11 @@ def _stored(curve: Fitted, points: Sequence[record.Point], identity: Sequence[st
 
 
 def state_curve(
-    found: FittedCurve, name: str, section: Section, stated: Mapping[Result, record.Point], number: str | None
+    found: FittedCurve,
+    name: str,
+    section: Section,
+    stated: Mapping[PointResult, record.Point],
+    number: str | None,
 ) -> record.Curve:
     """`stated` are the section's points, and `number` is the certificate's."""
     curve, stands_beside = found.fitted, any(result not in stated for result in found.points)

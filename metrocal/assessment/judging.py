@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from metrocal import record
 from metrocal.assessment.stating import Uncertainty, finite, uncertainty_of_point
-from metrocal.bench.results import Result, Single
+from metrocal.bench.results import PointResult, Single
 from metrocal.bench.section import Limit
 from metrocal.bench.sizes import Scale
 from metrocal.conformity.decision import Decision, Rule, decide, worst
@@ -55,7 +55,7 @@ def _is_on_the_signal(applied: Applied, unit: Unit, signal_unit: Unit) -> bool:
     )
 
 
-def applied_at(result: Result | None, limit: Limit) -> Applied:
+def applied_at(result: PointResult | None, limit: Limit) -> Applied:
     """The tolerance, with the sensitivity of a sensor at this point."""
     if result is None or result.signal is None or not result.sensitivity:
         return limit.applied
@@ -64,7 +64,7 @@ def applied_at(result: Result | None, limit: Limit) -> Applied:
     )
 
 
-def _bounds(result: Result, reference: float, limit: Limit, single: Single | None = None) -> Bounds:
+def _bounds(result: PointResult, reference: float, limit: Limit, single: Single | None = None) -> Bounds:
     """The limits on the error, in the point's zone. A reading that strayed into a stricter one is held to
     that.
     """
@@ -89,7 +89,7 @@ def _bounds(result: Result, reference: float, limit: Limit, single: Single | Non
 
 
 def _decision(
-    result: Result, point: record.Point, limit: Limit, single: Single | None = None
+    result: PointResult, point: record.Point, limit: Limit, single: Single | None = None
 ) -> tuple[Decision, Bounds]:
     """On the mean error of a point, or on one of its readings."""
     reference, error = (
@@ -101,7 +101,7 @@ def _decision(
     return decided(error, uncertainty_of_point(point, factor), bounds, limit.rule, size), bounds
 
 
-def judge_point(result: Result, point: record.Point, limit: Limit) -> record.Point:
+def judge_point(result: PointResult, point: record.Point, limit: Limit) -> record.Point:
     """The point with its verdict, which is the worst of its mean's and its readings'."""
     judgement, readings = judgement_of(*_decision(result, point, limit)), []
     verdict, reason = judgement.verdict or "pass", judgement.reason

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from metrocal import record
 from metrocal.assessment.adjustment import is_measured_again
-from metrocal.bench.results import Results
+from metrocal.bench.results import SectionResults
 from metrocal.bench.section import Limit, Section
 from metrocal.errors import InputError, nearest
 from metrocal.files.fields import Interval
@@ -16,7 +16,7 @@ from metrocal.units.printing import show
 _LIKE_LOAD = 0.5  # a test at less than this share of the load at which it failed does not clear it
 
 
-def place_of(point: record.Point) -> str:
+def where_it_lies(point: record.Point) -> str:
     """Where a point lies, as a user would name it."""
     at = point.nominal if point.nominal is not None else point.reference or 0.0
     if point.flow and point.relative_error is not None:
@@ -40,7 +40,7 @@ class Assessed:
 
     section: Section
     limit: Limit
-    results: Results
+    results: SectionResults
     points: Mapping[int, record.Point]
     characteristics: Mapping[str, record.Characteristic]
 
@@ -78,17 +78,17 @@ class Assessed:
         for point in befores:
             if point.verdict and not is_measured_again(point, befores, afters, self.results.same_flow):
                 if point.verdict != "pass":
-                    raise self._no_verdict(f"the point at {place_of(point)}{_series(point)}")
+                    raise self._no_verdict(f"the point at {where_it_lies(point)}{_series(point)}")
                 text = Message(
-                    "The point at {point:n} was not measured after the adjustment.", point=place_of(point)
+                    "The point at {point:n} was not measured after the adjustment.", point=where_it_lies(point)
                 )
-                yield self._not_assessed(f"the error at {place_of(point)}{_series(point)}", text)
+                yield self._not_assessed(f"the error at {where_it_lies(point)}{_series(point)}", text)
 
     def _of_errors(self) -> Iterator[record.Requirement]:
         for index, point in self.points.items():
             if self.is_as_left(point) and point.error is not None:
                 yield record.Requirement(
-                    what=f"the error at {place_of(point)}{_series(point)}",
+                    what=f"the error at {where_it_lies(point)}{_series(point)}",
                     section=self.section.index,
                     status=point.verdict or "not-assessed",
                     point=index,

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from metrocal import limits, record
 from metrocal.assessment.capability import RAISED, capability_at
-from metrocal.bench.results import Beside, Equation, Figure, Result
+from metrocal.bench.results import Beside, BudgetListing, Figure, PointResult
 from metrocal.bench.section import Section
 from metrocal.errors import InputError
 from metrocal.gum.coverage import coverage_factor
-from metrocal.gum.propagation import Coverage, Estimate, Row, propagate
+from metrocal.gum.propagation import Contribution, Coverage, Estimate, propagate
 from metrocal.gum.uncertain import Number, value_of
 from metrocal.messages import Message
 from metrocal.units.measure import Measure
@@ -64,7 +64,7 @@ class Uncertainty:
 EXACT = Uncertainty(0.0, math.inf, 0.0, 0.0)
 
 
-def _listed(estimate: Estimate, equation: Equation) -> Estimate:
+def _listed(estimate: Estimate, equation: BudgetListing) -> Estimate:
     """The rows in the order of the equation's inputs, each with its input's whole value."""
     rows = []
     for row in estimate.rows:
@@ -84,7 +84,7 @@ def _by_trials(number: Number, first: Estimate, settings: record.MonteCarlo) -> 
     below, above = trial.low.magnitude - first.value, trial.high.magnitude - first.value
     estimate = first
     if any(warning.code == "nonlinear" for warning in first.warnings) and trial.u.magnitude > first.u:
-        row = Row(Message("Beyond first order (Monte Carlo)"), trial.u.magnitude**2 - first.u**2)
+        row = Contribution(Message("Beyond first order (Monte Carlo)"), trial.u.magnitude**2 - first.u**2)
         estimate = replace(first, u=trial.u.magnitude, rows=(*first.rows, row))
     warnings = [each for each in (*first.warnings, *trial.warnings) if each.code not in _OF_FIRST_ORDER]
     k = max(abs(below), abs(above)) / estimate.u if estimate.u else first.k
@@ -93,11 +93,11 @@ def _by_trials(number: Number, first: Estimate, settings: record.MonteCarlo) -> 
 
 def _raised(estimate: Estimate, floor: float) -> Estimate:
     u = floor / estimate.k
-    row = Row(Message("Raised to the laboratory's capability (CMC)"), u**2 - estimate.u**2)
+    row = Contribution(Message("Raised to the laboratory's capability (CMC)"), u**2 - estimate.u**2)
     return replace(estimate, u=u, rows=(*estimate.rows, row))
 
 
-def _readings(result: Result) -> tuple[record.Reading, ...]:
+def _readings(result: PointResult) -> tuple[record.Reading, ...]:
     return tuple(
         record.Reading(
             row=each.row,
@@ -117,7 +117,7 @@ def _beside(found: Beside, expanded: float) -> record.Beside:
     return record.Beside(value=found.value, unit=str(found.unit), U=own)
 
 
-def state_point(result: Result, section: Section) -> record.Point:
+def state_point(result: PointResult, section: Section) -> record.Point:
     interval, equation = section.interval, result.equation
     section.ledger.reach(result.number)
     unit = result.unit if result.error is None or equation else result.unit.difference
@@ -187,7 +187,7 @@ def state_point(result: Result, section: Section) -> record.Point:
     )
 
 
-def state_points(results: tuple[Result, ...], section: Section) -> dict[Result, record.Point]:
+def state_points(results: tuple[PointResult, ...], section: Section) -> dict[PointResult, record.Point]:
     if settings := section.interval.monte_carlo:
         with section.at("monte_carlo"):
             trials = settings.trials * len(results)
@@ -202,7 +202,7 @@ def uncertainty_of_point(point: record.Point, factor: float = 1.0) -> Uncertaint
 
 
 def uncertainty_of(
-    figure: Figure, unit: Unit, points: Mapping[Result, record.Point], section: Section
+    figure: Figure, unit: Unit, points: Mapping[PointResult, record.Point], section: Section
 ) -> Uncertainty:
     """A characteristic's. Its k is Student's, since a rule for dominant terms is about the points' budgets."""
     point = None if figure.point is None else points[figure.point]

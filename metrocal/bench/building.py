@@ -9,14 +9,14 @@ from functools import reduce
 from metrocal import record
 from metrocal.bench.comparison import read_comparison
 from metrocal.bench.earlier_curves import earlier_curve
-from metrocal.bench.forms import Needs, place_of
-from metrocal.bench.ledger import Ledger, tables_in
+from metrocal.bench.ledger import Ledger, keys_within
 from metrocal.bench.likely_units import units_in
 from metrocal.bench.measures import Measures
+from metrocal.bench.needs import Needs, place_of
 from metrocal.bench.reader import Reader
 from metrocal.bench.readings import Comparison
 from metrocal.bench.rows import read_rows
-from metrocal.bench.section import Bench, Effect, Interval, Section
+from metrocal.bench.section import Bench, CoverageChoice, Effect, Section
 from metrocal.bench.sheet import Context, Sheet
 from metrocal.bench.site import Site
 from metrocal.bench.sizes import Scale, StatedError
@@ -59,10 +59,10 @@ def in_section(title: str | None) -> Iterator[None]:
         raise type(error)(f"{error} (In the section {quoted(title)}.)") from None
 
 
-def _interval(job: schema.Job, site: Site) -> Interval:
+def _interval(job: schema.Job, site: Site) -> CoverageChoice:
     """The coverage, which an equation's budget may state in place of the job."""
     rule, p, k = job.coverage, job.p, job.k
-    for place, table in tables_in(job):
+    for place, table in keys_within(job):
         if isinstance(table, Model):
             stated = {key for key in ("p", "k", "coverage") if key in table.model_fields_set}
             if twice := stated & job.model_fields_set:
@@ -73,11 +73,11 @@ def _interval(job: schema.Job, site: Site) -> Interval:
         next((key for key in ("k", "coverage", "p") if key in job.model_fields_set), "budget")
     ).naming():
         if job.monte_carlo is None and rule != "monte-carlo":
-            return Interval(Coverage(rule or "t", p, k))
+            return CoverageChoice(Coverage(rule or "t", p, k))
         if k is not None or rule not in (None, "monte-carlo"):
             raise InputError("Monte Carlo gives the interval, and so does k or a coverage rule. Keep one.")
         settings = job.monte_carlo or schema.MonteCarlo()
-        return Interval(Coverage(p=p), record.MonteCarlo(trials=settings.trials, seed=settings.seed))
+        return CoverageChoice(Coverage(p=p), record.MonteCarlo(trials=settings.trials, seed=settings.seed))
 
 
 def _effects(job: schema.Job, site: Site, ledger: Ledger) -> tuple[Effect, ...]:
@@ -165,7 +165,7 @@ class _Builder:
     def section(self, index: int, loaded: LoadedSection) -> Section:
         job, ledger, site = loaded.job, self.ledger, Site(loaded.document, self.sources)
         left_out = _left_out(loaded)
-        inputs = [table for _, table in tables_in(job) if isinstance(table, InputEntry)]
+        inputs = [table for _, table in keys_within(job) if isinstance(table, InputEntry)]
         named = {vars(entry)["standard"] for entry in inputs}  # looked at, without counting as read
         ledger.watch(job, site, loaded.displaced, [("standards", number) for number in left_out])
         heading = job.sections[0] if job.sections else None

@@ -35,7 +35,7 @@ class Value:
 
 
 @dataclass(frozen=True)
-class Axis:
+class Abscissa:
     """The quantity along which points lie. `step` is the item's resolution and `span` its range, if known."""
 
     unit: Unit
@@ -94,7 +94,7 @@ def _is_one_cycle(cluster: Sequence[Value]) -> bool:
     return len(ways) == 2 and {"rising"} in ways and {"falling"} in ways
 
 
-def _judge(values: Sequence[Value], axis: Axis, usual: float) -> Accepts:
+def _judge(values: Sequence[Value], axis: Abscissa, usual: float) -> Accepts:
     """`usual` is the number of readings that a point of this table has."""
     cycles = Counter(cycle for each in values for _, cycle in each.slots)
     cycles_recur = len(cycles) <= _size(values) / 2 + 0.5
@@ -145,7 +145,7 @@ def _seem_measured(sets: NDArray[np.float64]) -> bool:
     return bool((is_narrow | is_about_zero).all()) and not (sets % 1 == 0).all()
 
 
-def clusters(values: Sequence[Value], axis: Axis) -> list[list[float]]:
+def clusters(values: Sequence[Value], axis: Abscissa) -> list[list[float]]:
     """The distinct values, in ascending sets that each make one point."""
     ordered = sorted(values, key=lambda each: each.value)
     if even := _in_equal_sets(ordered):
@@ -154,7 +154,7 @@ def clusters(values: Sequence[Value], axis: Axis) -> list[list[float]]:
     return [[each.value for each in cluster] for cluster in _split(ordered, _judge(ordered, axis, usual))]
 
 
-def look_alike(values: Sequence[float], axis: Axis) -> bool:
+def look_alike(values: Sequence[float], axis: Abscissa) -> bool:
     """Whether some of these values, which were kept apart, may have been meant as one."""
     ordered = [Value(value, ()) for value in sorted(values)]
 

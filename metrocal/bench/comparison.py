@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metrocal import limits
-from metrocal.bench.clusters import LOOSE, Axis
+from metrocal.bench.clusters import LOOSE, Abscissa
 from metrocal.bench.column_units import units_of
 from metrocal.bench.doubts import (
     goes_up_and_down,
@@ -16,9 +16,9 @@ from metrocal.bench.doubts import (
     refuse_unread_readings,
     refuse_unread_scatter,
 )
-from metrocal.bench.forms import Compared
 from metrocal.bench.loads import take_loads
 from metrocal.bench.measures import Measures
+from metrocal.bench.needs import Compared
 from metrocal.bench.observing import STATISTIC_ROLES, Observed, observe
 from metrocal.bench.points import Group, Rules, make_groups, may_be_repeats, zero_among
 from metrocal.bench.ranges import other_ranges
@@ -107,10 +107,10 @@ def _rules(
     of_totals = flow_unit is not None and _is_total(shown, flow_unit)
     return Rules(
         source=sheet.cells.source,
-        axis=Axis(read, step, item.span(read)),
+        axis=Abscissa(read, step, item.span(read)),
         to_reference=(lambda value: convert(value, shown, read)) if form.direct and converts else None,
         is_direct=form.direct,
-        flow_axis=None if flow_unit is None else Axis(flow_unit, share=LOOSE),
+        flow_axis=None if flow_unit is None else Abscissa(flow_unit, share=LOOSE),
         item_was_set=was_set == "indication",
         is_paired=len(arrangement.references) > 1 and was_set != "indication",
         by_runs=of_totals and form.relative,

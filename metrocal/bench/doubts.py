@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from metrocal.bench.forms import Compared
 from metrocal.bench.marks import kinds_in, speaks_of_a_series
+from metrocal.bench.needs import Compared
 from metrocal.bench.observing import Observed
 from metrocal.bench.readings import Point, Reading, grouped
 from metrocal.bench.roles import AMBIENT, BOUNDS, CHANGES, DERIVED, SCATTER, TARE, TRUE_VALUE

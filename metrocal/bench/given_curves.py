@@ -10,7 +10,7 @@ from metrocal.curves.sensors import given_curve
 from metrocal.errors import InputError, located
 from metrocal.files import job as schema
 from metrocal.files.budget import correlate
-from metrocal.files.calibration import Calibration, Detail, Series
+from metrocal.files.calibration import Calibration, CertifiedSeries, Detail
 from metrocal.gum.coverage import implied_dof
 
 _STEPS = 41  # at which a U that follows the temperature is tabulated
@@ -18,7 +18,7 @@ _STEPS = 41  # at which a U that follows the temperature is tabulated
 
 def series_of_curve(
     given: schema.Standard, stated: schema.GivenCurve, sizes: Sizes, *, is_earlier: bool = False
-) -> Series:
+) -> CertifiedSeries:
     """An earlier certificate gives only the drift, so it needs no uncertainty."""
     with sizes.site.at("curve").naming():
         coefficients = {}
@@ -36,4 +36,4 @@ def series_of_curve(
     dof = given.dof or (math.inf if given.k is None else implied_dof(given.k))
     none, details = np.zeros(_STEPS), (Detail(given.k or 2.0),) * _STEPS
     table = Calibration(curve.y_unit, at, none, np.array(u), none, np.full(_STEPS, dof), curve=curve)
-    return Series("curve", table._replace(details=details))
+    return CertifiedSeries("curve", table._replace(details=details))

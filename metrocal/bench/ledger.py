@@ -26,16 +26,16 @@ _PRINTED = (
 )
 
 
-def tables_in(keys: Keys, place: Place = ()) -> Iterator[tuple[Place, Keys]]:
+def keys_within(keys: Keys, place: Place = ()) -> Iterator[tuple[Place, Keys]]:
     """This table of a job and every one within it, each with its place. It counts as reading no key."""
     yield place, keys
     for name, value in vars(keys).items():
         if isinstance(value, Keys):
-            yield from tables_in(value, (*place, name))
+            yield from keys_within(value, (*place, name))
         elif isinstance(value, list | dict):
             for step, inner in value.items() if isinstance(value, dict) else enumerate(value):
                 if isinstance(inner, Keys):
-                    yield from tables_in(inner, (*place, name, step))
+                    yield from keys_within(inner, (*place, name, step))
 
 
 def _is_within(place: Place, others: Iterable[Place]) -> bool:
@@ -96,7 +96,7 @@ class Ledger:
         take, and `idle` the tables that it only lists.
         """
         self._displaced += displaced
-        for place, table in tables_in(job):
+        for place, table in keys_within(job):
             stated, reads = sorted(table.model_fields_set), table.watch()
             if not _is_within(place, idle):
                 self._keys += [_Key(name, reads, site.at(*place, name).written) for name in stated]

@@ -5,7 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 from metrocal.bench.roles import DERIVED, GROUP_NAME, NAMES, QUANTITY_NAMES, WORDS
-from metrocal.files.header import Heading
+from metrocal.files.header import ColumnHeading
 from metrocal.files.names import fold
 from metrocal.record import Stage
 
@@ -85,7 +85,7 @@ def names_a_cycle(name: str) -> bool:
     return bool(re.fullmatch(_CYCLE_NAME, name) or marks_of(name))
 
 
-def meant_name(heading: Heading) -> str:
+def meant_name(heading: ColumnHeading) -> str:
     """A column's folded name, with whatever the heading over it adds to its meaning."""
     name, above = fold(heading.name), fold(heading.above)
     own = marks_of(name)

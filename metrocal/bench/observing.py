@@ -9,9 +9,9 @@ from typing import TypeVar
 import numpy as np
 
 from metrocal import limits
-from metrocal.bench.forms import Compared
 from metrocal.bench.loads import names_in
 from metrocal.bench.marks import Marks, marks_of, names_a_cycle, speaks_of_a_series
+from metrocal.bench.needs import Compared
 from metrocal.bench.readings import Reading
 from metrocal.bench.roles import ANSWERS, CHANGES
 from metrocal.bench.series import Arrangement, Pair

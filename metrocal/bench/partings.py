@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metrocal.bench.forms import Field
 from metrocal.bench.marks import kinds_in, marks_from, split_group
+from metrocal.bench.needs import Field
 from metrocal.bench.roles import CHANGES, WORDS
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import values_of
@@ -88,7 +88,7 @@ def parted_columns(sheet: Sheet, field: Field) -> dict[Part, list[int]]:
     return parts
 
 
-def stacked(values: Floats, widths: Sequence[int]) -> Floats:
+def one_below_another(values: Floats, widths: Sequence[int]) -> Floats:
     """The parts' columns, which stand side by side in `values`, one part below another."""
     blocks = np.split(values.reshape(len(values), -1), np.cumsum(widths)[:-1], axis=1)
     padded = [

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from metrocal.bench.clusters import LOOSE, Axis, Value, clusters, look_alike
+from metrocal.bench.clusters import LOOSE, Abscissa, Value, clusters, look_alike
 from metrocal.bench.readings import Reading, grouped, mean_of
 from metrocal.errors import InputError, quoted
 from metrocal.units.printing import show
@@ -25,17 +25,17 @@ class Rules:
     """
 
     source: str
-    axis: Axis
+    axis: Abscissa
     to_reference: Callable[[float], float] | None
     is_direct: bool
-    flow_axis: Axis | None = None
+    flow_axis: Abscissa | None = None
     item_was_set: bool = False
     is_paired: bool = False
     by_runs: bool = False
     of_totals: bool = False
 
 
-def _clustered(readings: Group, value: Callable[[Reading], float], axis: Axis) -> list[Group]:
+def _clustered(readings: Group, value: Callable[[Reading], float], axis: Abscissa) -> list[Group]:
     at = grouped(readings, value)
     values = [Value(key, tuple((r.direction, r.cycle) for r in own)) for key, own in at.items()]
     return [[reading for key in cluster for reading in at[key]] for cluster in clusters(values, axis)]
@@ -58,7 +58,7 @@ def _gaps_to_others(groups: Sequence[Group]) -> list[float]:
     return gaps
 
 
-def are_near(first: float, second: float, gap: float, axis: Axis) -> bool:
+def are_near(first: float, second: float, gap: float, axis: Abscissa) -> bool:
     """Whether two values can be of one point, where a name or a nominal value says that they are."""
     width, size, room = abs(first - second), max(abs(first), abs(second)), axis.room(gap)
     if is_temperature(axis.unit):
@@ -70,7 +70,7 @@ def are_near(first: float, second: float, gap: float, axis: Axis) -> bool:
     return width <= LOOSE * size or at_zero or (width <= _NEAR * size and width <= _NEAR * room)
 
 
-def _unlike(groups: Sequence[Group], axis: Axis) -> tuple[Reading, Reading] | None:
+def _unlike(groups: Sequence[Group], axis: Abscissa) -> tuple[Reading, Reading] | None:
     """Two readings of one group whose references are not alike."""
     for group, gap in zip(groups, _gaps_to_others(groups), strict=True):
         low, high = (pick(group, key=lambda reading: reading.reference) for pick in (min, max))
@@ -225,7 +225,7 @@ def may_be_repeats(groups: Sequence[Group], rules: Rules, by_label: bool) -> boo
     return look_alike(means, rules.axis)
 
 
-def zero_among(groups: Sequence[Group], nominals: Sequence[float | None], axis: Axis) -> set[int]:
+def zero_among(groups: Sequence[Group], nominals: Sequence[float | None], axis: Abscissa) -> set[int]:
     """The places of the points at zero, where a shift over a cycle is a zero deviation."""
     if is_temperature(axis.unit):
         return set()

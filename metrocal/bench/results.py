@@ -26,7 +26,7 @@ class Single:
 
 
 @dataclass(frozen=True)
-class Equation:
+class BudgetListing:
     """How the budget of a user's equation is worked out and listed.
 
     `names` has the name of each variable, `inputs` the names in their order, and `values` what to show for
@@ -50,7 +50,7 @@ class Beside:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class PointResult:
     """One point. `number` has the uncertainty of its error, or of its value where it has no reference."""
 
     number: Number
@@ -77,7 +77,7 @@ class Result:
     falling_error: float | None = None
     hysteresis: float | None = None
     repeatability: float | None = None
-    equation: Equation | None = None
+    equation: BudgetListing | None = None
     beside: Mapping[str, Beside] = field(default_factory=dict)
 
     @property
@@ -99,7 +99,7 @@ class Figure:
 
     value: float
     number: Number | None = None
-    point: Result | None = None
+    point: PointResult | None = None
     factor: float = 1.0
 
 
@@ -132,7 +132,7 @@ class Characteristic:
     at: Measure | None = None
     label: str | None = None  # tells it from others of its kind in one series
     within_mpe: Figure | None = None
-    of_point: Result | None = None
+    of_point: PointResult | None = None
     is_advice: bool = False
     is_a_floor: bool = False
     by_own_curve: bool = False
@@ -144,7 +144,7 @@ class FittedCurve:
 
     name: str
     fitted: Fitted
-    points: tuple[Result, ...] = ()
+    points: tuple[PointResult, ...] = ()
     group: str | None = None
     direction: str | None = None
     notes: tuple[Notice, ...] = ()
@@ -152,7 +152,7 @@ class FittedCurve:
 
 
 @dataclass(frozen=True)
-class Results:
+class SectionResults:
     """`untested` names what a tolerance on the errors would also cover, and was not measured. `in_part`
     names the characteristics that could be worked out at only some of the points that were meant to give them.
 
@@ -160,7 +160,7 @@ class Results:
     names the nominal curve that they are against. `is_adjusted` says that the item was, before any result.
     """
 
-    points: tuple[Result, ...]
+    points: tuple[PointResult, ...]
     characteristics: tuple[Characteristic, ...] = ()
     curves: tuple[FittedCurve, ...] = ()
     equation: str | None = None

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from metrocal import limits
 from metrocal.bench.column_units import apply_unit_columns, unit_of_series
-from metrocal.bench.forms import Field, Listed
+from metrocal.bench.needs import Field, Listed
 from metrocal.bench.observing import stage_of
-from metrocal.bench.partings import Part, counts_rows, parted_columns, stacked
+from metrocal.bench.partings import Part, counts_rows, one_below_another, parted_columns
 from metrocal.bench.reader import Reader
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import name_summaries, without_summaries
@@ -131,7 +131,7 @@ def _one_below_another(rows: Rows, form: Listed, parts: Mapping[Part, Sequence[i
     for field in (field for field in form.fields if field.role in rows.quantities):
         values, unit = rows.quantities[field.role]
         if field.may_be_parted:
-            values = stacked(values, [len(own) for own in parts.values()])
+            values = one_below_another(values, [len(own) for own in parts.values()])
         elif field.may_be_empty:
             raise InputError(
                 f"{rows.source}: its column of the {field.role} cannot be of every channel and stage. Give "

@@ -13,7 +13,7 @@ from metrocal.bench.readings import Comparison, Reading, grouped, mean_of
 from metrocal.bench.rows import Rows
 from metrocal.bench.site import Site
 from metrocal.bench.sizes import Scale, Sizes, StatedError
-from metrocal.bench.standards import Standard, Use, named, true_value, unit_through
+from metrocal.bench.standards import Standard, Use, standard_named, true_value, unit_through
 from metrocal.conformity.decision import Rule
 from metrocal.conformity.tolerance import Applied
 from metrocal.errors import InputError, quoted
@@ -58,7 +58,7 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Interval:
+class CoverageChoice:
     """How a section's U is found. With `monte_carlo`, `coverage` gives only the probability."""
 
     coverage: Coverage
@@ -76,7 +76,7 @@ class Section:
     capabilities: Sequence[schema.Capability]
     standards: tuple[Standard, ...]
     own_effects: tuple[Effect, ...]
-    interval: Interval
+    interval: CoverageChoice
     limit: Limit | None
     compared: Comparison | None
     sets: Measures | None
@@ -187,7 +187,7 @@ class Section:
         if name is None:
             return self.reading("reference")
         with self.at("standards"):
-            return [named(self.reading("reference"), name)]
+            return [standard_named(self.reading("reference"), name)]
 
     def reference(self, reading: float, unit: Unit, use: Use = _ANY_USE) -> Number:
         """The reference value, in `value_unit`, where the standards read `reading`.
@@ -212,7 +212,7 @@ class Section:
 
     def measured(self, reading: Measure, standard: str) -> Measure:
         """The true value of an input that this standard read."""
-        used = [named(self.standards, standard)]
+        used = [standard_named(self.standards, standard)]
         return Measure(
             true_value(used, reading.magnitude, reading.unit, _ANY_USE), unit_through(used, reading.unit)
         )

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from metrocal.bench.forms import Compared
 from metrocal.bench.marks import Marks, kinds_in, marks_from, marks_of, names_a_cycle, split_group
+from metrocal.bench.needs import Compared
 from metrocal.bench.readings import grouped
 from metrocal.bench.roles import GROUP_NAME, NAMES, QUANTITY_NAMES, TRAITS
 from metrocal.bench.sheet import Sheet

@@ -15,10 +15,10 @@ from metrocal.bench.ledger import Ledger
 from metrocal.bench.reader import Reader
 from metrocal.bench.site import Site
 from metrocal.bench.sizes import Scale, Sizes, StatedError
-from metrocal.bench.standards import Drift, Standard
+from metrocal.bench.standards import DriftLimit, Standard
 from metrocal.errors import InputError, located, one_of, quoted
 from metrocal.files import job as schema
-from metrocal.files.calibration import Calibration, Series
+from metrocal.files.calibration import Calibration, CertifiedSeries
 from metrocal.files.loading import out_of_date
 from metrocal.files.traceability import UNNAMED, Traceable, read_traceable, unlike
 from metrocal.gum.coverage import implied_dof
@@ -128,7 +128,7 @@ class Loader:
 
     def _table(
         self, given: schema.Standard | schema.Earlier, owner: schema.Standard, sizes: Sizes, site: Site
-    ) -> standard_tables.Table | None:
+    ) -> standard_tables.StandardTable | None:
         if given.pieces is not None:
             with site.at("pieces").naming():
                 return standard_tables.from_pieces(
@@ -145,7 +145,7 @@ class Loader:
         return None if given.table is None else standard_tables.from_list(given.table, sizes)
 
     def _of_series(
-        self, given: schema.Standard, series: Sequence[Series] | None, sizes: Sizes
+        self, given: schema.Standard, series: Sequence[CertifiedSeries] | None, sizes: Sizes
     ) -> BySeries | None:
         """The corrections in those series of a certificate that the job uses."""
         chosen = _chosen(series, given.series, self._units)[0] if series else []
@@ -203,18 +203,18 @@ class Loader:
             series, unusable = _chosen(found.series, None if given.table else given.series, self._units)
             scale = _scale(given, series)
             sizes = Sizes(scale, site, self.ledger)
-            drift = None if given.drift is None else Drift(given.drift, Shared())
+            drift = None if given.drift is None else DriftLimit(given.drift, Shared())
             if table := self._table(given, given, sizes, site):
                 series, unusable = _chosen(table.series, given.series, self._units)
                 if table.drift and (drift or given.history):
                     raise InputError("its drift is given here and in its table. Remove one of them.")
-                drift = Drift(table.drift, Shared()) if table.drift else drift
+                drift = DriftLimit(table.drift, Shared()) if table.drift else drift
             if given.curve:
                 series = [series_of_curve(given, given.curve, sizes)]
             corrections = _corrections(given, self._kind(given), series, listed.name, sizes)
             if given.history:
                 present = Occasion(listed.calibrated, corrections, corrections)
-                drift = Drift(self._history(given, found, present, sizes), Shared())
+                drift = DriftLimit(self._history(given, found, present, sizes), Shared())
             to_the_jobs = _between_conditions(given, found, self.job.conditions)
             if given.corrected and any(isinstance(each, Summed) for each in corrections.values()):
                 raise InputError("measures go by their nominal values. Give those, and remove corrected.")
@@ -240,7 +240,7 @@ class Loader:
         )
 
 
-def _named(series: Sequence[Series], name: str) -> list[Series]:
+def _named(series: Sequence[CertifiedSeries], name: str) -> list[CertifiedSeries]:
     if not series:
         raise InputError("series names a part of a source, and it has none. Remove series.")
     if len(series) == 1 and name in (by_direction := series[0].by_direction or {}):
@@ -252,8 +252,8 @@ def _named(series: Sequence[Series], name: str) -> list[Series]:
 
 
 def _chosen(
-    series: Sequence[Series], name: str | None, units: Sequence[Unit]
-) -> tuple[list[Series], str | None]:
+    series: Sequence[CertifiedSeries], name: str | None, units: Sequence[Unit]
+) -> tuple[list[CertifiedSeries], str | None]:
     """The series of a source that apply: one, or one for each direction. Or else why none can be chosen."""
     if name is not None:
         series = _named(series, name)
@@ -303,7 +303,7 @@ def _between_conditions(given: schema.Standard, source: Traceable, conditions: s
     return density / of_the_job if (density := own or certified) and of_the_job else 1.0
 
 
-def _scale(given: schema.Standard, series: Sequence[Series]) -> Scale:
+def _scale(given: schema.Standard, series: Sequence[CertifiedSeries]) -> Scale:
     """What the job does not say of it is taken from its own certificate."""
     if not series:
         return Scale(given.range, given.resolution)
@@ -324,7 +324,7 @@ def _with_class(table: Calibration, grade: str | None) -> Calibration:
 
 
 def _corrections(
-    given: schema.Standard, kind: str | None, series: Sequence[Series], name: str, sizes: Sizes
+    given: schema.Standard, kind: str | None, series: Sequence[CertifiedSeries], name: str, sizes: Sizes
 ) -> dict[str | None, Corrections]:
     if not series:
         if not given.is_stated:

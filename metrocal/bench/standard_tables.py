@@ -17,7 +17,7 @@ from metrocal.bench.traits import Trait, find_traits
 from metrocal.conformity.weight_classes import class_limit
 from metrocal.errors import InputError, located, quoted
 from metrocal.files import job as schema
-from metrocal.files.calibration import Calibration, Detail, Series
+from metrocal.files.calibration import Calibration, CertifiedSeries, Detail
 from metrocal.files.job.standards import EarlierCorrection
 from metrocal.files.summaries import last_digit, shows
 from metrocal.gum.coverage import implied_dof
@@ -43,10 +43,10 @@ _INFINITE = ("∞", "inf", "infinite", "infinity", "infinito")
 
 
 @dataclass(frozen=True)
-class Table:
+class StandardTable:
     """`drift` gives the half-width at a reading, where the table has a column for it."""
 
-    series: tuple[Series, ...]
+    series: tuple[CertifiedSeries, ...]
     drift: Callable[[float, Unit, int | None], float] | None = None
 
 
@@ -61,14 +61,16 @@ def _ordered(
     return table._replace(names=tuple(names), details=tuple(details)).in_order()
 
 
-def from_list(rows: Sequence[schema.Correction | EarlierCorrection], sizes: Sizes) -> Table:
+def from_list(rows: Sequence[schema.Correction | EarlierCorrection], sizes: Sizes) -> StandardTable:
     unit, found = rows[0].reading.unit if rows else ONE, []
     for row in rows:
         reading = stated_value(row.reading, unit)
         u = sizes.at(row.U, reading, unit) / row.k if row.U and row.k else 0.0
         dof = row.dof if isinstance(row, schema.Correction) else None
         found.append((reading, stated_difference(row.correction, unit), u, dof or implied_dof(row.k or 2)))
-    return Table((Series("table", _ordered(unit, found, [Detail(row.k or 2.0) for row in rows])),))
+    return StandardTable(
+        (CertifiedSeries("table", _ordered(unit, found, [Detail(row.k or 2.0) for row in rows])),)
+    )
 
 
 def _of_piece(
@@ -86,7 +88,9 @@ def _of_piece(
     return class_limit(grade, nominal) * RECTANGULAR.u, math.inf, detail._replace(is_by_class=True)
 
 
-def from_pieces(pieces: Sequence[schema.Piece], grade: str | None, sizes: Sizes, *, is_earlier: bool) -> Table:
+def from_pieces(
+    pieces: Sequence[schema.Piece], grade: str | None, sizes: Sizes, *, is_earlier: bool
+) -> StandardTable:
     """An earlier certificate gives only the drift, so its pieces need no uncertainty."""
     unit, found, details = pieces[0].nominal.unit if pieces else ONE, [], []
     for piece in pieces:
@@ -98,7 +102,7 @@ def from_pieces(pieces: Sequence[schema.Piece], grade: str | None, sizes: Sizes,
         found.append((nominal, correction, u, dof))
         details.append(detail)
     calibration = _ordered(unit, found, details, [piece.name for piece in pieces])._replace(measures=True)
-    return Table((Series("table", calibration),))
+    return StandardTable((CertifiedSeries("table", calibration),))
 
 
 def _sizes(sheet: Sheet, column: int, role: str, at: Measure, sizes: Sizes) -> Floats:
@@ -200,7 +204,7 @@ def _overlap(trait: Trait, readings: Floats) -> bool:
     return any(low < high for (_, high), (low, _) in pairwise(ends))
 
 
-def from_file(sheet: Sheet, sizes: Sizes, are_measures: bool) -> Table:
+def from_file(sheet: Sheet, sizes: Sizes, are_measures: bool) -> StandardTable:
     is_of_true_values = not sheet.named("reading") and bool(sheet.named("reference")) and not are_measures
     if is_of_true_values:
         sheet.mapped["reading"], sheet.mapped["reference"] = sheet.named("reference"), []
@@ -239,5 +243,5 @@ def from_file(sheet: Sheet, sizes: Sizes, are_measures: bool) -> Table:
         calibration = _ordered(
             unit, [rows[place] for place in places], [Detail(float(k[place])) for place in places], names
         )
-        series.append(Series(direction or "table", calibration, direction=direction or None))
-    return Table(tuple(series), drift)
+        series.append(CertifiedSeries(direction or "table", calibration, direction=direction or None))
+    return StandardTable(tuple(series), drift)

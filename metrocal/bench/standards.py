@@ -37,7 +37,7 @@ class Use(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Drift:
+class DriftLimit:
     """The most that a standard may have moved: a size, or what gives one for a reading and a piece's row."""
 
     size: Specification | Callable[[float, Unit, int | None], float]
@@ -55,7 +55,7 @@ class Standard:
     scale: Scale
     resolution: Measure | None
     series: Mapping[str | None, Corrections]
-    drift: Drift | None
+    drift: DriftLimit | None
     unusable: str | None
     site: Site
     accounts: tuple[Place, ...]
@@ -290,6 +290,6 @@ def true_value(standards: Sequence[Standard], reading: Number, unit: Unit, use: 
     )
 
 
-def named(standards: Sequence[Standard], name: str) -> Standard:
+def standard_named(standards: Sequence[Standard], name: str) -> Standard:
     one_of("standard", name, [standard.name for standard in standards])
     return next(standard for standard in standards if standard.name == name)

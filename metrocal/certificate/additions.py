@@ -16,7 +16,7 @@ _MOST_EMPTY = 4
 _UNMOVED = [1, 0, 0, 1, 0, 0]
 
 
-def inherited(field: pikepdf.Object, key: str) -> pikepdf.Object | None:
+def inherited_entry(field: pikepdf.Object, key: str) -> pikepdf.Object | None:
     for _ in range(20):
         if key in field or "/Parent" not in field:
             break
@@ -25,7 +25,7 @@ def inherited(field: pikepdf.Object, key: str) -> pikepdf.Object | None:
 
 
 def is_signature_field(item: pikepdf.Object) -> bool:
-    return inherited(item, "/FT") == "/Sig" and item.get("/Subtype", "/Widget") == "/Widget"
+    return inherited_entry(item, "/FT") == "/Sig" and item.get("/Subtype", "/Widget") == "/Widget"
 
 
 def fields_of(pdf: pikepdf.Pdf) -> list[pikepdf.Object]:
@@ -93,7 +93,7 @@ def _on_a_widget(widget: pikepdf.Object, page: pikepdf.Page) -> str | None:
     covers = any(map(near.meets, ink_of(page))) or any(place.meets(box) for box in others if not box.is_empty)
     if covers or int(widget.get("/F", 0)) & _RESIZED:
         return "a signature's field that covers what is printed"
-    value = inherited(widget, "/V")
+    value = inherited_entry(widget, "/V")
     if isinstance(value, pikepdf.Dictionary) and "/ByteRange" in value:
         return None
     is_small = place.right - place.left < _LEAST_WIDTH or place.top - place.bottom < _LEAST_HEIGHT

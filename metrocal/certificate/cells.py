@@ -48,7 +48,7 @@ class Column:
 
 
 @dataclass
-class Table:
+class PrintedTable:
     caption: str = ""
     columns: list[Column] = field(default_factory=list)
     rows: list[list[Cell]] = field(default_factory=list)
@@ -84,16 +84,16 @@ def _says_something(cell: Cell) -> bool:
     return bool(cell.text) and cell != NOTHING
 
 
-def table_of(caption: str, columns: Sequence[tuple[Column, Sequence[Cell]]], footer: int = 0) -> Table:
+def table_of(caption: str, columns: Sequence[tuple[Column, Sequence[Cell]]], footer: int = 0) -> PrintedTable:
     """A table from its columns, less those with nothing in them. The last `footer` rows are set apart."""
     kept = [(column, aligned(cells)) for column, cells in columns if any(map(_says_something, cells))]
     rows = [list(row) for row in zip(*(cells for _, cells in kept), strict=True)]
-    return Table(
+    return PrintedTable(
         caption, [column for column, _ in kept], rows[: len(rows) - footer], rows[len(rows) - footer :]
     )
 
 
-def value_at(document: Json, path: str) -> Json:
+def at_path(document: Json, path: str) -> Json:
     """`path` is like points/3/error."""
     for step in path.split("/"):
         key = step.replace("~1", "/").replace("~0", "~")
@@ -122,10 +122,10 @@ class Figures:
     say: Language
 
     def _value(self, path: str, factor: float, over: str | None) -> float | None:
-        value = value_at(self.document, path)
+        value = at_path(self.document, path)
         if value is None:
             return None
-        return value * factor / abs(value_at(self.document, over)) if over else value * factor
+        return value * factor / abs(at_path(self.document, over)) if over else value * factor
 
     def of(self, number: Decimal, path: str, scientific: bool = False, mark: str = "") -> Cell:
         return Cell(self.say.number(number, scientific), path, last_place(number), mark=mark)
@@ -160,13 +160,13 @@ class Figures:
 
     def probability(self, path: str) -> Cell:
         """In per cent. Nothing is certain, so it is never 100.0 or 0.0."""
-        cell, value = self.at(path, -1, 100), value_at(self.document, path)
+        cell, value = self.at(path, -1, 100), at_path(self.document, path)
         if value is None or 0.001 <= value <= 0.999:
             return cell
         return replace(cell, text=self.say.numbers("> 99.9" if value > 0.5 else "< 0.1"))
 
     def dof(self, path: str) -> Cell:
-        dof = value_at(self.document, path)
+        dof = at_path(self.document, path)
         if dof is None or dof > MANY_DOF:
             return Cell("∞" if dof is None else f">{MANY_DOF}", path)
         return self.of(Decimal(math.floor(dof * (1 + 1e-9))), path) if dof >= 1 else self.digits(path, 2)

@@ -3,8 +3,8 @@
 import math
 from decimal import Decimal
 
-from metrocal.certificate.cells import NOTHING, Cell, Column, Table, step, table_of, words
-from metrocal.certificate.statements import amount
+from metrocal.certificate.cells import NOTHING, Cell, Column, PrintedTable, step, table_of, words
+from metrocal.certificate.statements import printed_amount
 from metrocal.certificate.tables import Tables, name_of_characteristic, series_name
 from metrocal.record import Characteristic, Record
 from metrocal.units.reading import read_unit, stored_unit
@@ -85,7 +85,7 @@ def _accepted(tables: Tables, found: Characteristic, path: str) -> tuple[Cell, C
     return lower, upper
 
 
-def characteristics_table(tables: Tables) -> Table | None:
+def characteristics_table(tables: Tables) -> PrintedTable | None:
     record, say, figures = tables.record, tables.say, tables.figures
     shown = {key: found for key, found in shown_characteristics(record).items() if found.point is None}
     if not shown:
@@ -114,7 +114,7 @@ def characteristics_table(tables: Tables) -> Table | None:
     share = Column(
         say("Share of the span"), unit="%", meaning=say("The span is the width of the item's range.")
     )
-    places = [words(amount(found.at, say)) if found.at else NOTHING for found in every]
+    places = [words(printed_amount(found.at, say)) if found.at else NOTHING for found in every]
 
     def limits(side: str) -> list[Cell]:
         return [figures.digits(f"{path}/{side}", 4, trim=True) for path in paths]

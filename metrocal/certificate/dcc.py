@@ -114,7 +114,7 @@ class _Measurements(Writer):
         return self.result(title, self.text("text", *curve.formula.split(";")), *parameters)
 
     def characteristic(self, found: Characteristic) -> Element:
-        at = statements.amount(found.at, self.say) if found.at else None
+        at = statements.printed_amount(found.at, self.say) if found.at else None
         parts = [name_of_characteristic(found, self.say), series_name(found, self.say), at]
         name = ", ".join(filter(None, parts))
         quantity = self.real(
@@ -157,7 +157,7 @@ class _Measurements(Writer):
             ),
             D.usedMethod(
                 self.text("name", say("Expanded uncertainty")),
-                self.text("description", standing.uncertainty(record, say)),
+                self.text("description", standing.about_uncertainty(record, say)),
                 refType="basic_uncertainty",
             ),
         )
@@ -179,7 +179,9 @@ class _Measurements(Writer):
         )
         if section.title and (conformity := section.conformity):
             said = self.text(
-                "declaration", statements.specification(conformity, say), standing.rule(conformity, record, say)
+                "declaration",
+                statements.tolerance_in_words(conformity, say),
+                standing.rule(conformity, record, say),
             )
             decision = D.metaData(said, D.conformity(STATUS[conformity.verdict]), refType="basic_conformity")
             found.append(D.measurementMetaData(decision))

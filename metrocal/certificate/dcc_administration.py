@@ -41,7 +41,7 @@ class Administration(Writer):
         if conformity:
             declared.append(
                 self.statement(
-                    statements.by_section(record, partial(statements.specification, say=say)),
+                    statements.by_section(record, partial(statements.tolerance_in_words, say=say)),
                     statements.by_section(record, partial(standing.rule, record=record, say=say)),
                     refType="basic_conformity",
                 )

@@ -13,20 +13,20 @@ from metrocal.units.reading import stored_unit
 from metrocal.units.unit import Unit, convert, scale
 
 
-class Stated(NamedTuple):
+class DsiParameter(NamedTuple):
     name: str
     value: float
     u: float | None
     unit: str
 
 
-def _converted(name: str, value: float, u: float | None, unit: Unit) -> Stated:
+def _converted(name: str, value: float, u: float | None, unit: Unit) -> DsiParameter:
     target, text = to_dsi(unit)
     factor = scale(unit, target)
-    return Stated(name, float(value * factor), None if u is None else float(u * factor), text)
+    return DsiParameter(name, float(value * factor), None if u is None else float(u * factor), text)
 
 
-def parameters_in_dsi(curve: Curve) -> list[Stated]:
+def parameters_in_dsi(curve: Curve) -> list[DsiParameter]:
     """With the constants. They hold for x and y in the units of the DCC's tables, or are marked as not SI."""
     given = [
         (name, each.value, each.u if isinstance(each, Parameter) else None, stored_unit(each.unit))
@@ -39,7 +39,10 @@ def parameters_in_dsi(curve: Curve) -> list[Stated]:
     if not isinstance(
         form := fitted.form, Polynomial
     ):  # no rule moves the zero of a scale in any other formula
-        return [Stated(name, value, u, outside_si(unit) if unit else "\\one") for name, value, u, unit in given]
+        return [
+            DsiParameter(name, value, u, outside_si(unit) if unit else "\\one")
+            for name, value, u, unit in given
+        ]
     centre, half_span = (
         convert(form.centre, fitted.x_unit, x_unit),
         form.half_span * scale(fitted.x_unit, x_unit),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from metrocal.certificate.cells import Table
+from metrocal.certificate.cells import PrintedTable
 from metrocal.certificate.language import Language
 from metrocal.messages import Message
 from metrocal.record import Characteristic, Point, Record
@@ -47,11 +47,11 @@ def _meaning_of_error(record: Record, point: Point, say: Language) -> str | None
     return None if point.error is None else say("The error is the indication less the reference value.")
 
 
-def _of_columns(tables: Iterable[Table]) -> list[str]:
+def _of_columns(tables: Iterable[PrintedTable]) -> list[str]:
     return list(dict.fromkeys(column.meaning for table in tables for column in table.columns if column.meaning))
 
 
-def of_results(record: Record, tables: Sequence[Table], say: Language) -> list[str]:
+def of_results(record: Record, tables: Sequence[PrintedTable], say: Language) -> list[str]:
     found = list(filter(None, dict.fromkeys(_meaning_of_error(record, point, say) for point in record.points)))
     if any(point.extrapolated for point in record.points):
         found.append(
@@ -60,7 +60,7 @@ def of_results(record: Record, tables: Sequence[Table], say: Language) -> list[s
     return [*found, *_of_columns(tables)]
 
 
-def of_characteristics(shown: Iterable[Characteristic], table: Table, say: Language) -> str:
+def of_characteristics(shown: Iterable[Characteristic], table: PrintedTable, say: Language) -> str:
     def meaning(found: Characteristic) -> str:
         own = found.meaning
         return say.say(own.message, own.phrase) if own else say(_CHARACTERISTICS[found.kind])

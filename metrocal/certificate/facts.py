@@ -12,7 +12,7 @@ from metrocal.certificate import statements, terms
 from metrocal.certificate.cells import step
 from metrocal.certificate.language import Language, language
 from metrocal.certificate.pages import Shown, squeezed
-from metrocal.certificate.proof import Figure, Proof
+from metrocal.certificate.proof import PrintedFigure, Proof
 from metrocal.certificate.standing import short_digest
 from metrocal.errors import quoted
 from metrocal.messages import Message
@@ -113,7 +113,7 @@ def _of_the_facts(record: Record, say: Language, words: _Words) -> Iterator[Laps
         yield from words.holding("notices", "A notice", notice)
 
 
-def _unit_over(figure: Figure, point: Point, value_unit: str | None) -> str:
+def _unit_over(figure: PrintedFigure, point: Point, value_unit: str | None) -> str:
     name = (figure.path or "").split("/", 2)[2]
     if name in _WITH_NO_UNIT:
         return ""
@@ -130,7 +130,7 @@ def _unit_over(figure: Figure, point: Point, value_unit: str | None) -> str:
     return point.unit
 
 
-def _units_above(row: Sequence[Figure], point: Point, value_unit: str | None) -> str:
+def _units_above(row: Sequence[PrintedFigure], point: Point, value_unit: str | None) -> str:
     """A pattern for the row of units. A cell with a dash has a unit above it, and does not say which."""
     own = {point.unit, "%", *(each.unit for each in (point.flow, point.signal) if each)} - {""}
     some = f"(?:{'|'.join(re.escape(squeezed(unit)) for unit in own)})"
@@ -143,7 +143,7 @@ def _units_above(row: Sequence[Figure], point: Point, value_unit: str | None) ->
     return "".join(parts) + f"(?:{some}{{0,6}})–*$" if any(parts) else ""
 
 
-def _text_of(row: Sequence[Figure]) -> str:
+def _text_of(row: Sequence[PrintedFigure]) -> str:
     return "".join(figure.text for figure in row)
 
 
@@ -211,6 +211,6 @@ def lapses(proof: Proof, pages: Sequence[Shown], record: Record, digest: str) ->
     if version != "0.1.0":
         yield from words.labelled("digest", say("Record digest"), short_digest(digest), _A_DIGEST)
     for conformity in filter(None, record.conformities if version == __version__ else ()):
-        yield from words.holding("limits", "The specification", statements.specification(conformity, say))
+        yield from words.holding("limits", "The specification", statements.tolerance_in_words(conformity, say))
     yield from _of_points(proof, record, pages)
     yield from _of_characteristics(proof, record, text)

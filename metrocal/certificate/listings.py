@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from metrocal.certificate.cells import Cell, Column, Table, table_of
+from metrocal.certificate.cells import Cell, Column, PrintedTable, table_of
 from metrocal.certificate.images import data_address
 from metrocal.certificate.tables import Tables
 from metrocal.record import Listing
@@ -12,10 +12,10 @@ _HEAD = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="-48 -48 96 111" font-f
 
 
 @dataclass(frozen=True)
-class Listed:
+class ShownListing:
     title: str
     text: str
-    table: Table
+    table: PrintedTable
     diagram: str
 
 
@@ -38,7 +38,7 @@ def _diagram(listing: Listing, front: str) -> str:
     return data_address(f"{_HEAD}{''.join(parts)}</svg>".encode(), "svg+xml")
 
 
-def _listed(tables: Tables, section: int, index: int) -> Listed:
+def _listed(tables: Tables, section: int, index: int) -> ShownListing:
     say, figures, own = tables.say, tables.figures, tables.record.sections[section]
     listing, columns = own.layout.listings[index], []
     count = len(listing.columns[0].values)
@@ -55,7 +55,7 @@ def _listed(tables: Tables, section: int, index: int) -> Listed:
         ]
         title = say.remark(column.title) if column.title else ""
         columns.append((Column(title, column.symbol, column.unit), cells))
-    return Listed(
+    return ShownListing(
         ": ".join(filter(None, [own.title, say.remark(listing.title)])),
         " ".join(map(say.remark, listing.text)),
         table_of("", columns),
@@ -63,7 +63,7 @@ def _listed(tables: Tables, section: int, index: int) -> Listed:
     )
 
 
-def listings_of(tables: Tables, *, annexes: bool) -> list[Listed]:
+def listings_of(tables: Tables, *, annexes: bool) -> list[ShownListing]:
     return [
         _listed(tables, section, index)
         for section, own in enumerate(tables.record.sections)
@@ -72,5 +72,5 @@ def listings_of(tables: Tables, *, annexes: bool) -> list[Listed]:
     ]
 
 
-def in_rows(listings: list[Listed]) -> list[list[Listed]]:
+def in_rows(listings: list[ShownListing]) -> list[list[ShownListing]]:
     return [listings[start : start + _ABREAST] for start in range(0, len(listings), _ABREAST)]

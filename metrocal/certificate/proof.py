@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from metrocal.certificate import terms
-from metrocal.certificate.cells import MANY_DOF, Cell, value_at
+from metrocal.certificate.cells import MANY_DOF, Cell, at_path
 from metrocal.certificate.language import language
 from metrocal.certificate.pages import Shown, squeezed
 from metrocal.certificate.tables import printed_U, value_factor
@@ -23,7 +23,7 @@ from metrocal.units.rounding import last_place, significant
 NAME = "printed.json"
 
 
-class Figure(Data):
+class PrintedFigure(Data):
     """One cell of a row: see `Cell`."""
 
     text: str
@@ -44,10 +44,10 @@ class Proof(Data):
     inputs: dict[str, str]
     files: dict[str, str]
     pages: list[Shown]
-    rows: list[list[Figure]]
+    rows: list[list[PrintedFigure]]
 
 
-def figures_of(row: Sequence[Cell]) -> list[Figure]:
+def printed_figures(row: Sequence[Cell]) -> list[PrintedFigure]:
     """From a row's first figure to its last."""
     places = [i for i, cell in enumerate(row) if cell.path]
     found = []
@@ -55,14 +55,14 @@ def figures_of(row: Sequence[Cell]) -> list[Figure]:
         if cell.text:
             text = squeezed(cell.text)
             found.append(
-                Figure(text=text, path=cell.path, place=cell.place, factor=cell.factor, over=cell.over)
+                PrintedFigure(text=text, path=cell.path, place=cell.place, factor=cell.factor, over=cell.over)
             )
         if cell.mark:
-            found.append(Figure(text=cell.mark))
+            found.append(PrintedFigure(text=cell.mark))
     return found
 
 
-def _is_printed(row: Sequence[Figure], pages: Sequence[Shown]) -> bool:
+def _is_printed(row: Sequence[PrintedFigure], pages: Sequence[Shown]) -> bool:
     text = "".join(figure.text for figure in row)
     return any(text in page.text for page in pages)
 
@@ -84,9 +84,11 @@ def _required(record: Record) -> Iterator[str]:
     yield "certificate/number"
 
 
-def printed_rows(rows: Sequence[Sequence[Cell]], pages: Sequence[Shown], record: Record) -> list[list[Figure]]:
+def printed_rows(
+    rows: Sequence[Sequence[Cell]], pages: Sequence[Shown], record: Record
+) -> list[list[PrintedFigure]]:
     """The rows that the template did print, which must include the results."""
-    found = [row for row in map(figures_of, rows) if row and _is_printed(row, pages)]
+    found = [row for row in map(printed_figures, rows) if row and _is_printed(row, pages)]
     paths = {figure.path for row in found for figure in row}
     if missing := next((path for path in _required(record) if path not in paths), None):
         raise InputError(
@@ -96,14 +98,14 @@ def printed_rows(rows: Sequence[Sequence[Cell]], pages: Sequence[Shown], record:
     return found
 
 
-def _sign(document: Json, figure: Figure) -> int:
+def _sign(document: Json, figure: PrintedFigure) -> int:
     """A reading's relative error is over its signed reference; a limit is over the size of it."""
-    return -1 if figure.over and "/readings/" in figure.over and value_at(document, figure.over) < 0 else 1
+    return -1 if figure.over and "/readings/" in figure.over and at_path(document, figure.over) < 0 else 1
 
 
-def _agrees(figure: Figure, record: Record, document: Json) -> bool:
+def _agrees(figure: PrintedFigure, record: Record, document: Json) -> bool:
     path = figure.path or ""
-    value = value_at(document, path)
+    value = at_path(document, path)
     if isinstance(value, str):
         return figure.text == squeezed(
             language(record.language)(terms.VERDICTS[value]) if path.endswith("/verdict") else value
@@ -123,7 +125,7 @@ def _agrees(figure: Figure, record: Record, document: Json) -> bool:
         or not (figure.over or "/reference").endswith("/reference")
     ):
         return False
-    value = value * figure.factor / (abs(value_at(document, figure.over)) if figure.over else 1)
+    value = value * figure.factor / (abs(at_path(document, figure.over)) if figure.over else 1)
     place = figure.place
     if result := re.fullmatch(r"points/(\d+)/(?:relative_)?(U|error)", path):
         expanded = printed_U(record.points[int(result[1])], record.certificate.digits)

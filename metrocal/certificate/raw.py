@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from metrocal.bench.table_account import TableUse
-from metrocal.certificate.cells import NOTHING, Cell, Column, Table, natural_place, table_of, words
+from metrocal.certificate.cells import NOTHING, Cell, Column, PrintedTable, natural_place, table_of, words
 from metrocal.certificate.font import printable
 from metrocal.certificate.language import Language
 from metrocal.errors import InputError
@@ -74,10 +74,10 @@ def _cells(column: RawColumn, say: Language) -> list[Cell]:
     return cells
 
 
-def printed(table: RawTable, say: Language) -> Table:
+def printed(table: RawTable, say: Language) -> PrintedTable:
     caption = printable(table.name)
     if len(table.rows) > _MOST_PRINTED:
         facts = say("Its {count} rows are too many to print. The PDF file holds them.", count=len(table.rows))
-        return Table(caption, facts=facts)
+        return PrintedTable(caption, facts=facts)
     columns = [(Column(printable(each.name), unit=each.unit), _cells(each, say)) for each in table.columns]
     return table_of(caption, [(Column(say("Row")), [Cell(str(row)) for row in table.rows]), *columns])

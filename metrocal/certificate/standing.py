@@ -80,7 +80,7 @@ def _coverage(record: Record, index: int, say: Language) -> str:
     return worded if worded == ours or section.coverage == "t" else f"{worded} {how}"
 
 
-def uncertainty(record: Record, say: Language) -> str:
+def about_uncertainty(record: Record, say: Language) -> str:
     titles: dict[str, list[str]] = {}
     for index, section in enumerate(record.sections):
         titles.setdefault(_coverage(record, index, say), []).append(section.title or "")
@@ -157,7 +157,7 @@ def closing(record: Record, say: Language) -> list[str]:
     return [adjustment(record, say), *(_worded(record, say, key, text) for key, text in ours.items())]
 
 
-def recompute(record: Record, say: Language) -> str:
+def how_to_recompute(record: Record, say: Language) -> str:
     ours = say("To recompute this certificate from the readings in its PDF file, run “metrocal verify” on it.")
     return _worded(record, say, "recompute", ours)
 

@@ -13,7 +13,7 @@ from metrocal.units.printing import figure, show, with_unit
 from metrocal.units.rounding import last_place, plain, round_uncertainty, to_place
 
 
-def amount(value: Amount, say: Language, digits: int = 12) -> str:
+def printed_amount(value: Amount, say: Language, digits: int = 12) -> str:
     return say.numbers(show(value.value, value.unit, digits))
 
 
@@ -21,7 +21,7 @@ def conditions(record: Record, say: Language) -> list[tuple[str, str]]:
     def text(name: str) -> str:
         condition = record.conditions[name]
         if not condition.half_width:
-            return amount(condition, say)
+            return printed_amount(condition, say)
         numbers = (condition.value, condition.half_width)
         place = min(0, *(last_place(plain(number, 6)) for number in numbers))
         return (
@@ -79,14 +79,18 @@ def section_facts(section: Section, say: Language) -> str:
     """What is a section's own: its range, its resolution and its standards."""
     facts = {
         say("Range"): span(section.range, say),
-        say("Resolution"): amount(section.resolution, say) if section.resolution else "",
+        say("Resolution"): printed_amount(section.resolution, say) if section.resolution else "",
         say("Standards used"): ", ".join(section.standards),
     }
     return " ".join(f"{name}: {value}." for name, value in facts.items() if value)
 
 
 def span(ends: tuple[Amount, Amount] | None, say: Language) -> str:
-    return say("{low} to {high}", low=amount(ends[0], say), high=amount(ends[1], say)) if ends else ""
+    return (
+        say("{low} to {high}", low=printed_amount(ends[0], say), high=printed_amount(ends[1], say))
+        if ends
+        else ""
+    )
 
 
 def by_section(record: Record, words: Callable[[Conformity], str]) -> str:
@@ -115,7 +119,7 @@ def _title(title: str, say: Language) -> str:
     return ", ".join(parts)
 
 
-def specification(conformity: Conformity, say: Language) -> str:
+def tolerance_in_words(conformity: Conformity, say: Language) -> str:
     """By its title and its source. Its key in a catalogue means nothing to a reader."""
     stated = conformity.specification
     if "title" in stated or conformity.source:
@@ -130,7 +134,9 @@ def specification(conformity: Conformity, say: Language) -> str:
     else:
         text, stated = say("The limits in the tables"), {}
     others = say("with the further limits in the tables") if "characteristics" in stated else ""
-    parameters = "; ".join(f"{name} = {amount(value, say)}" for name, value in conformity.parameters.items())
+    parameters = "; ".join(
+        f"{name} = {printed_amount(value, say)}" for name, value in conformity.parameters.items()
+    )
     return "; ".join(filter(None, [text, parameters, others]))
 
 

@@ -12,7 +12,7 @@ from metrocal.certificate.cells import (
     Cell,
     Column,
     Figures,
-    Table,
+    PrintedTable,
     natural_place,
     table_of,
     words,
@@ -58,7 +58,7 @@ def printed_U(point: Point, digits: int) -> Decimal:
     return round_uncertainty(point.U * factor, digits, (point.cmc or 0.0) * factor)
 
 
-def place_of(point: Point, digits: int) -> int:
+def last_printed_place(point: Point, digits: int) -> int:
     """The last place of its figures in their own unit, which is that of U."""
     return last_place(round_uncertainty(point.U, digits, point.cmc or 0.0))
 
@@ -241,12 +241,15 @@ class Tables:
             columns.append((Column(say("Flow"), unit=first.flow.unit), cells))
         return columns
 
-    def results(self, indices: list[int]) -> Table:
+    def results(self, indices: list[int]) -> PrintedTable:
         say, figures = self.say, self.figures
         points, paths = [self.record.points[i] for i in indices], [f"points/{i}" for i in indices]
         first, relative = points[0], points[0].relative_U is not None
         expanded = [printed_U(point, self.digits) for point in points]
-        places, own = list(map(last_place, expanded)), [place_of(point, self.digits) for point in points]
+        places, own = (
+            list(map(last_place, expanded)),
+            [last_printed_place(point, self.digits) for point in points],
+        )
         unit, of_errors, prefix = first.unit, "%" if relative else first.unit, "relative_" if relative else ""
 
         def rounded(name: str, at: list[int] = own) -> list[Cell]:

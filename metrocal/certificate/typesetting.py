@@ -13,7 +13,7 @@ from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
-from metrocal.certificate.cells import Cell, Column, Table
+from metrocal.certificate.cells import Cell, Column, PrintedTable
 from metrocal.certificate.font import width_of
 
 _MM_IN_A_POINT = 25.4 / 72
@@ -61,7 +61,7 @@ def _of_heading(column: Column) -> tuple[float, float]:
     return max(map(_formula_width, words)), max(_formula_width(title), width_of(column.unit))
 
 
-def _widths(table: Table, room: float, letters: _Type) -> list[float]:
+def _widths(table: PrintedTable, room: float, letters: _Type) -> list[float]:
     """In mm, as the `room` is. Empty where they do not fit in it."""
     least, most = [], []
     for index, column in enumerate(table.columns):
@@ -152,7 +152,7 @@ class Typeset:
     rows: list[list[Spanning]]
 
 
-def typeset(table: Table, room: float) -> Typeset:
+def typeset(table: PrintedTable, room: float) -> Typeset:
     """`room` is the table's width in mm, or 0 if that is not known."""
     letters = _CROWDED if len(table.columns) > _MOST_AT_EASE else _USUAL
     widths = _widths(table, room, letters) if room else []

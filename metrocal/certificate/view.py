@@ -7,15 +7,15 @@ from functools import partial
 from typing import TypedDict
 
 from metrocal.certificate import explanations, markup, raw, standing, statements
-from metrocal.certificate.cells import NOTHING, Cell, Column, Table, table_of, words
+from metrocal.certificate.cells import NOTHING, Cell, Column, PrintedTable, table_of, words
 from metrocal.certificate.characteristics import characteristics_table, shown_characteristics
 from metrocal.certificate.images import data_address, picture, qr_code
 from metrocal.certificate.language import Language, language
-from metrocal.certificate.listings import Listed, in_rows, listings_of
+from metrocal.certificate.listings import ShownListing, in_rows, listings_of
 from metrocal.certificate.tables import (
     Tables,
     full_name,
-    place_of,
+    last_printed_place,
     series_name,
     series_of,
     symbol_of,
@@ -47,8 +47,8 @@ class ShownCurve(TypedDict):
     formula: list[str]
     variables: str
     constants: list[tuple[str, str]]
-    parameters: Table
-    covariance: list[Table]
+    parameters: PrintedTable
+    covariance: list[PrintedTable]
     goodness: str
     polynomial: str
     polynomial_error: str
@@ -61,7 +61,7 @@ class ShownPlot(TypedDict):
 
 class ShownConformity(TypedDict):
     verdict: Cell
-    sections: Table | None
+    sections: PrintedTable | None
     specification: str
     rule: str
     scope: str
@@ -74,7 +74,7 @@ class ShownBudget(TypedDict):
     has_others: bool
     is_worst: bool
     point: str
-    table: Table
+    table: PrintedTable
 
 
 class View(TypedDict):
@@ -89,13 +89,13 @@ class View(TypedDict):
     resolution: str
     conditions: list[tuple[str, str]]
     standards: list[ShownStandard]
-    standards_table: Table
+    standards_table: PrintedTable
     traceability: str
-    results: list[Table]
+    results: list[PrintedTable]
     legend: list[str]
-    tests: list[list[Listed]]
-    annexes: list[Listed]
-    characteristics: Table | None
+    tests: list[list[ShownListing]]
+    annexes: list[ShownListing]
+    characteristics: PrintedTable | None
     definitions: str
     conformity: ShownConformity | None
     warnings: list[str]
@@ -104,9 +104,9 @@ class View(TypedDict):
     equation: list[str]
     curves: list[ShownCurve]
     budgets: list[ShownBudget]
-    budget: Table
+    budget: PrintedTable
     worst_point: str
-    readings: list[Table]
+    readings: list[PrintedTable]
     notes: list[str]
     closing: list[str]
     recompute: str
@@ -128,7 +128,7 @@ def _chain(standards: Sequence[Standard], say: Language, depth: int = 0) -> Iter
         yield from _chain(standard.chain, say, depth + 1)
 
 
-def _standards_table(chain: Sequence[ShownStandard], say: Language) -> Table:
+def _standards_table(chain: Sequence[ShownStandard], say: Language) -> PrintedTable:
     names = [f"{_INDENT * each['depth']}↳ {each['name']}" if each["depth"] else each["name"] for each in chain]
     columns = {
         say("Standard"): [words(name) for name in names],
@@ -155,7 +155,7 @@ def _polynomial(coefficients: Sequence[float], say: Language) -> str:
 def _curve(record: Record, index: int, tables: Tables, say: Language) -> ShownCurve:
     curve = record.curves[index]
     lines_of = markup.typed_equation if curve.stored.get("form") == "equation" else markup.own_formula
-    low, high = (statements.amount(Amount(value=end, unit=curve.x_unit), say, 5) for end in curve.range)
+    low, high = (statements.printed_amount(Amount(value=end, unit=curve.x_unit), say, 5) for end in curve.range)
     return ShownCurve(
         name=full_name(record, curve, say),
         formula=lines_of(curve.formula, say),
@@ -167,7 +167,7 @@ def _curve(record: Record, index: int, tables: Tables, say: Language) -> ShownCu
             y_unit=curve.y_unit or "1",
         ),
         constants=[
-            (symbol_of(name, say), statements.amount(value, say, max(curve.digits + 1, 7)))
+            (symbol_of(name, say), statements.printed_amount(value, say, max(curve.digits + 1, 7)))
             for name, value in curve.constants.items()
         ],
         parameters=parameters_table(tables, index),
@@ -184,10 +184,12 @@ def name_of_point(record: Record, index: int, say: Language) -> str:
     layout = record.sections[point.section].layout
     if layout.measures:
         nominal = Amount(value=at * 10.0 ** value_factor(record, point), unit=layout.value_unit or point.unit)
-        value = statements.amount(nominal, say)
+        value = statements.printed_amount(nominal, say)
     else:
-        value = with_unit(say.number(to_place(at, place_of(point, record.certificate.digits))), point.unit)
-    flow = statements.amount(point.flow, say, layout.flow_digits or 5) if point.flow else None
+        value = with_unit(
+            say.number(to_place(at, last_printed_place(point, record.certificate.digits))), point.unit
+        )
+    flow = statements.printed_amount(point.flow, say, layout.flow_digits or 5) if point.flow else None
     return "; ".join(filter(None, [point.label, series_name(point, say), value, flow]))
 
 
@@ -224,7 +226,7 @@ def _traces(record: Record, say: Language, colour: str) -> list[ShownPlot]:
     ]
 
 
-def _results(record: Record, tables: Tables, say: Language) -> list[Table]:
+def _results(record: Record, tables: Tables, say: Language) -> list[PrintedTable]:
     found = []
     for index, section in enumerate(record.sections):
         own = [tables.results(indices) for indices in series_of(record, index)]
@@ -234,7 +236,7 @@ def _results(record: Record, tables: Tables, say: Language) -> list[Table]:
     return found
 
 
-def _decisions(record: Record, tables: Tables, say: Language) -> Table | None:
+def _decisions(record: Record, tables: Tables, say: Language) -> PrintedTable | None:
     """Each section's limit and verdict."""
     if record.sections[0].title is None:
         return None
@@ -242,7 +244,7 @@ def _decisions(record: Record, tables: Tables, say: Language) -> Table | None:
     for index, section in enumerate(record.sections):
         titles.append(words(section.title or "", f"sections/{index}/title"))
         limits.append(
-            words(statements.specification(section.conformity, say)) if section.conformity else NOTHING
+            words(statements.tolerance_in_words(section.conformity, say)) if section.conformity else NOTHING
         )
         verdicts.append(tables.verdict(section, f"sections/{index}"))
     columns = {say("Section"): titles, say("Specification"): limits, say("Decision"): verdicts}
@@ -255,7 +257,7 @@ def _conformity(record: Record, tables: Tables, say: Language) -> ShownConformit
     return ShownConformity(
         verdict=tables.verdict(record.conformity, "conformity"),
         sections=_decisions(record, tables, say),
-        specification=statements.by_section(record, partial(statements.specification, say=say)),
+        specification=statements.by_section(record, partial(statements.tolerance_in_words, say=say)),
         rule=statements.by_section(record, partial(standing.rule, record=record, say=say)),
         scope=statements.by_section(record, partial(statements.scope, say=say)),
         reasons=statements.reasons(record.conformity, say),
@@ -304,13 +306,13 @@ def view_of(record: Record, look: Mapping[str, bytes], digest: str, readings: Se
         dates={name: say.date(day) if day else "" for name, day in dates.items()},
         notices=statements.notices(record, say),
         range=statements.span(item.range, say),
-        resolution=statements.amount(item.resolution, say) if item.resolution else "",
+        resolution=statements.printed_amount(item.resolution, say) if item.resolution else "",
         conditions=statements.conditions(record, say),
         standards=chain,
         standards_table=_standards_table(chain, say),
         traceability=standing.traceability(record, say),
         results=results,
-        legend=[*explanations.of_results(record, results, say), standing.uncertainty(record, say)],
+        legend=[*explanations.of_results(record, results, say), standing.about_uncertainty(record, say)],
         tests=in_rows(listings_of(tables, annexes=False)),
         annexes=listings_of(tables, annexes=True),
         characteristics=characteristics,
@@ -329,7 +331,7 @@ def view_of(record: Record, look: Mapping[str, bytes], digest: str, readings: Se
         readings=[raw.printed(table, say) for table in readings],
         notes=statements.notes(record, say),
         closing=standing.closing(record, say),
-        recompute=standing.recompute(record, say),
+        recompute=standing.how_to_recompute(record, say),
         short_digest=standing.short_digest(digest),
         address=standing.address(record, digest),
         qr=qr_code(standing.address(record, digest)),

@@ -39,12 +39,12 @@ def _facts(record: Record, digest: str, say: Language) -> Iterator[tuple[str, Va
         yield say("Decision"), say(terms.VERDICTS[conformity.verdict])
         yield (
             say("Specification"),
-            statements.by_section(record, lambda own: statements.specification(own, say)),
+            statements.by_section(record, lambda own: statements.tolerance_in_words(own, say)),
         )
         yield say("Decision rule"), statements.by_section(record, lambda own: standing.rule(own, record, say))
     yield from ((say("Warnings"), warning) for warning in statements.warnings(record, say))
     yield say("Record digest"), standing.short_digest(digest)
-    yield "", standing.uncertainty(record, say)
+    yield "", standing.about_uncertainty(record, say)
     yield "", say("The figures here are not rounded. The certificate is the document that was issued.")
 
 
@@ -121,7 +121,7 @@ def _characteristics(record: Record, say: Language) -> Rows:
         {
             say("Characteristic"): name_of_characteristic(found, say),
             say("Series"): full_name(record, found, say),
-            say("At"): statements.amount(found.at, say) if found.at else None,
+            say("At"): statements.printed_amount(found.at, say) if found.at else None,
             say("Unit"): found.unit,
             say("Value"): found.value,
             "U": found.U,

@@ -2,13 +2,13 @@
 
 from metrocal.certificate import terms
 from metrocal.certificate.beside import Columns
-from metrocal.certificate.cells import NOTHING, Cell, Column, Table, step, table_of, words
+from metrocal.certificate.cells import NOTHING, Cell, Column, PrintedTable, step, table_of, words
 from metrocal.certificate.tables import Tables, symbol_of
 from metrocal.record import Parameter
 from metrocal.units.rounding import last_place, round_uncertainty, significant
 
 
-def parameters_table(tables: Tables, index: int) -> Table:
+def parameters_table(tables: Tables, index: int) -> PrintedTable:
     curve, say, figures = tables.record.curves[index], tables.say, tables.figures
     paths = [f"curves/{index}/parameters/{step(name)}" for name in curve.parameters]
 
@@ -29,7 +29,7 @@ def parameters_table(tables: Tables, index: int) -> Table:
     return table_of("", columns)
 
 
-def covariance_tables(tables: Tables, index: int) -> list[Table]:
+def covariance_tables(tables: Tables, index: int) -> list[PrintedTable]:
     """The lower triangle, at most four columns to a table.
 
     None where no printable number of digits would do.
@@ -55,7 +55,7 @@ def covariance_tables(tables: Tables, index: int) -> list[Table]:
     return found
 
 
-def budget_table(tables: Tables, index: int) -> Table:
+def budget_table(tables: Tables, index: int) -> PrintedTable:
     """That of the point with this index."""
     say, figures, point = tables.say, tables.figures, tables.record.points[index]
     has_values = tables.record.sections[point.section].equation is not None

@@ -27,7 +27,7 @@ def run(
     """
     from dataclasses import asdict
 
-    from metrocal.curves.comparison import compare
+    from metrocal.curves.model_scores import compare
 
     read = settings.with_readings(settings.open(table), [x, y])
     with located(table):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from metrocal.assessment.requirements import place_of
+from metrocal.assessment.requirements import where_it_lies
 from metrocal.bench.ledger import SizeUse
 from metrocal.bench.table_account import show_runs
 from metrocal.errors import quoted
@@ -65,7 +65,7 @@ def _sizes(sizes: Sequence[SizeUse]) -> Iterator[tuple[str, str, str, str]]:
 
 def _budget(record: Record, point: Point) -> Report:
     series = ", ".join(filter(None, [point.label, point.stage, point.group, point.direction]))
-    place = show(point.value or 0.0, point.unit, 6) if point.reference is None else place_of(point)
+    place = show(point.value or 0.0, point.unit, 6) if point.reference is None else where_it_lies(point)
     rows = [
         (
             row.label,

@@ -26,7 +26,7 @@ def run(
     Example:
       metrocal serve laboratory
     """
-    from metrocal.web.issuing import Seal
+    from metrocal.web.issuing import SigningOptions
     from metrocal.web.server import serve
 
     def announce(address: str) -> None:
@@ -38,4 +38,4 @@ def run(
 
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
-    serve(folder, port, Seal(token, key, timestamp, policy), announce)
+    serve(folder, port, SigningOptions(token, key, timestamp, policy), announce)

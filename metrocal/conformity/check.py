@@ -8,7 +8,7 @@ from metrocal.conformity.decision import Rule, decide
 from metrocal.errors import InputError, located
 from metrocal.gum.result import Result, evaluate
 from metrocal.messages import Notice
-from metrocal.units.comparing import beside
+from metrocal.units.comparing import in_unit_of_other
 from metrocal.units.measure import Measure, QuantityLike, exact, scalar
 from metrocal.units.printing import Report, Reported, show
 from metrocal.units.quantity import Quantity, make_quantity, unit_of
@@ -20,7 +20,7 @@ def limit_in(limit: QuantityLike, judged: Measure, name: str, absent: float) -> 
     if limit is None:
         return absent
     with located(name):
-        return beside(*exact(limit, name), *judged)
+        return in_unit_of_other(*exact(limit, name), *judged)
 
 
 def read_limits(lower: QuantityLike, upper: QuantityLike, judged: Measure) -> tuple[float, float]:

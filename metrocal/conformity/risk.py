@@ -10,7 +10,7 @@ from metrocal.conformity.decision import conformance, limits_for_risk
 from metrocal.errors import InputError, located
 from metrocal.gum.correlation import covariance_of
 from metrocal.gum.specification import size_at
-from metrocal.units.comparing import beside
+from metrocal.units.comparing import in_unit_of_other
 from metrocal.units.measure import Measure, QuantityLike, as_unit, positive, probability
 from metrocal.units.printing import Report, Reported, figure
 from metrocal.units.quantity import Quantity
@@ -187,7 +187,7 @@ def normalised_error(laboratory: Any, reference: Any) -> float:
     results = as_result(laboratory, "laboratory"), as_result(reference, "reference")
     first, second = (result.estimate for result in results)
     with located("reference"):
-        difference = first.value - beside(second.value, second.unit, first.value, first.unit)
+        difference = first.value - in_unit_of_other(second.value, second.unit, first.value, first.unit)
         factor = scale(second.unit, first.unit)
     shared = (
         covariance_of([result.uncertain.magnitude for result in results])[0, 1] * first.k * second.k * factor

@@ -13,7 +13,7 @@ from metrocal.curves.change import change_of
 from metrocal.curves.diagnostics import chi2_notice, monotonicity
 from metrocal.curves.fitted import Extent, Fitted, Memory
 from metrocal.curves.form import stacked
-from metrocal.curves.knots import Coverage
+from metrocal.curves.knots import NewPoints
 from metrocal.curves.models.amended import Amended, Batch, Guide
 from metrocal.curves.models.hotwire import PowerLaw
 from metrocal.curves.models.king import King
@@ -175,7 +175,7 @@ def _best(previous: Fitted, added: Added, batch: Batch) -> _Fit:
         sorted(guide.speed(np.array(ends))) for ends in (old.ends, (previous.extent.low, previous.extent.high))
     )
     misses, is_the_papers = previous.value(added.x) / added.y - 1, previous.model == "rbf-som"
-    coverage = Coverage(added.y, guide.speed(added.x), misses, tuple(first), tuple(present), is_the_papers)
+    coverage = NewPoints(added.y, guide.speed(added.x), misses, tuple(first), tuple(present), is_the_papers)
     tried = []
     for spacing in _SPACINGS:
         knots = dict.fromkeys(old.knots, False)

@@ -14,6 +14,7 @@ import numpy as np
 
 from metrocal import limits
 from metrocal.curves import export, recalibration
+from metrocal.curves.applying import apply_curve
 from metrocal.curves.diagnostics import Diagnostics
 from metrocal.curves.digits import own_digits
 from metrocal.curves.fitted import Fitted
@@ -23,7 +24,6 @@ from metrocal.curves.models import MODELS
 from metrocal.curves.models.equation import fit_equation
 from metrocal.curves.plot import plot
 from metrocal.curves.points import Points, pair, read_axis
-from metrocal.curves.recording import apply_curve
 from metrocal.errors import InputError, located, nearest, quoted
 from metrocal.frames import refuse_other_order
 from metrocal.gum.specification import size_at

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from metrocal import limits
+from metrocal.curves.applying import apply_curve
 from metrocal.curves.fitted import Fitted
-from metrocal.curves.recording import apply_curve
 from metrocal.errors import InputError, located
 from metrocal.storage import StrPath, write_files
 from metrocal.units.measure import Floats, Measure, QuantityLike, count, series

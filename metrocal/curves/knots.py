@@ -34,7 +34,7 @@ def _spaced(speeds: Floats, spacing: float) -> list[float]:
 
 
 @dataclass(frozen=True)
-class Coverage:
+class NewPoints:
     """New points over the zones: below, inside and above the `first` range of the curve.
 
     `speeds` are their references. `guided` are the guide's speeds at their voltages, as the ranges are too.

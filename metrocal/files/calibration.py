@@ -64,7 +64,7 @@ class Calibration(NamedTuple):
         )
 
 
-class Series(NamedTuple):
+class CertifiedSeries(NamedTuple):
     """One table or curve of a certificate, and what tells it from the others there."""
 
     name: str

@@ -13,12 +13,12 @@ from metrocal.code_pages import decode
 from metrocal.errors import InputError, located, nearest, quoted
 from metrocal.files.areas import column_index, column_letters
 from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, read_text
-from metrocal.files.header import Heading
+from metrocal.files.header import ColumnHeading
 from metrocal.files.hiding import without_hidden
 from metrocal.files.labview import is_labview, read_labview
 from metrocal.files.layout import (
     PLAIN_NUMBER,
-    Layout,
+    TableLayout,
     lay_out,
     refuse_titles_in_other_units,
     refuse_titles_of_series,
@@ -26,7 +26,7 @@ from metrocal.files.layout import (
 )
 from metrocal.files.names import fold
 from metrocal.files.options import TableOptions
-from metrocal.files.selection import Found, select
+from metrocal.files.selection import FoundTable, select
 from metrocal.files.times import seconds_in
 from metrocal.files.values import GAPS, is_moment, overloaded, without_unit
 from metrocal.files.workbook import is_workbook, read_workbook
@@ -51,12 +51,12 @@ class Cells:
     """`rows` are all the layout's readings, or some of them. Columns go by their index from 0."""
 
     source: str
-    layout: Layout
+    layout: TableLayout
     rows: list[Row]
     grid: Grid
     decimal: str | None
     left: int = 0  # the sheet's column at which the table starts
-    other_tables: Sequence[Found] = ()
+    other_tables: Sequence[FoundTable] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -135,8 +135,8 @@ class Cells:
         for row in layout.rows:
             title = layout.titles.get(row.number, title)
             rows.append(Row(row.number, [*(cell_at(row, column) for column in range(width)), title]))
-        unnamed = [Heading("", "", None)] * (width - len(layout.headings))
-        headings = [*layout.headings, *unnamed, Heading("block", "block", None)]
+        unnamed = [ColumnHeading("", "", None)] * (width - len(layout.headings))
+        headings = [*layout.headings, *unnamed, ColumnHeading("block", "block", None)]
         return replace(self, layout=replace(layout, headings=headings, rows=rows), rows=rows)
 
     def filled_down(self, columns: Collection[int]) -> Cells:

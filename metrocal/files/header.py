@@ -30,7 +30,7 @@ _MOST_UPPER_ROWS = 2
 _MOST_MERGED = 50
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
     """`above` is what the header's upper rows say of the column, where that is not already in its name."""
 
     text: str
@@ -51,25 +51,25 @@ class Header(NamedTuple):
         return [*self.upper, *filter(None, [self.names, self.units])]
 
 
-def read_heading(text: str) -> Heading:
+def read_heading(text: str) -> ColumnHeading:
     """A name and its unit: "p [kPa]", "p (kPa)", "p / kPa" or "p in kPa". u(p) has none."""
     text = " ".join(text.translate(_WIDE_BRACKETS).split())
     if clock := re.fullmatch(r"(.+?) *[\[(](?:h+:m+|(?:h+:)?(?:m+|min):s+(?:[.,]\w+)?)[\])]", text, re.I):
-        return Heading(text, clock[1], None)
+        return ColumnHeading(text, clock[1], None)
     if bracketed := re.fullmatch(r"(.*?) *\[(.*)\](.*)", text):
-        return Heading(text, (bracketed[1] + bracketed[3]).strip(), bracketed[2].strip())
+        return ColumnHeading(text, (bracketed[1] + bracketed[3]).strip(), bracketed[2].strip())
     quotient = _QUOTIENT.fullmatch(text) if "/" in text and len(text) < 300 else None
     if quotient and is_unit(quotient[2]):
         name = re.sub(r"(?: in| em| ?[/,])$", "", quotient[1] or "")
-        return Heading(text, name, quotient[2]) if name else Heading(text, text, None)
+        return ColumnHeading(text, name, quotient[2]) if name else ColumnHeading(text, text, None)
     named = re.fullmatch(r"([uUs] ?\([^()]*\))(.*)", text)
     prefix, rest = (named[1], "_" + named[2]) if named else ("", text)
     for form in _UNIT_FORMS if len(text) < 300 else ():
         if (match := form.fullmatch(rest)) and (is_unit(match[2]) or _SHARE.match(match[2])):
-            return Heading(text, prefix or match[1], match[2])
+            return ColumnHeading(text, prefix or match[1], match[2])
     if usual := _USUAL_UNIT.fullmatch(text):
-        return Heading(text, usual[1], usual[2])
-    return Heading(text, text, None)
+        return ColumnHeading(text, usual[1], usual[2])
+    return ColumnHeading(text, text, None)
 
 
 def is_name(cell: Cell) -> bool:
@@ -193,11 +193,11 @@ def find_header(grid: Grid, numeric: Sequence[int]) -> Header:
     return Header()
 
 
-def _spread(upper: Sequence[Row], names: Sequence[str], merged: Sequence[Area]) -> list[list[Heading]]:
+def _spread(upper: Sequence[Row], names: Sequence[str], merged: Sequence[Area]) -> list[list[ColumnHeading]]:
     """For each column, the cells that stand over it. One reaches to the right, up to the next cell of its
     own row or of a row above, and over no empty column. A merged one reaches just as far as it is merged.
     """
-    over: list[list[Heading]] = [[] for _ in names]
+    over: list[list[ColumnHeading]] = [[] for _ in names]
     starts: set[int] = set()
     for row in upper:
         current, reach = None, None
@@ -212,10 +212,10 @@ def _spread(upper: Sequence[Row], names: Sequence[str], merged: Sequence[Area]) 
     return over
 
 
-def _under(upper: Sequence[Row], headings: list[Heading], merged: Sequence[Area]) -> list[Heading]:
+def _under(upper: Sequence[Row], headings: list[ColumnHeading], merged: Sequence[Area]) -> list[ColumnHeading]:
     """A name that is missing, repeated or only a number is completed by the cells over it."""
     width = max(len(headings), *(len(row.cells) for row in upper))
-    headings = headings + [Heading("", "", None)] * (width - len(headings))
+    headings = headings + [ColumnHeading("", "", None)] * (width - len(headings))
     counts = Counter(fold(heading.name) for heading in headings)
     found = []
     for own, over in zip(headings, _spread(upper, [each.text for each in headings], merged), strict=True):
@@ -225,23 +225,23 @@ def _under(upper: Sequence[Row], headings: list[Heading], merged: Sequence[Area]
         unit = own.unit or next((each.unit for each in reversed(over) if each.unit), None)
         name = fold(own.name)
         if above and (not name or name.isdecimal() or counts[name] > 1):
-            found.append(Heading(f"{above} {own.text}".strip(), f"{above} {own.name}".strip(), unit))
+            found.append(ColumnHeading(f"{above} {own.text}".strip(), f"{above} {own.name}".strip(), unit))
         else:
-            found.append(Heading(own.text, own.name, unit, above))
+            found.append(ColumnHeading(own.text, own.name, unit, above))
     return found
 
 
-def _numbered(headings: list[Heading], row: Row, merged: Sequence[Area]) -> list[Heading]:
+def _numbered(headings: list[ColumnHeading], row: Row, merged: Sequence[Area]) -> list[ColumnHeading]:
     """A name that is merged across columns names each of them, with a number."""
     found = dict(enumerate(headings))
     for column, heading in enumerate(headings):
         last = min(reach_of(row, column, merged) or 0, column + _MOST_MERGED)
         for number, each in enumerate(range(column, last + 1) if last > column else (), 1):
-            found[each] = Heading(f"{heading.text} {number}", f"{heading.name} {number}", heading.unit)
-    return [found.get(column, Heading("", "", None)) for column in range(max(found, default=-1) + 1)]
+            found[each] = ColumnHeading(f"{heading.text} {number}", f"{heading.name} {number}", heading.unit)
+    return [found.get(column, ColumnHeading("", "", None)) for column in range(max(found, default=-1) + 1)]
 
 
-def _with_own_unit(heading: Heading, names: set[str]) -> Heading:
+def _with_own_unit(heading: ColumnHeading, names: set[str]) -> ColumnHeading:
     """ "U (bar)" is in bar, and "u(V)" is the uncertainty of V."""
     match = re.fullmatch(r"(U|[us](?= )) ?\((.*)\)", heading.text)
     if match and match[2] not in names and (is_unit(match[2]) or _SHARE.match(match[2])):
@@ -249,7 +249,7 @@ def _with_own_unit(heading: Heading, names: set[str]) -> Heading:
     return heading
 
 
-def headings_of(grid: Grid, header: Header, first: Row, *, use_comment: bool) -> list[Heading]:
+def headings_of(grid: Grid, header: Header, first: Row, *, use_comment: bool) -> list[ColumnHeading]:
     """`first` is the first row of readings."""
     if header.names:
         names = _texts(header.names)

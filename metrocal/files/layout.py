@@ -10,11 +10,19 @@ from dataclasses import dataclass, replace
 
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, split
-from metrocal.files.header import Header, Heading, find_header, header_at, headings_of, is_heading, is_name
+from metrocal.files.header import (
+    ColumnHeading,
+    Header,
+    find_header,
+    header_at,
+    headings_of,
+    is_heading,
+    is_name,
+)
 from metrocal.files.merging import filled_from_above
 from metrocal.files.names import fold
 from metrocal.files.notes import first_note_below
-from metrocal.files.summaries import Kind, Summaries
+from metrocal.files.summaries import RowKind, Summaries
 from metrocal.files.values import DAMAGED, is_dated, is_moment, without_unit
 from metrocal.messages import Message, Notice
 from metrocal.units.numbers import with_mark
@@ -30,13 +38,13 @@ _MOST_BEFORE_A_SUMMARY = 100_000
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """`skipped` says, by its number, why a row among the readings is not one. `outside` has the rows with
     numbers above the header and below the last row. `titles` has, by the number of its first row, each
     block of readings that a line of text heads; it is empty where there is only one block.
     """
 
-    headings: list[Heading]
+    headings: list[ColumnHeading]
     rows: list[Row]
     numeric: list[int]
     skipped: dict[int, Notice]
@@ -74,10 +82,10 @@ def _why_skipped(
         text = Message("Row {row} is the header again, and is not read.", row=row.number)
         return Notice("header-row", text)
     kind = summaries.kind_of(row)
-    if kind is Kind.SUMMARY:
+    if kind is RowKind.SUMMARY:
         text = Message("Row {row} is a summary, and is not read: {text}.", row=row.number, text=shown(row))
         return Notice("summary-row", text)
-    if kind is Kind.NOTE or (kind is None and _is_text(row, numeric, spaced)):
+    if kind is RowKind.NOTE or (kind is None and _is_text(row, numeric, spaced)):
         text = Message("Row {row} is text, and is not read: {text}.", row=row.number, text=shown(row))
         return Notice("skipped-row", text)
     return None
@@ -191,7 +199,7 @@ def _titles(grid: Grid, top: int, readings: list[Row], skipped: dict[int, Notice
     return titles if set(titles) - {readings[0].number} else {}
 
 
-def refuse_titles_of_series(layout: Layout) -> None:
+def refuse_titles_of_series(layout: TableLayout) -> None:
     for number, title in layout.titles.items():
         if _SECTION.search(fold(title)) and len(title) < 30 and number != layout.rows[0].number:
             raise InputError(
@@ -200,7 +208,7 @@ def refuse_titles_of_series(layout: Layout) -> None:
             )
 
 
-def refuse_titles_in_other_units(layout: Layout) -> None:
+def refuse_titles_in_other_units(layout: TableLayout) -> None:
     """Such as "Readings in kΩ" among readings in Ω. "Range 10 kΩ" says nothing of their unit."""
     units = [read_unit(each.unit) for each in layout.headings if each.unit and is_unit(each.unit)]
     for number, title in layout.titles.items():
@@ -230,7 +238,7 @@ def _bare(cell: Cell) -> Cell:
     return 0.0 if _is_a_duration(cell) else without_unit(cell)[0]
 
 
-def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layout:
+def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> TableLayout:
     """`header` is its row's number, False for none, or None or True to find it."""
     grid = replace(grid, rows=filled_from_above(grid.rows, grid.merged, looks_numeric))
     if _has_units_in_cells(grid.rows):
@@ -242,7 +250,7 @@ def lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layo
     return replace(layout, rows=filled_from_above(layout.rows, grid.merged, lambda cell: True))
 
 
-def _lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Layout:
+def _lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> TableLayout:
     below = [row for row in grid.rows if last_row is not None and row.number > last_row]
     grid.rows = grid.rows[: len(grid.rows) - len(below)]
     stated = grid.header if header is None or header is True else header
@@ -291,6 +299,6 @@ def _lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Lay
                 "cells more safely."
             )
     width = max(width, max(len(row.cells) for row in rows[:200]))
-    headings += [Heading("", "", None)] * (width - len(headings))
+    headings += [ColumnHeading("", "", None)] * (width - len(headings))
     outside = [row for row in (*grid.rows[:top], *below) if any(map(looks_numeric, row.cells))]
-    return Layout(headings, rows, numeric, skipped, outside, _titles(grid, top, rows, skipped))
+    return TableLayout(headings, rows, numeric, skipped, outside, _titles(grid, top, rows, skipped))

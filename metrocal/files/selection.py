@@ -18,7 +18,7 @@ _MOST_ROWS = 20_000  # a longer sheet is one recording
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundTable:
     """One table. Its `area` starts at its header, and `first` is the number of its first row of numbers."""
 
     area: Area
@@ -83,7 +83,7 @@ def _is_upper(row: Row) -> bool:
     return (len(_filled(row)) > 1 or _filled(row)[0] > 1) and not is_settings
 
 
-def _stacked(rows: Sequence[Row]) -> list[Found]:
+def _stacked(rows: Sequence[Row]) -> list[FoundTable]:
     """A header that only repeats the one before it goes on with that table."""
     starts: list[tuple[int, int]] = []
     for top, first in _starts(rows):
@@ -100,7 +100,7 @@ def _stacked(rows: Sequence[Row]) -> list[Found]:
         above = rows[top - 1] if top and len(_filled(rows[top - 1])) == 1 else None
         title = str(above.cells[_filled(above)[0]]) if above and not _numeric(above) else None
         area = Area(rows[top].number, min(filled), body[-1].number, max(filled))
-        found.append(Found(area, rows[first].number, title, _names(rows[top:first], columns), len(body)))
+        found.append(FoundTable(area, rows[first].number, title, _names(rows[top:first], columns), len(body)))
     return found
 
 
@@ -110,7 +110,7 @@ def _within(rows: Sequence[Row], left: int, right: int) -> list[Row]:
     return [row for row in kept if _filled(row)]
 
 
-def _side_by_side(rows: Sequence[Row], table: Found) -> list[Found]:
+def _side_by_side(rows: Sequence[Row], table: FoundTable) -> list[FoundTable]:
     """Parts that an empty column divides are tables, where they have a name in common or differ in length."""
     own = [row for row in rows if table.area.has_row(row.number)]
     used = {column for row in own for column in _filled(row)}
@@ -122,19 +122,19 @@ def _side_by_side(rows: Sequence[Row], table: Found) -> list[Found]:
     return parts if len(parts) > 1 and (is_first_name_shared or is_uneven) else [table]
 
 
-def _first_name(rows: Sequence[Row], part: Found) -> str:
+def _first_name(rows: Sequence[Row], part: FoundTable) -> str:
     header = [row for row in rows if part.area.top <= row.number < part.first and not is_unit_row(row)]
     return fold(read_heading(str(cell_at(header[-1], part.area.left))).name) if header else ""
 
 
-def find_tables(grid: Grid) -> list[Found]:
+def find_tables(grid: Grid) -> list[FoundTable]:
     """Those that have a header, and two columns of numbers or more."""
     if len(grid.rows) > _MOST_ROWS or grid.delimiter == " " or grid.header is not None:
         return []
     return [part for table in _stacked(grid.rows) for part in _side_by_side(grid.rows, table)]
 
 
-def _several(tables: Sequence[Found]) -> InputError:
+def _several(tables: Sequence[FoundTable]) -> InputError:
     listed = ", ".join(map(str, tables[:10]))
     return InputError(
         f'it has {len(tables)} tables: {listed}. Pick one with range = "{tables[0].area}", or give each a '
@@ -142,13 +142,13 @@ def _several(tables: Sequence[Found]) -> InputError:
     )
 
 
-def _is_a_line_apart(table: Found, main: Found) -> bool:
+def _is_a_line_apart(table: FoundTable, main: FoundTable) -> bool:
     """One row under other names, such as a standard's particulars. Just below the readings it may be one."""
     is_other = not (table.names & main.names or table.may_be_readings)
     return table.count == 1 and is_other and table.area.top != main.area.bottom + 1
 
 
-def _chosen(tables: Sequence[Found], options: TableOptions) -> Area | None:
+def _chosen(tables: Sequence[FoundTable], options: TableOptions) -> Area | None:
     """None where it is the whole sheet."""
     start = options.first_row or (None if isinstance(options.header, bool) else options.header)
     left = [each for each in tables if each.first <= (options.last_row or each.first)]
@@ -164,7 +164,7 @@ def _chosen(tables: Sequence[Found], options: TableOptions) -> Area | None:
     return left[0].area if left and len(tables) > 1 else None
 
 
-def _to_read(tables: Sequence[Found], options: TableOptions) -> tuple[Area | None, int]:
+def _to_read(tables: Sequence[FoundTable], options: TableOptions) -> tuple[Area | None, int]:
     """The area, and the row at which its readings may start. It takes in a header that stands just above."""
     area = options.area or _chosen(tables, options)
     if options.area:
@@ -192,10 +192,10 @@ class Selection:
     grid: Grid
     left: int = 0
     outside: Sequence[Row] = ()
-    others: Sequence[Found] = ()
+    others: Sequence[FoundTable] = ()
 
 
-def _in_one_order(grid: Grid, tables: Sequence[Found]) -> Grid:
+def _in_one_order(grid: Grid, tables: Sequence[FoundTable]) -> Grid:
     """A table under the first one's names in another order goes on with it, once its columns are sorted."""
     by_number = {row.number: row for row in grid.rows}
     names = list(by_number[tables[0].area.top].cells)

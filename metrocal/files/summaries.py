@@ -34,7 +34,7 @@ _LEVEL = re.compile(r"\b(low|high|baix[ao]|alt[ao]|inferior|superior)\b")  # bes
 _LONGEST_RUN = 30  # rows of one point that a summary may follow, where no earlier summary marks their start
 
 
-class Kind(Enum):
+class RowKind(Enum):
     READING = auto()
     SUMMARY = auto()
     NOTE = auto()
@@ -106,10 +106,10 @@ class Summaries:
                 for mark in ".,":
                     yield [_agreement(row, block, column, statistic, mark) for column in filled]
 
-    def _found(self) -> Kind:
+    def _found(self) -> RowKind:
         if self._block[1] != len(self._readings):
             self._block = (self._block[1], len(self._readings))
-        return Kind.SUMMARY
+        return RowKind.SUMMARY
 
     def _stands_out(self, column: int) -> bool:
         """Whether the readings above have no text in this column."""
@@ -124,7 +124,7 @@ class Summaries:
         following = bisect_right(self._rows, row.number, key=lambda other: other.number)
         return following < len(self._rows) and cell_at(self._rows[following], column) == row.cells[column]
 
-    def kind_of(self, row: Row) -> Kind | None:
+    def kind_of(self, row: Row) -> RowKind | None:
         """None where nothing suggests a summary."""
         labels = {
             column: cell
@@ -149,14 +149,14 @@ class Summaries:
 
         return len(self._readings) > 3 and any(holds(statistic, mark) for statistic in named for mark in ".,")
 
-    def _named(self, row: Row, column: int, label: str) -> Kind:
+    def _named(self, row: Row, column: int, label: str) -> RowKind:
         named, is_extreme = _suggested(label)
         filled = [looks_numeric(cell_at(row, other)) for other in self._numeric if other != column]
         is_whole = all(filled) and column not in self._numeric
         is_a_name = is_whole and not self._stands_out(column) and self._is_a_name(row, column)
         if is_a_name and (is_extreme or not self._sums_up_all(row, named)):
             self._names_points = True  # the loads of this table are called Min and Max
-            return Kind.READING
+            return RowKind.READING
         in_part = False
         for found in self._agreements(row, named):
             if False not in found:
@@ -164,7 +164,7 @@ class Summaries:
             in_part = in_part or True in found
         lacks_first = cell_at(row, self._numeric[0]) == ""
         if not any(filled) or lacks_first or (_DERIVED.search(fold(label)) and not is_whole):
-            return Kind.NOTE
+            return RowKind.NOTE
         is_remark = column > self._numeric[-1] and not in_part
         if not (is_extreme or is_remark) and (in_part or self._stands_out(column)):
             raise InputError(
@@ -172,4 +172,4 @@ class Summaries:
                 "rows above. Correct it or delete it, or set last_row; if it is a reading, rename it."
             )
         self._names_points = self._names_points or is_whole
-        return Kind.READING
+        return RowKind.READING

@@ -13,7 +13,7 @@ from metrocal.curves.certified import CertifiedPoint
 from metrocal.curves.files import read_curve
 from metrocal.errors import InputError
 from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
-from metrocal.files.calibration import Calibration, Detail, Series
+from metrocal.files.calibration import Calibration, CertifiedSeries, Detail
 from metrocal.messages import Message, Notice
 from metrocal.record import Amount, Point, Record, Section, Standard
 from metrocal.units.measure import Measure
@@ -27,7 +27,7 @@ class Traceable:
     """`lacks` says why the certificate cannot stand behind a traceable result, if it cannot."""
 
     standard: Standard
-    series: tuple[Series, ...] = ()
+    series: tuple[CertifiedSeries, ...] = ()
     draft: bool = False
     simulated: bool = False
     lacks: str | None = None
@@ -43,7 +43,7 @@ class Traceable:
         return self.record is not None and self.record.is_adjusted
 
     @property
-    def as_found(self) -> tuple[Series, ...] | None:
+    def as_found(self) -> tuple[CertifiedSeries, ...] | None:
         """Its series before any adjustment. None where it was adjusted, and has no results from before that."""
         if (record := self.record) is None:
             return self.series
@@ -145,7 +145,9 @@ def _by_direction(points: list[Point], section: Section) -> dict[str, Calibratio
     return found
 
 
-def _series_of(record: Record, index: int, section: Section, *, as_found: bool = False) -> Iterator[Series]:
+def _series_of(
+    record: Record, index: int, section: Section, *, as_found: bool = False
+) -> Iterator[CertifiedSeries]:
     points = [point for point in record.points if point.section == index]
     if any(point.flow for point in points):
         raise InputError(
@@ -164,14 +166,14 @@ def _series_of(record: Record, index: int, section: Section, *, as_found: bool =
     for curve in () if as_found and adjusted else curves:
         calibration = _from_curve(record.model_dump(mode="json"), curve.name)
         calibration = calibration._replace(has_nominal_curve=is_by_nominal)
-        yield Series(curve.name, calibration, section.title, curve.direction, ends, step)
+        yield CertifiedSeries(curve.name, calibration, section.title, curve.direction, ends, step)
     if curves and not is_by_nominal:
         return
     for group in dict.fromkeys(point.group for point in points):
         own = [point for point in points if point.group == group]
         name = ": ".join(filter(None, [section.title, group, "nominal" if curves else None])) or "calibration"
         own_step = None if own[0].signal else step
-        yield Series(
+        yield CertifiedSeries(
             name,
             _from_points(own, section),
             section.title,
@@ -219,7 +221,8 @@ def _from_dcc(data: bytes, kind: str | None) -> Traceable:
     try:
         standard = document.standard_of(root)
         return Traceable(
-            standard, corrections.series_of(document.tables_of(root), corrections.Hints(kind, standard.name))
+            standard,
+            corrections.series_in_dcc(document.tables_of(root), corrections.Hints(kind, standard.name)),
         )
     except InputError:
         raise
@@ -230,7 +233,7 @@ def _from_dcc(data: bytes, kind: str | None) -> Traceable:
 def _in_a_dcc(data: bytes) -> Record | None:
     from metrocal.files.dcc import document
 
-    own = document.text_at(document.parse(data), "d:document[d:fileName='record.json']/d:dataBase64")
+    own = document.element_text(document.parse(data), "d:document[d:fileName='record.json']/d:dataBase64")
     try:
         return Record.from_json(base64.b64decode(own)) if own else None
     except binascii.Error as error:

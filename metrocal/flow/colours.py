@@ -62,7 +62,7 @@ def _is_misread(index: int, runs: Sequence[Run]) -> bool:
     return own.samples < _BRIEF * min(longest)
 
 
-def runs_of(colours: Sequence[str | None]) -> list[Run]:
+def stretches_of(colours: Sequence[str | None]) -> list[Run]:
     """Stretches of one colour. A sample may be misread, and an edge can pass for a third colour, so brief ones
     are dropped: the briefest first, since the pieces of a stripe that they part are brief too.
     """

@@ -151,7 +151,7 @@ def _mean_of(readings: Floats, unit: Unit) -> Input:
     return type_a(mean_and_deviations(readings)[0], u, unit, None, Pool(len(readings) - 1.0))
 
 
-def characteristics_of(
+def characterisation_of(
     curve: Curve,
     runs: dict[float, Floats],
     *,
@@ -252,6 +252,6 @@ def characterise(
     if model in HAVE_A_ZERO and (rest := measured_rest(runs, output_unit)) is not None:
         options.setdefault("zero", Measure(rest.nominal_value, output_unit))
     curve = fit(Measure(means, output_unit), Measure(np.array(list(moving)), flow_unit), model, **options)
-    return characteristics_of(
+    return characterisation_of(
         curve, runs, sensitivity_at=sensitivity_at, diameter=diameter, length=length, viscosity=viscosity
     )

@@ -36,7 +36,7 @@ class Plateau:
     level: float
 
 
-def last_digit(raw: Floats) -> float:
+def converter_step(raw: Floats) -> float:
     """The step of the converter that made a signal, which may be too coarse to show its noise."""
     steps = np.diff(np.unique(raw))
     if len(steps) < 8:

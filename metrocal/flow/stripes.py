@@ -12,7 +12,7 @@ from metrocal.curves.amending import form_of
 from metrocal.curves.curve import Curve, Recalibration
 from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, located, one_of
-from metrocal.flow.colours import RANGES, Edge, Run, colours_of, edge_between, runs_of
+from metrocal.flow.colours import RANGES, Edge, Run, colours_of, edge_between, stretches_of
 from metrocal.flow.reference import SPEED
 from metrocal.flow.strokes import LITRE, LITRES_A_SECOND, SECOND
 from metrocal.gum.distributions import NORMAL, RECTANGULAR
@@ -123,7 +123,7 @@ def passages_in(seconds: Floats, frequencies: Floats, order: Sequence[str], dire
             "no sample has the frequencies of a known colour. Check the units, and that lit and dark are not "
             "exchanged."
         )
-    strokes, alarms = _strokes(runs_of(colours), order, seconds)
+    strokes, alarms = _strokes(stretches_of(colours), order, seconds)
     passages, label = [], Message("Edge of a stripe")
     for number, (sense, runs) in enumerate(strokes):
         if direction == "both" or (sense > 0) == (direction == "forward"):

@@ -8,7 +8,7 @@ from metrocal.curves.curve import Curve
 from metrocal.curves.fitted import Fitted
 from metrocal.errors import InputError, located
 from metrocal.flow.movements import Movement, movements_in
-from metrocal.flow.plateaus import last_digit
+from metrocal.flow.plateaus import converter_step
 from metrocal.flow.rest import Rest, rest_of
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import Floats, Measure, QuantityLike, exact, series
@@ -163,7 +163,7 @@ def _parted(signal: Measure, seconds: Floats, stated: float | None) -> tuple[Res
     """A very clean signal never quite settles. So where its movements are unlike, more is taken for noise, and
     that is kept only if it shows more strokes.
     """
-    (raw, unit), step, digit = signal, float(np.median(np.diff(seconds))), last_digit(signal.magnitude)
+    (raw, unit), step, digit = signal, float(np.median(np.diff(seconds))), converter_step(signal.magnitude)
     tried: list[tuple[Rest | None, list[Movement]]] = [(None, [])]
     for share in (0.0, 1e-5, 1e-4, 1e-3):
         if rest := rest_of(raw, step, stated, max(0.6 * digit, share * float(np.ptp(raw)))):

@@ -9,7 +9,7 @@ import numpy as np
 from metrocal.errors import InputError, located, nearest, quoted
 from metrocal.gum.distributions import NORMAL
 from metrocal.gum.tracing import combination
-from metrocal.gum.variables import Input, Pool, grouped, hidden_variables, marker, pool_of, variable_of
+from metrocal.gum.variables import Input, Pool, hidden_variables, marker, pool_of, variable_of, with_its_group
 from metrocal.units.measure import Floats, Measure, QuantityLike, exact, measure, scalar
 from metrocal.units.quantity import is_quantity
 from metrocal.units.unit import ONE, Unit
@@ -54,7 +54,7 @@ def has_names(values: Any) -> bool:
     return hasattr(type(values), "iloc") and list(values.index) != list(range(len(values)))
 
 
-def named(values: Mapping[str, Any] | Sequence[Any]) -> dict[Any, Any]:
+def by_name(values: Mapping[str, Any] | Sequence[Any]) -> dict[Any, Any]:
     """A mapping or a labelled pandas object by its names, or a sequence by position."""
     return dict(values.items()) if has_names(values) else dict(enumerate(values))  # type: ignore[union-attr]
 
@@ -154,7 +154,7 @@ def correlated(
     `covariance` instead, in the products of their units. `together` says that the inputs summarise
     readings that were observed together, and so share their degrees of freedom.
     """
-    given = named(values)
+    given = by_name(values)
     names = list(given)
     if (correlation is None) == (covariance is None):
         raise InputError("give either correlation= with uncertain values, or covariance= with plain ones.")
@@ -210,7 +210,7 @@ def _join(old: Input, weights: Any, hidden: list[Input], pool: Pool | None, name
             row.shape = NORMAL  # summaries of readings observed together are jointly t
         else:
             row.copula = combination(0.0, zip(weights / row.u, hidden, strict=True))
-    return grouped(row, weights, hidden)
+    return with_its_group(row, weights, hidden)
 
 
 def covariance_of(magnitudes: Sequence[Any]) -> Floats:

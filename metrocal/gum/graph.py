@@ -32,18 +32,18 @@ Size = Annotated[float, Field(ge=0)]
 Dof = Annotated[float, Field(gt=0)] | None
 
 
-class Data(BaseModel):
+class Stored(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
-class StoredPool(Data):
+class StoredPool(Stored):
     identity: str
     dof: Dof = None
     stated: bool = False
     by_row: bool = False
 
 
-class StoredInput(Data):
+class StoredInput(Stored):
     """`std_dev` is zero for a budget's row whose variance lies in hidden variables."""
 
     identity: str
@@ -66,7 +66,7 @@ class StoredInput(Data):
     copula: Place | None = None
 
 
-class Node(Data):
+class Node(Stored):
     """A constant `value`; an `input`; that value plus weighted `terms`; or an `operation` on earlier nodes."""
 
     value: float = 0.0

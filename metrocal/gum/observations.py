@@ -9,10 +9,10 @@ import numpy as np
 
 from metrocal.errors import InputError, located, quoted
 from metrocal.frames import refuse_other_order
-from metrocal.gum.correlation import like, named, narrowed
+from metrocal.gum.correlation import by_name, like, narrowed
 from metrocal.gum.distributions import NORMAL, STUDENT
 from metrocal.gum.specification import size_at
-from metrocal.gum.variables import Input, Pool, grouped, hidden_variables, marker, pool_of
+from metrocal.gum.variables import Input, Pool, hidden_variables, marker, pool_of, with_its_group
 from metrocal.units.measure import Floats, Measure, QuantityLike, count, exact, positive, series
 from metrocal.units.printing import Report, Reported, figure, with_unit
 from metrocal.units.quantity import Quantity, make_quantity, take_apart
@@ -101,8 +101,8 @@ def observed(readings: QuantityLike, *, pooled: Pooled | None = None, label: str
 
 def observed_together(readings: Mapping[str, QuantityLike] | Sequence[QuantityLike]) -> Any:
     """The correlated means of quantities that were read at the same moments. A mapping gives a mapping."""
-    refuse_other_order(*named(readings).values())
-    taken = {name: _repeated(values, f"series {quoted(name)}") for name, values in named(readings).items()}
+    refuse_other_order(*by_name(readings).values())
+    taken = {name: _repeated(values, f"series {quoted(name)}") for name, values in by_name(readings).items()}
     lengths = {len(values.magnitude) for values in taken.values()}
     if len(lengths) != 1:
         raise InputError("readings observed together come in sets. Give series of one length.")
@@ -114,7 +114,7 @@ def observed_together(readings: Mapping[str, QuantityLike] | Sequence[QuantityLi
     for (name, values), mean, weights in zip(taken.items(), means, root, strict=True):
         label = name if isinstance(name, str) else None
         row = marker(mean, weights, hidden, values.unit, label=label, shape=STUDENT, type_a=True, dof=n - 1.0)
-        results[name] = make_quantity(grouped(row, weights, hidden), values.unit)
+        results[name] = make_quantity(with_its_group(row, weights, hidden), values.unit)
     return like(readings, results)
 
 

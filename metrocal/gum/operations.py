@@ -17,7 +17,7 @@ class Operation:
     linear: bool = False
 
     def __reduce__(self) -> tuple[object, ...]:
-        return named, (NAMES[self],)
+        return operation_named, (NAMES[self],)
 
 
 def _power_partials(value: Any, base: Any, exponent: Any) -> tuple[Any, Any]:
@@ -64,5 +64,5 @@ BY_NAME = FUNCTIONS | {
 NAMES = {operation: name for name, operation in BY_NAME.items()}
 
 
-def named(name: str) -> Operation:
+def operation_named(name: str) -> Operation:
     return BY_NAME[name]

@@ -21,7 +21,7 @@ _LARGEST_REMAINDER = 0.3  # EA-4/02, S9.14
 
 
 @dataclass(frozen=True)
-class Row:
+class Contribution:
     """A row of a budget. Rows for correlation and for second order have only a signed `variance`."""
 
     label: str
@@ -48,7 +48,7 @@ class Estimate:
     dof: float
     k: float
     p: float
-    rows: tuple[Row, ...]
+    rows: tuple[Contribution, ...]
     warnings: tuple[Notice, ...]
 
     @property
@@ -74,7 +74,7 @@ class Coverage:
             probability(self.p, "p")
 
 
-def _rows(derivatives: Mapping[Any, float], names: Mapping[Any, str]) -> list[Row]:
+def _rows(derivatives: Mapping[Any, float], names: Mapping[Any, str]) -> list[Contribution]:
     rows = []
     visible = [variable for variable in derivatives if not getattr(variable, "hidden", False)]
     for index, variable in enumerate(sorted(visible, key=lambda v: getattr(v, "serial", math.inf)), 1):
@@ -93,7 +93,7 @@ def _rows(derivatives: Mapping[Any, float], names: Mapping[Any, str]) -> list[Ro
             )
         finite = sensitivity + 0.0 if math.isfinite(sensitivity) else None
         rows.append(
-            Row(
+            Contribution(
                 label,
                 contribution**2,
                 name,
@@ -109,7 +109,7 @@ def _rows(derivatives: Mapping[Any, float], names: Mapping[Any, str]) -> list[Ro
     return rows
 
 
-def _dominant_factor(rows: Sequence[Row], u: float, rule: str, p: float) -> tuple[float, list[Notice]]:
+def _dominant_factor(rows: Sequence[Contribution], u: float, rule: str, p: float) -> tuple[float, list[Notice]]:
     number = 1 if rule == "rectangular" else 2
     leading = sorted(rows, key=lambda row: -abs(row.variance))[:number]
     if len(leading) < number or not u or any(row.distribution != "rectangular" for row in leading):
@@ -130,7 +130,7 @@ def _dominant_factor(rows: Sequence[Row], u: float, rule: str, p: float) -> tupl
 
 
 def _first_order_warnings(
-    rows: Sequence[Row], u: float, unit: Unit, beyond: Departure, order: int
+    rows: Sequence[Contribution], u: float, unit: Unit, beyond: Departure, order: int
 ) -> list[Notice]:
     unseen = ", ".join(row.label for row in rows if row.u and abs(row.contribution) <= 1e-9 * u)
     second = math.sqrt(u**2 + beyond.variance) if u**2 + beyond.variance >= 0 else math.nan
@@ -206,7 +206,7 @@ def propagate(
     variance, dof = math.fsum(component.variance for component in components), effective_dof(components)
     separate = math.fsum(row.variance for row in rows)
     if abs(variance - separate) > 1e-9 * separate:
-        rows.append(Row(Message("Correlation"), variance - separate))
+        rows.append(Contribution(Message("Correlation"), variance - separate))
 
     program = Program([magnitude])
     beyond = departure(program, exact=order == 2)
@@ -221,7 +221,7 @@ def propagate(
             raise InputError("the model is too far from linear for second-order terms. Use Monte Carlo.")
         variance += beyond.variance
         warnings += program.warnings
-        rows.append(Row(Message("Second-order terms"), beyond.variance))
+        rows.append(Contribution(Message("Second-order terms"), beyond.variance))
 
     u = math.sqrt(variance)
     if coverage.k is not None:

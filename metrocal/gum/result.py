@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from metrocal.frames import frame_of
 from metrocal.gum.correlation import correlation_of, covariance_of
 from metrocal.gum.model import Results, read_model
-from metrocal.gum.propagation import Coverage, Estimate, Row, propagate
+from metrocal.gum.propagation import Contribution, Coverage, Estimate, propagate
 from metrocal.messages import Notice
 from metrocal.pictures import saved
 from metrocal.storage import StrPath
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 class BudgetRow:
     """One source of uncertainty. The rows for correlation and for second order have no input of their own."""
 
-    _row: Row
+    _row: Contribution
     _unit: Unit
     share: float  # of the combined variance; negative where correlation lowers it
 

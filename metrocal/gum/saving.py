@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from metrocal import limits
 from metrocal.errors import InputError, located, quoted
-from metrocal.gum.graph import Data, Node, Place, from_nodes, to_nodes
+from metrocal.gum.graph import Node, Place, Stored, from_nodes, to_nodes
 from metrocal.gum.result import Result
 from metrocal.gum.uncertain import Number
 from metrocal.storage import StrPath, parse_json, read_bytes, write_files
@@ -21,7 +21,7 @@ from metrocal.units.reading import stored_unit
 FORMAT = 1
 
 
-class _Value(Data):
+class _Value(Stored):
     """`nodes` has the place of each of its numbers."""
 
     unit: str
@@ -30,7 +30,7 @@ class _Value(Data):
     nodes: tuple[Place, ...]
 
 
-class _Document(Data):
+class _Document(Stored):
     kind: Literal["values"]
     format: Literal[1]
     values: dict[str, _Value]

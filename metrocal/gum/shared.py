@@ -13,7 +13,7 @@ import numpy as np
 from metrocal.gum.distributions import NORMAL, Shape
 from metrocal.gum.identity import new_identity
 from metrocal.gum.uncertain import Uncertain
-from metrocal.gum.variables import Input, Pool, grouped, hidden_variables, marker
+from metrocal.gum.variables import Input, Pool, hidden_variables, marker, with_its_group
 from metrocal.units.measure import Floats
 from metrocal.units.unit import Unit
 
@@ -24,7 +24,7 @@ def _row(
     weights, hidden = [weight for weight, _ in terms], [variable for _, variable in terms]
     row = marker(value, weights, hidden, unit, label=label, shape=shape, dof=dof)
     row.pool = hidden[0].pool
-    return grouped(row, weights, hidden)
+    return with_its_group(row, weights, hidden)
 
 
 class Shared:

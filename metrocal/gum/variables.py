@@ -157,7 +157,7 @@ def marker(
     return row
 
 
-def grouped(row: Input, weights: Sequence[float], hidden: Sequence[Input]) -> Any:
+def with_its_group(row: Input, weights: Sequence[float], hidden: Sequence[Input]) -> Any:
     """The uncertain number whose row is `row` and whose variance is that of the weighted sum."""
     return traced(combination(row.nominal_value, [(1.0, row), *zip(weights, hidden, strict=True)]))
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from metrocal import limits
-from metrocal.assessment.recording import assess
+from metrocal.assessment.assessing import assess
 from metrocal.bench.building import Options, build_bench, in_section
 from metrocal.bench.ledger import SizeUse
 from metrocal.bench.section import Bench

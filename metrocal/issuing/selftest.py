@@ -14,14 +14,14 @@ from metrocal.certificate.pdf import archive, conform, render_pdf
 from metrocal.certificate.view import COLOUR
 from metrocal.files.attachments import opened
 from metrocal.issuing import validation
-from metrocal.issuing.validation import Figure
+from metrocal.issuing.validation import PublishedFigure
 from metrocal.units.rounding import plain, to_place
 from metrocal.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "pint", "uncertainties", "pydantic", "weasyprint")
 
 
-def _cells(figure: Figure, say: Language) -> list[Cell]:
+def _cells(figure: PublishedFigure, say: Language) -> list[Cell]:
     name, _, unit = figure.name.partition(" / ")
     obtained = words("–")
     if math.isfinite(figure.number):
@@ -38,16 +38,16 @@ def _cells(figure: Figure, say: Language) -> list[Cell]:
 
 @dataclass(frozen=True)
 class SelfTest:
-    figures: list[tuple[str, Figure]]
+    figures: list[tuple[str, PublishedFigure]]
     day: datetime.date
 
     @property
-    def misses(self) -> list[tuple[str, Figure]]:
+    def misses(self) -> list[tuple[str, PublishedFigure]]:
         return [(source, figure) for source, figure in self.figures if not figure.agrees]
 
     def html(self, tag: str) -> str:
         say: Language = language(tag)
-        titles = [say("Publication"), say("Figure"), say("Unit"), say("Expected"), say("Obtained")]
+        titles = [say("Publication"), say("PublishedFigure"), say("Unit"), say("Expected"), say("Obtained")]
         titles += [say("Allowed"), say("Decision")]
         rows, source_above = [], None
         for source, figure in self.figures:
@@ -83,5 +83,5 @@ def run_selftest() -> SelfTest:
         try:
             figures += [(source, figure) for figure in case()]
         except Exception as error:  # a case that cannot be computed is a miss, and the report must say so
-            figures.append((source, Figure(f"{type(error).__name__}: {error}"[:80], "0", math.nan)))
+            figures.append((source, PublishedFigure(f"{type(error).__name__}: {error}"[:80], "0", math.nan)))
     return SelfTest(figures, datetime.date.today())

@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import Protocol, cast
 
-from metrocal.bench.forms import Needs
-from metrocal.bench.results import Results
+from metrocal.bench.needs import Needs
+from metrocal.bench.results import SectionResults
 from metrocal.bench.section import Section
 from metrocal.errors import one_of
 from metrocal.files import job as schema
@@ -30,7 +30,7 @@ class Procedure(Protocol):
 
     def needs(self, settings: schema.Job) -> Needs: ...
 
-    def run(self, settings: schema.Job, section: Section) -> Results: ...
+    def run(self, settings: schema.Job, section: Section) -> SectionResults: ...
 
 
 def procedure(name: str) -> Procedure:

@@ -7,9 +7,9 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from metrocal.bench.forms import Field, Listed, Needs
+from metrocal.bench.needs import Field, Listed, Needs
 from metrocal.bench.readings import grouped
-from metrocal.bench.results import Equation, Result, Results
+from metrocal.bench.results import BudgetListing, PointResult, SectionResults
 from metrocal.bench.rows import Rows
 from metrocal.bench.section import Section
 from metrocal.errors import InputError, located
@@ -156,7 +156,7 @@ def _whole_of_a_share(budget: Budget, known: Mapping[str, Measure], unit: Unit) 
     return Measure(known[name].to(as_read), as_read)
 
 
-def _point(budget: Budget, section: Section, row: _Row) -> Result:
+def _point(budget: Budget, section: Section, row: _Row) -> PointResult:
     inputs, used = _inputs(budget, section, row), read_equations(budget.equation).names
     *_, last = read_equations(budget.equation).statements
     model = read_model(
@@ -177,9 +177,9 @@ def _point(budget: Budget, section: Section, row: _Row) -> Result:
     # A standard's row holds its correction. Under an input's name, it is the corrected value that
     # belongs there.
     corrected = {name: inputs[name] for name, entry in budget.inputs.items() if entry.standard}
-    equation = Equation(budget.order, model.names, tuple(used), corrected)
+    equation = BudgetListing(budget.order, model.names, tuple(used), corrected)
     value = value_of(number)
-    result = Result(number, unit, value, label=row.label, group=row.group, equation=equation)
+    result = PointResult(number, unit, value, label=row.label, group=row.group, equation=equation)
     if at is None:
         return result
     if budget.nominal:
@@ -203,7 +203,7 @@ def _overridden(budget: Budget, rows: Rows) -> list[Notice]:
     return [Notice("unused-input", text)] if names else []
 
 
-def _cancellations(budget: Budget, points: Sequence[Result]) -> list[Notice]:
+def _cancellations(budget: Budget, points: Sequence[PointResult]) -> list[Notice]:
     """A standard's error is one for all its readings. The reader is told where a result leans on that."""
     text = Message(
         "The errors of one standard at different readings are taken as fully correlated, so they cancel in "
@@ -221,7 +221,7 @@ def _cancellations(budget: Budget, points: Sequence[Result]) -> list[Notice]:
     return []
 
 
-def _points(budget: Budget, section: Section, rows: Rows | None) -> list[Result]:
+def _points(budget: Budget, section: Section, rows: Rows | None) -> list[PointResult]:
     if rows is None:
         return [_point(budget, section, _Row({}, {}))]
     points = []
@@ -233,10 +233,12 @@ def _points(budget: Budget, section: Section, rows: Rows | None) -> list[Result]
     return points
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     budget, rows = settings.budget, section.tables.get("readings")
     with section.at("budget"):
         points = _points(budget, section, rows)
     warnings = [*(_overridden(budget, rows) if rows else ()), *_cancellations(budget, points)]
     layout = Layout(measures=budget.nominal is not None)
-    return Results(tuple(points), equation=budget.equation.strip(), warnings=tuple(warnings), layout=layout)
+    return SectionResults(
+        tuple(points), equation=budget.equation.strip(), warnings=tuple(warnings), layout=layout
+    )

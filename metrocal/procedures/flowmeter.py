@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import Field
 
-from metrocal.bench.forms import Compared, Needs
+from metrocal.bench.needs import Compared, Needs
 from metrocal.bench.readings import Point, Reading, grouped
-from metrocal.bench.results import Characteristic, Figure, Result, Results
+from metrocal.bench.results import Characteristic, Figure, PointResult, SectionResults
 from metrocal.bench.roles import NAMES
 from metrocal.bench.section import Section
 from metrocal.curves.curve import Curve as FittedCurve
@@ -21,7 +21,7 @@ from metrocal.flow.flowmeter import (
     AIR_VISCOSITY,
     HAVE_A_ZERO,
     Characterisation,
-    characteristics_of,
+    characterisation_of,
     measured_rest,
     runs_of,
 )
@@ -131,7 +131,7 @@ class _Configuration:
     """One configuration's curve and results, from which its characteristics take their uncertainty."""
 
     calibration: CurveCalibration
-    results: Mapping[Mean, Result]
+    results: Mapping[Mean, PointResult]
     flows: Mapping[Mean, float]
 
     def nearest(self, flow: float) -> Mean:
@@ -227,7 +227,7 @@ def _as_volume(section: Section, unit: Unit) -> Measure | None:
     return Measure(litres, read_unit("L/min"))
 
 
-def _configuration(settings: Settings, section: Section, points: Sequence[Point]) -> Results:
+def _configuration(settings: Settings, section: Section, points: Sequence[Point]) -> SectionResults:
     group, calibration = points[0].group, _calibration(settings.curve, section, points)
     fitted, flows = calibration.curve, _mirrored(calibration.inside)
     near = settings.flowmeter.sensitivity_at or measure(
@@ -240,7 +240,7 @@ def _configuration(settings: Settings, section: Section, points: Sequence[Point]
             np.concatenate([mean.signal + mean.deviations for mean in flows]),
             fitted.y_unit,
         )
-        found = characteristics_of(
+        found = characterisation_of(
             FittedCurve(fitted),
             runs,
             sensitivity_at=near,
@@ -265,7 +265,7 @@ def _configuration(settings: Settings, section: Section, points: Sequence[Point]
         notes.append(Notice("asymmetry", text))
     curve = replace(calibration.fitted(group or "calibration", results, notes), warnings=found.warnings)
     text = Message("The mean sensitivity is that from −{flow:n} to +{flow:n}.", flow=show(*near))
-    return Results(
+    return SectionResults(
         tuple(results),
         tuple(_characteristics(found, own, abs(near.to(fitted.y_unit)), group)),
         (curve,),
@@ -275,13 +275,13 @@ def _configuration(settings: Settings, section: Section, points: Sequence[Point]
     )
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     configurations = grouped(section.comparison.points, lambda point: point.group)
     with section.at("ducts"):
         for name in settings.ducts:
             one_of("configuration", name, filter(None, configurations))
     parts = [_configuration(settings, section, points) for points in configurations.values()]
-    return Results(
+    return SectionResults(
         tuple(point for part in parts for point in part.points),
         tuple(each for part in parts for each in part.characteristics),
         tuple(curve for part in parts for curve in part.curves),

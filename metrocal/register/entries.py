@@ -67,7 +67,7 @@ class About(BaseModel):
             yield from self.every_standard(standard.chain)
 
 
-class Found(NamedTuple):
+class ReadCertificate(NamedTuple):
     """`digest` is that of the record, and `of_the_file` that of the whole file."""
 
     about: About
@@ -75,7 +75,7 @@ class Found(NamedTuple):
     of_the_file: str
 
 
-def read_certificate(path: Path) -> Found | None:
+def read_certificate(path: Path) -> ReadCertificate | None:
     """None for a draft, and for a file that is no certificate. One that is, and is damaged, is an error."""
     data = record = read_bytes(path, limits.UNPACKED_BYTES)
     if path.suffix.lower() == ".pdf":
@@ -95,4 +95,4 @@ def read_certificate(path: Path) -> Found | None:
         raise InputError("its record is not whole. Restore the file.") from None
     if about.certificate.draft or not (about.certificate.number and about.certificate.issued):
         return None
-    return Found(about, hashlib.sha256(record).hexdigest(), hashlib.sha256(data).hexdigest())
+    return ReadCertificate(about, hashlib.sha256(record).hexdigest(), hashlib.sha256(data).hexdigest())

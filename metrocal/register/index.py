@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from metrocal.errors import InputError
 from metrocal.files.names import fold
-from metrocal.register.entries import Found, read_certificate
+from metrocal.register.entries import ReadCertificate, read_certificate
 
 OWN_FOLDER = ".metrocal"
 _NAME = "register-1.sqlite"  # another layout gets another name
@@ -101,7 +101,7 @@ def scan(root: Path) -> Scan:
     return found
 
 
-def _enter(connection: sqlite3.Connection, found: Found) -> None:
+def _enter(connection: sqlite3.Connection, found: ReadCertificate) -> None:
     about, digest = found.about, found.digest
     certificate, item, customer = about.certificate, about.item, about.customer.name or ""
     name = " ".join(filter(None, [item.description, item.manufacturer, item.model]))
@@ -142,7 +142,7 @@ def update(connection: sqlite3.Connection, root: Path, files: dict[str, str]) ->
         known.keys() - files.keys(),
     )
     for start in range(0, len(changed), 200):  # another process may use the index between the batches
-        read: list[tuple[str, Found | None, str | None]] = []
+        read: list[tuple[str, ReadCertificate | None, str | None]] = []
         for path in changed[start : start + 200]:
             try:
                 read.append((path, read_certificate(root / path), None))

@@ -36,7 +36,7 @@ def _refuse_doubtful_temperature(value: float, unit: Unit, other: float, others_
             )
 
 
-def beside(value: float, unit: Unit, other: float, others_unit: Unit) -> float:
+def in_unit_of_other(value: float, unit: Unit, other: float, others_unit: Unit) -> float:
     """`value` in the unit of the `other`."""
     refuse_other_kind(value, unit, others_unit)
     if unit != others_unit and unit.matches(KELVIN) and others_unit.matches(KELVIN) and math.isfinite(other):

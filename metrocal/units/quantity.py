@@ -77,7 +77,9 @@ def _add_temperatures(left: Any, right: Any, sign: int) -> Quantity:
     """
     first, second = unit_of(left), unit_of(right)
     absolute = [
-        unit_of(term) for term, beside in ((left, right), (right, left)) if _may_be_absolute(term, beside)
+        unit_of(term)
+        for term, in_unit_of_other in ((left, right), (right, left))
+        if _may_be_absolute(term, in_unit_of_other)
     ]
     if not first.has_offset and not second.has_offset:
         unit = absolute[0] if absolute else first if first.is_difference else second
@@ -203,9 +205,9 @@ def _quantity_class(units: Any) -> type:
 
     def compare(self: Any, other: Any, op: Callable[[Any, Any], Any]) -> Any:
         if is_quantity(other) and unit_of(self) != unit_of(other) and unit_of(self).matches(unit_of(other)):
-            from metrocal.units.comparing import beside
+            from metrocal.units.comparing import in_unit_of_other
 
-            beside(_typical(other), unit_of(other), _typical(self), unit_of(self))
+            in_unit_of_other(_typical(other), unit_of(other), _typical(self), unit_of(self))
             return op(self.magnitude, convert(other.magnitude, unit_of(other), unit_of(self)))
         return base.compare(self, other, op)
 

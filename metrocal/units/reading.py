@@ -50,7 +50,7 @@ _PLUS_MINUS = re.compile(r"±|\+/-|\+-")
 _UNKNOWN = "Write its SI symbol, or its English name in full; or list it among the laboratory's scales."
 
 
-class Reading(NamedTuple):
+class WrittenQuantity(NamedTuple):
     value: float
     unit: Unit
     u: float | None = None  # from the concise form, 1.234(5)
@@ -186,7 +186,7 @@ def split_number(text: str) -> tuple[str, str] | None:
 
 
 @lru_cache(maxsize=1024)
-def read_quantity(text: str, decimal: str | None = None) -> Reading:
+def read_quantity(text: str, decimal: str | None = None) -> WrittenQuantity:
     """A number and its unit: "26.7 kPa", "0,5 mmHg", "1.234(5) mm"."""
     limits.at_most(len(text), limits.QUANTITY_CHARACTERS, "the length of the quantity", "Write it shorter.")
     if _PLUS_MINUS.search(text):
@@ -200,13 +200,13 @@ def read_quantity(text: str, decimal: str | None = None) -> Reading:
     number, rest = parts
     concise = _CONCISE.fullmatch(rest)
     if not concise or re.search("[eEx×]", number):
-        return Reading(read_number(number, decimal), read_unit(rest))
+        return WrittenQuantity(read_number(number, decimal), read_unit(rest))
     digits, exponent = concise[1].replace(",", "."), concise[2] or "e0"
     value = read_number(number, decimal)
     fraction = re.search(r"[.,]([0-9 ]*)$", number)
     places = 0 if "." in digits or not fraction else len(fraction[1].replace(" ", ""))
     shift = int(exponent[1:])
-    return Reading(
+    return WrittenQuantity(
         read_number(f"{value:.{max(places, 17)}f}e{shift}") if shift else value,
         read_unit(concise[3]),
         read_number(f"{digits}e{shift - places}"),

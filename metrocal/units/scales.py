@@ -78,7 +78,7 @@ def name_of(symbol: str) -> str:
     return _PREFIX + symbol.encode().hex()
 
 
-def symbol_of(name: str) -> str | None:
+def scale_symbol(name: str) -> str | None:
     return bytes.fromhex(name.removeprefix(_PREFIX)).decode() if name.startswith(_PREFIX) else None
 
 
@@ -89,4 +89,4 @@ def family_of(symbol: str) -> str:
 
 def with_symbols(text: str) -> str:
     """What pint printed, with each scale by its symbol."""
-    return re.sub(rf"\b{_PREFIX}(?:[0-9a-f]{{2}})+\b", lambda name: symbol_of(name[0]) or "", text)
+    return re.sub(rf"\b{_PREFIX}(?:[0-9a-f]{{2}})+\b", lambda name: scale_symbol(name[0]) or "", text)

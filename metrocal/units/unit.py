@@ -14,7 +14,7 @@ from typing import Any
 
 from metrocal.errors import InputError
 from metrocal.units.numbers import TO_SUPERSCRIPT
-from metrocal.units.scales import family_of, name_of, symbol_of
+from metrocal.units.scales import family_of, name_of, scale_symbol
 from metrocal.units.vocabulary import ADDED, NAMES, SYMBOLS
 
 _ZERO_IN_KELVIN = {"degree_Celsius": Fraction("273.15"), "degree_Fahrenheit": Fraction("459.67") * 5 / 9}
@@ -99,7 +99,7 @@ class Unit:
     @property
     def is_scale(self) -> bool:
         """Whether it rests on a scale that has no SI form."""
-        return any(symbol_of(name) for name, _ in self.powers)
+        return any(scale_symbol(name) for name, _ in self.powers)
 
     @property
     def is_at_reference_conditions(self) -> bool:
@@ -138,7 +138,7 @@ PERCENT = Unit((("percent", 1),))
 
 
 def _factor(name: str, power: float) -> str:
-    symbol = symbol_of(name) or SYMBOLS.get(name, name)
+    symbol = scale_symbol(name) or SYMBOLS.get(name, name)
     if power == 1:
         return symbol
     return symbol + (str(power).translate(TO_SUPERSCRIPT) if isinstance(power, int) else f"^{power!r}")
@@ -147,7 +147,7 @@ def _factor(name: str, power: float) -> str:
 def _define(units: Any, name: str) -> None:
     """Add a unit that pint lacks, after any that it rests on."""
     definition = _DEFINITIONS.get(name)
-    if symbol := symbol_of(name):
+    if symbol := scale_symbol(name):
         family = family_of(symbol)
         definition = f"[{name}]" if family == symbol else NAMES.get(family) or name_of(family)
     if definition and name not in units:
@@ -192,7 +192,7 @@ def _refuse_unlike(source: Unit, target: Unit) -> None:
             f"{source} and {target} differ by the atmospheric pressure, which is not known here. "
             "Give both as gauge pressures or both as absolute ones."
         )
-    variants = [{s for s in map(symbol_of, own) if s and family_of(s) != s} for own in names]
+    variants = [{s for s in map(scale_symbol, own) if s and family_of(s) != s} for own in names]
     if all(variants) and variants[0] != variants[1]:
         raise InputError(f"{source} and {target} are different scales. Give both on one.")
     plain = [own for own in names if not own & _ANGLES]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from flask import current_app
 
 from metrocal.web.folder import Folder
-from metrocal.web.issuing import Seal
+from metrocal.web.issuing import SigningOptions
 from metrocal.web.results import Recent
 
 
@@ -14,7 +14,7 @@ class Served:
     """`language` is that of the environment, if it names one."""
 
     folder: Folder
-    seal: Seal
+    seal: SigningOptions
     language: str | None
     recent: Recent = field(default_factory=Recent)
 

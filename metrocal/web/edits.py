@@ -26,8 +26,8 @@ from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, t
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
 from metrocal.web.issuing import refuse_if_issued
-from metrocal.web.shapes import Shape, shape_of
-from metrocal.web.sheets import column_name, options_of, place_of, tables_in
+from metrocal.web.shapes import KeyShape, shape_of
+from metrocal.web.sheets import column_name, options_of, settings_place, tables_in
 from metrocal.web.standards import listed_standard, renewed
 from metrocal.web.text_tables import TextTable, pasted
 from metrocal.web.thousands import state_decimal
@@ -72,7 +72,7 @@ class Draft:
     data: Data
     files: dict[str, bytes] = field(default_factory=dict)
 
-    def _shape(self, place: Place) -> Shape:
+    def _shape(self, place: Place) -> KeyShape:
         return shape_of(kind_of(self.name), self.data).at(place)
 
     def _content(self, place: Place) -> bytes:
@@ -103,7 +103,7 @@ class Draft:
         if key == "tolerance":  # those of another tolerance would not be known
             remove(self.data, (*edit.place[:-1], "parameters"))
 
-    def _blank(self, shape: Shape, place: Place) -> Value:
+    def _blank(self, shape: KeyShape, place: Place) -> Value:
         if shape.title == A_TABLE and place[0] != "sections":
             names = [phrase("reading"), phrase("correction"), "U", "k"] if place[-1] == "table" else []
             return {"file": self._new_file(f"{str(place[-1]).strip('0123456789') or 'log'}.csv", _table(names))}
@@ -205,7 +205,9 @@ class Draft:
         is_shared = kind_of(self.name) == "standard"
         for sheet in try_out(self.folder, self.name, self.folder.data(self.name)).sheets:
             index = edit.column - sheet.cells.left
-            if place_of(sheet, self.data, is_shared) == edit.place and 0 <= index < len(sheet.cells.names):
+            if settings_place(sheet, self.data, is_shared) == edit.place and 0 <= index < len(
+                sheet.cells.names
+            ):
                 return sheet, index
         raise InputError("this column is not of the table. Give it a heading and readings first.")
 

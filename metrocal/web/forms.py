@@ -10,7 +10,7 @@ from metrocal.files.settings import Place, path_of
 from metrocal.translation import phrase, spoken
 from metrocal.web.documents import Data, Value, text_at, value_at
 from metrocal.web.labels import label
-from metrocal.web.shapes import Shape, shown
+from metrocal.web.shapes import KeyShape, as_typed
 
 Control = Literal[
     "text", "area", "date", "choice", "range", "file", "group", "entries", "named", "sheet", "add"
@@ -56,7 +56,7 @@ _EXAMPLES = {"temperature": "23 ± 1 °C", "humidity": "50 ± 10 %", "water": "2
 
 
 @dataclass
-class Field:
+class FormField:
     """`children` show at once, and `more` on request.
 
     `opens` is the wording of a button that makes it a table.
@@ -70,8 +70,8 @@ class Field:
     example: str = ""
     choices: Sequence[tuple[str, str]] = ()
     suggestions: Sequence[str] = ()
-    children: list["Field"] = field(default_factory=list)
-    more: list["Field"] = field(default_factory=list)
+    children: list["FormField"] = field(default_factory=list)
+    more: list["FormField"] = field(default_factory=list)
     opens: str = ""
     is_removable: bool = False
 
@@ -93,22 +93,22 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Form:
+class PageForm:
     """`offers` has the choices for a key that the schema leaves open. `parameters` are those of a tolerance."""
 
     data: Data
     offers: Mapping[str, Sequence[str]]
     parameters: Callable[[str], Sequence[str]]
 
-    def _usual(self, shape: Shape, place: Place) -> Sequence[str]:
+    def _usual(self, shape: KeyShape, place: Place) -> Sequence[str]:
         if place[:1] == ("sections",) and len(place) > 2:  # the job states the rest
             return {"Conformity": ("mpe",), "Standard": ("name", "U", "k")}.get(shape.title, ())
         few = list(shape.keys) if len(shape.keys) <= _FEW else []
         return [*shape.required, *_USUAL.get(shape.title, few)]
 
-    def group(self, shape: Shape, place: Place, name: str) -> Field:
+    def group(self, shape: KeyShape, place: Place, name: str) -> FormField:
         found, usual = (
-            Field(place, name, "sheet" if shape.title == A_TABLE else "group"),
+            FormField(place, name, "sheet" if shape.title == A_TABLE else "group"),
             self._usual(shape, place),
         )
         written = own if isinstance(own := value_at(self.data, place), dict) else {}
@@ -121,11 +121,11 @@ class Form:
             child.is_removable = child.control in ("group", "sheet") and key in written and key not in usual
             (found.children if shows else found.more).append(child)
         for key in (key for key in written if key not in shape.keys):  # so that it can be removed
-            found.children.append(Field((*place, key), key, "group", is_removable=True))
+            found.children.append(FormField((*place, key), key, "group", is_removable=True))
         return found
 
-    def _entries(self, shape: Shape, place: Place, name: str) -> Field:
-        found, entries = Field(place, name, "entries"), value_at(self.data, place)
+    def _entries(self, shape: KeyShape, place: Place, name: str) -> FormField:
+        found, entries = FormField(place, name, "entries"), value_at(self.data, place)
         for index in range(len(entries) if isinstance(entries, list) else 0):
             own = (*place, index)
             title = next(
@@ -135,25 +135,25 @@ class Form:
             found.children[-1].is_removable = True
         return found
 
-    def _named(self, shape: Shape, place: Place, name: str) -> Field:
+    def _named(self, shape: KeyShape, place: Place, name: str) -> FormField:
         written = own if isinstance(own := value_at(self.data, place), dict) else {}
         asked = (
             self.parameters(text_at(self.data, *place[:-1], "tolerance")) if place[-1] == "parameters" else ()
         )
-        found = Field(place, name, "named")
+        found = FormField(place, name, "named")
         for key in dict.fromkeys([*asked, *written]):
             found.children.append(self.field(shape.at((key,)), (*place, key), key, True))
             found.children[-1].is_removable = key not in asked
         return found
 
-    def _single(self, shape: Shape, place: Place, name: str, value: "Value | None") -> Field:
+    def _single(self, shape: KeyShape, place: Place, name: str, value: "Value | None") -> FormField:
         key = place[-1]
-        found = Field(place, name, "text", text=shown(value, key), example=_EXAMPLES.get(str(key), ""))
+        found = FormField(place, name, "text", text=as_typed(value, key), example=_EXAMPLES.get(str(key), ""))
         if isinstance(shape.default, str | int | float):
-            found.example = shown(shape.default)
+            found.example = as_typed(shape.default)
         offered = self.offers.get(str(key), ())
         if shape.choices or key in ("tolerance", "language"):
-            options = list(map(shown, shape.choices)) or list(offered)
+            options = list(map(as_typed, shape.choices)) or list(offered)
             options += [found.text] if found.text and found.text not in options else []
             found.control = "choice"
             found.choices = [(each, each if key == "tolerance" else label(each)) for each in options]
@@ -172,7 +172,7 @@ class Form:
             found.opens = phrase("Type a table") if shape.title == A_TABLE else phrase("In detail")
         return found
 
-    def field(self, shape: Shape, place: Place, name: str, shows: bool) -> Field:
+    def field(self, shape: KeyShape, place: Place, name: str, shows: bool) -> FormField:
         value, entry = value_at(self.data, place), shape.entry
         is_of_the_job = len(place) == 1 or (len(place) == 3 and place[0] == "sections")
         is_seldom_a_file = is_of_the_job and shape.title == "Budget"
@@ -186,7 +186,7 @@ class Form:
         elif is_of_tables and (isinstance(value, list) or (is_absent and shows)):
             found = self._entries(shape, place, name)
         elif is_absent and (shape.keys or shape.named or is_of_tables):
-            found = Field(place, name, "add")
+            found = FormField(place, name, "add")
         else:
             found = self._single(shape, place, name, value)
         found.help = spoken(shape.description) if place and isinstance(place[-1], str) else ""

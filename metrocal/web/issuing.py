@@ -26,7 +26,7 @@ LEDGER = f"{ISSUED}/numbers.txt"  # so that a number stays taken when its certif
 
 
 @dataclass(frozen=True)
-class Seal:
+class SigningOptions:
     """How the server was told to sign."""
 
     token: Path | None = None

@@ -26,8 +26,8 @@ from metrocal.translation import current_language, phrase
 from metrocal.units.printing import heading
 from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at
 from metrocal.web.folder import JOBS, LABORATORY, Folder, beside, kind_of, seen_from
+from metrocal.web.instruments import Kind
 from metrocal.web.issuing import ledger_of, number_issued, refuse_if_issued
-from metrocal.web.kinds import Kind
 from metrocal.web.sheets import tables_in
 from metrocal.web.text_tables import TextTable, as_text
 from metrocal.web.thousands import settle_thousands

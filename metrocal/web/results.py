@@ -6,7 +6,7 @@ from collections import OrderedDict
 from dataclasses import dataclass
 
 from metrocal.certificate import statements
-from metrocal.certificate.cells import Table
+from metrocal.certificate.cells import PrintedTable
 from metrocal.certificate.characteristics import characteristics_table
 from metrocal.certificate.language import language
 from metrocal.certificate.tables import Tables, series_of
@@ -39,14 +39,14 @@ class Recent:
 
 
 @dataclass(frozen=True)
-class Results:
+class ShownResults:
     """`plots` has the kind, the section and the caption of each. `points` names those that have a budget."""
 
     verdict: str | None
     reasons: str
     notices: list[str]
     warnings: list[str]
-    tables: list[Table]
+    tables: list[PrintedTable]
     plots: list[tuple[str, int, str]]
     points: list[str]
     worst: int
@@ -74,11 +74,11 @@ def _plots(record: Record) -> list[tuple[str, int, str]]:
     return found
 
 
-def results_of(record: Record) -> Results:
+def results_of(record: Record) -> ShownResults:
     say = language(current_language())
     tables, series = Tables(record, say), series_of(record)
     shown = [tables.results(indices[:_MOST_ROWS]) for indices in series]
-    return Results(
+    return ShownResults(
         verdict=record.conformity.verdict if record.conformity else None,
         reasons=statements.reasons(record.conformity, say) if record.conformity else "",
         notices=statements.notices(record, say),
@@ -91,7 +91,7 @@ def results_of(record: Record) -> Results:
     )
 
 
-def budget_of(record: Record, point: int) -> Table:
+def shown_budget(record: Record, point: int) -> PrintedTable:
     return budget_table(Tables(record, language(current_language())), point)
 
 

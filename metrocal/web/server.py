@@ -18,7 +18,7 @@ from metrocal.web.app import LARGEST_REQUEST, create_app
 from metrocal.web.context import Served
 from metrocal.web.folder import Folder
 from metrocal.web.guard import Guard
-from metrocal.web.issuing import Seal
+from metrocal.web.issuing import SigningOptions
 from metrocal.web.shapes import shape_of
 
 USUAL_PORT = 8734  # a browser keeps what it could not send under the port, so it should stay the same
@@ -53,7 +53,7 @@ def _warm_up() -> None:
         shape_of("job", {})
 
 
-def serve(root: Path, port: int | None, seal: Seal, announce: Callable[[str], None]) -> None:
+def serve(root: Path, port: int | None, seal: SigningOptions, announce: Callable[[str], None]) -> None:
     """Until it is interrupted. `announce` gets the address to open."""
     try:
         root.mkdir(parents=True, exist_ok=True)

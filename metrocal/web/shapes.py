@@ -25,7 +25,7 @@ _ONE_ON_A_LINE = ("remarks",)
 
 
 @dataclass(frozen=True)
-class Shape:
+class KeyShape:
     schema: Schema
     definitions: Mapping[str, Schema] = field(repr=False)
 
@@ -43,8 +43,8 @@ class Shape:
     def _with(self, key: str) -> Schema:
         return next((option for option in self._options if option.get(key)), {})
 
-    def _inner(self, schema: Schema) -> Shape:
-        return Shape(schema, self.definitions)
+    def _inner(self, schema: Schema) -> KeyShape:
+        return KeyShape(schema, self.definitions)
 
     @property
     def description(self) -> str:
@@ -56,7 +56,7 @@ class Shape:
         return default
 
     @property
-    def keys(self) -> dict[str, Shape]:
+    def keys(self) -> dict[str, KeyShape]:
         """Those of a table; empty where it cannot be one."""
         return {key: self._inner(own) for key, own in self._with("properties").get("properties", {}).items()}
 
@@ -69,13 +69,13 @@ class Shape:
         return list(self._with("properties").get("required", ()))
 
     @property
-    def named(self) -> Shape | None:
+    def named(self) -> KeyShape | None:
         """That of each value, where the user names the keys."""
         own = self._with("additionalProperties").get("additionalProperties")
         return self._inner(own) if isinstance(own, Mapping) else None
 
     @property
-    def entry(self) -> Shape | None:
+    def entry(self) -> KeyShape | None:
         return self._inner(own) if (own := self._with("items").get("items")) else None
 
     @property
@@ -98,7 +98,7 @@ class Shape:
         found = ("string" if each.get("type") == _A_QUANTITY else each.get("type") for each in self._options)
         return {str(each) for each in found} & {"string", "number", "integer", "boolean"}
 
-    def at(self, place: Place) -> Shape:
+    def at(self, place: Place) -> KeyShape:
         if not place:
             return self
         step, each_its_own = place[0], self._with("prefixItems").get("prefixItems", ())
@@ -114,7 +114,7 @@ class Shape:
         """Text that does not suit is kept as it is, so that the job's own check says what is wrong with it."""
         types = self.types - ({"integer"} if key == "sheet" else set())
         for choice in self.choices or ([True, False] if "boolean" in types else []):
-            if text == shown(choice):
+            if text == as_typed(choice):
                 return choice
         if self.is_a_date:
             with suppress(ValueError):
@@ -139,10 +139,10 @@ class Shape:
         return [entry.value_of(part.strip(), key) for part in re.split("[;\t\n]", text.rstrip("; \t\n"))]
 
 
-def shown(value: Value | None, key: object = None) -> str:
+def as_typed(value: Value | None, key: object = None) -> str:
     """As it would be typed. A bare 1.125 gets a fourth decimal, since as text it could be a thousand."""
     if isinstance(value, list):
-        return ("\n" if key in _ONE_ON_A_LINE else "; ").join(map(shown, value))
+        return ("\n" if key in _ONE_ON_A_LINE else "; ").join(map(as_typed, value))
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, float) and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", repr(value)):
@@ -167,18 +167,18 @@ def _section(job: Schema) -> Schema:
     return {"title": "Section", "properties": keys, "required": ["title"]}
 
 
-def shape_of(kind: Kind, data: Data) -> Shape:
+def shape_of(kind: Kind, data: Data) -> KeyShape:
     """A job's keys are those of its procedure, and of its sections' procedures."""
     if kind == "preferences":
         schema = Preferences.model_json_schema()
-        return Shape(schema, schema["$defs"])
+        return KeyShape(schema, schema["$defs"])
     definitions, jobs = _schemas()
     if kind != "job":
-        return Shape(definitions[_TABLES[kind]], definitions)
+        return KeyShape(definitions[_TABLES[kind]], definitions)
     own = jobs.get(text_at(data, "procedure"), jobs["indication"])
     parts = [jobs.get(text_at(section, "procedure"), own) for section in list_at(data, "sections")]
     keys = {key: schema for job in (*parts, own) for key, schema in job["properties"].items()}
     keys["sections"] = {"type": "array", "items": _section(own), "prefixItems": list(map(_section, parts))}
-    return Shape(
+    return KeyShape(
         {"title": "Job", "properties": keys, "required": [] if parts else own["required"]}, definitions
     )

@@ -77,7 +77,7 @@ def _fill(view: SheetView, content: bytes, options: TableOptions, start: int) ->
     view.rows = {number: (cells + [""] * width)[:width] for number, cells in rows.items()}
 
 
-def view_of(folder: Folder, name: str, data: Data, place: Place, start: int) -> SheetView:
+def sheet_view(folder: Folder, name: str, data: Data, place: Place, start: int) -> SheetView:
     settings = table_at(data, *place)
     view = SheetView(text_at(settings, "file"))
     try:
@@ -89,7 +89,7 @@ def view_of(folder: Folder, name: str, data: Data, place: Place, start: int) -> 
     return view
 
 
-def place_of(sheet: Sheet, data: Data, is_shared: bool) -> Place:
+def settings_place(sheet: Sheet, data: Data, is_shared: bool) -> Place:
     """That of the settings that name its file. A shared standard is checked as the first of a job."""
     place = sheet.site.at("file").written[:-1]
     return place[2:] if is_shared else file_place(data, place)

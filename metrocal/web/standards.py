@@ -27,7 +27,7 @@ def localised(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedStandard:
     """One that has a `fault` cannot be used."""
 
     file: str
@@ -105,13 +105,13 @@ def drift_of(standard: Standard, data: Data) -> str:
     return with_unit(localised(figure(max(found)[0], 2)), max(found)[1]) if found else ""
 
 
-def listed_standard(folder: Folder, file: str) -> Listed:
+def listed_standard(folder: Folder, file: str) -> ListedStandard:
     name = file
     try:
         name = text_at(data := folder.data(file), "name") or phrase("Unnamed")
         standard = load_standard(folder, file, Options())
         own = standard.listed
-        return Listed(
+        return ListedStandard(
             file,
             own.name if "source" in data else name,
             own.certificate or "",
@@ -122,10 +122,10 @@ def listed_standard(folder: Folder, file: str) -> Listed:
             standard.unusable or "",
         )
     except MetrocalError as error:
-        return Listed(file, name, fault=folder.plainly(error))
+        return ListedStandard(file, name, fault=folder.plainly(error))
 
 
-def standards_in(folder: Folder) -> list[Listed]:
+def standards_in(folder: Folder) -> list[ListedStandard]:
     found = (listed_standard(folder, file) for file in folder.files_under(STANDARDS))
     return sorted(found, key=lambda each: each.name.casefold())
 

@@ -17,7 +17,7 @@ from metrocal.issuing.starter import job_schema
 from metrocal.translation import CATALOGUES, read_catalogue
 from metrocal.translation.phrasebook import sentences
 from metrocal.web.folder import Preferences
-from metrocal.web.kinds import kinds
+from metrocal.web.instruments import kinds
 from metrocal.web.labels import LABELS, english_label
 
 PACKAGE = CATALOGUES.parent
@@ -25,7 +25,7 @@ PACKAGE = CATALOGUES.parent
 WITHOUT_MESSAGES = (
     "bench/roles.py", "certificate/dcc", "certificate/listings.py", "certificate/terms.py", "curves/export.py",
     "files/dcc/roles.py", "issuing/validation", "register/index.py", "web/labels.py",
-    "web/kinds.py", "__init__.py", "register/__init__.py", "files/estimates.py", "files/dsi.py",
+    "web/instruments.py", "__init__.py", "register/__init__.py", "files/estimates.py", "files/dsi.py",
 )  # fmt: skip
 NOT_PROSE = re.compile(r"\\|\||\(\?|\[[\w^]+-\w|<\w|</|SELECT |WHERE |-src |^\W*[A-Z]+ [A-Z]+\b|\{\{")
 ERRORS = ("InputError", "SetupError", "FitError", "MetrocalError", "Notice")

@@ -9,7 +9,7 @@ from metrocal.web.app import create_app
 from metrocal.web.context import Served
 from metrocal.web.folder import Folder
 from metrocal.web.guard import Guard
-from metrocal.web.issuing import Seal
+from metrocal.web.issuing import SigningOptions
 
 TOKEN, PORT = "a-token", 8734
 JSON = {"Accept": "application/json"}
@@ -19,7 +19,7 @@ class Bench:
     def __init__(self, root):
         root.mkdir(exist_ok=True)
         self.root, self.folder = root, Folder(root)
-        self.app = create_app(Served(self.folder, Seal(), None), Guard(TOKEN, PORT))
+        self.app = create_app(Served(self.folder, SigningOptions(), None), Guard(TOKEN, PORT))
         self.app.config["SERVER_NAME"] = f"localhost:{PORT}"
         self.client = self.app.test_client()
         self.client.get(f"/?token={TOKEN}")

@@ -16,9 +16,9 @@ import metrocal as mc
 from metrocal.files.options import TableOptions
 from metrocal.translation import speaking
 from metrocal.web.documents import as_toml
+from metrocal.web.instruments import kinds
 from metrocal.web.jobs import uploaded_job
-from metrocal.web.kinds import kinds
-from metrocal.web.shapes import shape_of, shown
+from metrocal.web.shapes import as_typed, shape_of
 from metrocal.web.standards import listed_standard
 from metrocal.web.text_tables import TextTable
 from metrocal.web.trial import try_out
@@ -73,7 +73,7 @@ def test_typed_text_becomes_the_value_that_its_key_takes(place, text, value):
 
 
 def test_a_bare_number_is_not_shown_as_one_that_could_be_a_thousand():
-    assert shown([1.125, 1.25, 1125]) == "1.1250; 1.25; 1125"
+    assert as_typed([1.125, 1.25, 1125]) == "1.1250; 1.25; 1125"
 
 
 @pytest.mark.parametrize(

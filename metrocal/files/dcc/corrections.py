@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 
 from metrocal.errors import InputError, quoted
-from metrocal.files.calibration import Calibration, Series
+from metrocal.files.calibration import Calibration, CertifiedSeries
 from metrocal.files.dcc.directions import direction_in, with_directions
-from metrocal.files.dcc.document import Column, Table
-from metrocal.files.dcc.parts import parts_of
+from metrocal.files.dcc.document import DccColumn, DccTable
+from metrocal.files.dcc.parts import tables_by_part
 from metrocal.files.dcc.roles import (
     is_an_unknown_result,
     is_named_a_correction,
@@ -36,8 +36,8 @@ class Hints:
     item: str
 
 
-def _roles(table: Table) -> dict[str, Column]:
-    found: dict[str, Column] = {}
+def _roles(table: DccTable) -> dict[str, DccColumn]:
+    found: dict[str, DccColumn] = {}
     for column in table.columns:
         if (role := role_of(column)) in found:
             raise InputError(
@@ -52,7 +52,7 @@ def _roles(table: Table) -> dict[str, Column]:
     return found
 
 
-def _to_sizes(column: Column, of: Floats, unit: Unit) -> Floats:
+def _to_sizes(column: DccColumn, of: Floats, unit: Unit) -> Floats:
     """The factor that takes a column's differences to `unit`, at each of these values."""
     if not is_relative(column, unit):
         return np.full(len(of), scale(column.unit, unit))
@@ -63,7 +63,7 @@ def _to_sizes(column: Column, of: Floats, unit: Unit) -> Floats:
     return scale(column.unit, ONE) * of
 
 
-def _states_deviations(roles: Mapping[str, Column]) -> bool:
+def _states_deviations(roles: Mapping[str, DccColumn]) -> bool:
     """Whether its errors are true values less nominal ones, as those of measures are."""
     if not {"nominal", "reference", "error"} <= roles.keys() or "measured" in roles or "indication" in roles:
         return False
@@ -73,7 +73,7 @@ def _states_deviations(roles: Mapping[str, Column]) -> bool:
     return bool(deviations.any() and np.abs(stated - deviations).sum() < 0.2 * np.abs(deviations).sum())
 
 
-def _is_a_measure(roles: Mapping[str, Column], hints: Hints) -> bool:
+def _is_a_measure(roles: Mapping[str, DccColumn], hints: Hints) -> bool:
     """A weight's measured value is its true one. A gauge's is what it showed."""
     if hints.kind:
         return hints.kind == "measures"
@@ -97,7 +97,7 @@ def _calibration(
     unit: Unit,
     readings: Floats,
     corrections: Floats,
-    uncertain: Column,
+    uncertain: DccColumn,
     true: Floats,
     *,
     measures: bool = False,
@@ -110,14 +110,14 @@ def _calibration(
     return Calibration(unit, readings, corrections, u, np.zeros(len(u)), dof, measures, may_be_measures=False)
 
 
-def _uncertain(roles: Mapping[str, Column]) -> Column:
+def _uncertain(roles: Mapping[str, DccColumn]) -> DccColumn:
     order = [
         roles[role] for role in ("error", "correction", "measured", "indication", "reference") if role in roles
     ]
     return next((column for column in order if column.u is not None), order[0])
 
 
-def _of_measures(roles: Mapping[str, Column]) -> Calibration:
+def _of_measures(roles: Mapping[str, DccColumn]) -> Calibration:
     nominal = roles.get("nominal") or roles.get("indication")
     true = roles.get("reference") or roles.get("measured")
     if "reference" in roles and nominal is None:
@@ -151,7 +151,7 @@ def _agreed(stated: Floats, found: Floats, digit: float) -> Floats:
     raise InputError(f"its errors are not its indications less its reference values. {AS_A_TABLE}")
 
 
-def _of_an_indicator(roles: Mapping[str, Column]) -> Calibration:
+def _of_an_indicator(roles: Mapping[str, DccColumn]) -> Calibration:
     shown = roles.get("indication") or roles.get("measured")
     true = roles.get("reference") or (roles.get("measured") if "indication" in roles else roles.get("nominal"))
     stated, sign = (roles["correction"], 1) if "correction" in roles else (roles.get("error"), -1)
@@ -178,7 +178,7 @@ def _of_an_indicator(roles: Mapping[str, Column]) -> Calibration:
     return _calibration(base.unit, readings, corrections, _uncertain(roles), readings + corrections)
 
 
-def _of_a_value(column: Column, table: Table) -> Calibration:
+def _of_a_value(column: DccColumn, table: DccTable) -> Calibration:
     """A measure that states its value alone."""
     if column.unit.matches(ONE) and len(column.values) > 1:
         others = ", ".join(quoted(each.name) for each in table.columns if each is not column)
@@ -190,7 +190,7 @@ def _of_a_value(column: Column, table: Table) -> Calibration:
     return _calibration(column.unit, column.values, zeros, column, column.values)._replace(are_values=True)
 
 
-def _is_a_value(column: Column) -> bool:
+def _is_a_value(column: DccColumn) -> bool:
     """A quantity of another refType, such as a hysteresis, is none."""
     return column.u is not None and role_of(column) in (
         "measured",
@@ -199,7 +199,7 @@ def _is_a_value(column: Column) -> bool:
     )
 
 
-def _refuse_unnamed_pairs(table: Table) -> None:
+def _refuse_unnamed_pairs(table: DccTable) -> None:
     """Values beside others of their kind are readings against references, and no measures."""
     for uncertain, plain in product(table.columns, repeat=2):
         is_a_pair = _is_a_value(uncertain) and plain.u is None and len(plain.values) == len(uncertain.values)
@@ -209,23 +209,25 @@ def _refuse_unnamed_pairs(table: Table) -> None:
             )
 
 
-def _series(table: Table, hints: Hints) -> Iterator[Series]:
+def _series(table: DccTable, hints: Hints) -> Iterator[CertifiedSeries]:
     roles = _roles(table)
     for column in filter(is_an_unknown_result, table.columns if len(roles) > 1 else ()):
         raise InputError(f"{quoted(column.name)} is among its results, and has no known part. {AS_A_TABLE}")
     if len(roles) < 2:
         _refuse_unnamed_pairs(table)
         for column in (each for each in table.columns if _is_a_value(each)):
-            yield Series(column.name, _of_a_value(column, table), section=table.title or None)
+            yield CertifiedSeries(column.name, _of_a_value(column, table), section=table.title or None)
     elif _is_a_measure(roles, hints):
-        yield Series(table.title, _of_measures(roles).in_order(), section=table.title or None)
+        yield CertifiedSeries(table.title, _of_measures(roles).in_order(), section=table.title or None)
     else:
         calibration, by_direction = with_directions(_of_an_indicator(roles))
         direction = None if by_direction else direction_in(table.title)
-        yield Series(table.title, calibration, table.title or None, direction, by_direction=by_direction)
+        yield CertifiedSeries(
+            table.title, calibration, table.title or None, direction, by_direction=by_direction
+        )
 
 
-def _as_one_set(found: Sequence[Series]) -> list[Series]:
+def _as_one_set(found: Sequence[CertifiedSeries]) -> list[CertifiedSeries]:
     """A set of weights has a result for each piece."""
     tables = [each.calibration for each in found]
     if len(found) < 2 or not all(table.measures and table.unit.matches(tables[0].unit) for table in tables):
@@ -240,19 +242,21 @@ def _as_one_set(found: Sequence[Series]) -> list[Series]:
     whole = Calibration(
         unit, readings, corrections, u, own, dof, True, names if len(set(names)) == len(names) else ()
     )
-    return [Series("1", whole.in_order())]
+    return [CertifiedSeries("1", whole.in_order())]
 
 
-def series_of(tables: Sequence[Table], hints: Hints) -> tuple[Series, ...]:
+def series_in_dcc(tables: Sequence[DccTable], hints: Hints) -> tuple[CertifiedSeries, ...]:
     """Each goes by its number, and by its name where it has one. A table that cannot serve says why."""
-    found: list[Series] = []
+    found: list[CertifiedSeries] = []
     faults = []
-    for table in parts_of(tables):
+    for table in tables_by_part(tables):
         try:
             found += list(_series(table, hints))
         except InputError as error:
             faults.append(f"{quoted(table.title)}: {error}" if table.title else str(error))
-            found.append(Series(table.title, Calibration.none(table.columns[0].unit), unusable=faults[-1]))
+            found.append(
+                CertifiedSeries(table.title, Calibration.none(table.columns[0].unit), unusable=faults[-1])
+            )
     if len(faults) == len(found):
         raise InputError(
             "\n".join(faults[:5]) or f"none of its results has a value with an uncertainty. {AS_A_TABLE}"

@@ -32,7 +32,7 @@ _FORMS = "(s:* | s:hybrid/s:*)[self::s:real or self::s:realListXMLList]"
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class DccColumn:
     """One quantity of a table. `kinds` are its refTypes, and `u` is a standard uncertainty in its `unit`."""
 
     name: str
@@ -44,11 +44,11 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class DccTable:
     title: str
-    columns: tuple[Column, ...]
+    columns: tuple[DccColumn, ...]
 
-    def rows(self, kept: NDArray[np.bool_], name: str) -> "Table":
+    def rows(self, kept: NDArray[np.bool_], name: str) -> "DccTable":
         """Some of its rows, under a name of their own. A figure that is given once holds for all."""
 
         def some(values: Floats) -> Floats:
@@ -60,14 +60,14 @@ class Table:
             )
             for each in self.columns
         )
-        return Table(", ".join(filter(None, [self.title, name])), tuple(columns))
+        return DccTable(", ".join(filter(None, [self.title, name])), tuple(columns))
 
 
 def _all(element: etree._Element, path: str) -> list[etree._Element]:
     return list(element.xpath(path, namespaces=_NAMESPACES))
 
 
-def text_at(element: etree._Element, path: str) -> str | None:
+def element_text(element: etree._Element, path: str) -> str | None:
     """In English, where there is a choice."""
     found = _all(element, path)
     english = [node for node in found if node.get("lang") == "en"]
@@ -76,7 +76,7 @@ def text_at(element: etree._Element, path: str) -> str | None:
 
 def _numbers(form: etree._Element, *names: str) -> Floats:
     test = " or ".join(f"self::s:{name} or self::s:{name}XMLList" for name in names)
-    numbers = np.array((text_at(form, f".//*[{test}]") or "").split(), dtype=float)
+    numbers = np.array((element_text(form, f".//*[{test}]") or "").split(), dtype=float)
     if not np.isfinite(numbers).all():
         raise ValueError("a value or an uncertainty is not finite")
     return numbers
@@ -99,7 +99,7 @@ def _uncertainty(form: etree._Element) -> tuple[Floats | None, Floats]:
 def _in_one_unit(form: etree._Element) -> tuple[Floats, Floats, Unit]:
     """The values, and the factor that took each to the unit of the first."""
     values = _numbers(form, "value")
-    units = [from_dsi(text) for text in (text_at(form, "s:unit | s:unitXMLList") or "").split()]
+    units = [from_dsi(text) for text in (element_text(form, "s:unit | s:unitXMLList") or "").split()]
     if len(set(units)) == 1:
         return values, np.ones(1), units[0]
     if not units or len(units) != len(values):
@@ -108,7 +108,7 @@ def _in_one_unit(form: etree._Element) -> tuple[Floats, Floats, Unit]:
     return np.array(converted), np.array([scale(unit, units[0]) for unit in units]), units[0]
 
 
-def _column(quantity: etree._Element, place: int) -> Column | None:
+def _column(quantity: etree._Element, place: int) -> DccColumn | None:
     """Of a hybrid's forms the last that can be read is taken, which is in the customary unit."""
     forms, faults = [], []
     for form in _all(quantity, _FORMS):
@@ -127,22 +127,29 @@ def _column(quantity: etree._Element, place: int) -> Column | None:
             u, dof = own * factors * scale(own_unit, unit), own_dof
     if not len(values) or (u is not None and (u < 0).any()):
         raise ValueError("a value is missing, or an uncertainty is negative")
-    name = text_at(quantity, "d:name/d:content") or text_at(quantity, ".//s:label") or f"quantity {place}"
+    name = (
+        element_text(quantity, "d:name/d:content")
+        or element_text(quantity, ".//s:label")
+        or f"quantity {place}"
+    )
     if datum := _DATUM.search(name.lower()):  # D-SI has no unit that says it
         spelled = f"{unit}{'a' if datum[1] else 'g'}"
         unit = read_unit(spelled) if str(unit) in ("kPa", "bar") else unit
-    return Column(name, tuple(quantity.get("refType", "").split()), values, unit, u, dof)
+    return DccColumn(name, tuple(quantity.get("refType", "").split()), values, unit, u, dof)
 
 
-def tables_of(root: etree._Element) -> list[Table]:
+def tables_of(root: etree._Element) -> list[DccTable]:
     """Those of the item as it was left."""
     found = []
     for table in _all(root, _TABLES):
         if _all(table, _STATUS.format("before")) and not _all(table, _STATUS.format("after")):
             continue
         columns = (_column(each, place) for place, each in enumerate(_all(table, "d:quantity"), 1))
-        names = text_at(table, "ancestor::d:result/d:name/d:content"), text_at(table, "d:name/d:content")
-        found.append(Table(", ".join(filter(None, names)), tuple(filter(None, columns))))
+        names = (
+            element_text(table, "ancestor::d:result/d:name/d:content"),
+            element_text(table, "d:name/d:content"),
+        )
+        found.append(DccTable(", ".join(filter(None, names)), tuple(filter(None, columns))))
     return found
 
 
@@ -154,15 +161,15 @@ def _date(root: etree._Element, path: str) -> datetime.date | None:
 def standard_of(root: etree._Element) -> Standard:
     chain = (
         Standard(
-            name=text_at(each, "d:name/d:content") or UNNAMED,
-            certificate=text_at(each, "d:certificate/d:referralID"),
+            name=element_text(each, "d:name/d:content") or UNNAMED,
+            certificate=element_text(each, "d:certificate/d:referralID"),
         )
         for each in _all(root, "//d:measuringEquipment")
     )
     return Standard(
-        name=text_at(root, "//d:items/d:item/d:name/d:content") or UNNAMED,
-        certificate=text_at(root, "//d:coreData/d:uniqueIdentifier"),
-        issuer=text_at(root, "//d:calibrationLaboratory/d:contact/d:name/d:content"),
+        name=element_text(root, "//d:items/d:item/d:name/d:content") or UNNAMED,
+        certificate=element_text(root, "//d:coreData/d:uniqueIdentifier"),
+        issuer=element_text(root, "//d:calibrationLaboratory/d:contact/d:name/d:content"),
         calibrated=_date(root, "//d:coreData/d:endPerformanceDate"),
         valid_until=_date(root, "//d:statement[contains(@refType, 'basic_recalibration')]/d:date"),
         chain=tuple(chain),

@@ -2,7 +2,7 @@
 
 import re
 
-from metrocal.files.dcc.document import Column
+from metrocal.files.dcc.document import DccColumn
 from metrocal.files.names import fold
 from metrocal.units.reading import read_unit
 from metrocal.units.unit import ONE, Unit
@@ -40,7 +40,7 @@ _HUMIDITY = re.compile(r"relative ?(humidity|(luft)?feuchte\w*)|umidade relativa
 _A_SPAN = re.compile(r"\b(full scale|span|range|f ?s|f ?e|fundo de escala|faixa|amplitude|fiducial)\b")
 
 
-def role_of(column: Column) -> str | None:
+def role_of(column: DccColumn) -> str | None:
     for role, (kinds, names) in _ROLES.items():
         if any(re.fullmatch(rf"\w+_({kinds})", kind.lower()) for kind in column.kinds):
             return "error" if role == "measured" and _A_DEVIATION.match(fold(column.name)) else role
@@ -49,18 +49,18 @@ def role_of(column: Column) -> str | None:
     return None
 
 
-def is_relative(column: Column, unit: Unit) -> bool:
+def is_relative(column: DccColumn, unit: Unit) -> bool:
     """Whether its figures are shares of values in `unit`. Those of a relative humidity are not."""
     words = _HUMIDITY.sub("", " ".join([*map(str.lower, column.kinds), fold(column.name)]))
     return column.unit.matches(ONE) and ("relativ" in words or not unit.matches(ONE))
 
 
-def is_of_a_span(column: Column) -> bool:
+def is_of_a_span(column: DccColumn) -> bool:
     """Whether its name says that it is a share of anything but the reading."""
     return bool(_A_SPAN.search(fold(column.name)) or _AFTER_PER_CENT.search(column.name.lower()))
 
 
-def is_named_a_correction(column: Column) -> bool:
+def is_named_a_correction(column: DccColumn) -> bool:
     return bool(_A_CORRECTION.match(column.name.lower().translate(str.maketrans("çãê", "cae"))))
 
 
@@ -71,18 +71,18 @@ def kind_named(item: str) -> str | None:
     return "measures" if _A_MEASURE.search(fold(item)) else None
 
 
-def is_one_artefact(nominal: Column) -> bool:
+def is_one_artefact(nominal: DccColumn) -> bool:
     """A single value of a kind that a thing can have, as a mass or a length."""
     return len(nominal.values) == 1 and any(
         nominal.unit.matches(read_unit(each)) for each in ["kg", "m", "L", "Ω"]
     )
 
 
-def is_nominal_less_true(error: Column) -> bool:
+def is_nominal_less_true(error: DccColumn) -> bool:
     """Whether a measure's error is named as the reverse of its deviation."""
     return bool(re.search(r"nominal *[-−]", error.name.lower()))
 
 
-def is_an_unknown_result(column: Column) -> bool:
+def is_an_unknown_result(column: DccColumn) -> bool:
     """Such as "Indication after adjustment", which must not be passed over."""
     return not column.kinds and role_of(column) is None and bool(_A_RESULT.search(fold(column.name)))

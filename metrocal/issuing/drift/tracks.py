@@ -34,7 +34,7 @@ class Sighting:
 
 
 @dataclass(frozen=True)
-class Step:
+class Change:
     """The change from one certificate, as the item was left, to the next, as it was found."""
 
     since: datetime.date
@@ -57,11 +57,13 @@ class Track:
     adjustments: Sequence[bool]
 
     @property
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[Change]:
         steps, then = [], None
         for now, is_adjusted in zip(self.sightings, self.adjustments, strict=True):
             if then and now and now.as_found is not None:
-                steps.append(Step(then.date, now.date, now.as_found - then.as_left, math.hypot(then.u, now.u)))
+                steps.append(
+                    Change(then.date, now.date, now.as_found - then.as_left, math.hypot(then.u, now.u))
+                )
             if now or is_adjusted:
                 then = now
         return steps

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from metrocal.units.measure import QuantityLike, nominal
 
 
-class Figure(NamedTuple):
+class PublishedFigure(NamedTuple):
     """A published figure and ours. They agree to the last published digit, unless a `tolerance` is given."""
 
     name: str

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from metrocal.gum.inputs import normal
 from metrocal.gum.result import evaluate
 from metrocal.issuing.calibration import calibrate
-from metrocal.issuing.validation.figure import Figure
+from metrocal.issuing.validation.figure import PublishedFigure
 from metrocal.record import Record
 
 
@@ -19,7 +19,7 @@ def _in_use(record: Record, name: str) -> float | None:
     return next(column.values[0] for column in annex.columns if column.name == name)
 
 
-def _analytical_balance() -> Iterator[Figure]:
+def _analytical_balance() -> Iterator[PublishedFigure]:
     """The guide gives only the largest difference of its eccentricity test."""
     pieces = [("20", 0, 0.024), ("50", 0, 0.030), ("100", -0.1, 0.050), ("200", 0.1, 0.100)]
     weights = {
@@ -54,17 +54,17 @@ def _analytical_balance() -> Iterator[Figure]:
         "indication [g]": [0.0, 50.0004, 100.0006, 150.0009, 220.0014],
     }
     record = _run(job | {"balance": tests}, readings)
-    yield Figure("s / g", "0.000114", record.characteristics["repeatability"].value)
-    yield Figure("E(220 g) / g", "0.0013", record.points[4].error)
+    yield PublishedFigure("s / g", "0.000114", record.characteristics["repeatability"].value)
+    yield PublishedFigure("E(220 g) / g", "0.0013", record.points[4].error)
     for at, expanded in ((0, "0.00034"), (1, "0.00093"), (2, "0.00180"), (4, "0.00394")):
-        yield Figure(f"U({record.points[at].nominal:g} g) / g", expanded, record.points[at].U)
+        yield PublishedFigure(f"U({record.points[at].nominal:g} g) / g", expanded, record.points[at].U)
     record = _run(job | {"balance": tests | {"temperature_span": "5 K", "in_use": in_use}}, readings)
-    yield Figure("a_{1}", "6.71e-6", _in_use(record, "a1"))
-    yield Figure("β_{gl}", "1.15e-5", _in_use(record, "beta_global"))
-    yield Figure("R_{min} / g", "0.0729", record.characteristics["minimum_weight"].value)
+    yield PublishedFigure("a_{1}", "6.71e-6", _in_use(record, "a1"))
+    yield PublishedFigure("β_{gl}", "1.15e-5", _in_use(record, "beta_global"))
+    yield PublishedFigure("R_{min} / g", "0.0729", record.characteristics["minimum_weight"].value)
 
 
-def _weighbridge() -> Iterator[Figure]:
+def _weighbridge() -> Iterator[PublishedFigure]:
     """The guide adds the weights of the last step in quadrature, which takes about 0.1 % off u."""
     five, ten = (" + ".join(f"w{number}" for number in range(count)) for count in (5, 10))
     in_use = {
@@ -98,12 +98,12 @@ def _weighbridge() -> Iterator[Figure]:
     for point, u in zip(
         record.points, ("6.75", "7.08", "7.98", "14.60", "15.64", "22.79", "23.85"), strict=True
     ):
-        yield Figure(f"u({point.nominal:g} kg) / kg", u, point.u, 0.002 * float(u))
-    yield Figure("E(30000 kg) / kg", "30", record.points[-1].error)
-    yield Figure("R_{min} / kg", "2169", record.characteristics["minimum_weight"].value, 2.0)
+        yield PublishedFigure(f"u({point.nominal:g} kg) / kg", u, point.u, 0.002 * float(u))
+    yield PublishedFigure("E(30000 kg) / kg", "30", record.points[-1].error)
+    yield PublishedFigure("R_{min} / kg", "2169", record.characteristics["minimum_weight"].value, 2.0)
 
 
-def _weight() -> Iterator[Figure]:
+def _weight() -> Iterator[PublishedFigure]:
     """The publication gives only the mean difference of its three cycles."""
     piece = {"nominal": "10 kg", "correction": "5 mg", "U": "30 mg", "k": 2}
     job = {
@@ -120,12 +120,12 @@ def _weight() -> Iterator[Figure]:
     }
     cycles = {"nominal [kg]": [10] * 3, "A1 [mg]": [0] * 3, "B [mg]": [20] * 3, "A2 [mg]": [0] * 3}
     (point,) = _run(job, cycles).points
-    yield Figure("m / mg", "10000025", point.value)
-    yield Figure("u / mg", "24.56", point.u)
-    yield Figure("U / mg", "49.12", point.U)
+    yield PublishedFigure("m / mg", "10000025", point.value)
+    yield PublishedFigure("u / mg", "24.56", point.u)
+    yield PublishedFigure("U / mg", "49.12", point.U)
 
 
-def _flask() -> Iterator[Figure]:
+def _flask() -> Iterator[PublishedFigure]:
     """The guide prints the density of the air to two digits, which leaves V in doubt by 0.01 mL."""
     inputs = {
         "m": normal("996.9505 g", u="0.00127 g"),
@@ -143,19 +143,21 @@ def _flask() -> Iterator[Figure]:
         " + meniscus + scatter"
     )
     result = evaluate(model, inputs, unit="mL")
-    yield Figure("V / mL", "999.628", result.value, 0.01)
-    yield Figure("u / mL", "0.017", result.u)
-    yield Figure("U / mL", "0.036", result.U)
+    yield PublishedFigure("V / mL", "999.628", result.value, 0.01)
+    yield PublishedFigure("u / mL", "0.017", result.u)
+    yield PublishedFigure("U / mL", "0.036", result.U)
 
 
-def _z_factor() -> Iterator[Figure]:
+def _z_factor() -> Iterator[PublishedFigure]:
     model = 'Z = (1 - air_density(t, p, h)/"8 g/mL")/(water_density(t) - air_density(t, p, h))'
     for t, p, z in ((25, 80, "1.0038"), (27, 95, "1.0045"), (30, 105, "1.0054")):
         inputs = {"t": normal(f"{t} °C", u="0.01 K"), "p": f"{p} kPa", "h": "50 %RH"}
-        yield Figure(f"Z({t} °C, {p} kPa) / (µL/mg)", z, evaluate(model, inputs, unit="µL/mg").value, 1e-4)
+        yield PublishedFigure(
+            f"Z({t} °C, {p} kPa) / (µL/mg)", z, evaluate(model, inputs, unit="µL/mg").value, 1e-4
+        )
 
 
-CASES: dict[str, Callable[[], Iterator[Figure]]] = {
+CASES: dict[str, Callable[[], Iterator[PublishedFigure]]] = {
     "EURAMET cg-18, H1": _analytical_balance,
     "EURAMET cg-18, H3": _weighbridge,
     "UKAS M3003, K.4": _weight,

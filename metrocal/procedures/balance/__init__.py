@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from metrocal.bench.forms import Compared, Needs
 from metrocal.bench.loads import BALLAST
-from metrocal.bench.results import Result, Results
+from metrocal.bench.needs import Compared, Needs
+from metrocal.bench.results import PointResult, SectionResults
 from metrocal.bench.section import Section
 from metrocal.conformity.tolerance import Subrange
 from metrocal.errors import InputError, located
@@ -121,7 +121,7 @@ def _is_outside_its_limit(test: Test, section: Section) -> bool:
     return not all(lower <= subtract(reading, test.load) <= upper for reading in test.readings)
 
 
-def _doubts(settings: Balance, instrument: Instrument, points: Sequence[Result]) -> Iterator[Notice]:
+def _doubts(settings: Balance, instrument: Instrument, points: Sequence[PointResult]) -> Iterator[Notice]:
     unit, kilograms = instrument.unit, read_unit("kg")
     for test in instrument.repeatability:
         if len(test.readings) < (3 if Measure(test.load, unit).to(kilograms) >= 100 else 5):
@@ -152,7 +152,7 @@ def _doubts(settings: Balance, instrument: Instrument, points: Sequence[Result])
             yield Notice("far-from-load", text)
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     own = settings.balance
     instrument, masses = _instrument(own, section), Masses.of(section, own)
     points = sorted(
@@ -183,7 +183,7 @@ def run(settings: Settings, section: Section) -> Results:
         listings.append(annex)
         characteristics += [minimum_weight] if minimum_weight else []
     facts = (*_facts(own, section), *masses.facts(stages))
-    return Results(
+    return SectionResults(
         tuple(points),
         tuple(characteristics),
         warnings=tuple(_doubts(own, instrument, points)),

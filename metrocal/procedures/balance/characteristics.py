@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from metrocal.bench.measures import load_of
-from metrocal.bench.results import Characteristic, Figure, Result
+from metrocal.bench.results import Characteristic, Figure, PointResult
 from metrocal.errors import InputError
 from metrocal.gum.uncertain import Number, value_of
 from metrocal.messages import Message
@@ -66,7 +66,7 @@ def characteristics_of(
 
 
 def among_the_errors(
-    points: Sequence[Result], instrument: Instrument, masses: Masses
+    points: Sequence[PointResult], instrument: Instrument, masses: Masses
 ) -> Iterator[Characteristic]:
     """R 76-1, 3.6.1 binds any repeated weighings of a load. Those that come nearest to its limit are stated."""
     limit = instrument.section.limit

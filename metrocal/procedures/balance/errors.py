@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from metrocal.bench.loads import BALLAST
 from metrocal.bench.measures import Piece, load_of, nominal_of
 from metrocal.bench.readings import Point, Reading, grouped, mean_of
-from metrocal.bench.results import Result, Single
+from metrocal.bench.results import PointResult, Single
 from metrocal.errors import InputError
 from metrocal.gum.uncertain import Number, deviation_of, u_of, value_of
 from metrocal.gum.variables import Input
 from metrocal.messages import Message
-from metrocal.procedures.balance.indications import Instrument, within
+from metrocal.procedures.balance.indications import Instrument, rectangular_zero
 from metrocal.procedures.balance.load_tests import repeats_in
 from metrocal.procedures.balance.masses import Masses
 from metrocal.units.measure import Measure
@@ -99,7 +99,7 @@ class Errors:
                 found[reading] = ballast
         return found
 
-    def _result(self, ballasts: Mapping[Reading, _Ballast], point: Point) -> Result:
+    def _result(self, ballasts: Mapping[Reading, _Ballast], point: Point) -> PointResult:
         """Each series finds the ballast for itself, so each reading is held against what its own found."""
         section, unit, readings = self.instrument.section, self.instrument.unit, list(ballasts)
         sides = grouped(readings, lambda reading: reading.direction)
@@ -124,7 +124,7 @@ class Errors:
             )
             for r in readings
         )
-        result = Result(
+        result = PointResult(
             0.0,
             unit,
             value=indication,
@@ -143,14 +143,14 @@ class Errors:
             rising, falling = (subtract(means[way], reference) for way in ("rising", "falling"))
             hysteresis = abs(subtract(falling, rising))
             result = replace(result, rising_error=rising, falling_error=falling, hysteresis=hysteresis)
-            number += within(hysteresis / 2, unit, Message("Hysteresis"))
+            number += rectangular_zero(hysteresis / 2, unit, Message("Hysteresis"))
         if ballast.pieces:
             number -= Input(0.0, math.sqrt(ballast.variance), unit, label=Message("Substitution loads"))
         number -= deviation_of(correction) + section.effects("reference", reference, unit)
         number += section.effects("indication", indication, unit) + section.effects("result", reference, unit)
         return replace(result, number=number)
 
-    def results(self) -> Iterator[Result]:
+    def results(self) -> Iterator[PointResult]:
         points = self.instrument.section.comparison.points
         ballasts = self._ballasts(points)
         for point in (point for point in points if not _is_ballast(point)):

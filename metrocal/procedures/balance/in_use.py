@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from metrocal.bench.readings import grouped, mean_of
-from metrocal.bench.results import Characteristic, Figure, Result
+from metrocal.bench.results import Characteristic, Figure, PointResult
 from metrocal.errors import InputError
 from metrocal.gum.distributions import RECTANGULAR
 from metrocal.gum.uncertain import u_of
@@ -33,7 +33,7 @@ class _Chord:
     slope: float
 
 
-def _slope_of_errors(points: Sequence[Result]) -> tuple[float, float]:
+def _slope_of_errors(points: Sequence[PointResult]) -> tuple[float, float]:
     """a₁ of E = a₁·R, and its standard uncertainty (C2.2-16)."""
     weights = [1 / u_of(point.number) ** 2 for point in points]
     squares = math.fsum(p * point.value**2 for p, point in zip(weights, points, strict=True))
@@ -45,7 +45,7 @@ def _slope_of_errors(points: Sequence[Result]) -> tuple[float, float]:
     return products / squares, 1 / math.sqrt(squares)
 
 
-def _of_taring(points: Sequence[Result]) -> float:
+def _of_taring(points: Sequence[PointResult]) -> float:
     by_load = sorted(grouped(points, lambda point: point.at).items())
     errors = [(mean_of(p.value for p in own), mean_of(p.error or 0.0 for p in own)) for _, own in by_load]
     if by_load[0][0]:
@@ -55,7 +55,7 @@ def _of_taring(points: Sequence[Result]) -> float:
 
 
 def _relative_terms(
-    settings: InUse, instrument: Instrument, points: Sequence[Result], capacity: float
+    settings: InUse, instrument: Instrument, points: Sequence[PointResult], capacity: float
 ) -> Iterator[float]:
     """The standard uncertainties that grow with the reading."""
     yield changing_air(settings.temperature_span)
@@ -150,7 +150,7 @@ def _assumptions(settings: InUse) -> Iterator[Message]:
 
 
 def advice(
-    settings: InUse, instrument: Instrument, points: Sequence[Result]
+    settings: InUse, instrument: Instrument, points: Sequence[PointResult]
 ) -> tuple[Listing, Characteristic | None]:
     """The annex, and the minimum weight if there is one. `points` are the errors as the balance was left."""
     unit, ends = instrument.unit, instrument.section.item.ends(instrument.unit)

@@ -18,7 +18,7 @@ from metrocal.units.printing import show
 from metrocal.units.unit import Unit
 
 
-def within(half_width: float, unit: Unit, label: Message) -> Number:
+def rectangular_zero(half_width: float, unit: Unit, label: Message) -> Number:
     """Zero, with a rectangular distribution."""
     return Input(0.0, half_width * RECTANGULAR.u, unit, label=label, shape=RECTANGULAR)
 
@@ -78,7 +78,9 @@ class Instrument:
             total += section.rounding(unit, self.step(max(load, indication)), Message("Rounding at the load"))
         total += type_a(0.0, test.deviation / math.sqrt(readings), unit, Message("Repeatability"), test.pool)
         if load and self.eccentricity:
-            total += within(abs(indication) * self.off_centre(stage) / 2, unit, Message("Eccentricity"))
+            total += rectangular_zero(
+                abs(indication) * self.off_centre(stage) / 2, unit, Message("Eccentricity")
+            )
         if load and self.creep:
-            total += within(abs(indication) * self.creep, unit, Message("Creep"))
+            total += rectangular_zero(abs(indication) * self.creep, unit, Message("Creep"))
         return total

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from metrocal.bench.readings import grouped
-from metrocal.bench.results import Result, Single
+from metrocal.bench.results import PointResult, Single
 from metrocal.bench.section import Section
 from metrocal.errors import InputError
 from metrocal.gum.observations import standard_deviation
@@ -150,11 +150,11 @@ def repeatability_at(tests: Sequence[Test], load: float) -> Test:
     return holding[0]
 
 
-def _at_the_load(single: Single, result: Result) -> float:
+def _at_the_load(single: Single, result: PointResult) -> float:
     return subtract(single.indication, single.reference - (result.reference or 0.0))
 
 
-def repeats_in(result: Result) -> Test | None:
+def repeats_in(result: PointResult) -> Test | None:
     """The readings of a load in the test of errors, in the direction in which they spread most."""
     sides = grouped(result.readings, lambda single: single.direction).values()
     tests = [

@@ -5,10 +5,10 @@
 import numpy as np
 from pydantic import Field
 
-from metrocal.bench.forms import Compared as Compared
-from metrocal.bench.forms import Needs
+from metrocal.bench.needs import Compared as Compared
+from metrocal.bench.needs import Needs
 from metrocal.bench.readings import Reading as Reading
-from metrocal.bench.results import Results
+from metrocal.bench.results import SectionResults
 from metrocal.bench.section import Section
 from metrocal.errors import InputError as InputError
 from metrocal.files.budget import InputOrValue as InputOrValue
@@ -31,7 +31,7 @@ from metrocal.gum.uncertain import value_of as value_of
 from metrocal.gum.variables import Input as Input
 from metrocal.messages import Message, Notice
 from metrocal.procedures.hotwire.points import readied
-from metrocal.procedures.hotwire.speeds import Sources, table_form
+from metrocal.procedures.hotwire.speeds import SpeedSources, table_form
 from metrocal.procedures.transducer.calibration import corrected_signal as corrected_signal
 from metrocal.procedures.transducer.calibration import extrapolation_warning, fit_curve
 from metrocal.procedures.transducer.means import Conversion as Conversion
@@ -48,7 +48,7 @@ class Curve(CurveSettings):
     model: str = "hotwire"
 
 
-class Settings(Sources):
+class Settings(SpeedSources):
     curve: Curve = Field(default_factory=Curve)
 
 
@@ -60,7 +60,7 @@ def needs(settings: Settings) -> Needs:
     return Needs(table_form(settings))
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     found, curve = readied(settings, settings.curve, section), settings.curve
     if (
         own := settings.temperature_correction
@@ -74,7 +74,7 @@ def run(settings: Settings, section: Section) -> Results:
     ]:
         voltage = show(float(np.mean(still)), section.comparison.unit, 5)
         notes.append(Notice("zero-flow", Message("The voltage at zero flow was {voltage:n}.", voltage=voltage)))
-    return Results(
+    return SectionResults(
         tuple(results),
         curves=(calibration.fitted("calibration", results),),
         notes=tuple(notes),

@@ -11,7 +11,7 @@ from metrocal.flow.reference import SPEED
 from metrocal.gum.uncertain import Number, value_of
 from metrocal.gum.variables import Input
 from metrocal.messages import Message, Notice
-from metrocal.procedures.hotwire.speeds import Sources, Speeds, TemperatureCorrection
+from metrocal.procedures.hotwire.speeds import Speeds, SpeedSources, TemperatureCorrection
 from metrocal.procedures.transducer.calibration import corrected_signal
 from metrocal.procedures.transducer.means import Conversion
 from metrocal.procedures.transducer.settings import CurveSettings
@@ -79,7 +79,7 @@ class Readied:
     warnings: list[Notice]
 
 
-def readied(settings: Sources, curve: CurveSettings, section: Section) -> Readied:
+def readied(settings: SpeedSources, curve: CurveSettings, section: Section) -> Readied:
     unit, speeds, shown = section.comparison.unit, Speeds(settings, section), corrected_signal(section)
     correction, notes = None, []
     if own := settings.temperature_correction:

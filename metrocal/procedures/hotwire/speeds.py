@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from metrocal.bench.forms import Compared
+from metrocal.bench.needs import Compared
 from metrocal.bench.readings import Reading
 from metrocal.bench.section import Section
 from metrocal.errors import InputError
@@ -40,7 +40,7 @@ class TemperatureCorrection(Keys):
     offset: Value | None = None
 
 
-class Sources(Keys):
+class SpeedSources(Keys):
     """What turns a table's two columns into speeds and voltages."""
 
     vortex: Vortex | None = None
@@ -48,7 +48,7 @@ class Sources(Keys):
     temperature_correction: TemperatureCorrection | None = None
 
 
-def table_form(settings: Sources) -> Compared:
+def table_form(settings: SpeedSources) -> Compared:
     if settings.vortex and settings.pitot:
         raise InputError("vortex and pitot each give the reference speeds. Keep one of them.")
     role = "frequency" if settings.vortex else "dynamic pressure" if settings.pitot else "speed"
@@ -94,7 +94,7 @@ class _Air:
 class Speeds:
     """The reference speeds, from whatever the standard read."""
 
-    def __init__(self, settings: Sources, section: Section) -> None:
+    def __init__(self, settings: SpeedSources, section: Section) -> None:
         self._section, self._vortex = section, settings.vortex
         self._air = _Air(section, settings.temperature_correction)
         self._read_unit = section.comparison.read_unit

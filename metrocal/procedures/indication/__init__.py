@@ -5,14 +5,14 @@ from typing import Literal
 
 from pydantic import Field
 
-from metrocal.bench.forms import Compared, Needs
-from metrocal.bench.results import Characteristic, Figure, Results
+from metrocal.bench.needs import Compared, Needs
+from metrocal.bench.results import Characteristic, Figure, SectionResults
 from metrocal.bench.section import Section
 from metrocal.errors import InputError
 from metrocal.files.fields import Keys, PositiveValue, Value
 from metrocal.files.job import BenchJob
 from metrocal.gum.uncertain import value_of
-from metrocal.procedures.indication.comparing import compare
+from metrocal.procedures.indication.comparing import compared_results
 from metrocal.procedures.indication.display import Display
 from metrocal.procedures.indication.pressure import Pressure, head_of
 from metrocal.units.kinds import stated_value
@@ -64,10 +64,12 @@ def _leakage(leakage: Leakage, section: Section) -> Characteristic:
     return Characteristic("leakage", unit / minute, Figure(value_of(rate), rate))
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     own, unit = settings.indication, section.comparison.unit
     display = Display(section, unit, head_of(settings.pressure, section, unit))
-    found = compare(display, settings.pressure, is_relative=own.relative, method=lambda: own.repeatability)
+    found = compared_results(
+        display, settings.pressure, is_relative=own.relative, method=lambda: own.repeatability
+    )
     if settings.leakage:
         return replace(found, characteristics=(*found.characteristics, _leakage(settings.leakage, section)))
     return found

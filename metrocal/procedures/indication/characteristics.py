@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from metrocal.bench.readings import Reading
-from metrocal.bench.results import Characteristic, Figure, Result
+from metrocal.bench.results import Characteristic, Figure, PointResult
 from metrocal.gum.observations import type_a
 from metrocal.gum.uncertain import Number
 from metrocal.gum.variables import Input, pool_of
@@ -35,7 +35,7 @@ def _error(reading: Reading, display: Display) -> Number:
     return display.to_value(shown) - true
 
 
-def _figure(gap: Gap, result: Result, display: Display) -> Figure:
+def _figure(gap: Gap, result: PointResult, display: Display) -> Figure:
     return Figure(gap.size, _error(gap.second, display) - _error(gap.first, display), result)
 
 
@@ -43,7 +43,7 @@ def _widest(gaps: Sequence[Gap]) -> Gap:
     return max(gaps, key=lambda gap: gap.size)
 
 
-def _figures(kind: str, gaps: Sequence[tuple[Gap, Result]], display: Display) -> tuple[Figure, ...]:
+def _figures(kind: str, gaps: Sequence[tuple[Gap, PointResult]], display: Display) -> tuple[Figure, ...]:
     """From the widest gap down. The others matter only to a limit, since one may be more uncertain."""
     ordered = sorted(gaps, key=lambda pair: -pair[0].size)
     is_limited = display.section.limit and kind in display.section.limit.applied.tolerance.limited
@@ -51,7 +51,7 @@ def _figures(kind: str, gaps: Sequence[tuple[Gap, Result]], display: Display) ->
 
 
 def characteristics_of(
-    every: Sequence[Errors], results: Sequence[Result], display: Display
+    every: Sequence[Errors], results: Sequence[PointResult], display: Display
 ) -> list[Characteristic]:
     section = display.section
     unit, first, pairs = display.unit, results[0], list(zip(every, results, strict=True))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from metrocal.bench.readings import grouped
-from metrocal.bench.results import Characteristic, Result, Results
+from metrocal.bench.results import Characteristic, PointResult, SectionResults
 from metrocal.gum.uncertain import Number, deviation_of, value_of
 from metrocal.gum.variables import Input
 from metrocal.messages import Message, Notice
@@ -16,7 +16,9 @@ from metrocal.record import Layout
 from metrocal.units.unit import scale
 
 
-def _result(errors: Errors, repeatability: Number, zero_deviation: float | None, display: Display) -> Result:
+def _result(
+    errors: Errors, repeatability: Number, zero_deviation: float | None, display: Display
+) -> PointResult:
     """E = I − R, with a term for each thing that I or R leaves in doubt."""
     point, section, unit = errors.point, display.section, display.unit
     rounding = section.rounding(display.signal_unit)
@@ -34,7 +36,7 @@ def _result(errors: Errors, repeatability: Number, zero_deviation: float | None,
     if errors.is_zero_corrected:  # the zero had the same column of fluid over it
         number += deviation_of(display.head(0.0))
     both_ways = len(errors.by_direction) == 2
-    return Result(
+    return PointResult(
         number,
         unit,
         value=errors.reference + errors.mean,
@@ -72,7 +74,7 @@ def _notes(series: Sequence[Sequence[Errors]]) -> Iterator[Notice]:
             yield Notice("repeatability", text)
 
 
-def _in_part(points: Sequence[Result], every: Sequence[Errors]) -> Iterator[str]:
+def _in_part(points: Sequence[PointResult], every: Sequence[Errors]) -> Iterator[str]:
     series = grouped(points, lambda point: (point.stage, point.group)).values()
     if any({"rising", "falling"} <= {point.direction for point in own} for own in series):
         yield "hysteresis"
@@ -82,14 +84,14 @@ def _in_part(points: Sequence[Result], every: Sequence[Errors]) -> Iterator[str]
         yield "reproducibility"
 
 
-def compare(
+def compared_results(
     display: Display,
     pressure: Pressure | None,
     *,
     is_relative: bool = False,
     method: Callable[[], str | None] = lambda: None,
-    finish: Callable[[Result, Errors], Result] = lambda result, errors: result,
-) -> Results:
+    finish: Callable[[PointResult, Errors], PointResult] = lambda result, errors: result,
+) -> SectionResults:
     """`method` gives that of the repeatability,
     and `finish` adds to each result what its procedure states too.
     """
@@ -97,7 +99,7 @@ def compare(
     every = errors_of(display, is_relative, pressure)
     series = grouped(sorted(every, key=_in_order), lambda errors: (errors.point.stage, errors.point.group))
     repeatability = repeatability_of(every, method, display.unit)
-    points: list[Result] = []
+    points: list[PointResult] = []
     characteristics: list[Characteristic] = []
     for stage, group in sorted(series, key=lambda key: (key[0] == "after", key[1] or "")):
         alike = series[stage, group]
@@ -108,7 +110,7 @@ def compare(
         if not is_relative or (section.limit and set(section.limit.given.limits) - {"leakage"}):
             characteristics += characteristics_of(alike, results, display)
     text = Message("The resolution of the instrument is not stated, and is not in the budgets.")
-    return Results(
+    return SectionResults(
         tuple(points),
         tuple(characteristics),
         notes=tuple(_notes(list(series.values()))),

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from metrocal.bench.forms import Listed, Needs
-from metrocal.bench.results import FittedCurve, Result, Results
+from metrocal.bench.needs import Listed, Needs
+from metrocal.bench.results import FittedCurve, PointResult, SectionResults
 from metrocal.bench.section import Section
 from metrocal.curves.amending import Added, amend, as_first_fitted, foretold, form_of
 from metrocal.curves.fitted import Fitted
@@ -20,7 +20,7 @@ from metrocal.gum.observations import type_a
 from metrocal.gum.uncertain import Number, deviation_of, value_of
 from metrocal.gum.variables import Input, pool_of
 from metrocal.messages import Message, Notice
-from metrocal.procedures.hotwire.speeds import Sources, table_form
+from metrocal.procedures.hotwire.speeds import SpeedSources, table_form
 from metrocal.procedures.recalibration import zones
 from metrocal.procedures.recalibration.points import LOG, NewPoint, NewPoints, Stripes, from_a_table, from_logs
 from metrocal.record import Layout, Remark, Stage
@@ -39,7 +39,7 @@ class Recalibration(Keys):
     """The speeds that part the zones, if not the ends of the range in which the curve was first fitted."""
 
 
-class Settings(Sources):
+class Settings(SpeedSources):
     recalibration: Recalibration
     stripes: Stripes | None = None
     logs: list[TableFile] = []
@@ -108,7 +108,7 @@ class _Lines:
         own = Input(0.0, band[0].u_speed, unit, label=Message("Reference at this point"))
         return own + Input(0.0, abs(slope) * band[0].u_signal, unit, label=label)
 
-    def result(self, band: Sequence[NewPoint], errors: Floats, stage: Stage) -> Result:
+    def result(self, band: Sequence[NewPoint], errors: Floats, stage: Stage) -> PointResult:
         """`errors` are its points', relative."""
         curve, unit = self.curve, self.curve.y_unit
         reference = sum(point.speed for point in band) / len(band)
@@ -125,7 +125,7 @@ class _Lines:
                 0.0, self.misfit * speed, unit, Message("Lack of fit"), pool_of(len(self.new.bands))
             )
         signal_read = Measure(signal, curve.x_unit)
-        return Result(
+        return PointResult(
             number, unit, speed + error, speed, error, stage=stage, signal=signal_read, is_relative=True
         )
 
@@ -161,8 +161,8 @@ def _errors(
 
 
 def _zones(
-    settings: Recalibration, section: Section, old: Fitted, results: Sequence[Result]
-) -> list[zones.Zone]:
+    settings: Recalibration, section: Section, old: Fitted, results: Sequence[PointResult]
+) -> list[zones.SpeedZone]:
     base, unit = as_first_fitted(old), old.y_unit
     ends = [float(pick(each.y[each.y > 0])) for each in (base, old) for pick in (np.min, np.max)]
     with section.at("recalibration", "zones"):
@@ -171,7 +171,7 @@ def _zones(
     return zones.zones_of(edges, ends[2:], speeds[0], *(errors / speeds))
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     old, facts = _earlier(section)
     new = (
         from_logs(settings.stripes, section, old) if settings.stripes else from_a_table(settings, section, old)
@@ -199,7 +199,7 @@ def run(settings: Settings, section: Section) -> Results:
     text = Message(
         "The new curve is y′. Its correction d is linear between the voltages k, and constant beyond them."
     )
-    return Results(
+    return SectionResults(
         tuple(results),
         curves=(
             FittedCurve(

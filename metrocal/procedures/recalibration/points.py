@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from metrocal.bench.air import uncertain_input
-from metrocal.bench.forms import Field, Listed
+from metrocal.bench.needs import Field, Listed
 from metrocal.bench.readings import grouped
 from metrocal.bench.roles import NAMES
 from metrocal.bench.rows import Rows
@@ -23,7 +23,7 @@ from metrocal.flow.strokes import LITRE, SECOND, times_of
 from metrocal.gum.uncertain import Number, u_of, value_of
 from metrocal.messages import Message, Notice
 from metrocal.procedures.hotwire.points import readied
-from metrocal.procedures.hotwire.speeds import Sources
+from metrocal.procedures.hotwire.speeds import SpeedSources
 from metrocal.procedures.transducer.means import means_of
 from metrocal.procedures.transducer.settings import CurveSettings
 from metrocal.units.measure import Measure
@@ -91,7 +91,7 @@ class NewPoints:
     signal_effect: Callable[[float], Number] = field(default=lambda signal: 0.0)
 
 
-def from_a_table(settings: Sources, section: Section, curve: Fitted) -> NewPoints:
+def from_a_table(settings: SpeedSources, section: Section, curve: Fitted) -> NewPoints:
     found, read = readied(settings, CurveSettings(), section), section.comparison.unit
     with section.at("readings"):
         per_volt, per_speed = scale(read, curve.x_unit), scale(found.unit, curve.y_unit)

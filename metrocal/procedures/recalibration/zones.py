@@ -16,7 +16,7 @@ _AT_AN_EDGE = 0.02  # a point that was meant for the end of the calibrated range
 
 
 @dataclass(frozen=True)
-class Zone:
+class SpeedZone:
     """`before` and `after` are the relative errors of its lines of results."""
 
     low: float
@@ -27,7 +27,7 @@ class Zone:
 
 def zones_of(
     edges: Sequence[float], ends: Sequence[float], speeds: Floats, before: Floats, after: Floats
-) -> list[Zone]:
+) -> list[SpeedZone]:
     """`ends` are those of the calibrated range. The zones reach as far as that, or as the points."""
     low, high = ends
     placed = np.where(np.abs(speeds / speeds.clip(low, high) - 1) < _AT_AN_EDGE, speeds.clip(low, high), speeds)
@@ -35,19 +35,19 @@ def zones_of(
     inner = sorted({edge for edge in edges if least < edge < most})
     numbers = np.searchsorted(inner, placed * np.where(placed == low, 1 + 1e-9, 1))
     return [
-        Zone(start, end, before[numbers == number], after[numbers == number])
+        SpeedZone(start, end, before[numbers == number], after[numbers == number])
         for number, (start, end) in enumerate(pairwise([least, *inner, most]))
     ]
 
 
-def untested(zones: Sequence[Zone], unit: Unit) -> tuple[str, ...]:
+def untested(zones: Sequence[SpeedZone], unit: Unit) -> tuple[str, ...]:
     lacking = [zone for zone in zones if not len(zone.after)]
     return tuple(
         f"the errors from {show(zone.low, digits=3)} to {show(zone.high, unit, 3)}" for zone in lacking
     )
 
 
-def listing(zones: Sequence[Zone], unit: Unit) -> Listing:
+def listing(zones: Sequence[SpeedZone], unit: Unit) -> Listing:
     def column(
         name: str, title: Message, own: str, values: Sequence[float | None], place: int | None
     ) -> ListedColumn:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from metrocal.bench.air import uncertain_input
-from metrocal.bench.results import FittedCurve, Results
+from metrocal.bench.results import FittedCurve, SectionResults
 from metrocal.bench.rows import Rows
 from metrocal.bench.section import Section
 from metrocal.curves.fitted import Fitted
@@ -19,7 +19,7 @@ from metrocal.flow.spirogram import Wire, litres_a_metre
 from metrocal.flow.strokes import LITRE, LITRES_A_SECOND
 from metrocal.flow.syringe import fit_strokes
 from metrocal.messages import Message, Notice
-from metrocal.procedures.spirometer.errors import ANOTHER_FLOW, Measured, Test
+from metrocal.procedures.spirometer.errors import ANOTHER_FLOW, Measured, SyringeTest
 from metrocal.procedures.spirometer.recorded import Recorded, recorded
 from metrocal.procedures.spirometer.settings import DIRECTIONS, Settings, Spirometer, needs
 from metrocal.record import Heading, Layout, Remark
@@ -126,7 +126,7 @@ def _as_it_is(found: Recorded, section: Section) -> list[Measured] | None:
     return None
 
 
-def _adjust(recordings: Sequence[Recorded], test: Test) -> FittedCurve:
+def _adjust(recordings: Sequence[Recorded], test: SyringeTest) -> FittedCurve:
     first = recordings[0]
     with test.section.at("spirometer"):
         # Whatever is in doubt about every stroke's volume alike is so about the curve's scale.
@@ -181,7 +181,9 @@ def _facts(recordings: Sequence[Recorded], section: Section) -> Iterator[Message
         yield Message("The present curve is that of certificate {number}.", number=given.number)
 
 
-def _unmet(recordings: Sequence[Recorded], curves: Sequence[FittedCurve], test: Test) -> Iterator[Notice]:
+def _unmet(
+    recordings: Sequence[Recorded], curves: Sequence[FittedCurve], test: SyringeTest
+) -> Iterator[Notice]:
     """Of the spirometer as it was left."""
     if recordings:
         yield from recordings[-1].lost_flows(test.window)
@@ -191,7 +193,7 @@ def _unmet(recordings: Sequence[Recorded], curves: Sequence[FittedCurve], test: 
         yield Notice("few-flows", text)
 
 
-def _note_the_window(window: tuple[float, float], test: Test) -> None:
+def _note_the_window(window: tuple[float, float], test: SyringeTest) -> None:
     text = Message(
         "The flows tried are counted from {low:n} to {high:n}; two count as different where one is half as "
         "large again.",
@@ -201,7 +203,7 @@ def _note_the_window(window: tuple[float, float], test: Test) -> None:
     test.notes.append(Notice("flows", text))
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     own, rows, curves, recordings = settings.spirometer, section.tables["readings"], [], []
     is_listed = "volume" in rows.quantities
     _refuse_what_needs_more(settings, section, is_listed)
@@ -209,7 +211,7 @@ def run(settings: Settings, section: Section) -> Results:
         syringe = section.reference(own.syringe.to(LITRE), LITRE)
     window = _required_flows(own, section)
     directions, wire = (own.direction,) if own.direction else DIRECTIONS, _wire(own, section)
-    test = Test(section, syringe, window or (0.0, math.inf), directions, wire)
+    test = SyringeTest(section, syringe, window or (0.0, math.inf), directions, wire)
     if window:
         _note_the_window(window, test)
     if is_listed:
@@ -229,7 +231,7 @@ def run(settings: Settings, section: Section) -> Results:
         facts=tuple(Remark.of("fact", each) for each in _facts(recordings, section)),
         traces=tuple(map(Recorded.trace, recordings, _TITLES)),
     )
-    return Results(
+    return SectionResults(
         tuple(test.points),
         tuple(test.characteristics),
         tuple(curves),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from metrocal.bench.results import Characteristic, Figure, Result, Single
+from metrocal.bench.results import Characteristic, Figure, PointResult, Single
 from metrocal.bench.section import Section
 from metrocal.flow.spirogram import Wire
 from metrocal.flow.strokes import LITRE, LITRES_A_SECOND
@@ -50,7 +50,7 @@ def _bands(strokes: list[Measured]) -> list[list[Measured]]:
 
 
 @dataclass
-class Test:
+class SyringeTest:
     """The results so far of strokes of one syringe."""
 
     section: Section
@@ -58,7 +58,7 @@ class Test:
     window: tuple[float, float]
     directions: Sequence[str]
     wire: Wire | None
-    points: list[Result] = field(default_factory=list)
+    points: list[PointResult] = field(default_factory=list)
     characteristics: list[Characteristic] = field(default_factory=list)
     notes: list[Notice] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
@@ -88,9 +88,9 @@ class Test:
             total = total + Input(0.0, u, LITRE, label=Message("Zero of the signal"))
         return total
 
-    def _result(self, band: Sequence[Measured], scatter: Number, stage: Stage | None) -> Result:
+    def _result(self, band: Sequence[Measured], scatter: Number, stage: Stage | None) -> PointResult:
         litres, mean = self.litres, float(np.mean([stroke.volume for stroke in band]))
-        return Result(
+        return PointResult(
             mean + scatter + self.rounding() + self.common(mean) + self._of_the_recording(band) - self.syringe,
             LITRE,
             value=mean,
@@ -105,7 +105,9 @@ class Test:
             is_relative=True,
         )
 
-    def _characterise(self, strokes: list[Measured], results: Sequence[Result], by_own_curve: bool) -> None:
+    def _characterise(
+        self, strokes: list[Measured], results: Sequence[PointResult], by_own_curve: bool
+    ) -> None:
         litres, first, percent = self.litres, results[0], 100 / self.litres
         largest = []
         for band, result in zip(_bands(strokes), results, strict=True):

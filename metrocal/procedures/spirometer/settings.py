@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import PositiveInt, model_validator
 
-from metrocal.bench.forms import Field, Listed, Needs
+from metrocal.bench.needs import Field, Listed, Needs
 from metrocal.bench.roles import NAMES
 from metrocal.errors import InputError
 from metrocal.files.estimates import Estimate

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from metrocal.bench.forms import Compared, Needs
-from metrocal.bench.results import Result, Results
+from metrocal.bench.needs import Compared, Needs
+from metrocal.bench.results import PointResult, SectionResults
 from metrocal.bench.section import Section
 from metrocal.files.fields import Keys
 from metrocal.files.job import BenchJob
@@ -57,7 +57,7 @@ def _calibrations(settings: Settings, section: Section) -> dict[str | None, Curv
     return found
 
 
-def _with_hysteresis(result: Result, calibrations: dict[str | None, CurveCalibration]) -> Result:
+def _with_hysteresis(result: PointResult, calibrations: dict[str | None, CurveCalibration]) -> PointResult:
     if len(calibrations) < 2 or result.signal is None or result.reference is None:
         return result
     rising, falling = calibrations["rising"].curve, calibrations["falling"].curve
@@ -67,11 +67,11 @@ def _with_hysteresis(result: Result, calibrations: dict[str | None, CurveCalibra
     return replace(result, hysteresis=gap_at(result.signal.magnitude, rising, falling))
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     if settings.nominal:
         return against_nominal(settings.nominal, settings.curve, settings.pressure, section)
     calibrations, curves = _calibrations(settings, section), []
-    results: dict[Result, Mean | None] = {}
+    results: dict[PointResult, Mean | None] = {}
     for direction, calibration in calibrations.items():
         own = {
             _with_hysteresis(replace(result, direction=direction), calibrations): mean
@@ -83,7 +83,7 @@ def run(settings: Settings, section: Section) -> Results:
     if len(calibrations) == 2:
         hysteresis = hysteresis_of(calibrations["rising"], calibrations["falling"], results)
     every = calibrations.values()
-    return Results(
+    return SectionResults(
         tuple(results),
         (hysteresis,) if hysteresis else (),
         tuple(curves),

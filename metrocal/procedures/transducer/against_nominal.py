@@ -4,18 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from metrocal.bench.readings import Point, Reading, grouped
-from metrocal.bench.results import Beside, FittedCurve, Result, Results
+from metrocal.bench.results import Beside, FittedCurve, PointResult, SectionResults
 from metrocal.bench.section import Effect, Section
 from metrocal.errors import FitError, InputError, quoted
 from metrocal.gum.uncertain import deviation_of, value_of
 from metrocal.messages import Message, Notice
-from metrocal.procedures.indication.comparing import compare
+from metrocal.procedures.indication.comparing import compared_results
 from metrocal.procedures.indication.display import Display
 from metrocal.procedures.indication.errors import Errors
 from metrocal.procedures.indication.pressure import Pressure, head_of
 from metrocal.procedures.transducer.calibration import CurveCalibration, fit_curve
 from metrocal.procedures.transducer.means import Conversion, Mean
-from metrocal.procedures.transducer.nominal import Nominal, NominalSettings, nominal_of
+from metrocal.procedures.transducer.nominal import Nominal, NominalSettings, nominal_curve
 from metrocal.procedures.transducer.settings import CurveSettings
 from metrocal.record import Heading, Remark
 from metrocal.units.measure import Measure
@@ -39,7 +39,7 @@ _OF_THE_SIGNAL = Heading.of(
 )
 
 
-def _with_signal(result: Result, nominal: Nominal, display: Display) -> Result:
+def _with_signal(result: PointResult, nominal: Nominal, display: Display) -> PointResult:
     """Its signal is the one that gives its value, so that both directions weigh alike in it too."""
     signal_unit, error = display.signal_unit, result.error or 0.0
     with display.section.at("nominal"):
@@ -57,10 +57,12 @@ def _with_signal(result: Result, nominal: Nominal, display: Display) -> Result:
 class _Compared:
     """What the comparison with the nominal curve found of each reading: its point's result, and its signal."""
 
-    results: dict[Reading, Result] = field(default_factory=dict)
+    results: dict[Reading, PointResult] = field(default_factory=dict)
     signals: dict[Reading, float] = field(default_factory=dict)
 
-    def by_own_curve(self, calibration: CurveCalibration, result: Result, mean: Mean | None) -> Result:
+    def by_own_curve(
+        self, calibration: CurveCalibration, result: PointResult, mean: Mean | None
+    ) -> PointResult:
         """Another curve takes nothing from a point's hysteresis or its other terms, and adds its own."""
         if mean is None:
             return result
@@ -140,9 +142,9 @@ def _of_the_span(effect: Effect, section: Section, unit: Unit) -> Effect:
 
 def against_nominal(
     given: NominalSettings, curve: CurveSettings, pressure: Pressure | None, section: Section
-) -> Results:
+) -> SectionResults:
     unit = section.value_unit(section.comparison.read_unit)
-    nominal = nominal_of(given, section, unit)
+    nominal = nominal_curve(given, section, unit)
     if given.output:
         effects = tuple(_of_the_span(effect, section, unit) for effect in section.own_effects)
         section = replace(section, own_effects=effects)
@@ -155,7 +157,7 @@ def against_nominal(
     )
     compared = _Compared()
 
-    def finish(result: Result, errors: Errors) -> Result:
+    def finish(result: PointResult, errors: Errors) -> PointResult:
         for reading, single in errors.singles.items():
             compared.results[reading] = result
             if pressure and pressure.zero_correction:
@@ -164,7 +166,7 @@ def against_nominal(
                 compared.signals[reading] = value_of(display.signal(reading.indication) + nominal.junction)
         return _with_signal(result, nominal, display)
 
-    found = compare(display, pressure, finish=finish)
+    found = compared_results(display, pressure, finish=finish)
     is_linear = given.output is not None
     headings = _HEADINGS | (
         {"percent_of_span": _OF_THE_SPAN} if is_linear else {"signal_error": _OF_THE_SIGNAL}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metrocal.bench.readings import Reading
-from metrocal.bench.results import FittedCurve, Result, Single
+from metrocal.bench.results import FittedCurve, PointResult, Single
 from metrocal.bench.section import Section
 from metrocal.curves.curve import fit_points
 from metrocal.curves.fitted import EXTRAPOLATED, Extent, Fitted
@@ -123,13 +123,13 @@ class CurveCalibration:
             )
         return tuple(singles)
 
-    def result(self, mean: Mean, is_extrapolated: bool = False) -> Result:
+    def result(self, mean: Mean, is_extrapolated: bool = False) -> PointResult:
         curve, scatter = self.curve, 0.0
         if mean.u is not None:
             scatter = type_a(0.0, mean.u, curve.x_unit.difference, Message("Repeatability"), mean.pool)
         value = self.value(mean.signal, mean.as_read.indication, scatter)
         error = value - self.true(mean)
-        return Result(
+        return PointResult(
             error,
             curve.y_unit,
             value=value_of(value),
@@ -165,12 +165,12 @@ class CurveCalibration:
             return stated_value(given, x_unit)
         return value_of(invert(self.curve, stated_value(given, y_unit), True))
 
-    def _stated_at(self, given: Measure) -> Result:
+    def _stated_at(self, given: Measure) -> PointResult:
         """The curve where nothing was measured."""
         with self.section.at("curve", "at"):
             signal = self._signal_at(given)
         value = self.value(signal, signal)
-        return Result(
+        return PointResult(
             value - self._common_at(value_of(value)),
             self.curve.y_unit,
             value=value_of(value),
@@ -178,25 +178,25 @@ class CurveCalibration:
             is_extrapolated=bool(self.curve.extent.excludes(signal)),
         )
 
-    def results(self) -> dict[Result, Mean | None]:
+    def results(self) -> dict[PointResult, Mean | None]:
         """Each result, in order, with the mean behind it. Zero flow gives a flow sensor's curve its origin,
         and is not a result.
         """
         has_zero = self.curve.memory is None and bool((self.curve.y == 0).any())
-        found: dict[Result, Mean | None] = {self.result(m): m for m in self.inside if m.value or has_zero}
+        found: dict[PointResult, Mean | None] = {self.result(m): m for m in self.inside if m.value or has_zero}
         if self.outside and self.settings.extrapolate:
             found |= {self.result(mean, True): mean for mean in self.outside}
         found |= dict.fromkeys(map(self._stated_at, self.settings.at))
         return dict(sorted(found.items(), key=lambda item: item[0].at))
 
-    def fitted(self, name: str, points: Sequence[Result], notes: Sequence[Notice] = ()) -> FittedCurve:
+    def fitted(self, name: str, points: Sequence[PointResult], notes: Sequence[Notice] = ()) -> FittedCurve:
         first = points[0]
         return FittedCurve(
             name, self.curve, tuple(points), first.group, first.direction, tuple(notes), self.curve.warnings
         )
 
 
-def extrapolation_warning(points: Sequence[Result]) -> tuple[Notice, ...]:
+def extrapolation_warning(points: Sequence[PointResult]) -> tuple[Notice, ...]:
     return (EXTRAPOLATED,) if any(point.is_extrapolated for point in points) else ()
 
 

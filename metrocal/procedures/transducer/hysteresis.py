@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrocal.bench.readings import Reading, cycle_pairs
-from metrocal.bench.results import Characteristic, Figure, Result
+from metrocal.bench.results import Characteristic, Figure, PointResult
 from metrocal.curves.fitted import Fitted
 from metrocal.gum.observations import type_a
 from metrocal.gum.uncertain import Number, deviation_of, value_of
@@ -77,7 +77,7 @@ def _measured(rising: CurveCalibration, falling: CurveCalibration) -> Iterator[t
 
 
 def hysteresis_of(
-    rising: CurveCalibration, falling: CurveCalibration, results: Mapping[Result, Mean | None]
+    rising: CurveCalibration, falling: CurveCalibration, results: Mapping[PointResult, Mean | None]
 ) -> Characteristic | None:
     """Its figure is the widest gap between the curves (Ferreira et al.). A limit binds the measured gaps."""
     up, down = rising.curve, falling.curve

@@ -141,7 +141,7 @@ def _thermometer(settings: NominalSettings, name: str, section: Section, unit: U
     return Nominal(f"type {letter}", to_value, signal_at, fact, thermocouple.MODEL, {"type": letter}, junction)
 
 
-def nominal_of(settings: NominalSettings, section: Section, unit: Unit) -> Nominal:
+def nominal_curve(settings: NominalSettings, section: Section, unit: Unit) -> Nominal:
     """`unit` is that of the reference values."""
     with section.at("nominal"):
         if settings.output:

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from metrocal.bench.air import air_fact
-from metrocal.bench.forms import Needs
+from metrocal.bench.needs import Needs
 from metrocal.bench.readings import grouped, mean_of
-from metrocal.bench.results import Beside, Characteristic, Figure, Result, Results
+from metrocal.bench.results import Beside, Characteristic, Figure, PointResult, SectionResults
 from metrocal.bench.rows import Rows
 from metrocal.bench.section import Section
 from metrocal.files.fields import Keys
@@ -50,7 +50,7 @@ def needs(settings: Settings) -> Needs:
     return Needs(listed={"readings": (FORM,)})
 
 
-def _result(deliveries: Sequence[Delivery], rows: Rows, model: Gravimetry) -> Result:
+def _result(deliveries: Sequence[Delivery], rows: Rows, model: Gravimetry) -> PointResult:
     section, unit, first = model.section, model.unit, deliveries[0].position
     nominal, count = float(rows.quantities["nominal"].magnitude[first]), len(deliveries)
     read = [0.0] * count
@@ -71,7 +71,7 @@ def _result(deliveries: Sequence[Delivery], rows: Rows, model: Gravimetry) -> Re
         )
     number += section.effects("indication", nominal, unit) + section.effects("result", nominal, unit)
     value = mean_of(volumes)
-    return Result(
+    return PointResult(
         number,
         unit,
         value=value,
@@ -89,7 +89,7 @@ def _result(deliveries: Sequence[Delivery], rows: Rows, model: Gravimetry) -> Re
     )
 
 
-def _random_errors(points: Sequence[Result]) -> Iterator[Characteristic]:
+def _random_errors(points: Sequence[PointResult]) -> Iterator[Characteristic]:
     for point in points:
         if point.repeatability is not None:
             figure, at = Figure(point.repeatability, point.repeatability, point), Measure(point.at, point.unit)
@@ -107,7 +107,7 @@ def _random_errors(points: Sequence[Result]) -> Iterator[Characteristic]:
             )
 
 
-def _facts(model: Gravimetry, points: Sequence[Result], way: str) -> Iterator[Message]:
+def _facts(model: Gravimetry, points: Sequence[PointResult], way: str) -> Iterator[Message]:
     yield Message(
         "The volumes are those at {temperature:n}.", temperature=show(model.reference_temperature, CELSIUS)
     )
@@ -129,7 +129,7 @@ def _refuse_beyond_the_range(rows: Rows, section: Section) -> None:
         rows.refuse("nominal volume", beyond, "is above the item's range. Correct one of them.")
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     rows = section.tables["readings"]
     nominals = rows.quantities["nominal"]
     keys = list(zip(rows.stages, rows.groups, nominals.magnitude.tolist(), strict=True))
@@ -145,7 +145,7 @@ def run(settings: Settings, section: Section) -> Results:
     points = sorted((_result(own, rows, model) for own in by_volume.values()), key=lambda p: p.stage == "after")
     is_read_once = any(point.repeatability is None for point in points)
     text = Message("A volume was weighed only once, so its scatter is not in its budget.")
-    return Results(
+    return SectionResults(
         tuple(points),
         tuple(_random_errors(points)),
         warnings=(Notice("few-readings", text),) if is_read_once else (),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrocal.bench.forms import Field, Listed
+from metrocal.bench.needs import Field, Listed
 from metrocal.bench.rows import Rows
 from metrocal.bench.unlike_rows import refuse_unlike
 from metrocal.errors import InputError

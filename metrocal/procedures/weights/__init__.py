@@ -10,10 +10,10 @@ import numpy as np
 
 from metrocal.bench.air import InAir, air_fact, air_of, density_unit, lift
 from metrocal.bench.densities import density_of
-from metrocal.bench.forms import Needs
 from metrocal.bench.measures import Load, Piece, load_of
+from metrocal.bench.needs import Needs
 from metrocal.bench.readings import mean_of
-from metrocal.bench.results import Beside, Result, Results
+from metrocal.bench.results import Beside, PointResult, SectionResults
 from metrocal.bench.section import Section
 from metrocal.bench.sizes import Sizes
 from metrocal.errors import InputError, one_of, quoted
@@ -25,7 +25,7 @@ from metrocal.gum.observations import scatters_more, standard_deviation, type_a
 from metrocal.gum.uncertain import Number, value_of
 from metrocal.gum.variables import Input, pool_of
 from metrocal.messages import Message, Notice
-from metrocal.procedures.weights.cycles import FORM, Compared, compared_pieces
+from metrocal.procedures.weights.cycles import FORM, ComparedPiece, compared_pieces
 from metrocal.record import Heading, Layout, Remark
 from metrocal.units.kinds import stated_difference
 from metrocal.units.printing import show
@@ -87,7 +87,7 @@ class _Comparisons:
             return self.in_air.correction(load, self.unit)
         return self.section.measures.correction(load, self.unit)
 
-    def _scatter(self, piece: Compared, found: Sequence[float]) -> Number:
+    def _scatter(self, piece: ComparedPiece, found: Sequence[float]) -> Number:
         """That of the cycles, and never that of the raw readings, which holds the comparator's drift."""
         comparator, label = self.settings.comparator, Message("Weighing process")
         name = piece.name or show(piece.nominal, self.unit, 12)
@@ -115,7 +115,7 @@ class _Comparisons:
         label = Message("Resolution of the comparator")
         return scatter + Input(0.0, step * TRIANGULAR.u, self.unit, label=label, shape=TRIANGULAR)
 
-    def _density(self, piece: Compared) -> tuple[float, float]:
+    def _density(self, piece: ComparedPiece) -> tuple[float, float]:
         own = self.settings.densities.get(piece.name or "")
         if (stated := own or self.settings.density) is None:
             raise self.section.site.at("weights").error(
@@ -124,7 +124,7 @@ class _Comparisons:
         with self.section.at("weights", *(("densities", piece.name or "") if own else ("density",))):
             return density_of(stated)
 
-    def _buoyancy(self, piece: Compared) -> tuple[Number, dict[str, Beside]]:
+    def _buoyancy(self, piece: ComparedPiece) -> tuple[Number, dict[str, Beside]]:
         """That of the piece itself, and what a later user of it needs to know."""
         if self.in_air:
             value, u = self._density(piece)
@@ -143,7 +143,7 @@ class _Comparisons:
             )
         return Input(0.0, size * RECTANGULAR.u, self.unit, label=Message("Buoyancy"), shape=RECTANGULAR), {}
 
-    def result(self, piece: Compared) -> Result:
+    def result(self, piece: ComparedPiece) -> PointResult:
         section, unit, count = self.section, self.unit, len(piece.cycles)
         by_cycle = [
             cycle.difference + value_of(self._references(load_of(cycle.references))) for cycle in piece.cycles
@@ -158,7 +158,7 @@ class _Comparisons:
             "result", piece.nominal, unit
         )
         error = value_of(number)
-        return Result(
+        return PointResult(
             number,
             unit,
             value=piece.nominal + error,
@@ -172,7 +172,7 @@ class _Comparisons:
         )
 
 
-def _as_left(pieces: Sequence[Compared]) -> Iterator[Compared]:
+def _as_left(pieces: Sequence[ComparedPiece]) -> Iterator[ComparedPiece]:
     """A piece that was not adjusted is left as it was found."""
     adjusted = {(piece.name, piece.nominal, piece.group) for piece in pieces if piece.stage == "after"}
     for piece in pieces:
@@ -185,7 +185,7 @@ def _unit_of_deviations(read: Unit, nominal: Unit) -> Unit:
     return read if scale(read, nominal) < 1 else read_unit("mg")
 
 
-def run(settings: Settings, section: Section) -> Results:
+def run(settings: Settings, section: Section) -> SectionResults:
     own, rows, in_air = settings.weights, section.tables["readings"], None
     nominal_unit = rows.quantities["nominal"].unit
     unit = _unit_of_deviations(rows.quantities["A1"].unit, nominal_unit)
@@ -216,4 +216,4 @@ def run(settings: Settings, section: Section) -> Results:
         headings=_HEADINGS,
         facts=tuple(Remark.of("fact", each) for each in facts),
     )
-    return Results(tuple(points), layout=layout)
+    return SectionResults(tuple(points), layout=layout)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrocal.bench.forms import Field, Listed
 from metrocal.bench.loads import names_in
 from metrocal.bench.measures import Measures, Piece, load_of, nominal_of
+from metrocal.bench.needs import Field, Listed
 from metrocal.bench.readings import grouped
 from metrocal.bench.rows import Rows
 from metrocal.bench.unlike_rows import refuse_a_step, refuse_unlike
@@ -54,7 +54,7 @@ class Cycle:
 
 
 @dataclass(frozen=True)
-class Compared:
+class ComparedPiece:
     name: str | None
     nominal: float
     group: str | None
@@ -107,7 +107,7 @@ def _names(rows: Rows) -> list[str | None]:
     ] or [None for _ in rows.numbers]
 
 
-def compared_pieces(rows: Rows, measures: Measures, unit: Unit, step: float) -> Iterator[Compared]:
+def compared_pieces(rows: Rows, measures: Measures, unit: Unit, step: float) -> Iterator[ComparedPiece]:
     """In the order of the table. Their figures are in `unit`, and so is the comparator's `step`."""
     nominals, differences = rows.quantities["nominal"], _differences(rows, unit)
     values = [float(f"{value:.14g}") for value in nominals.to(unit)]
@@ -141,4 +141,4 @@ def compared_pieces(rows: Rows, measures: Measures, unit: Unit, step: float) -> 
             refuse_unlike(rows, positions, own, step, _MARK_THEM)
             if names[first] is None:
                 refuse_a_step(rows, positions, own, step, _MARK_THEM)
-        yield Compared(names[first], values[first], group, stage, tuple(cycles))
+        yield ComparedPiece(names[first], values[first], group, stage, tuple(cycles))

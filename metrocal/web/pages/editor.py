@@ -23,7 +23,7 @@ from metrocal.web.guard import INERT
 from metrocal.web.issuing import number_issued
 from metrocal.web.labels import label
 from metrocal.web.pages.lists import customers
-from metrocal.web.results import budget_of, plot_of, results_of
+from metrocal.web.results import plot_of, results_of, shown_budget
 from metrocal.web.shapes import shape_of
 from metrocal.web.standards import corrections_of, drift_of, listed_standard, standards_in
 from metrocal.web.trial import Trial, try_out
@@ -66,13 +66,13 @@ def _parameters(catalogue: Catalogue, name: str) -> list[str]:
     return found
 
 
-def _pruned(field: forms.Field) -> forms.Field:
+def _pruned(field: forms.FormField) -> forms.FormField:
     field.children = [_pruned(each) for each in field.children if each.place not in _NOT_SHOWN]
     field.more = [each for each in field.more if each.place not in _NOT_SHOWN]
     return field
 
 
-def _cards(whole: forms.Field) -> list[forms.Field]:
+def _cards(whole: forms.FormField) -> list[forms.FormField]:
     """A job's tables in the order of the work, and then its single keys."""
     tables = [each for each in whole.children if each.control in ("group", "entries", "named", "sheet")]
     order = {key: place - len(_FIRST) for place, key in enumerate(_FIRST)} | {
@@ -81,7 +81,7 @@ def _cards(whole: forms.Field) -> list[forms.Field]:
     singles = [each for each in whole.children if each not in tables]
     for each in singles:  # these name shared files
         each.opens = ""
-    further = forms.Field((), phrase("Further settings"), "group")
+    further = forms.FormField((), phrase("Further settings"), "group")
     further.children = [*singles, *(each for each in whole.more if each.control == "add")]
     further.more = [each for each in whole.more if each.control != "add"]
     return [*sorted(tables, key=lambda each: order.get(each.key, 0)), further]
@@ -99,14 +99,14 @@ def _form(name: str, data: Data, start: int) -> str:
         seen_from(name, each.files[0]) for each in folder().register().search(most=100) if not each.replaced_by
     ]
     offers = {"tolerance": catalogue.names, "language": languages(), "standard": list(filter(None, names))}
-    form = forms.Form(data, offers | {"source": issued, "curve": issued}, partial(_parameters, catalogue))
+    form = forms.PageForm(data, offers | {"source": issued, "curve": issued}, partial(_parameters, catalogue))
     whole = _pruned(form.group(shape_of(kind, data), (), label(kind)))
     return render_template(
         "form.html",
         name=name,
         kind=kind,
         cards=_cards(whole) if kind == "job" else [whole],
-        sheet_at=lambda place: sheets.view_of(folder(), name, data, place, start),
+        sheet_at=lambda place: sheets.sheet_view(folder(), name, data, place, start),
         has_own_file=lambda place: sheets.file_place(data, place) == place,
         start=start,
         shared=shared,
@@ -139,7 +139,7 @@ def page(name: str) -> ResponseReturnValue:
 def _understood(name: str, data: Data, trial: Trial, start: int) -> dict[str, dict[str, object]]:
     found, is_shared = {}, kind_of(name) == "standard"
     for place in sheets.tables_in(data):
-        own = [sheet for sheet in trial.sheets if sheets.place_of(sheet, data, is_shared) == place]
+        own = [sheet for sheet in trial.sheets if sheets.settings_place(sheet, data, is_shared) == place]
         file = beside(name, text_at(data, *place, "file"))
         found[path_of(place)] = {"file": file, **sheets.understood(own, table_at(data, *place), start)}
     return found
@@ -207,4 +207,4 @@ def plot(key: str, kind: str, section: int) -> Response:
 def budget(key: str, point: int) -> str:
     if (record := served().recent.get(key)) is None or point >= len(record.points):
         abort(404)
-    return render_template("budget.html", table=budget_of(record, point))
+    return render_template("budget.html", table=shown_budget(record, point))

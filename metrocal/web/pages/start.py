@@ -13,7 +13,7 @@ from metrocal.web.context import folder
 from metrocal.web.demonstration import make_demonstration
 from metrocal.web.documents import Data
 from metrocal.web.folder import LABORATORY, PREFERENCES
-from metrocal.web.kinds import kinds
+from metrocal.web.instruments import kinds
 from metrocal.web.standards import standards_in
 
 pages = Blueprint("start", __name__)

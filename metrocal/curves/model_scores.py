@@ -36,7 +36,7 @@ class Score:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(Reported):
+class ModelScores(Reported):
     scores: Mapping[str, Score]
     _title: str
 
@@ -56,7 +56,7 @@ def compare(
     *,
     train: QuantityLike,
     models: Sequence[str] | Mapping[str, Mapping[str, object]] | None = None,
-) -> Comparison:
+) -> ModelScores:
     """Fit each model to the rows whose y lies within `train`, and to any at zero; then test it on all the
     others.
 
@@ -91,4 +91,4 @@ def compare(
         scores[model] = Score(
             below, within, above, f"the curve has no value at {lost} of the points." if lost else None
         )
-    return Comparison(scores, f"Mean error in %, trained on {show(ends[0])} to {show(ends[1], points.y.unit)}")
+    return ModelScores(scores, f"Mean error in %, trained on {show(ends[0])} to {show(ends[1], points.y.unit)}")

@@ -12,7 +12,7 @@ from metrocal.assessment.judging import judge_point
 from metrocal.assessment.requirements import Assessed
 from metrocal.assessment.stating import amount, state_points
 from metrocal.bench.building import in_section
-from metrocal.bench.results import Characteristic, Result, Results
+from metrocal.bench.results import Characteristic, PointResult, SectionResults
 from metrocal.bench.section import Bench, Limit, Section
 from metrocal.bench.sizes import Scale
 from metrocal.errors import InputError, located, quoted
@@ -57,7 +57,7 @@ def _range(scale: Scale) -> tuple[record.Amount, record.Amount] | None:
     return scale.range and (amount(scale.range[0]), amount(scale.range[1]))
 
 
-def _check_sensor(results: Results, limit: Limit) -> None:
+def _check_sensor(results: SectionResults, limit: Limit) -> None:
     """A class of sensor is about the deviation from the nominal curve of that kind."""
     if (sensor := limit.applied.tolerance.sensor) is None:
         return
@@ -72,7 +72,7 @@ def _check_sensor(results: Results, limit: Limit) -> None:
         )
 
 
-def _is_covered(result: Result, limit: Limit, section: Section) -> bool:
+def _is_covered(result: PointResult, limit: Limit, section: Section) -> bool:
     tolerance = limit.applied.tolerance
     if tolerance.holds is None or tolerance.covers(Measure(result.at, read_unit(str(result.unit)))):
         return True
@@ -86,8 +86,8 @@ def _is_covered(result: Result, limit: Limit, section: Section) -> bool:
 
 
 def _judged(
-    stated: dict[Result, record.Point], results: Results, section: Section
-) -> dict[Result, record.Point]:
+    stated: dict[PointResult, record.Point], results: SectionResults, section: Section
+) -> dict[PointResult, record.Point]:
     limit = section.limit
     if limit is None or not limit.applied.tolerance.judges_errors:
         return stated
@@ -113,7 +113,7 @@ def _judged(
     return judged
 
 
-def _enter_remarks(results: Results, section: Section, names: Sequence[str]) -> None:
+def _enter_remarks(results: SectionResults, section: Section, names: Sequence[str]) -> None:
     """`names` are those of the curves."""
     ledger, part = section.ledger, section.part
     has_reference = section.reading("reference") or any(each.of == "reference" for each in section.own_effects)
@@ -141,7 +141,7 @@ class _Parts:
     requirements: list[record.Requirement] = field(default_factory=list)
     sections: list[record.Section] = field(default_factory=list)
 
-    def add(self, section: Section, results: Results) -> None:
+    def add(self, section: Section, results: SectionResults) -> None:
         names = [": ".join(filter(None, [section.title, curve.name])) for curve in results.curves]
         _enter_remarks(results, section, names)
         stated = _judged(state_points(results.points, section), results, section)
@@ -205,7 +205,7 @@ def _item(job: Job, scale: Scale) -> record.Item:
     return record.Item(**texts, range=_range(scale), resolution=scale.resolution and amount(scale.resolution))
 
 
-def _certificate(job: Job, results: Sequence[Results], bench: Bench) -> record.Certificate:
+def _certificate(job: Job, results: Sequence[SectionResults], bench: Bench) -> record.Certificate:
     stated = job.laboratory.model_dump(include=set(Contents.model_fields), exclude_none=True)
     stated |= job.certificate.model_dump(include=set(record.Certificate.model_fields), exclude_none=True)
     if any(each.is_adjusted for each in results):
@@ -234,7 +234,7 @@ def _on_accreditation(job: Job) -> list[str]:
     return []
 
 
-def assess(bench: Bench, results: Sequence[Results]) -> record.Record:
+def assess(bench: Bench, results: Sequence[SectionResults]) -> record.Record:
     """The record of a job from the `results` of each section. It does not list the job's files yet."""
     job, parts = bench.jobs[0], _Parts(bench.jobs[0].certificate.number)
     for section, own in zip(bench.sections, results, strict=True):
