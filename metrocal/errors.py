@@ -6,19 +6,47 @@ from contextlib import contextmanager
 
 
 class MetrocalError(Exception):
-    """Base of every error that metrocal raises on purpose."""
+    """The base of every error that metrocal raises on purpose.
+
+    Examples:
+        >>> try:
+        ...     mc.calibrate("no such job.toml")
+        ... except mc.MetrocalError as error:
+        ...     print(type(error).__name__)
+        InputError
+    """
 
 
 class InputError(MetrocalError, ValueError):
-    """Input that cannot be used. The message names the place, the cause and the remedy."""
+    """Input that cannot be used. The message names the place, the cause and the remedy. It is a `ValueError`
+    too.
+
+    Examples:
+        >>> mc.quantity("5 mpa")
+        Traceback (most recent call last):
+        metrocal.errors.InputError: ...can be mPa or MPa. Write the one that you mean.
+    """
 
 
 class FitError(InputError):
-    """The points do not determine the curve, or the search for it failed."""
+    """An `InputError` of a fit: the points do not determine the curve, or the search for it failed.
+
+    Examples:
+        >>> mc.fit([1, 2, 3, 4], [2.1, 3.9, 6.1, 7.9], "a*b*x", start={"a": 1, "b": 1})
+        Traceback (most recent call last):
+        metrocal.errors.FitError: the points do not determine every parameter...
+    """
 
 
 class SetupError(MetrocalError):
-    """Something that this machine lacks: a library, disk space, a permission."""
+    """Something that this machine lacks: a library such as Pango, disk space, a permission.
+
+    Examples:
+        >>> try:
+        ...     issued = mc.certify("examples/balance/job.toml", "printed")
+        ... except mc.SetupError:
+        ...     issued = mc.certify("examples/balance/job.toml", "printed", formats="html")
+    """
 
 
 @contextmanager

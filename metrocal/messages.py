@@ -36,7 +36,17 @@ class Message(str):
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning about a result: a stable code for programs and a message for people."""
+    """A warning about a result.
+
+    Attributes:
+        code: A name for programs, which never changes. The manual's page on the record lists them.
+        message: A sentence for people.
+
+    Examples:
+        >>> x = mc.normal("0 V", u="1 V")
+        >>> "zero-sensitivity" in [notice.code for notice in mc.evaluate(x * x).warnings]
+        True
+    """
 
     code: str
     message: str

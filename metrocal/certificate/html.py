@@ -54,7 +54,7 @@ def _by_own_template(source: bytes, context: Mapping[str, object]) -> str:
             cause = f"there is no template {error.name}"
         else:
             cause = str(error).split("\n")[0]
-        raise InputError(f"{place}{cause}. See the blocks and names in docs/templates.md.") from None
+        raise InputError(f"{place}{cause}. See the blocks and names in docs/how-to/templates.md.") from None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,4 @@
-"""All that a certificate prints, rounded and translated, as its template gets it. docs/templates.md has the
-names.
-"""
+"""All that a certificate prints, rounded and translated, as its template gets it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial

@@ -84,8 +84,23 @@ def check(
     r: float | None = None,
     max_risk: float | None = None,
 ) -> Verdict:
-    """Judge an uncertain value, or a `Result` with its own U, by "simple", "guard-band", "non-binary" or
-    "max-risk".
+    """Judge a measured value against limits (ILAC-G8).
+
+    Args:
+        value: An uncertain value, or a `Result` with its own U.
+        lower: The lower limit, if any.
+        upper: The upper limit, if any.
+        rule: "simple", "guard-band", "non-binary" or "max-risk".
+        r: The guard band as a multiple of U, if not 1.
+        max_risk: For "max-risk", the largest probability of being out of tolerance.
+
+    Returns:
+        An object with the `verdict` and its `reason`, the `probability` of conformity, the acceptance limits
+        `accept_lower` and `accept_upper`, the test uncertainty ratio `tur`, and `warnings`.
+
+    Examples:
+        >>> mc.check(mc.normal("0.9 kPa", u="0.1 kPa"), upper="1 kPa", rule="non-binary").verdict
+        'conditional-pass'
     """
     chosen, result = Rule(rule, r, max_risk), as_result(value, "value")
     y = result.estimate

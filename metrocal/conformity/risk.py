@@ -25,12 +25,22 @@ def acceptance_limits(
     upper: QuantityLike = None,
     dof: float = math.inf,
 ) -> tuple[Quantity | None, Quantity | None]:
-    """The readings at which the probability of being out of tolerance is `max_risk`.
+    """The readings at which the probability of being out of tolerance is a given risk (JCGM 106, 8.3).
 
-    `u` may be a % of the reading.
+    Args:
+        u: The standard uncertainty of a reading. It may be a share of the reading.
+        max_risk: That probability. A small one guards acceptance, and one near 1 guards rejection.
+        lower: The lower limit of the tolerance, if any.
+        upper: The upper one.
+        dof: The degrees of freedom of `u`.
 
-    A small risk guards acceptance. One near 1 guards rejection: past the limit, the item is out with that
-    probability.
+    Returns:
+        The lower and the upper acceptance limit; None where the tolerance has none.
+
+    Examples:
+        >>> _, highest = mc.acceptance_limits(u="1 mV", max_risk=0.05, upper="10 mV")
+        >>> print(format(highest.magnitude, ".3f"))
+        8.355
     """
     unit = (first := first_limit(lower, upper)).unit
     low, high = read_limits(lower, upper, first)
@@ -121,10 +131,27 @@ def global_risk(
     target: float | None = None,
     unit: Any = None,
 ) -> Risk:
-    """The risks of judging a `process` by measurements of standard uncertainty `u`.
+    """The consumer's and the producer's risk of judging a whole process by measurement (JCGM 106, 9).
 
-    The process is an uncertain value, or a scipy.stats distribution in `unit`. The acceptance limits are the
-    tolerance's unless given; with `target`, the guard band is found that makes the consumer's risk that.
+    Args:
+        process: The spread of its true values: an uncertain value, or a scipy.stats distribution.
+        u: The standard uncertainty of a measurement.
+        lower: The lower limit of the tolerance.
+        upper: The upper one.
+        accept_lower: The lower acceptance limit, if not that of the tolerance.
+        accept_upper: The upper one.
+        target: Or the consumer's risk for which to find the guard band.
+        unit: That of a scipy.stats distribution.
+
+    Returns:
+        An object with the probabilities `consumer`, of being out and accepted, and `producer`, of being in and
+        rejected; the share that is `conforming`; `accept_lower` and `accept_upper`; and `r`, the guard band
+        over U = 2u.
+
+    Examples:
+        >>> risk = mc.global_risk(mc.normal("0 V", u="1 V"), u="0.1 V", lower="-2 V", upper="2 V")
+        >>> round(risk.conforming, 4)
+        0.9545
     """
     from scipy.optimize import brentq
 
@@ -180,9 +207,21 @@ def global_risk(
 
 
 def normalised_error(laboratory: Any, reference: Any) -> float:
-    """Eₙ: the difference of two results over its expanded uncertainty. Within ±1, they agree.
+    """Eₙ, for a comparison between laboratories: the difference of two results over its expanded uncertainty.
 
-    That is √(U₁² + U₂²), less what an input that both share cancels.
+    That uncertainty is √(U₁² + U₂²), less what an input that both share cancels.
+
+    Args:
+        laboratory: An uncertain value, or a `Result`.
+        reference: Likewise.
+
+    Returns:
+        A number. Within ±1, the two agree.
+
+    Examples:
+        >>> ours, theirs = mc.normal("10.5 g", U="0.3 g", k=2), mc.normal("10 g", U="0.4 g", k=2)
+        >>> round(mc.normalised_error(ours, theirs), 2)
+        1.0
     """
     results = as_result(laboratory, "laboratory"), as_result(reference, "reference")
     first, second = (result.estimate for result in results)

@@ -55,7 +55,7 @@ class Zone(Limits):
 
 
 class Tolerance(Limits):
-    """An entry of the catalogue. docs/tolerances.md describes each key."""
+    """An entry of the catalogue. docs/reference/tolerances.md describes each key."""
 
     title: str = ""
     source: str = ""

@@ -155,10 +155,29 @@ def calibration_interval(
     upper: QuantityLike = None,
     reliability: float = 0.95,
 ) -> CalibrationInterval:
-    """From the `changes` between calibrations and the times `elapsed` between them.
+    """How long a calibration holds, from the item's past changes (NASA-HDBK-8739.19-5).
 
-    `value` and its standard uncertainty `u` are those at the last calibration. The interval ends where the
-    standard uncertainty reaches `target_u`, or where the value may pass `lower` or `upper`.
+    Args:
+        elapsed: The times between calibrations.
+        changes: The change over each of them.
+        u: The standard uncertainty at the last calibration.
+        value: The value at the last calibration.
+        degree: That of the polynomial in time.
+        target_u: The interval ends when the standard uncertainty reaches this.
+        lower: Or when the value may pass this limit.
+        upper: Or this one.
+        reliability: The probability of still being within the limits.
+
+    Returns:
+        An object with the intervals `to_uncertainty` and `to_limit`, the `coefficients` of t, t² and so on, and
+        the `scatter`. An interval is None where it was not asked for, and infinite beyond twenty times the
+        longest one observed.
+
+    Examples:
+        >>> days, changes = mc.quantity([100, 200, 400], "d"), mc.quantity([1, 2, 4], "mV")
+        >>> found = mc.calibration_interval(days, changes, u="1 µV", value="0 mV", upper="5 mV")
+        >>> round(found.to_limit.to("d").magnitude)
+        500
     """
     (times, time_unit), (steps, unit) = series(elapsed, "elapsed"), series(changes, "changes")
     if len(times) != len(steps) or not (times > 0).all():

@@ -74,12 +74,20 @@ def plain_formula(formula: str) -> str:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Curve(Reported):
-    """A fitted curve from the signal x to the reference y. It never changes: updating it gives a new one."""
+    """A fitted curve from the signal x to the reference y. It never changes: updating it gives a new one.
+
+    Examples:
+        >>> curve = mc.fit(mc.quantity([1, 2, 3], "V"), mc.quantity([3, 5, 7], "kPa"), u_y="0.1 kPa")
+        >>> y = mc.evaluate(curve.predict("2 V"))
+        >>> print(f"{y.value.magnitude:.3f} {y.u.magnitude:.3f}")
+        5.000 0.058
+    """
 
     fitted: Fitted  # for metrocal's own use
 
     @property
     def model(self) -> str:
+        """The name of its model."""
         return self.fitted.model
 
     @property
@@ -100,14 +108,17 @@ class Curve(Reported):
 
     @property
     def dof(self) -> float:
+        """The degrees of freedom of the fit."""
         return self.fitted.dof
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
+        """Such as `lack-of-fit`, `outlier`, `ill-conditioned` and `not-monotonic`."""
         return self.fitted.warnings
 
     @property
     def diagnostics(self) -> Diagnostics:
+        """`converged`, `condition`, `p_value`, `residual_sd`, `gamma`, `outliers`, `monotonic` and `scores`."""
         return self.fitted.diagnostics
 
     @property
@@ -123,14 +134,30 @@ class Curve(Reported):
         return make_quantity(self.fitted.residuals, self.fitted.y_unit.difference)
 
     def predict(self, x: QuantityLike, *, extrapolate: bool = False) -> Quantity:
-        """y at a reading or a few, as uncertain values."""
+        """The value at a reading, or at a few.
+
+        Args:
+            x: The signal, exact or uncertain.
+            extrapolate: Whether to allow one outside the calibrated range.
+
+        Returns:
+            Uncertain values of y, which stay correlated through the curve.
+        """
         fit = self.fitted
         return make_quantity(
             _each(partial(fit.predict, extrapolate=extrapolate), x, "x", fit.x_unit), fit.y_unit
         )
 
     def invert(self, y: QuantityLike, *, extrapolate: bool = False) -> Quantity:
-        """The x that gives `y`. Refused where there is more than one."""
+        """The signal that gives a value. It is refused where there is more than one.
+
+        Args:
+            y: The value, exact or uncertain; or a few.
+            extrapolate: Whether to allow one outside the calibrated range.
+
+        Returns:
+            Uncertain values of x.
+        """
         fit = self.fitted
         return make_quantity(
             _each(partial(invert, fit, extrapolate=extrapolate), y, "y", fit.y_unit), fit.x_unit
@@ -139,19 +166,39 @@ class Curve(Reported):
     def apply(
         self, samples: QuantityLike, *, u: QuantityLike = None, extrapolate: bool = False
     ) -> tuple[Quantity, Quantity]:
-        """y and its standard uncertainty at each sample of a recording, whose own uncertainty is `u`."""
+        """Turn a long recording into values.
+
+        Args:
+            samples: The signal at each sample.
+            u: The standard uncertainty of a sample: one size, or one for each.
+            extrapolate: Whether to allow samples outside the calibrated range.
+
+        Returns:
+            Two arrays: y, and its standard uncertainty.
+        """
         values, uncertainties = apply_curve(self.fitted, series(samples, "samples"), u, extrapolate)
         return make_quantity(values, self.fitted.y_unit), make_quantity(
             uncertainties, self.fitted.y_unit.difference
         )
 
     def plot(self, path: StrPath | None = None) -> Figure:
-        """A matplotlib Figure of the points, the curve, its band and the residuals; saved to `path` if
-        given.
+        """Draw the points, the curve, its band and the residuals.
+
+        Args:
+            path: A .png, .svg or .pdf file to save it to.
+
+        Returns:
+            A matplotlib Figure.
         """
         return saved(plot(self.fitted), path)
 
     def save(self, path: StrPath, *, overwrite: bool = True) -> None:
+        """Store it as JSON, with its covariance, for `load_curve`.
+
+        Args:
+            path: The file.
+            overwrite: Whether to replace one that exists.
+        """
         from metrocal.curves.files import to_json
 
         write_files({Path(path): to_json(self.fitted)}, overwrite=overwrite)
@@ -159,11 +206,31 @@ class Curve(Reported):
     def as_polynomial(
         self, degree: int = 5, *, range: QuantityLike = None, extrapolate: bool = False
     ) -> export.Approximation:
+        """Approximate it by a polynomial, for an instrument's firmware.
+
+        Args:
+            degree: That of the polynomial.
+            range: The lowest and the highest signal to cover, if not the calibrated range.
+            extrapolate: Whether that may pass the calibrated range.
+
+        Returns:
+            An object with `rows`, `max_error`, `csv()` and `save(path)`.
+        """
         return export.as_polynomial(self.fitted, degree, range, extrapolate)
 
     def as_table(
         self, rows: int = 101, *, range: QuantityLike = None, extrapolate: bool = False
     ) -> export.Approximation:
+        """Approximate it by a look-up table.
+
+        Args:
+            rows: How many.
+            range: The lowest and the highest signal to cover, if not the calibrated range.
+            extrapolate: Whether that may pass the calibrated range.
+
+        Returns:
+            An object with `rows`, `max_error`, `csv()` and `save(path)`.
+        """
         return export.as_table(self.fitted, rows, range, extrapolate)
 
     def _in_own_units(
@@ -188,9 +255,18 @@ class Curve(Reported):
         u_common: QuantityLike = None,
         fade: float = 1.0,
     ) -> Recalibration:
-        """Update a hot wire's curve. `u_common` is an uncertainty of y that all the new points share.
+        """Recalibrate a hot wire's curve with new points.
 
-        The old points keep the share `fade` of their weight.
+        Args:
+            x: Their voltages.
+            y: Their speeds.
+            u_x: The standard uncertainty of each voltage.
+            u_y: That of each speed.
+            u_common: An uncertainty of the speeds that all the new points share.
+            fade: The share of their weight that the old points keep.
+
+        Returns:
+            An object with the new `curve`, and the errors at these points `before` and `after`.
         """
         at, speeds, *spreads = self._in_own_units(x, y, u_x, u_y)
         with located("u_common"):
@@ -203,6 +279,15 @@ class Curve(Reported):
         )
 
     def remove_points(self, x: QuantityLike, y: QuantityLike) -> Recalibration:
+        """Take points out of a hot wire's curve.
+
+        Args:
+            x: Their voltages.
+            y: Their speeds.
+
+        Returns:
+            An object with the new `curve`, and the errors at these points `before` and `after`.
+        """
         at, speeds, *_ = self._in_own_units(x, y)
         return Recalibration(Curve(recalibration.remove_points(self.fitted, at, speeds)), self, at, speeds)
 
@@ -330,10 +415,36 @@ def fit(
     weights: str = "covariance",
     **options: object,
 ) -> Curve:
-    """Fit the reference `y` as a function of the signal `x`. `options` are the model's own.
+    """Fit a calibration curve by weighted least squares, with uncertainty in either variable or both (ISO/TS
+    28037).
 
-    Each variable's uncertainty is given by `u` (with `dof`), by a covariance matrix, by uncertain values, or
-    not at all. Stated uncertainties are never rescaled; with none, the scatter comes from the residuals.
+    Stated uncertainties are never rescaled. With none, the scatter comes from the residuals.
+
+    Args:
+        x: The signal at each point. It can hold uncertain values, whose correlations then reach the
+            predictions.
+        y: The reference value at each point, likewise.
+        model: "line", "polynomial", "king", "hotwire", "rbf", "rbf-som", "thermal-flow", "two-way-polynomial",
+            "callendar-van-dusen", "its-90", "thermocouple", or an equation in x.
+        u_x: The standard uncertainty of x: one size, or one for each point.
+        u_y: That of y.
+        cov_x: Or the covariance matrix of x.
+        cov_y: That of y.
+        dof_x: The degrees of freedom of `u_x`, where it rests on few readings.
+        dof_y: Those of `u_y`.
+        covariance: "jacobian"; or "propagated", to carry the uncertainties through the estimator as ISO 6143
+            does.
+        weights: "covariance"; or "variances", to keep the correlations out of the weights.
+        **options: The model's own, such as a polynomial's `degree` or an equation's `start`.
+
+    Returns:
+        A `Curve`.
+
+    Examples:
+        >>> curve = mc.fit(mc.quantity([1, 2, 3], "V"), mc.quantity([3, 5, 7], "kPa"), u_y="0.1 kPa")
+        >>> slope = mc.evaluate(curve.parameters["slope"])
+        >>> print(f"{slope.value.magnitude:.3f} {slope.u.magnitude:.3f}")
+        2.000 0.071
     """
     refuse_other_order(x, y, u_x, u_y)
     points = pair(read_axis("x", x, u_x, cov_x, dof_x), read_axis("y", y, u_y, cov_y, dof_y))
@@ -341,10 +452,21 @@ def fit(
 
 
 def load_curve(path: StrPath, name: str | None = None) -> Curve:
-    """A saved curve, or the curve `name` of a certificate's record.
+    """Read a saved curve, or one from a certificate's record.
 
     A record's curve carries the whole uncertainty of its certificate. Two loads of one curve are fully
     correlated.
+
+    Args:
+        path: The JSON file.
+        name: Which of a record's curves, where it has several.
+
+    Returns:
+        A `Curve`.
+
+    Examples:
+        >>> mc.load_curve("examples/recalibration/curve.json").model
+        'hotwire'
     """
     from metrocal.curves.files import known_or_new
 

@@ -57,10 +57,26 @@ def compare(
     train: QuantityLike,
     models: Sequence[str] | Mapping[str, Mapping[str, object]] | None = None,
 ) -> ModelScores:
-    """Fit each model to the rows whose y lies within `train`, and to any at zero; then test it on all the
-    others.
+    """Compare how the hot-wire models extrapolate one probe's table.
 
-    `models` is a list of names, or a mapping from each name to its options.
+    Each model is fitted to the rows within `train` and to any at zero speed, and is tested on all the rows.
+
+    Args:
+        x: The voltages.
+        y: The speeds.
+        train: The lowest and the highest speed to fit.
+        models: A list of names, or a mapping from each name to its options; by default, five models.
+
+    Returns:
+        An object whose `scores` has, for each model, the mean error in % `below`, `inside` and `above` that
+        range, or the `failure` that stopped it.
+
+    Examples:
+        >>> speeds = [1, 2, 3, 5, 8, 11, 15, 20]
+        >>> volts = mc.quantity([(1.8 + 0.8 * speed**0.45) ** 0.5 for speed in speeds], "V")
+        >>> found = mc.compare(volts, mc.quantity(speeds, "m/s"), train=("3 m/s", "15 m/s"), models=["king"])
+        >>> round(found.scores["king"].above, 3)
+        0.0
     """
     refuse_other_order(x, y)
     points = pair(read_axis("x", x), read_axis("y", y))

@@ -144,9 +144,20 @@ def sensor_curve(
 ) -> Curve:
     """A thermometer's curve, from its signal to its temperature.
 
-    `sensor` is "Pt100", "Pt1000" or "type K" and the like, for the nominal curve. With `coefficients`, which
-    may be uncertain and correlated, it is a type of thermocouple, "callendar-van-dusen", or "its-90" with its
-    `subrange`. `range` has the temperatures between which they hold.
+    Args:
+        sensor: "Pt100", "Pt1000", "type K" and the like, for the nominal curve. With `coefficients`, a type of
+            thermocouple, "callendar-van-dusen" or "its-90".
+        coefficients: The sensor's own, by name. They may be uncertain and correlated.
+        range: The temperatures between which they hold.
+        subrange: For "its-90", such as "water-Zn".
+
+    Returns:
+        A `Curve`.
+
+    Examples:
+        >>> resistance = mc.evaluate(mc.sensor_curve("Pt100").invert("100 °C")).value
+        >>> print(format(resistance.magnitude, ".2f"))
+        138.51
     """
     if not isinstance(sensor, str):
         raise InputError(f'sensor: {quoted(sensor)} is not a name. Give one such as "Pt100" or "type K".')

@@ -17,9 +17,15 @@ from metrocal.units.unit import ONE, Unit
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Table(Reported):
-    """Columns by name, in any case and with or without accents, or by position from 1.
+    """The columns of a table, as `read_table` gives them.
 
-    `table[name]` is a Quantity.
+    `table[column]` is a Quantity. A column goes by its name, in any case and with or without accents, or by its
+    position from 1.
+
+    Examples:
+        >>> table = mc.read_table("examples/manovacuometer/readings.csv")
+        >>> float(table["Reference"].to("kPa").magnitude[0])
+        4.0
     """
 
     _cells: Cells
@@ -45,6 +51,14 @@ class Table(Reported):
         return make_quantity(self._cells.numbers(index, unit=unit), unit or ONE)
 
     def text(self, column: str | int) -> list[str]:
+        """A column of words.
+
+        Args:
+            column: Its name, or its position from 1.
+
+        Returns:
+            The text of each cell.
+        """
         return self._cells.text(self._cells.index(column))
 
     def report(self) -> Report:
@@ -86,11 +100,29 @@ def read_table(
     empty: str = "refuse",
     units: Mapping[str | int, object] | None = None,
 ) -> Table:
-    """Read text, a workbook or a LabVIEW file. The settings are needed only where the file leaves a doubt.
+    """Read a table from text, a workbook or a LabVIEW file. A setting is needed only where the file leaves a
+    doubt.
 
-    `range`, such as "B4:H12", or `first_row` picks one of several tables. `header` is the number of the
-    header's row, or False. `hidden` is "use" or "skip". `empty="skip"` leaves out each row that has a gap in
-    a column of numbers. `units` maps columns to their units.
+    Args:
+        path: The file.
+        sheet: A workbook's sheet, by name or position.
+        delimiter: Such as "semicolon" or "tab".
+        decimal: "." or ",".
+        encoding: "ms-dos", "macintosh" or a code page such as "cp1250".
+        range: One of several tables, by its cells, such as "B4:H12".
+        header: The number of the header's row, or False for none.
+        first_row: One of several tables, by its first row.
+        last_row: The last row of readings.
+        hidden: "use" or "skip", for a workbook's hidden rows and columns.
+        empty: "refuse"; or "skip", to leave out each row that has a gap in a column of numbers.
+        units: The units of columns, by their names.
+
+    Returns:
+        A `Table`.
+
+    Examples:
+        >>> len(mc.read_table("examples/manovacuometer/readings.csv"))
+        10
     """
     options = TableOptions(sheet, delimiter, decimal, encoding, range, header, first_row, last_row, hidden)
     return parse_table(read_bytes(path, limits.TABLE_BYTES), str(path), options, units or {}, empty)

@@ -173,9 +173,24 @@ def asymmetry(
     p: float = 0.95,
     seed: int = 0,
 ) -> Asymmetry:
-    """Sy from the outputs in each direction, signed or not, exact or uncertain; or from a curve and `flows`.
+    """The asymmetry index Sy of a bidirectional flowmeter: 0 for mirrored outputs, and 1 when one direction is
+    dead.
 
-    `flows` is one series for both directions, or a tuple of two, by which the outputs are then paired.
+    Args:
+        expiratory: The outputs in one direction, signed or not, exact or uncertain; or a `Curve`.
+        inspiratory: Those in the other direction.
+        flows: The flows by which the outputs are paired: one series, or a tuple of two. A curve needs them.
+        p: The probability of the interval.
+        seed: That of the trials that find the interval.
+
+    Returns:
+        An object with `value`, `u` and the number of `pairs`. `low` and `high` are a confidence interval,
+        corrected for the upward bias that noise gives Sy. `significant` and `p_value` say whether the asymmetry
+        is more than noise alone would give; they are None for exact outputs.
+
+    Examples:
+        >>> round(mc.asymmetry([0.3, 0.6], [-0.1, -0.2]).value.magnitude, 3)
+        0.5
     """
     refuse_other_order(expiratory, inspiratory, flows)
     p, generator = probability(p, "p"), np.random.default_rng(count(seed, "seed", 0))

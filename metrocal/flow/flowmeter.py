@@ -1,6 +1,4 @@
-"""The characteristics of a bidirectional flowmeter (Giorgino et al., table I). docs/flowmeter.md defines
-each.
-"""
+"""The characteristics of a bidirectional flowmeter (Giorgino et al., table I), as the manual defines them."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -34,7 +32,19 @@ AIR_VISCOSITY = "1.5e-5 m2/s"
 
 
 def dead_space(diameter: QuantityLike, length: QuantityLike) -> Quantity:
-    """The volume of a round duct, πd²L/4."""
+    """The volume of a round duct, πd²L/4.
+
+    Args:
+        diameter: Its inner diameter, exact or uncertain.
+        length: Its length.
+
+    Returns:
+        A Quantity in mL.
+
+    Examples:
+        >>> print(format(mc.dead_space("2 cm", "10 cm").magnitude, ".1f"))
+        31.4
+    """
     d, along = within(diameter, "diameter", "cm", 1e-3, 1e3), within(length, "length", "cm", 1e-3, 1e4)
     return make_quantity(math.pi / 4 * d**2 * along, read_unit("mL"))
 
@@ -88,7 +98,21 @@ class SideBySide(Reported):
 
 
 def side_by_side(configurations: Mapping[str, Characterisation]) -> SideBySide:
-    """The characteristics of several configurations as one table."""
+    """Set the characteristics of several configurations in one table.
+
+    Args:
+        configurations: What `characterise` gave for each, by name.
+
+    Returns:
+        An object that prints as the table.
+
+    Examples:
+        >>> flows = mc.quantity([flow for flow in (-4, -2, -1, 1, 2, 4) for _ in range(2)], "L/min")
+        >>> volts = mc.quantity([flow + 0.001 * (-1) ** n for n, flow in enumerate(flows.magnitude)], "V")
+        >>> meter = mc.characterise(flows, volts, model="two-way-polynomial", degree=1)
+        >>> "measuring_range" in str(mc.side_by_side({"short": meter, "long": meter}))
+        True
+    """
     return SideBySide(dict(configurations))
 
 
@@ -239,7 +263,31 @@ def characterise(
     viscosity: QuantityLike = AIR_VISCOSITY,
     **options: Any,
 ) -> Characterisation:
-    """From every reading and its signed flow, each flow repeated. `options` are the model's, as in `fit`."""
+    """Fit a bidirectional flowmeter's curve, and work out its characteristics.
+
+    Args:
+        flows: The signed flow of every reading. Each flow must be repeated, in both directions.
+        outputs: The signed output of every reading.
+        model: "thermal-flow" or "two-way-polynomial".
+        sensitivity_at: The flow for the mean sensitivity.
+        diameter: That of the duct, for the Reynolds number.
+        length: That of the duct, for the dead space.
+        viscosity: The gas's kinematic viscosity.
+        **options: The model's own, as in `fit`.
+
+    Returns:
+        An object with the `curve`, the `characteristics` by name, the `asymmetry` and `warnings`. `outputs` are
+        the means at `flows`, and `intervals` the half-widths of their 95 % intervals.
+
+    Examples:
+        >>> flows = [flow for flow in (-4, -2, -1, 1, 2, 4) for _ in range(2)]
+        >>> volts = [0.5 * flow + 0.001 * (-1) ** n for n, flow in enumerate(flows)]
+        >>> meter = mc.characterise(
+        ...     mc.quantity(flows, "L/min"), mc.quantity(volts, "V"), model="two-way-polynomial", degree=1
+        ... )
+        >>> print(format(mc.evaluate(meter.characteristics["sensitivity"]).value.magnitude, ".2f"))
+        0.50
+    """
     refuse_other_order(flows, outputs)
     (flow, flow_unit), (output, output_unit) = series(flows, "flows"), series(outputs, "outputs")
     runs = runs_of(flow, output, flow_unit)

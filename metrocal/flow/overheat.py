@@ -12,7 +12,23 @@ from metrocal.units.quantity import Quantity, make_quantity
 def correct_for_temperature(
     voltage: QuantityLike, *, air: QuantityLike, wire: QuantityLike, reference: QuantityLike
 ) -> Quantity:
-    """The bridge voltage had the air been at `reference`: its square is proportional to the wire's overheat."""
+    """A hot wire's bridge voltage, had the air been at another temperature. Its square goes with the wire's
+    overheat.
+
+    Args:
+        voltage: As it was read.
+        air: The temperature of the air then.
+        wire: That of the wire.
+        reference: That of the air to which it is corrected.
+
+    Returns:
+        A voltage.
+
+    Examples:
+        >>> volts = mc.correct_for_temperature("2 V", air="58 °C", wire="220 °C", reference="20 °C")
+        >>> print(format(volts.magnitude, ".3f"))
+        2.222
+    """
     bridge, unit = measure(voltage)
     if not np.all(nominal(bridge) > 0):
         raise InputError("voltage: a bridge voltage is positive. Undo the amplifier's gain and offset first.")

@@ -74,9 +74,22 @@ def shed(
 def vortex_speed(
     frequency: QuantityLike, diameter: QuantityLike, viscosity: QuantityLike, *, u_relation: QuantityLike = None
 ) -> Shedding:
-    """The speed behind a cylinder that sheds at `frequency`. `viscosity` is kinematic.
+    """The air speed behind a cylinder, from the frequency at which it sheds vortices (Roshko).
 
-    `u_relation` is the relative uncertainty of Roshko's relation itself, which all the points share.
+    Args:
+        frequency: A series of them.
+        diameter: That of the cylinder.
+        viscosity: The air's kinematic viscosity.
+        u_relation: The relative uncertainty of Roshko's relation itself, which all the points share.
+
+    Returns:
+        An object with the `speed` and the `reynolds` number of the points that `kept` marks. Its `warnings`
+        name the others, where the relation does not hold.
+
+    Examples:
+        >>> shed = mc.vortex_speed(["3139.5 Hz"], "1 mm", "1.5e-5 m2/s")
+        >>> round(float(shed.speed.to("m/s").magnitude[0]), 1)
+        15.0
     """
     shedding = shed(frequency, diameter, viscosity, u_relation)
     if not shedding.kept.any():
@@ -88,9 +101,19 @@ def vortex_speed(
 def pitot_speed(
     dynamic_pressure: QuantityLike, density: QuantityLike, *, coefficient: QuantityLike = 1
 ) -> Quantity:
-    """coefficient·√(2Δp/ρ).
+    """The air speed at a Pitot tube: coefficient·√(2Δp/ρ).
 
-    Compressibility is left out, so pressures above 2 kPa (about 58 m/s) are refused.
+    Args:
+        dynamic_pressure: Up to 2 kPa, about 58 m/s, since compressibility is left out.
+        density: That of the air.
+        coefficient: That of the tube.
+
+    Returns:
+        A Quantity, which is uncertain if an argument is.
+
+    Examples:
+        >>> print(format(mc.pitot_speed("60 Pa", "1.2 kg/m3").to("m/s").magnitude, ".1f"))
+        10.0
     """
     pressure = within(dynamic_pressure, "dynamic pressure", "Pa", 0, 2000)
     rho = within(density, "density", "kg/m3", 0.05, 20)

@@ -100,10 +100,28 @@ def spirogram(
     diameter: QuantityLike,
     profile: QuantityLike,
 ) -> Spirogram:
-    """Flow and volume from a recording of a hot wire's `voltage`, by its `curve` of speed.
+    """Turn a recording of a hot wire's voltage into flow and volume.
 
-    `diameter` is the mouthpiece's, and `profile` the mean speed in it over the speed at the wire; both may be
-    uncertain. The flow is zero while the recording rests, and has no sign. Nothing is corrected to BTPS.
+    The flow is zero while the recording rests, and has no sign. Nothing is corrected to BTPS.
+
+    Args:
+        curve: The wire's `Curve` of speed.
+        voltage: The samples.
+        time: The time of each.
+        rate: Or the samples in a second.
+        diameter: That of the mouthpiece, exact or uncertain.
+        profile: The mean speed in it over the speed at the wire, exact or uncertain.
+
+    Returns:
+        An object with the `flow`, its standard uncertainty `u_flow` and the `volume` so far, at each `time`.
+        `volumes` has each breath's as an uncertain value, and `starts` its time. It has `warnings` too.
+
+    Examples:
+        >>> table = mc.read_table("examples/hotwire-spirometer/recording.csv")  # strokes of 3 L
+        >>> wire = mc.load_curve("examples/hotwire-spirometer/curve.json")
+        >>> breaths = mc.spirogram(wire, table["voltage"], table["time"], diameter="28 mm", profile=0.9)
+        >>> round(mc.evaluate(breaths.volumes[0]).value.magnitude, 1)
+        3.0
     """
     if not isinstance(curve, Curve) or not curve.fitted.y_unit.matches(SPEED):
         raise InputError("curve: it does not give a speed. Give a hot wire's curve, in m/s.")

@@ -207,11 +207,28 @@ def read_stripes(
     u_stripe: QuantityLike = None,
     direction: str = "forward",
 ) -> StripeLog:
-    """From the red, green and blue frequencies with the lamp on (`lit`) and off (`dark`).
+    """Find flows and speeds in the log of a striped syringe that passes a colour sensor.
 
-    `diameter` is the mouthpiece's; `volume` is the syringe's, the paper's 1 L within ±0.5 % unless given.
-    `u_stripe` is the uncertainty of one stripe's volume. `direction` takes the "forward" strokes, the
-    "return" ones or "both".
+    Args:
+        time: The time of each sample.
+        lit: The sensor's frequencies with the lamp on, by the names "red", "green" and "blue".
+        dark: Those with the lamp off.
+        diameter: That of the mouthpiece.
+        volume: That of the syringe, if not 1 L within ±0.5 %.
+        order: The colours, from the first stripe to the last.
+        u_stripe: The standard uncertainty of one stripe's volume.
+        direction: The strokes to use: "forward", "return" or "both".
+
+    Returns:
+        An object with the `flows` and `speeds` of the inner stripes of each whole stroke, the `colours` of the
+        samples, and `warnings`. `recalibrate(curve, voltage)` adds the speeds to a hot wire's curve.
+
+    Examples:
+        >>> log, names = mc.read_table("examples/recalibration/log.csv"), ("red", "green", "blue")
+        >>> lit, dark = {name: log[name] for name in names}, {name: log[f"{name} dark"] for name in names}
+        >>> stripes = mc.read_stripes(log["time"], lit, dark, diameter="28 mm")
+        >>> len(stripes.flows) % 8  # eight inner stripes to a stroke
+        0
     """
     one_of("direction", direction, ("forward", "return", "both"))
     check_order(order)

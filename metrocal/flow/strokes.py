@@ -198,9 +198,24 @@ def find_strokes(
     zero: QuantityLike = None,
     leave_out: QuantityLike = None,
 ) -> Strokes:
-    """The whole strokes of a recording, and those that are not, with the cause.
+    """Find the strokes of a calibration syringe in a spirometer's recording.
 
-    The zero is found unless given. `leave_out` has a time within each stroke that is known to be bad.
+    Args:
+        signal: The samples.
+        time: The time of each.
+        rate: Or the samples in a second.
+        zero: The signal at rest, if it is not to be found.
+        leave_out: A time within each stroke that is known to be bad.
+
+    Returns:
+        An object with the `accepted` strokes, the `rejected` ones with their causes, the `zero` and `warnings`.
+        `volumes(curve)` gives each accepted stroke's volume; with no curve, the signal is a flow.
+
+    Examples:
+        >>> stroke = [0] * 100 + [2] * 150 + [0] * 100 + [-2] * 150
+        >>> strokes = mc.find_strokes(mc.quantity(stroke * 2 + [0] * 100, "L/s"), rate="100 Hz")
+        >>> [round(float(volume), 1) for volume in strokes.volumes().magnitude]
+        [3.0, 3.0, 3.0, 3.0]
     """
     samples = series(signal, "signal")
     recording = read_recording(samples, times_of(time, rate, len(samples.magnitude)), zero)

@@ -151,5 +151,21 @@ def fit_strokes(recording: Recording, volume: QuantityLike, degree: int) -> Syri
 
 
 def fit_syringe(strokes: Strokes, volume: QuantityLike, *, degree: int = 3) -> Curve:
-    """A polynomial from the signal to the flow in L/s for each direction. `volume` may be uncertain."""
+    """Fit a spirometer's curve so that every stroke has the syringe's volume.
+
+    Args:
+        strokes: What `find_strokes` gave.
+        volume: That of the syringe, exact or uncertain.
+        degree: That of the polynomial in each direction.
+
+    Returns:
+        A `Curve` from the signal to the flow in L/s.
+
+    Examples:
+        >>> table = mc.read_table("examples/spirometer/recording.csv")
+        >>> strokes = mc.find_strokes(table["pressure"], table["time"])
+        >>> curve = mc.fit_syringe(strokes, "3 L", degree=2)
+        >>> round(float(strokes.volumes(curve).magnitude.mean()), 2)
+        3.0
+    """
     return Curve(fit_strokes(strokes.recording, volume, degree).curve)

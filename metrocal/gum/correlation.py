@@ -148,11 +148,23 @@ def correlated(
     covariance: Any = None,
     together: bool = False,
 ) -> Any:
-    """New inputs like `values` (a sequence or a mapping, and the same comes back), but correlated.
+    """Make new inputs like the given ones, but correlated.
 
-    `correlation` is a matrix, one coefficient for two values, or {("a", "b"): r}. Plain values take
-    `covariance` instead, in the products of their units. `together` says that the inputs summarise
-    readings that were observed together, and so share their degrees of freedom.
+    Args:
+        values: Inputs, in a list or a mapping.
+        correlation: A matrix, one coefficient for two values, or {("a", "b"): r}. A DataFrame is matched by its
+            labels.
+        covariance: For plain values, a matrix in the products of their units. One with units is converted.
+        together: Whether the inputs summarise readings that were observed together, and so share their degrees
+            of freedom.
+
+    Returns:
+        The new inputs, in a list or a mapping as they were given.
+
+    Examples:
+        >>> a, b = mc.correlated([mc.normal("1 V", u="3 mV"), mc.normal("2 V", u="4 mV")], 1.0)
+        >>> print(format(mc.evaluate(a + b).u.to("mV").magnitude, ".1f"))
+        7.0
     """
     given = by_name(values)
     names = list(given)

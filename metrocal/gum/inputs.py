@@ -18,9 +18,18 @@ from metrocal.units.quantity import Quantity, is_quantity, make_quantity
 
 
 def quantity(value: QuantityLike, unit: Any = None) -> Quantity:
-    """A Quantity from text ("26.7 kPa", "1.234(5) mm"), or from numbers and a unit.
+    """Make a pint Quantity.
 
-    A value that has a unit of its own is converted to `unit`.
+    Args:
+        value: Text such as "26,7 kPa" or "1.234(5) mm", a number, a series, or a Quantity of any registry.
+        unit: The unit of bare numbers. A value that has a unit of its own is converted to it.
+
+    Returns:
+        A Quantity, which is uncertain if the value was.
+
+    Examples:
+        >>> mc.quantity("1,5 bar", "kPa").magnitude
+        150.0
     """
     taken = measure(value)
     target = taken.unit if unit is None else as_unit(unit)
@@ -89,8 +98,24 @@ def normal(
     dof: float | None = None,
     label: str | None = None,
 ) -> Quantity:
-    """A value with a standard uncertainty `u`, or an expanded one `U` with its `k` or `p`. % is of the
-    value.
+    """A value with a normal distribution, as a calibration certificate states it.
+
+    Args:
+        value: The estimate, or a series of them.
+        u: Its standard uncertainty. A size in % is a share of the value.
+        U: Or its expanded uncertainty, with `k` or `p`.
+        k: The coverage factor of `U`.
+        p: Or the coverage probability of `U`, such as 0.95.
+        dof: Its degrees of freedom, if they are not infinite.
+        label: Its name in a budget.
+
+    Returns:
+        An uncertain Quantity.
+
+    Examples:
+        >>> x = mc.normal("100 kPa", U="0.05 %", k=2)
+        >>> print(f"{mc.evaluate(x).u.magnitude:.3f}")
+        0.025
     """
     centre, factor = _centre(value), divisor(u, U, k, p, dof)
     size = _size("u", u, centre) if U is None else _size("U", U, centre)
@@ -98,7 +123,22 @@ def normal(
 
 
 def student(value: QuantityLike, scale: QuantityLike, *, dof: float, label: str | None = None) -> Quantity:
-    """Student's t, scaled and shifted (JCGM 101, 6.4.9). To first order its uncertainty is `scale`."""
+    """A value with Student's t distribution, scaled and shifted (JCGM 101, 6.4.9).
+
+    Args:
+        value: The estimate, or a series of them.
+        scale: The scale of the distribution. To first order, it is the standard uncertainty.
+        dof: Its degrees of freedom.
+        label: Its name in a budget.
+
+    Returns:
+        An uncertain Quantity.
+
+    Examples:
+        >>> x = mc.student("10 V", "0.1 V", dof=4)
+        >>> print(f"{mc.evaluate(x).u.magnitude:.3f}")
+        0.100
+    """
     centre = _centre(value)
     return _make(centre, _size("scale", scale, centre), shapes.STUDENT, positive(dof, "dof"), label)
 
@@ -118,7 +158,23 @@ def rectangular(
     dof: float | None = None,
     label: str | None = None,
 ) -> Quantity:
-    """Any value within ± `half_width` is as likely: u = a/√3. `inexact` is how far each limit may be off."""
+    """A value that is as likely anywhere between two limits: u = a/√3.
+
+    Args:
+        value: The estimate, or a series of them.
+        half_width: Half the distance between the limits. It can be a share of the value, such as "0.1 %".
+        inexact: How far each limit may be off (JCGM 101, 6.4.3).
+        dof: Its degrees of freedom, if they are not infinite.
+        label: Its name in a budget.
+
+    Returns:
+        An uncertain Quantity.
+
+    Examples:
+        >>> x = mc.rectangular("20 °C", "1 K")
+        >>> print(f"{mc.evaluate(x).u.magnitude:.3f}")
+        0.577
+    """
     shape = shapes.RECTANGULAR
     if inexact is not None:
         centre = exact(value, "value")
@@ -129,14 +185,44 @@ def rectangular(
 def triangular(
     value: QuantityLike, half_width: QuantityLike, *, dof: float | None = None, label: str | None = None
 ) -> Quantity:
-    """u = a/√6 (JCGM 100, 4.3.9)."""
+    """A value that is likeliest midway between two limits: u = a/√6 (JCGM 100, 4.3.9).
+
+    Args:
+        value: The estimate, or a series of them.
+        half_width: Half the distance between the limits. It can be a share of the value, such as "0.1 %".
+        dof: Its degrees of freedom, if they are not infinite.
+        label: Its name in a budget.
+
+    Returns:
+        An uncertain Quantity.
+
+    Examples:
+        >>> x = mc.triangular("100 mL", "1 mL")
+        >>> print(f"{mc.evaluate(x).u.magnitude:.3f}")
+        0.408
+    """
     return _bounded(value, half_width, shapes.TRIANGULAR, dof, label)
 
 
 def arcsine(
     value: QuantityLike, half_width: QuantityLike, *, dof: float | None = None, label: str | None = None
 ) -> Quantity:
-    """The U shape of a quantity that cycles between its limits: u = a/√2 (JCGM 101, 6.4.6)."""
+    """A value that cycles between two limits, and so has a U-shaped distribution: u = a/√2 (JCGM 101, 6.4.6).
+
+    Args:
+        value: The estimate, or a series of them.
+        half_width: Half the distance between the limits. It can be a share of the value, such as "0.1 %".
+        dof: Its degrees of freedom, if they are not infinite.
+        label: Its name in a budget.
+
+    Returns:
+        An uncertain Quantity.
+
+    Examples:
+        >>> x = mc.arcsine("20 °C", "0.5 K")
+        >>> print(f"{mc.evaluate(x).u.magnitude:.3f}")
+        0.354
+    """
     return _bounded(value, half_width, shapes.ARCSINE, dof, label)
 
 
@@ -156,12 +242,41 @@ def trapezoidal(
     dof: float | None = None,
     label: str | None = None,
 ) -> Quantity:
-    """A trapezoid whose top is `beta` times its base: u = a·√((1 + β²)/6) (JCGM 100, 4.3.9)."""
+    """A value with a trapezoidal distribution: u = a·√((1 + β²)/6) (JCGM 100, 4.3.9).
+
+    Args:
+        value: The estimate, or a series of them.
+        half_width: Half the distance between the limits. It can be a share of the value, such as "0.1 %".
+        beta: The width of the top over that of the base, from 0 to 1.
+        dof: Its degrees of freedom, if they are not infinite.
+        label: Its name in a budget.
+
+    Returns:
+        An uncertain Quantity.
+
+    Examples:
+        >>> x = mc.trapezoidal("0 mm", "1 mm", beta=0.5)
+        >>> print(f"{mc.evaluate(x).u.magnitude:.3f}")
+        0.456
+    """
     return _bounded(value, half_width, trapezoid(beta), dof, label)
 
 
 def resolution(step: QuantityLike, *, label: str | None = None) -> Quantity:
-    """The rounding of a display: zero, with u = step/(2√3) (JCGM 100, F.2.2.1)."""
+    """The rounding of a display: zero, with u = step/(2√3) (JCGM 100, F.2.2.1).
+
+    Args:
+        step: The size of one digit.
+        label: Its name in a budget, if not "Resolution".
+
+    Returns:
+        An uncertain Quantity.
+
+    Examples:
+        >>> x = mc.resolution("0.1 g")
+        >>> print(f"{mc.evaluate(x).u.magnitude:.3f}")
+        0.029
+    """
     size, unit = exact(step, "step")
     if size < 0:
         raise InputError("step: it is negative. Give the size of one digit.")
@@ -181,7 +296,25 @@ def specification(
     dof: float | None = None,
     label: str | None = None,
 ) -> Quantity:
-    """A reading within a data sheet's limits, such as "0.02 % of reading + 0.005 % of span + 2 digits"."""
+    """A reading that lies within the limits of a data sheet, with a rectangular distribution.
+
+    Args:
+        value: The reading, or a series of them.
+        accuracy: The limit as the sheet writes it, such as "0.02 % of reading + 0.005 % of span + 2 digits".
+        span: What "% of span" refers to.
+        full_scale: What "% of full scale" refers to.
+        resolution: The size of one digit.
+        dof: Its degrees of freedom, if they are not infinite.
+        label: Its name in a budget.
+
+    Returns:
+        An uncertain Quantity.
+
+    Examples:
+        >>> x = mc.specification("10 V", "1 % of reading + 2 digits", resolution="0.1 V")
+        >>> print(f"{mc.evaluate(x).u.magnitude:.3f}")
+        0.173
+    """
     centre = _centre(value)
     given = {"span": span, "full_scale": full_scale, "resolution": resolution}
     known = {name: exact(size, name) for name, size in given.items() if size is not None}

@@ -161,7 +161,17 @@ def read_model(model: Any, inputs: Mapping[str, Any] | None, unit: Any) -> Model
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Results(Reported, Mapping[str, T], Generic[T]):
-    """Several results by name. `correlation` is their correlation matrix, in the same order."""
+    """Several results by name, as `evaluate` and `monte_carlo` give them. It is a mapping.
+
+    Attributes:
+        correlation: Their correlation matrix, in the same order.
+
+    Examples:
+        >>> x = mc.normal("1 V", u="1 mV")
+        >>> results = mc.evaluate({"plus": x, "minus": -x})
+        >>> round(float(results.correlation[0, 1]), 3)
+        -1.0
+    """
 
     _results: Mapping[str, T]
     correlation: Floats

@@ -78,7 +78,27 @@ class Validation:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MonteCarloResult(Reported):
-    """`samples` are the finite trials, in no particular order; `non_finite` counts the others."""
+    """What `monte_carlo` found.
+
+    Attributes:
+        name: That of the result in its equation.
+        value: The mean of the trials.
+        u: Their standard deviation.
+        low: The lower end of the coverage interval.
+        high: Its upper end.
+        p: Its probability.
+        interval: "symmetric" or "shortest".
+        trials: How many were made.
+        seed: That which repeats the run.
+        non_finite: How many trials gave no finite value.
+        samples: The finite trials, in no particular order.
+        warnings: Each a `Notice`.
+
+    Examples:
+        >>> trial = mc.monte_carlo(mc.rectangular("0 V", "1 V"), trials=100_000, seed=1)
+        >>> bool(trial.validation.validated)  # the first-order interval is too wide
+        False
+    """
 
     name: str
     value: Quantity
@@ -118,7 +138,14 @@ class MonteCarloResult(Reported):
         return vars(self) | {"validation": self.validation, "_first_order": None}
 
     def plot(self, path: StrPath | None = None) -> "Figure":
-        """A matplotlib Figure of the trials, with both intervals; saved to `path` if given."""
+        """Draw the trials, with their interval and the first-order one.
+
+        Args:
+            path: A .png, .svg or .pdf file to save it to.
+
+        Returns:
+            A matplotlib Figure.
+        """
         from metrocal.gum.plots import trials_plot
 
         interval = self.low.magnitude, self.high.magnitude
@@ -214,11 +241,27 @@ def monte_carlo(
     digits: int = 2,
     threads: int | None = None,
 ) -> Any:
-    """The `MonteCarloResult` of what `evaluate` takes; `Results` for several outputs.
+    """Propagate the distributions by Monte Carlo trials (JCGM 101).
 
-    `trials="adaptive"` goes on until u is stable to `digits` significant digits, which also set the
-    tolerance of the `validation`. `interval` is "symmetric" or "shortest". With no `seed` one is drawn and
-    recorded.
+    Args:
+        model: As for `evaluate`.
+        inputs: As for `evaluate`.
+        trials: How many; or "adaptive", to go on until u is stable.
+        seed: Repeats a run, on any number of threads. With none, one is drawn and recorded.
+        p: The coverage probability of the interval.
+        interval: "symmetric" or "shortest".
+        unit: The unit of the result, or a mapping with one for each.
+        digits: The significant digits of u that must be stable. They also set the tolerance of the
+            `validation`.
+        threads: How many to use, if not as many as suit the machine.
+
+    Returns:
+        A `MonteCarloResult`; or `Results`, for several outputs.
+
+    Examples:
+        >>> trial = mc.monte_carlo(mc.rectangular("0 V", "1 V"), trials=100_000, seed=1)
+        >>> print(format(trial.high.magnitude, ".2f"))
+        0.95
     """
     p, digits = probability(p, "p"), count(digits, "digits")
     one_of("interval", interval, ("symmetric", "shortest"))

@@ -56,7 +56,22 @@ class Pooled:
 def pooled(
     groups: Sequence[QuantityLike] | None = None, *, sd: QuantityLike = None, dof: float | None = None
 ) -> Pooled:
-    """The standard deviation pooled over several series of readings, or a known `sd` with its `dof`."""
+    """A standard deviation of single readings that is known from earlier work, for `observed`.
+
+    Args:
+        groups: Several series of readings, over which it is pooled.
+        sd: Or the standard deviation itself.
+        dof: The degrees of freedom of `sd`.
+
+    Returns:
+        An object with `sd` and `dof`. The means that use it share those degrees of freedom.
+
+    Examples:
+        >>> earlier = mc.pooled(sd="2 mg", dof=20)
+        >>> mean = mc.observed(mc.quantity([5, 6, 5, 7], "mg"), pooled=earlier)
+        >>> print(format(mc.evaluate(mean).u.magnitude, ".1f"))
+        1.0
+    """
     if (groups is None) == (sd is None) or (groups is not None and dof is not None):
         raise InputError("give either the series of readings, or sd with its dof.")
     if groups is None:
@@ -81,7 +96,21 @@ def _in_one_unit(groups: Sequence[QuantityLike]) -> tuple[list[Floats], Unit]:
 
 
 def observed(readings: QuantityLike, *, pooled: Pooled | None = None, label: str | None = None) -> Quantity:
-    """The mean of repeated readings, with u = s/√n on n − 1 degrees of freedom; or with a `pooled` s."""
+    """The mean of repeated readings, with u = s/√n on n − 1 degrees of freedom (type A).
+
+    Args:
+        readings: A series of them.
+        pooled: A standard deviation from `pooled`, to use in place of their own.
+        label: Its name in a budget.
+
+    Returns:
+        An uncertain Quantity.
+
+    Examples:
+        >>> mean = mc.evaluate(mc.observed(mc.quantity([1, 3], "V")))
+        >>> print(f"{mean.value.magnitude:.1f} {mean.u.magnitude:.1f} {mean.dof:.0f}")
+        2.0 1.0 1
+    """
     values, unit = series(readings, "readings") if pooled else _repeated(readings, "readings")
     if not len(values):
         raise InputError("readings: there are none. Give at least one.")
@@ -100,7 +129,19 @@ def observed(readings: QuantityLike, *, pooled: Pooled | None = None, label: str
 
 
 def observed_together(readings: Mapping[str, QuantityLike] | Sequence[QuantityLike]) -> Any:
-    """The correlated means of quantities that were read at the same moments. A mapping gives a mapping."""
+    """The means of quantities that were read at the same moments, and so are correlated (JCGM 100, 5.2.3).
+
+    Args:
+        readings: A series for each quantity, in a mapping or a list.
+
+    Returns:
+        Uncertain Quantities, in a mapping or a list as they were given.
+
+    Examples:
+        >>> a, b = mc.observed_together([[1, 2, 3], [2, 4, 6]])
+        >>> print(format(mc.evaluate(b - 2 * a).u.magnitude, ".3f"))
+        0.000
+    """
     refuse_other_order(*by_name(readings).values())
     taken = {name: _repeated(values, f"series {quoted(name)}") for name, values in by_name(readings).items()}
     lengths = {len(values.magnitude) for values in taken.values()}
@@ -162,7 +203,23 @@ def anova(
     n: int | None = None,
     label: str | None = None,
 ) -> Anova:
-    """Analyse the same number of readings on each of several days, or their `means`, `sds` and `n`."""
+    """Part the scatter within days from that between days (JCGM 100, H.5).
+
+    Args:
+        days: A series for each day, all of one length.
+        means: Or each day's mean, with `sds` and `n`.
+        sds: Each day's standard deviation.
+        n: The number of readings on a day.
+        label: The name of the mean in a budget.
+
+    Returns:
+        An object with `mean`, which allows for an effect between days, and `pooled_mean`, which assumes none;
+        the standard deviations `within`, `between` and `sd_of_means`; and `F`, to hold against `critical(p)`.
+
+    Examples:
+        >>> print(format(mc.anova([[1, 3], [5, 7]]).F, ".1f"))
+        8.0
+    """
     if days is not None and means is None and sds is None and n is None:
         arrays, unit = _in_one_unit(days)
         if len({len(array) for array in arrays}) > 1:

@@ -33,7 +33,20 @@ def air_temperature(temperature: QuantityLike, name: str = "temperature") -> Any
 
 
 def air_density(temperature: QuantityLike, pressure: QuantityLike, humidity: QuantityLike) -> Quantity:
-    """Moist air by the CIPM-2007 formula, with 0.04 % of carbon dioxide. The pressure is absolute."""
+    """The density of moist air by the CIPM-2007 formula, with 0.04 % of carbon dioxide.
+
+    Args:
+        temperature: That of the air. Each argument may be uncertain.
+        pressure: The absolute pressure in the room.
+        humidity: The relative humidity.
+
+    Returns:
+        A Quantity in kg/m³.
+
+    Examples:
+        >>> print(format(mc.air_density("20 °C", "1013.25 hPa", "50 %").magnitude, ".2f"))
+        1.20
+    """
     if measure(pressure).unit.is_gauge:
         raise InputError("pressure: it is a gauge pressure. Give the absolute one, in hPa or bara.")
     t, p = air_temperature(temperature), within(pressure, "pressure", "Pa", 40e3, 130e3)
@@ -42,13 +55,35 @@ def air_density(temperature: QuantityLike, pressure: QuantityLike, humidity: Qua
 
 
 def air_viscosity(temperature: QuantityLike) -> Quantity:
-    """Dynamic viscosity by Sutherland's law. Over the density, it is the kinematic viscosity."""
+    """The dynamic viscosity of air, by Sutherland's law. Over the density, it is the kinematic viscosity.
+
+    Args:
+        temperature: That of the air, exact or uncertain.
+
+    Returns:
+        A Quantity.
+
+    Examples:
+        >>> print(format(mc.air_viscosity("20 °C").to("Pa*s").magnitude, ".1e"))
+        1.8e-05
+    """
     kelvin = air_temperature(temperature) + 273.15
     return make_quantity(1.458e-6 * kelvin**1.5 / (kelvin + 110.4), read_unit("Pa·s"))
 
 
 def water_density(temperature: QuantityLike) -> Quantity:
-    """Pure water, free of air, from 0 °C to 40 °C (Tanaka et al., 2001)."""
+    """The density of pure water, free of air (Tanaka et al., 2001).
+
+    Args:
+        temperature: From 0 °C to 40 °C, exact or uncertain.
+
+    Returns:
+        A Quantity in kg/m³.
+
+    Examples:
+        >>> print(format(mc.water_density("20 °C").magnitude, ".3f"))
+        998.207
+    """
     return make_quantity(pure_water(within(temperature, "temperature", "°C", 0, 40)), read_unit("kg/m3"))
 
 

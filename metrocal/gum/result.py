@@ -125,9 +125,28 @@ class Budget(Reported, tuple[BudgetRow, ...]):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(Reported):
-    """A value with its uncertainty.
+    """A value with its uncertainty, as `evaluate` gives it. It prints as a rounded table.
 
-    `low` and `high` are value ∓ U; `uncertain` goes on into further arithmetic.
+    Attributes:
+        name: That of the result in its equation.
+        value: The estimate.
+        u: Its combined standard uncertainty.
+        U: Its expanded uncertainty, k·u.
+        low: The value less U.
+        high: The value plus U.
+        dof: The effective degrees of freedom (Welch–Satterthwaite).
+        k: The coverage factor.
+        p: The coverage probability.
+        budget: A row for each source, found by its place, name or label. Each has `label`, `name`, `value`,
+            `u`, `distribution`, `dof`, `sensitivity`, `contribution` and `share`. `budget.to_frame()` gives a
+            DataFrame, and needs pandas.
+        warnings: Each a `Notice`.
+        uncertain: The value as an uncertain Quantity, for further arithmetic.
+
+    Examples:
+        >>> result = mc.evaluate(mc.normal("1 V", u="3 mV", label="A") + mc.normal("0 V", u="4 mV"))
+        >>> round(result.budget["A"].share, 2)
+        0.36
     """
 
     name: str
@@ -145,7 +164,14 @@ class Result(Reported):
     estimate: Estimate = field(repr=False)
 
     def plot(self, path: StrPath | None = None) -> Figure:
-        """A matplotlib Figure of each source's share of the variance; saved to `path` if given."""
+        """Draw each source's share of the variance.
+
+        Args:
+            path: A .png, .svg or .pdf file to save it to.
+
+        Returns:
+            A matplotlib Figure.
+        """
         from metrocal.gum.plots import budget_plot
 
         title = self.report().above[0]
@@ -194,11 +220,26 @@ def evaluate(
     order: int = 1,
     unit: Any = None,
 ) -> Any:
-    """The `Result` of an uncertain value, or of an equation or a function with its `inputs`.
+    """Work out a result's uncertainty and its budget, by the law of propagation (JCGM 100).
 
-    Several values (a mapping or a list), equations or returned values give `Results`. k is Student's t for
-    `p` (95.45 % unless given), or is fixed by `k`, or follows EA-4/02 with `coverage="rectangular"` or
-    `"trapezoidal"`. `order=2` adds the second-order terms of JCGM 100, 5.1.2.
+    Args:
+        model: An uncertain value; several, in a mapping or a list; an equation as text; or a function of
+            keywords.
+        inputs: The inputs of an equation or a function, by name.
+        p: The coverage probability, if not 95.45 %. k is Student's t for it.
+        k: Or a fixed coverage factor.
+        coverage: "t"; or "rectangular" or "trapezoidal", for EA-4/02's rule where one or two such inputs
+            dominate.
+        order: 2 adds the second-order terms of JCGM 100, 5.1.2.
+        unit: The unit of the result, or a mapping with one for each.
+
+    Returns:
+        A `Result`; or `Results`, for several values or equations.
+
+    Examples:
+        >>> inputs = {"V": mc.normal("10 V", u="0.3 %"), "I": mc.normal("2 A", u="0.4 %")}
+        >>> print(format(mc.evaluate("R = V / I", inputs, unit="ohm", k=2).U.magnitude, ".3f"))
+        0.050
     """
     rule = Coverage(coverage, p, k)
     read = read_model(model, inputs, unit)

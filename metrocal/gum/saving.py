@@ -45,10 +45,20 @@ def _measure(name: object, value: object) -> Measure:
 
 
 def save(path: StrPath, values: Mapping[str, object], *, overwrite: bool = True) -> None:
-    """Store quantities, results or arrays of them by name, as JSON.
+    """Store uncertain values in a JSON file.
 
-    Loaded again, in any process, they are correlated as they were: with each other, with values in other
-    files, and with those that are still in use.
+    Loaded again, in any process, they are correlated as they were: with each other, with values in other files,
+    and with those that are still in use. Pickling keeps that too.
+
+    Args:
+        path: The file.
+        values: Quantities, results or arrays of them, by name.
+        overwrite: Whether to replace a file that exists.
+
+    Examples:
+        >>> mc.save("values.json", {"mass": mc.normal("100 g", u="1 mg")})
+        >>> list(mc.load("values.json"))
+        ['mass']
     """
     if not isinstance(values, Mapping):
         raise InputError('values: this is not a mapping. Give {"name": value, ...}.')
@@ -77,7 +87,20 @@ def _quantity(value: _Value, numbers: list[Number]) -> Quantity:
 
 
 def load(path: StrPath) -> dict[str, Quantity]:
-    """The values that `save` stored. A `Result` comes back as its uncertain value, for `evaluate`."""
+    """Read the values that `save` stored.
+
+    Args:
+        path: The file.
+
+    Returns:
+        The values by name. A `Result` comes back as its uncertain value, for `evaluate`.
+
+    Examples:
+        >>> x = mc.normal("2 V", u="0.1 V")
+        >>> mc.save("twice.json", {"twice": 2 * x})
+        >>> mc.evaluate(mc.load("twice.json")["twice"] - x - x).u.magnitude
+        0.0
+    """
     with located(path):
         given = parse_json(read_bytes(path, limits.TABLE_BYTES))
         if isinstance(given, dict) and isinstance(version := given.get("format"), int) and version > FORMAT:

@@ -68,9 +68,22 @@ def calibrated(job: Given, rule: str | None) -> Calibrated:
 def calibrate(
     job: StrPath | Mapping[str, object], *, tables: Mapping[str, object] | None = None, rule: str | None = None
 ) -> Record:
-    """Compute and judge a job: its file, or its keys as a mapping. The administrative tables may be absent.
+    """Compute and judge a job, and write nothing. The keys that only a certificate needs may be absent.
 
-    `tables` has DataFrames by the names that the job gives as files. `rule` overrides its decision rule.
+    Args:
+        job: Its file or its folder; or its keys as a mapping, whose files are sought in the working folder.
+        tables: For a file that the job names, a DataFrame or a mapping of names to series, by that name.
+        rule: A decision rule, in place of the job's.
+
+    Returns:
+        A `Record`.
+
+    Examples:
+        >>> job = {"format": 1, "procedure": "indication", "readings": {"file": "readings.csv"}}
+        >>> job["standards"] = [{"U": "0.02 kPa", "k": 2}]
+        >>> readings = {"reference": mc.quantity([10, 20], "kPa"), "indication [kPa]": [10.1, 20.3]}
+        >>> [point.error for point in mc.calibrate(job, tables={"readings.csv": readings}).points]
+        [0.1, 0.3]
     """
     return calibrated(Given.of(job, tables), rule).record
 

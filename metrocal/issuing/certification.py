@@ -30,9 +30,20 @@ _WORTH_WORKERS = 6  # fewer jobs than this take less time than starting the work
 
 @dataclass(frozen=True)
 class Issued:
-    """The files of one job; or, in a batch, the `error` that stopped it.
+    """What `certify` did with one job.
 
-    `verdict` is None without a tolerance.
+    Attributes:
+        job: Its file.
+        files: Those that were written.
+        number: That of the certificate.
+        verdict: "pass", "fail", "conditional-pass" or "conditional-fail"; None with no tolerance.
+        warnings: Those of the record.
+        error: In a batch, what stopped this job.
+
+    Examples:
+        >>> issued = mc.certify("examples/manovacuometer/job.toml", "records", formats="json")
+        >>> issued.files[0].name
+        'EX-0001-2026.json'
     """
 
     job: Path
@@ -175,15 +186,29 @@ def certify(
     timestamp: str | None = None,
     policy: str | None = None,
 ) -> Any:
-    """Issue a job's certificate into the folder `out`, as "pdf", "html", "json", "dcc", "xlsx" or "label".
+    """Issue the certificate of a job, or of many.
 
-    One job gives its `Issued`, or raises. A list or a folder of jobs gives a list, in which a job that
-    failed has its `error`; any `concurrent.futures` executor spreads the work. A job may be a mapping, and
-    have `tables`, as for `calibrate`; both are embedded as files.
+    Args:
+        job: A job as for `calibrate`; or a list or a folder of them.
+        out: The folder for the files.
+        tables: As for `calibrate`. They are embedded as ordinary files.
+        formats: Any of "pdf", "html", "json", "dcc", "xlsx" and "label".
+        overwrite: Whether to replace a certificate that exists.
+        sign: A PKCS#12 file to sign with.
+        password: Its password, or a token's PIN; otherwise that in METROCAL_SIGN_PASSWORD.
+        executor: Any `concurrent.futures` executor, to spread a batch.
+        token: A PKCS#11 library to sign with.
+        key: The label of one of the token's certificates.
+        timestamp: The address of an RFC 3161 authority.
+        policy: The identifier of a signature policy.
 
-    `sign` is a PKCS#12 file; or `token` is a PKCS#11 library, and `key` the label of one of its certificates.
-    The `password` or PIN is otherwise taken from METROCAL_SIGN_PASSWORD. `timestamp` is the address of an
-    RFC 3161 authority, and `policy` a signature policy's identifier.
+    Returns:
+        For one job, its `Issued`; a fault is raised. For a list or a folder, a list of them, in which a job
+        that failed has its `error`.
+
+    Examples:
+        >>> mc.certify("examples/manovacuometer/job.toml", "issued").verdict
+        'pass'
     """
     named = [job] if isinstance(job, str | os.PathLike | Mapping) else list(job)
     single = isinstance(job, Mapping) or (isinstance(job, str | os.PathLike) and not Path(job).is_dir())

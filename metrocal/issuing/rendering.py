@@ -62,8 +62,7 @@ def _refuse_missing_notices(made: Calibrated, pages: Sequence["Shown"]) -> None:
 
 
 def _pdf(made: Calibrated, job: str, page: "Page", stored: bytes, dcc: bytes, signed: bool) -> bytes:
-    from metrocal.certificate import dcc as digital
-    from metrocal.certificate import proof
+    from metrocal.certificate import dcc as digital, proof
     from metrocal.certificate.pages import read_pages
     from metrocal.certificate.pdf import Attachment, archive, conform, render_pdf
     from metrocal.certificate.view import rows_of

@@ -239,10 +239,25 @@ def verify(
     extract: StrPath | None = None,
     signer: str | None = None,
 ) -> Verification:
-    """Recompute a PDF certificate from its embedded inputs, and check its record, its pages and any signature.
+    """Recompute a PDF certificate from the inputs that it embeds, and check its record, its pages and any
+    signature.
 
-    With `trust`, files of root certificates, it agrees only if its first signer is under one. With `signer`,
-    only if that is the first signer's name or fingerprint. `extract` is a folder for the job's files.
+    Args:
+        certificate: The file.
+        trust: Files of root certificates. It then agrees only if its first signer is under one.
+        extract: A folder to write the job's files to.
+        signer: It then agrees only if this is the first signer's name or fingerprint.
+
+    Returns:
+        An object that `agrees` where nothing differs, and otherwise lists the `differences`. It is `intact` too
+        where an earlier `version` gave results that this one corrects. It has `notes`, `signed`, `signers`,
+        `signatures`, `trusted` and `extracted`; the record's `number`, `laboratory`, `item`, `calibrated`,
+        `issued`, `verdict`, `draft`, `simulated` and `digest`; and `to_dict()`.
+
+    Examples:
+        >>> pdf = mc.certify("examples/weight/job.toml", "issued").files[0]
+        >>> mc.verify(pdf).agrees
+        True
     """
     data, roots = read_bytes(certificate, limits.UNPACKED_BYTES), []
     for path in [trust] if isinstance(trust, str | PathLike) else trust:

@@ -1,4 +1,6 @@
-"""The record: every figure of a calibration, unrounded, as plain data. docs/record.md describes each field."""
+"""The record: every figure of a calibration, unrounded, as plain data. docs/reference/record.md describes each
+field.
+"""
 
 from metrocal.record.about import (
     Certificate,

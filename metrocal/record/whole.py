@@ -68,7 +68,18 @@ class Source(Data):
 
 
 class Record(Data):
-    """What `calibrate` computes and a certificate prints."""
+    """What `calibrate` computes and a certificate prints: plain, frozen and unrounded.
+
+    Its main fields are `points`, `characteristics`, `curves`, `sections`, `conformity` and `warnings`. The
+    manual's page on the record has them all.
+
+    Examples:
+        >>> record = mc.calibrate("examples/manovacuometer")
+        >>> record.conformity.verdict, len(record.points)
+        ('pass', 10)
+        >>> mc.Record.from_json(record.to_json()).points == record.points
+        True
+    """
 
     format: Literal[1] = 1
     procedure: str
@@ -132,10 +143,19 @@ class Record(Data):
         return frame_of(rows)
 
     def to_json(self) -> str:
+        """The record as `certify` writes it."""
         return json.dumps(self.model_dump(mode="json"), indent=1, allow_nan=False) + "\n"
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Record:
+        """Read the record of this release, or of any earlier one.
+
+        Args:
+            text: The content of its JSON file.
+
+        Returns:
+            A `Record`.
+        """
         document = parse_json(text.encode() if isinstance(text, str) else text)
         if (
             isinstance(document, dict)

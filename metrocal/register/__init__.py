@@ -49,9 +49,18 @@ def _has_changed(folder: str, changed: int) -> bool:
 
 
 class Register:
-    """The certificates anywhere under `folder`, as PDF files or records. Drafts are not among them.
+    """The certificates anywhere under a folder, as PDF files or records. Drafts are not among them.
 
     Its index is brought up to date when it is opened, and by `refresh`. Use it in a `with`, or `close` it.
+
+    Args:
+        folder: Where to look.
+
+    Examples:
+        >>> issued = mc.certify("examples/manovacuometer/job.toml", "archive", formats="json")
+        >>> with mc.Register("archive") as register:
+        ...     [entry.number for entry in register.search("hospital")]
+        ['EX-0001/2026']
     """
 
     def __init__(self, folder: StrPath) -> None:
@@ -69,11 +78,15 @@ class Register:
         self.close()
 
     def close(self) -> None:
+        """Let go of the index."""
         self._connection.close()
 
     def refresh(self, *, quickly: bool = False) -> None:
-        """`quickly` looks only whether files have come or gone where there were some,
-        not whether any changed.
+        """Bring the index up to date.
+
+        Args:
+            quickly: Only look whether files have come or gone where there were some, and not whether any has
+                changed.
         """
         if quickly and not any(_has_changed(*each) for each in self._folders.items()):
             return
@@ -117,11 +130,19 @@ class Register:
         due: int | None = None,
         most: int | None = None,
     ) -> list[Entry]:
-        """The latest first; with `due`, the soonest. Each of the arguments that is given must hold.
+        """Find certificates. Each of the arguments that is given must hold.
 
-        `words` are sought in the number, the customer and the item. `item` is a serial number or a tag.
-        `standard` is a standard's name, serial or certificate number, and gives all that rest on it through any
-        chain. `due` gives each item's latest certificate, where its recalibration is due within so many days.
+        Args:
+            words: They are sought in the number, the customer and the item.
+            item: A serial number or a tag.
+            standard: A standard's name, serial or certificate number. It gives all that rest on that, through
+                any chain.
+            due: It gives each item's latest certificate, where its recalibration is due within so many days.
+            most: How many to give at most.
+
+        Returns:
+            The entries, the latest first; with `due`, the soonest. Each has the fields that `metrocal register
+            --json` prints.
         """
         values: dict[str, object] = {
             f"word{number}": word for number, word in enumerate(fold(words).split()[:20])

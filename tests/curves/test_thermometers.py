@@ -5,8 +5,7 @@ import json
 import numpy as np
 import pytest
 import thermocouple_its90
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from rtd_sensor import pt100, pt1000
 
 import metrocal as mc

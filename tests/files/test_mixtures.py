@@ -2,8 +2,7 @@
 
 import random
 
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import metrocal as mc
 from tests.files.workbooks import WRITERS, Percent, Sheet

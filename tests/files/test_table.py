@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, example, given
-from hypothesis import strategies as st
+from hypothesis import assume, example, given, strategies as st
 
 import metrocal as mc
 from metrocal import limits

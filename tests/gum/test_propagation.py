@@ -4,8 +4,7 @@ import math
 import numpy as np
 import pint
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from uncertainties import ufloat
 
 import metrocal as mc
@@ -271,7 +270,7 @@ def test_a_linear_model_against_the_closed_form(terms):
 @pytest.mark.parametrize(("size", "least"), [(0.05, 0.94), (0.18, 0.93), (0.7, 0.94)])
 def test_intervals_of_a_four_reading_budget_cover_as_stated(size, least):
     """The middle case is the worst for Welch–Satterthwaite itself, which then covers 93.8 %
-    (docs/validation.md).
+    (docs/reference/validation.md).
     """
     generator, runs, covered = np.random.default_rng(1), 4000, 0
     for _ in range(runs):

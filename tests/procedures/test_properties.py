@@ -1,8 +1,7 @@
 """What must hold of every procedure, whatever the readings."""
 
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
+from hypothesis import Phase, given, settings, strategies as st
 
 import metrocal as mc
 from metrocal.procedures import PROCEDURES

@@ -5,8 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import metrocal as mc
 from tests.support import EXAMPLES, as_printed, codes, guide, run_job, shared

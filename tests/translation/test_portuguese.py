@@ -4,8 +4,7 @@ import json
 import re
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from metrocal.errors import quoted
 from metrocal.translation import CATALOGUES, VARIABLE, read_catalogue, speaking, spoken

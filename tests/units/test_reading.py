@@ -2,8 +2,7 @@ import math
 
 import pint
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import metrocal as mc
 from metrocal.units.numbers import read_number, with_mark

@@ -1,8 +1,7 @@
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from metrocal.units.printing import harmless, show_result
 from metrocal.units.rounding import round_result, round_uncertainty, subtract, to_place

@@ -9,8 +9,7 @@ import tomllib
 
 import openpyxl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import metrocal as mc
 from metrocal.files.options import TableOptions

@@ -22,7 +22,8 @@ UNTESTED = 50.0  # sized on measured tables, as the rates are
 class Anemometer(Form):
     """Beyond the range the model's own error is `growth` times the distance in speed from the nearer end.
 
-    The two rates, towards lower and towards higher speeds, were sized on measured tables (docs/hotwire.md).
+    The two rates, towards lower and towards higher speeds, were sized on measured tables
+    (docs/instruments/hotwire.md).
     """
 
     growth: tuple[float, float]

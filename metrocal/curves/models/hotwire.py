@@ -28,7 +28,8 @@ from metrocal.units.measure import Floats
 from metrocal.units.printing import figure
 from metrocal.units.unit import ONE, Unit
 
-# Sized on measured tables; the benchmark repeats the sizing with each table left out (docs/hotwire.md).
+# Sized on measured tables; the benchmark repeats the sizing with each table left out
+# (docs/instruments/hotwire.md).
 TYPICAL_EXPONENT = 0.29
 GROWTH = (0.06, 0.03)
 _EXPONENT_SCATTER = 0.025  # between probes

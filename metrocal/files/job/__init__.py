@@ -1,4 +1,4 @@
-"""The parts of a job file that every procedure has. docs/jobs.md describes them."""
+"""The parts of a job file that every procedure has. docs/reference/jobs.md describes them."""
 
 from metrocal.files.job.about import (
     Capability,

@@ -198,10 +198,29 @@ def drift(
     degree: int = 1,
     reliability: float = 0.95,
 ) -> Drift:
-    """Follow one item through its `certificates`: PDF files, records or DCCs, or folders of PDF files.
+    """Follow one item through its certificates, and find how long a calibration of it holds.
 
-    A point's interval ends where its expanded `uncertainty` (k = 2) would reach this size, or where its error
-    may pass ± `limit` with more than 1 − `reliability`. With no limit, the latest certificate's holds.
+    Args:
+        certificates: PDF files, records or DCCs, or folders of PDF files.
+        uncertainty: A point's interval ends when its expanded uncertainty (k = 2) would reach this size.
+        limit: Or when its error may pass ± this size; by default, the latest certificate's tolerance.
+        degree: That of the polynomial in time.
+        reliability: The probability of still being within the limit.
+
+    Returns:
+        An object with the shortest `interval` in days, `plot(path)` and `to_dict()`. Each of its `points` has
+        its `rate` per year, and the days `to_uncertainty` and `to_limit`.
+
+    Examples:
+        >>> job = {"format": 1, "procedure": "indication", "readings": {"file": "readings.csv"}}
+        >>> job |= {"standards": [{"U": "0.05 kPa", "k": 2}], "item": {"serial": "42"}}
+        >>> for year, shown in ((2025, 200.0), (2026, 200.1)):
+        ...     job["certificate"] = {"calibrated": f"{year}-12-01"}
+        ...     readings = {"reference [kPa]": [200], "indication": [shown]}
+        ...     with open(f"{year}.json", "w") as file:
+        ...         _ = file.write(mc.calibrate(job, tables={"readings.csv": readings}).to_json())
+        >>> round(mc.drift(["2025.json", "2026.json"]).points[0].rate, 2)
+        0.1
     """
     given = [certificates] if isinstance(certificates, str | Path) else list(certificates)  # type: ignore[arg-type]
     records, found = records_of(certificates_in(map(Path, given))), []

@@ -5,43 +5,40 @@
 import numpy as np
 from pydantic import Field
 
-from metrocal.bench.needs import Compared as Compared
-from metrocal.bench.needs import Needs
+from metrocal.bench.needs import Compared as Compared, Needs
 from metrocal.bench.readings import Reading as Reading
 from metrocal.bench.results import SectionResults
 from metrocal.bench.section import Section
 from metrocal.errors import InputError as InputError
 from metrocal.files.budget import InputOrValue as InputOrValue
-from metrocal.files.fields import Keys as Keys
-from metrocal.files.fields import PositiveValue as PositiveValue
-from metrocal.files.fields import Size as Size
-from metrocal.files.fields import Value as Value
+from metrocal.files.fields import Keys as Keys, PositiveValue as PositiveValue, Size as Size, Value as Value
 from metrocal.files.job import BenchJob
 from metrocal.flow.overheat import correct_for_temperature as correct_for_temperature
-from metrocal.flow.reference import SPEED as SPEED
-from metrocal.flow.reference import Shedding as Shedding
-from metrocal.flow.reference import pitot_speed as pitot_speed
-from metrocal.flow.reference import shed as shed
+from metrocal.flow.reference import (
+    SPEED as SPEED,
+    Shedding as Shedding,
+    pitot_speed as pitot_speed,
+    shed as shed,
+)
 from metrocal.gum.distributions import RECTANGULAR as RECTANGULAR
-from metrocal.gum.properties import air_density as air_density
-from metrocal.gum.properties import air_viscosity as air_viscosity
+from metrocal.gum.properties import air_density as air_density, air_viscosity as air_viscosity
 from metrocal.gum.shared import Shared as Shared
-from metrocal.gum.uncertain import Number as Number
-from metrocal.gum.uncertain import value_of as value_of
+from metrocal.gum.uncertain import Number as Number, value_of as value_of
 from metrocal.gum.variables import Input as Input
 from metrocal.messages import Message, Notice
 from metrocal.procedures.hotwire.points import readied
 from metrocal.procedures.hotwire.speeds import SpeedSources, table_form
-from metrocal.procedures.transducer.calibration import corrected_signal as corrected_signal
-from metrocal.procedures.transducer.calibration import extrapolation_warning, fit_curve
+from metrocal.procedures.transducer.calibration import (
+    corrected_signal as corrected_signal,
+    extrapolation_warning,
+    fit_curve,
+)
 from metrocal.procedures.transducer.means import Conversion as Conversion
 from metrocal.procedures.transducer.settings import CurveSettings
-from metrocal.units.measure import Measure as Measure
-from metrocal.units.measure import measure as measure
+from metrocal.units.measure import Measure as Measure, measure as measure
 from metrocal.units.printing import show
 from metrocal.units.quantity import Quantity as Quantity
-from metrocal.units.unit import ONE as ONE
-from metrocal.units.unit import Unit as Unit
+from metrocal.units.unit import ONE as ONE, Unit as Unit
 
 
 class Curve(CurveSettings):
