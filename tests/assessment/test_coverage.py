@@ -46,9 +46,10 @@ def test_monte_carlo_gives_the_interval_of_the_trapezoid_and_repeats_it(tmp_path
 @pytest.mark.parametrize("procedure", PROCEDURES)
 def test_every_procedure_takes_p_k_and_monte_carlo(procedure, tmp_path):
     def points(keys):
-        job = copy_job(EXAMPLE_OF[procedure], tmp_path, ("format = 1\n", f"format = 1\n{keys}\n"))
-        job.write_bytes(job.read_bytes().replace(b"k = 2\nnominal", b"nominal"))  # the weight has its own
-        return mc.calibrate(job).points
+        changes = [("format = 1\n", f"format = 1\n{keys}\n")]
+        if procedure == "equation":  # the weight has a k of its own
+            changes.append(("k = 2\nnominal", "nominal"))
+        return mc.calibrate(copy_job(EXAMPLE_OF[procedure], tmp_path, *changes)).points
 
     assert all(pytest.approx(3 * point.u) == point.U for point in points("k = 3"))
     assert all(point.p == 0.99 and point.k >= 2.575 for point in points("p = 0.99"))
