@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from importlib.machinery import ModuleSpec
 
 import typer
 
@@ -111,9 +112,20 @@ def main() -> None:
         gc.freeze()  # spares the interpreter a last search for garbage as it exits
 
 
+class _WithoutFortran:
+    """scipy asks numpy for all its names, and so imports its Fortran wrapper: an eighth of our start-up.
+
+    metrocal's own process has no use for that, and gets an empty package in its place.
+    """
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, None, is_package=True) if name == "numpy.f2py" else None
+
+
 def start() -> None:
     """`main`, in a process of its own, where nothing but its own status may pass for a verdict."""
     exit_with(INTERNAL_FAULT)
+    sys.meta_path.insert(0, _WithoutFortran())
     try:
         main()
     except SystemExit as stop:

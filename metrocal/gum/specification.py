@@ -114,7 +114,9 @@ class Specification:
             return term.coefficient * abs(reading)
         if term.basis is None:
             if term.unit != unit:
-                refuse_other_kind(float(np.max(term.coefficient, initial=0)), term.unit, unit)
+                size = term.coefficient
+                largest = max(size, 0.0) if isinstance(size, float) else float(np.max(size, initial=0))
+                refuse_other_kind(largest, term.unit, unit)
             return term.coefficient * scale(term.unit, unit)
         if (basis := known.get(term.basis)) is None:
             needed = _REMEDIES.get(term.basis, f"{term.basis}. State it among the parameters")

@@ -1,7 +1,10 @@
 """The strict reader of units and quantities."""
 
 import re
-from functools import lru_cache
+import sys
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from pathlib import Path
 from typing import NamedTuple
 
 from metrocal import limits
@@ -168,12 +171,27 @@ def _lookup(word: str, with_power: str) -> Unit:
     raise InputError(f"{quoted(word)} is not a known unit. {remedy}")
 
 
+@cache
+def _names_in_pints_files() -> tuple[str, ...]:
+    spec = find_spec("pint")
+    folder = Path(spec.origin if spec and spec.origin else "").parent
+    text = "".join(path.read_text(encoding="utf-8") for path in folder.glob("*_en.txt"))
+    return tuple(re.findall(r"^\s*(\w+)\s*=", text, re.M))
+
+
+def _may_be_pints(name: str) -> bool:
+    """Every heading is tried as a unit, and loading pint to learn that it is none takes half a second."""
+    return "pint" in sys.modules or not (names := _names_in_pints_files()) or name.endswith(names)
+
+
 def _spelt_out(word: str) -> str | None:
     """pint's name for a unit that is written out in full, such as millivolts; never for an abbreviation."""
     if len(word) < 3 or not word.isascii() or not word[0].isalpha():
         return None
     english = re.sub("(met|lit)re", r"\1er", word if "_" in word else word.lower())
-    for name in (word.replace("degC", "degree_Celsius"), english, english.removesuffix("s")):
+    for name in filter(
+        _may_be_pints, (word.replace("degC", "degree_Celsius"), english, english.removesuffix("s"))
+    ):
         if any(prefix + unit == name for prefix, unit, _ in registry().parse_unit_name(name)):
             return {"revolutions_per_minute": NAMES["rpm"], "decibel": NAMES["dB"]}.get(name, name)
     return None

@@ -159,7 +159,18 @@ assert not {{"weasyprint", "matplotlib"}} & set(sys.modules)"""
 def test_a_run_ends_quietly_and_leaves_no_temporary_file(tmp_path):
     (temporary := tmp_path / "temporary").mkdir()
     arguments = ["metrocal", "certify", str(EXAMPLES / "weight"), "--out", str(tmp_path)]
-    done = python(
-        f"import sys, metrocal.cli; sys.argv = {arguments!r}; metrocal.cli.main()", TMPDIR=str(temporary)
-    )
-    assert (done.returncode, done.stderr, list(temporary.iterdir())) == (0, "", [])
+    code = f"import sys, metrocal.cli; sys.argv = {[*arguments, '--overwrite']!r}; metrocal.cli.main()"
+    # Windows cannot delete fonts that are loaded, so there each run removes those of the run before.
+    left = 1 if sys.platform == "win32" else 0
+    for _ in range(1 + left):
+        done = python(code, TMPDIR=str(temporary))
+        assert (done.returncode, done.stderr, len(list(temporary.iterdir()))) == (0, "", left)
+
+
+def test_a_job_that_stays_in_its_units_does_not_load_pint():
+    code = f"""
+import sys, metrocal as mc
+from metrocal.units.reading import is_unit
+mc.calibrate({str(JOB)!r})
+assert "pint" not in sys.modules and is_unit("millivolts")"""
+    assert python(code).stderr == ""
