@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from typing import NamedTuple
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from metrocal.cli import main
+from metrocal.limits import LAZY_COLLECTION
 
 # The tests run side by side, so a thread for each core in each of them only slows them all.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -19,6 +21,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What is loaded by now lives to the end, so the collector need not search it again and again."""
+    gc.freeze()
+    gc.set_threshold(*LAZY_COLLECTION)
 
 
 class Run(NamedTuple):

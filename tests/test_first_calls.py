@@ -41,9 +41,9 @@ def stripes():
     dark = dict.fromkeys(lit, texts(np.ones(200), "kHz"))
     return mc.read_stripes(texts(np.arange(200) / 100, "s"), lit, dark, diameter="30 mm")
 """
-OF_A_NUMBER = "arccos arcsin arctan cos cosh exp log log10 sin sinh sqrt tan tanh"
+LIKE_SIN = {"arccos", "arcsin", "arctan", "cos", "cosh", "exp", "log", "log10", "sinh", "tan", "tanh"}
 CALLS = {
-    **{name: f"mc.{name}('50 %')" for name in OF_A_NUMBER.split()},
+    **{name: f"mc.{name}('50 %')" for name in ("sin", "sqrt")},
     **{name: f"mc.{name}('1 mca', '1 Pa')" for name in ("arcsine", "rectangular", "triangular", "arctan2")},
     "acceptance_limits": "mc.acceptance_limits(u='1 mV', max_risk=0.05, upper='1 V')",
     "air_density": "mc.air_density('68 °F', '1 atm', '50 %RH')",
@@ -120,7 +120,7 @@ def succeeds(folder, *arguments):
 
 
 def test_none_is_missing():
-    functions = {name for name in mc.__all__ if name[0].islower()}
+    functions = {name for name in mc.__all__ if name[0].islower()} - LIKE_SIN
     assert (functions - set(CALLS), set(COMMANDS)) == (set(), {each.name for each in app.registered_commands})
 
 

@@ -21,6 +21,7 @@ LOOSE = 0.10  # their cycles or directions show that they are repeats
 USUAL = 0.03
 STRICT = 0.005  # they are of one cycle, so that they may be two steps of it
 _NEAR_ZERO = 0.02  # of the way to the next point
+_ZERO_DIGITS = 10
 _IN_KELVIN = 0.003  # of a temperature: 0.9 K in a bath, and 4 K in a furnace
 
 Slot = tuple[str | None, int | None]  # a reading's direction and cycle
@@ -59,7 +60,9 @@ class Abscissa:
         if is_temperature(self.unit):
             kelvins = float(convert(high, self.unit, KELVIN))
             return width * scale(self.unit, KELVIN) <= min(share, _IN_KELVIN) * kelvins
-        return width <= share * size or self.is_near_zero(size, room, share)
+        # With no other point beside them, or many digits apart, small values are points of their own.
+        may_be_zero = math.isfinite(gap) and (self.step is None or size <= _ZERO_DIGITS * self.step)
+        return width <= share * size or (may_be_zero and self.is_near_zero(size, room, share))
 
     def is_near_zero(self, size: float, room: float, share: float = LOOSE) -> bool:
         return math.isfinite(room) and size <= min(share, _NEAR_ZERO) * room and not is_temperature(self.unit)

@@ -11,7 +11,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from metrocal.certificate import markup
 from metrocal.certificate.language import language
-from metrocal.certificate.typesetting import typeset
+from metrocal.certificate.typesetting import PAGE_ROOM, typeset
 from metrocal.certificate.view import View
 from metrocal.code_pages import decode
 from metrocal.errors import InputError, located
@@ -19,7 +19,6 @@ from metrocal.record import Record
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 TEMPLATES = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
-_ROOM = 180  # mm between the margins of page.css
 
 
 @cache
@@ -84,5 +83,5 @@ class Page:
         """
         if self.template is not None:
             return self.html(), ""
-        html = environment().get_template("certificate.html").render(self._context(), room=_ROOM)
+        html = environment().get_template("certificate.html").render(self._context(), room=PAGE_ROOM)
         return html, environment().get_template("page.css").render()

@@ -10,6 +10,7 @@ from itertools import cycle
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from numpy.typing import ArrayLike
@@ -19,6 +20,7 @@ from metrocal.certificate.svg import svg_of
 from metrocal.certificate.tables import series_name, series_of
 from metrocal.pictures import DRAWING
 from metrocal.record import Layout, Point, Record, Trace
+from metrocal.units.numbers import TO_SUPERSCRIPT
 
 _STYLE = {
     "font.size": 7,
@@ -69,6 +71,20 @@ def _title(name: str, unit: str) -> str:
     return f"{name} / ({unit})" if "/" in unit else f"{name} / {unit}"
 
 
+def _put_factor_in_title(axis: Axis) -> None:
+    """The power of ten of very large or very small ticks, which matplotlib would print over the legend."""
+    ticks = axis.get_major_formatter()
+    if not isinstance(ticks, _Ticks):
+        return
+    ticks.set_locs(list(axis.get_majorticklocs()))
+    if ticks.orderOfMagnitude:
+        name, _, unit = axis.get_label_text().partition(" / ")
+        factor = "10" + str(ticks.orderOfMagnitude).translate(TO_SUPERSCRIPT)
+        whole = f"{factor} {unit[1:-1] if unit.startswith('(') else unit}".strip()
+        axis.label.set_text(f"{name} / ({whole})")
+        axis.get_offset_text().set_visible(False)
+
+
 def _legend(axes: Axes, width: float) -> int:
     """Of the lines that have a name as their gid. It gives the number of its rows."""
     handles = [line for line in axes.lines if line.get_gid()]
@@ -91,6 +107,8 @@ def _drawn(draw: Callable[[Axes], None], say: Language, wide: bool) -> bytes:
             axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(_Ticks(say))
         draw(axes)
+        _put_factor_in_title(axes.xaxis)
+        _put_factor_in_title(axes.yaxis)
         legend_rows = max(_legend(axes, width), 1 if wide else 2)
         total = _BELOW + height + 0.08 + 0.125 * legend_rows
         labels = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
@@ -157,9 +175,14 @@ def curve_plot(record: Record, section: int, say: Language, colour: str, wide: b
     return _drawn(draw, say, wide)
 
 
+def _distinct(values: Sequence[float]) -> int:
+    """How many there are, but for rounding, at whatever magnitude."""
+    return len({f"{value:.9e}" for value in values})
+
+
 def _limit_line(axes: Axes, x: list[float], y: list[float], name: str, is_guard: bool, in_pieces: bool) -> None:
     dashes = (0, (1, 1.5)) if is_guard else (0, (5, 2))
-    if len(set(np.round(y, 12))) == 1:
+    if _distinct(y) == 1:
         axes.axhline(y[0], color=_LIMIT, linestyle=dashes, gid=name)
     elif in_pieces:
         size, alpha = (8, 0.55) if is_guard else (16, 1)
@@ -181,8 +204,8 @@ def _limit_lines(
     """
     judged = sorted((point for point in points if point.verdict), key=abscissa)
     x = [abscissa(point) for point in judged]
-    sizes = {round((point.upper or point.lower or 0.0) * scale(point), 12) for point in judged}
-    in_pieces = are_apart or len(sizes) < len(set(x))
+    sizes = [(point.upper or point.lower or 0.0) * scale(point) for point in judged]
+    in_pieces = are_apart or _distinct(sizes) < len(set(x))
     stated = [(point.upper, point.lower) for point in judged]
     accepted = [(point.accept_upper, point.accept_lower) for point in judged]
     kinds = [(stated, say("Tolerance"), False)]

@@ -19,6 +19,7 @@ from metrocal.certificate.tables import (
     symbol_of,
     value_factor,
 )
+from metrocal.certificate.typesetting import in_parts
 from metrocal.certificate.workings import budget_table, covariance_tables, parameters_table
 from metrocal.errors import located
 from metrocal.record import Amount, Record, Standard
@@ -326,7 +327,7 @@ def view_of(record: Record, look: Mapping[str, bytes], digest: str, readings: Se
         budgets=list(_budgets(record, tables, say)),
         budget=budget_table(tables, record.worst_point),
         worst_point=name_of_point(record, record.worst_point, say),
-        readings=[raw.printed(table, say) for table in readings],
+        readings=[part for table in readings for part in in_parts(raw.printed(table, say))],
         notes=statements.notes(record, say),
         closing=standing.closing(record, say),
         recompute=standing.how_to_recompute(record, say),

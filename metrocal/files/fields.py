@@ -160,6 +160,8 @@ def _months_like(word: str) -> Iterator[int]:
 
 def read_date(value: object) -> datetime.date:
     if isinstance(value, datetime.date):
+        if value.year < 1000:  # a browser's field gives the year 26 for "26"
+            raise InputError(f"{quoted(str(value))} is not a date. Write it as 2026-12-01.")
         return value.date() if isinstance(value, datetime.datetime) else value
     words = [word for word in fold(str(value)).split() if word not in ("de", "of", "st", "nd", "rd", "th")]
     years = [word for word in words if len(word) == 4 and word.isdecimal()]

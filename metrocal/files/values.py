@@ -73,6 +73,8 @@ def overloaded(values: Floats) -> list[int]:
     alike = np.isin(sizes, _PLACEHOLDERS)
     others = sizes[~alike & ~found]
     if alike.any() and len(others) > 1 and others.any():
+        if others.max() >= 1e5 and re.fullmatch(r"[125]0+", f"{others.max():.15g}"):
+            alike &= ~np.isin(sizes, (1e9, 1e10))  # after 10 MHz, 1 GHz is the next of the set values
         found |= alike & (sizes > np.where(values < 0, 5, 50) * others.max())
     return np.flatnonzero(found).tolist()
 

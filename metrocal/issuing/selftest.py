@@ -47,7 +47,7 @@ class SelfTest:
 
     def html(self, tag: str) -> str:
         say: Language = language(tag)
-        titles = [say("Publication"), say("PublishedFigure"), say("Unit"), say("Expected"), say("Obtained")]
+        titles = [say("Publication"), say("Figure"), say("Unit"), say("Expected"), say("Obtained")]
         titles += [say("Allowed"), say("Decision")]
         rows, source_above = [], None
         for source, figure in self.figures:

@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import math
 import posixpath
 from collections.abc import Sequence
 from contextlib import suppress
@@ -30,7 +31,7 @@ from metrocal.web.shapes import KeyShape, shape_of
 from metrocal.web.sheets import column_name, options_of, settings_place, tables_in
 from metrocal.web.standards import listed_standard, renewed
 from metrocal.web.text_tables import TextTable, pasted
-from metrocal.web.thousands import state_decimal
+from metrocal.web.thousands import leaves_the_mark_open, state_decimal
 from metrocal.web.trial import try_out
 
 _LIMITS = dict.fromkeys(("logo", "symbol"), limits.IMAGE_BYTES) | dict.fromkeys(
@@ -61,6 +62,26 @@ def revision_of(folder: Folder, name: str) -> str:
         with suppress(InputError):
             digest.update(folder.read(beside(name, text_at(data, *place, "file"))))
     return digest.hexdigest()[:24]
+
+
+def _has_headings(block: Sequence[Sequence[str]]) -> bool:
+    first, *others = block
+    has_numbers = any(looks_numeric(cell) for row in others for cell in row)
+    return len(first) > 1 and has_numbers and not any(map(looks_numeric, first))
+
+
+def _forget_choices(settings: Data, block: Sequence[Sequence[str]], first_row: int) -> None:
+    """What was said of the cells that a pasted block replaces does not hold of the new ones."""
+    rows = range(first_row, first_row + len(block))
+    if kept := [row for row in list_at(settings, "leave_out") if row not in rows]:
+        settings["leave_out"] = kept
+    else:
+        settings.pop("leave_out", None)
+    for key in ("header", "first_row", "last_row"):
+        if settings.get(key) in rows[:-1] and (key == "last_row" or settings[key] != first_row):
+            del settings[key]
+    if leaves_the_mark_open(block):
+        settings.pop("decimal", None)
 
 
 @dataclass
@@ -155,18 +176,23 @@ class Draft:
         before = self._content(edit.place)
         if (table := TextTable.of(before, options_of(settings))) is None:
             raise InputError("this file is kept as it came. Make a copy that can be edited.")
-        state_decimal(settings, before, is_typed=True)
+        state_decimal(settings, before, proofs_needed=math.inf)
         text = edit.text.encode(errors="replace").decode()
         block = pasted(text) if edit.what == "paste" else [[text]]
+        is_a_new_table = edit.column == 0 and edit.row <= len(table.lines) and _has_headings(block)
+        if is_a_new_table:
+            del table.lines[edit.row - 1 :]
         table.put(edit.row, edit.column, block)
-        has_headings = len(block) > 1 and not any(map(looks_numeric, block[0]))
-        if has_headings and self._headings(edit.place, before) != self._headings(edit.place, table.content()):
+        if len(block) > 1:
+            _forget_choices(settings, block, edit.row)
+        if is_a_new_table and self._headings(edit.place, before) != self._headings(edit.place, table.content()):
             for key in ("columns", "units"):  # they were said of other columns
                 settings.pop(key, None)
         file = beside(self.name, text_at(settings, "file"))
-        if posixpath.dirname(file) == posixpath.dirname(self.name) and file.lower().endswith(".csv"):
+        is_own = posixpath.dirname(file) == posixpath.dirname(self.name) and file.lower().endswith(".csv")
+        if is_own and not is_a_new_table:
             self.files[file] = table.content()
-        else:  # others may use it
+        else:  # others may use the old one, or it may be all that there is of its readings
             settings["file"] = self._new_file("readings.csv", table.content())
         settings.pop("encoding", None)
 
@@ -282,7 +308,7 @@ class Draft:
         kept: Data = {
             key: settings[key] for key in ("sheet", "columns", "units") if is_alike and key in settings
         }
-        state_decimal(kept, content)
+        state_decimal(kept, content, proofs_needed=2)
         put(self.data, place, {"file": self._new_file(wanted, content), **kept})
 
     def changes_anything(self) -> bool:

@@ -13,7 +13,8 @@ from metrocal.bench.building import Options
 from metrocal.bench.table_account import TableUse
 from metrocal.code_pages import decode
 from metrocal.errors import InputError, MetrocalError, located, quoted
-from metrocal.files.grid import is_comment
+from metrocal.files.cells import Cells
+from metrocal.files.grid import Cell, cell_at, is_comment
 from metrocal.files.names import fold
 from metrocal.files.options import TableOptions
 from metrocal.files.settings import Place, parse_toml
@@ -208,6 +209,15 @@ def _is_a_set_value(text: str) -> bool:
     return bool(re.fullmatch(r"\d?5?|\d[27]5", digits) or re.fullmatch(r"-?\d\d0+", text))
 
 
+def _planned(table: Cells, cell: Cell) -> str:
+    """A number with the page's decimal mark, as the new readings will have it."""
+    mark, unit = phrase("1.5")[1], without_unit(cell)[1]
+    try:
+        return f"{as_text(table.number(cell), mark)} {unit or ''}".strip()
+    except InputError:
+        return as_text(cell, mark)
+
+
 def _plan(uses: list[TableUse], picking: Collection[str]) -> bytes:
     """A table's headings and what was planned for each row, with nothing that was measured.
 
@@ -216,23 +226,27 @@ def _plan(uses: list[TableUse], picking: Collection[str]) -> bytes:
     cells, mark = uses[0].cells, phrase("1.5")[1]
     roles = {index: column.role for use in uses for index, column in use.columns.items()}
     measured = {index for use in uses for index in use.measured}
-    rows = [
-        [as_text(cell, mark) for cell in row.cells] for row in cells.layout.rows[: limits.CERTIFICATE_POINTS]
-    ]
-    kept = {index for index, role in roles.items() if role.partition("(")[0] in _OF_THE_PLAN}
-    kept |= {index for index, name in enumerate(cells.names) if fold(name) in map(fold, picking)}
-    for index, role in roles.items():
-        texts = [str(without_unit("".join(row[index : index + 1]))[0]) for row in rows]
-        if role in ("reference", "indication") and index not in measured and all(map(_is_a_set_value, texts)):
-            kept.add(index)
-    table = TextTable([])
-    titles = []
+    rows = cells.layout.rows[: limits.CERTIFICATE_POINTS]
+    titles, columns = [], {}
     for index, each in enumerate(cells.layout.headings):
-        in_cells = {without_unit(cell)[1] for cell in cells.cells(index)} - {None}
-        titles.append(heading(each.name, (in_cells.pop() if len(in_cells) == 1 else each.unit) or ""))
+        role, own = roles.get(index, ""), [cell_at(row, index) for row in rows]
+        unit = each.unit
+        if role.partition("(")[0] in _OF_THE_PLAN or fold(cells.names[index]) in map(fold, picking):
+            columns[index] = [
+                _planned(cells, cell) if role == "nominal" else as_text(cell, mark) for cell in own
+            ]
+        else:
+            in_cells = {without_unit(cell)[1] for cell in own} - {None}
+            unit = in_cells.pop() if len(in_cells) == 1 else unit
+            if role in ("reference", "indication") and index not in measured:
+                texts = [_planned(cells, cell) for cell in own]
+                if all(_is_a_set_value(text.partition(" ")[0]) for text in texts):
+                    columns[index] = texts
+        titles.append(heading(each.name, unit or ""))
+    table = TextTable([])
     table.put(1, 0, [titles])
-    if kept:
-        table.put(2, 0, [[text if index in kept else "" for index, text in enumerate(row)] for row in rows])
+    for index, texts in columns.items():
+        table.put(2, index, [[text] for text in texts])
     return table.content()
 
 

@@ -6,11 +6,13 @@ another way, or until its table's mark is stated.
 """
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from metrocal.errors import InputError, located, quoted
 from metrocal.files.cells import parse_cells
+from metrocal.files.grid import Cell
 from metrocal.files.settings import decimal_mark, path_of, quantity_texts
 from metrocal.files.workbook import is_workbook
 from metrocal.translation import phrase
@@ -31,8 +33,18 @@ def _doubtful() -> re.Pattern[str]:
     return re.compile(rf"(?<![\w.,])[1-9]\d{{0,2}}[{_thousands_mark()}]\d{{3}}(?![\d.,(]|[eE][-+]?\d| \d)")
 
 
-def state_decimal(settings: Data, content: bytes, *, is_typed: bool = False) -> None:
-    """Where some numbers of a table rest on the mark that others show, so that no edit can change them."""
+def _marks_shown(cells: Iterable[Cell]) -> Counter[str | None]:
+    """How many of these cells prove each decimal mark."""
+    marks = Counter(mark_shown(cell.partition(" ")[0]) for cell in cells if isinstance(cell, str))
+    del marks[None]
+    return marks
+
+
+def state_decimal(settings: Data, content: bytes, proofs_needed: float) -> None:
+    """Where some numbers of a table rest on the mark that others show, so that no edit can change them.
+
+    The mark that the page writes for thousands must be shown by so many cells, since one may be a slip.
+    """
     if (
         "decimal" in settings
         or is_workbook(content)
@@ -40,10 +52,19 @@ def state_decimal(settings: Data, content: bytes, *, is_typed: bool = False) -> 
     ):
         return
     with suppress(InputError):
-        cells = parse_cells(content, "", options_of(settings), takes_titles=True)
-        is_doubtful = is_typed and cells.mark == _thousands_mark() and cells.grid.delimiter != ","
-        if cells.mark and not is_doubtful:
-            settings["decimal"] = cells.mark
+        table = parse_cells(content, "", options_of(settings), takes_titles=True)
+        if table.mark == _thousands_mark() and table.grid.delimiter != ",":
+            shown = _marks_shown(cell for row in table.rows[:1000] for cell in row.cells)
+            if shown[table.mark] < proofs_needed:
+                return
+        if table.mark:
+            settings["decimal"] = table.mark
+
+
+def leaves_the_mark_open(block: Sequence[Sequence[str]]) -> bool:
+    """Whether pasted cells have numbers of two readings, and none that settles them."""
+    cells = [cell.strip() for row in block for cell in row]
+    return any(_OF_TWO_READINGS.search(cell.encode()) for cell in cells) and not _marks_shown(cells)
 
 
 def settle_thousands(folder: Folder, name: str, data: Data) -> None:
@@ -53,7 +74,7 @@ def settle_thousands(folder: Folder, name: str, data: Data) -> None:
             put(data, place, _doubtful().sub(r"\g<0>0", text))
     for place in list(tables_in(data)):
         if folder.has(file := beside(name, text_at(data, *place, "file"))):
-            state_decimal(table_at(data, *place), folder.read(file))
+            state_decimal(table_at(data, *place), folder.read(file), proofs_needed=0)
 
 
 def _typed_tables(folder: Folder, name: str, data: Data) -> Iterator[tuple[str, TextTable]]:
@@ -71,13 +92,13 @@ def _refuse_in_table(file: str, table: TextTable) -> None:
     if not doubtful.search("\n".join(table.lines)):
         return
     cells = [(number, cell) for number in range(1, len(table.lines) + 1) for cell in table.cells(number)]
-    if {mark_shown(cell.partition(" ")[0]) for _, cell in cells} - {None} != {_thousands_mark()}:
+    if list(_marks_shown(cell for _, cell in cells)) != [_thousands_mark()]:
         return
     for number, cell in cells:
         if doubtful.match(cell.lstrip("+-")):
             raise InputError(
                 f"{file}, row {number}: {quoted(cell)} can be a decimal or thousands. "
-                'Set decimal = "." or decimal = ",".'
+                "Open How it is read, and give the decimal mark."
             )
 
 

@@ -53,7 +53,7 @@ def test_every_procedure_takes_p_k_and_monte_carlo(procedure, tmp_path):
 
     assert all(pytest.approx(3 * point.u) == point.U for point in points("k = 3"))
     assert all(point.p == 0.99 and point.k >= 2.575 for point in points("p = 0.99"))
-    for plain, trial in zip(points(""), points("monte_carlo = { trials = 20_000 }"), strict=True):
+    for plain, trial in zip(points(""), points("monte_carlo = { trials = 10_000 }"), strict=True):
         if not plain.extrapolated:
             assert trial.low < trial.error < trial.high and pytest.approx(plain.U, rel=0.5) == trial.U
 

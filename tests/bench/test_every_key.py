@@ -25,7 +25,9 @@ from metrocal.procedures import PROCEDURES, procedure
 from tests.support import EXAMPLES, ROOT, as_toml
 
 KEYS = ROOT / "tests/bench/keys"
-JOBS = sorted(path.stem for path in KEYS.glob("*.toml"))
+# These come last, so that the keys which they share with others have been tried already.
+SLOW = ("rbf", "wire", "vortex", "thermocouple", "stripes", "earlier_curve")
+JOBS = [*sorted(path.stem for path in KEYS.glob("*.toml") if path.stem not in SLOW), *SLOW]
 # These only say how to read the files, or where to start a fit, so another value can only be refused.
 GUARDS = {
     ("Job", "format"), ("Job", "procedure"), ("Section", "where"), ("Laboratory", "catalogue"),

@@ -9,7 +9,7 @@ import pytest
 
 import metrocal as mc
 from tests.procedures.test_transducer import labels
-from tests.support import codes
+from tests.support import codes, run_job
 
 JOBS = Path(__file__).parent / "jobs"
 STEP = 1 / math.sqrt(12)  # the standard uncertainty of a full width of 1
@@ -170,3 +170,18 @@ def test_a_verdict_on_the_items_own_curve_says_so(tmp_path, run):
     assert "on its own fitted curve" in run("check", JOBS / "own_curve").out.splitlines()[0]
     (html,) = mc.certify(JOBS / "own_curve/job.toml", tmp_path, formats="html").files
     assert "a curve fitted to this very item" in html.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("further", [[], [1500, 1500, 1500, 3000, 3000, 3000]])
+def test_points_in_a_small_part_of_the_range_are_not_one_zero(further):
+    job = {"procedure": "indication", "item": {"range": ["0 kPa", "3000 kPa"], "resolution": "0.1 kPa"}}
+    references = [0, 10, 20, *further]
+    table = {"reference [kPa]": references, "indication": [1.01 * each for each in references]}
+    record = run_job(job | {"standards": [{"U": "0.1 kPa", "k": 2}]}, table)
+    assert [point.error for point in record.points[:3]] == pytest.approx([0, 0.1, 0.2])
+
+
+def test_a_gigahertz_after_round_frequencies_is_no_overload():
+    job = {"procedure": "indication", "standards": [{"U": "1 Hz", "k": 2}]}
+    table = {"reference [Hz]": [1e6, 1e7, 1e9], "indication": [1e6 + 1, 1e7 + 2, 1e9 + 3]}
+    assert [point.error for point in run_job(job, table).points] == [1, 2, 3]

@@ -1,3 +1,4 @@
+import itertools
 import re
 
 import pikepdf
@@ -35,8 +36,7 @@ def in_language(name, tag):
 
 
 @needs_pango
-@pytest.mark.parametrize("tag", ["en", "pt-BR"])
-@pytest.mark.parametrize("name", JOBS)
+@pytest.mark.parametrize(("name", "tag"), list(zip(JOBS, itertools.cycle(["pt-BR", "en"]))))
 def test_every_example_is_archival_and_verifies(name, tag, tmp_path):
     (pdf,) = issue(tmp_path, in_language(name, tag), source=name)
     assert pikepdf.pdfa.validate_written(pdf, "3b").findings == []

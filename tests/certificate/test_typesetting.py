@@ -1,5 +1,6 @@
 """Tables that are set for print, against those that WeasyPrint lays out cell by cell; and the plots' SVG."""
 
+import base64
 import contextlib
 import os
 import re
@@ -84,3 +85,58 @@ def test_a_terminal_is_told_how_far_a_certificate_has_come(tmp_path):
                 shown += chunk
     os.close(ours)
     assert process.returncode == 0 and b"Laying out page 2" in shown and b"wrote" in shown
+
+
+def gauge(tmp_path, table, resolution, U, mpe, **more):
+    job = {
+        "format": 1,
+        "procedure": "indication",
+        "simulated": True,
+        "laboratory": {"name": "L", "address": "A", "raw_readings": True},
+        "customer": {"name": "C", "address": "A"},
+        "item": {"description": "D", "serial": "1", "resolution": resolution},
+        "conditions": {"temperature": "23 °C"},
+        "standards": [{"name": "S", "certificate": "1", "issuer": "I", "U": U, "k": 2}],
+        "readings": {"file": "r.csv"},
+        "conformity": {"mpe": mpe, "rule": "non-binary"},
+    }
+    day = "2026-12-01"
+    job["certificate"] = {
+        "number": "1",
+        "calibrated": day,
+        "issued": day,
+        "method": "M",
+        "signatory": {"name": "S"},
+    }
+    return mc.certify(job | more, tmp_path, tables={"r.csv": table}, formats=("pdf", "html")).files
+
+
+@needs_pango
+def test_no_table_runs_off_the_paper(tmp_path):
+    names = [f"{stage} {way} {n}" for stage in ("before", "after") for n in (1, 2, 3) for way in ("up", "down")]
+    table = {"point": [f"Transmitter PT-10024{n} rear inlet" for n in (5, 6)], "reference [Ω]": [2e7, 4e7]}
+    table |= {name: [2e7 - 0.0123 * n, 4e7 + 0.0321 * n] for n, name in enumerate(names)}
+    pdf, _ = gauge(tmp_path, table, "0.0001 Ω", "0.0002 Ω", "1 Ω", language="pt-BR")
+    placed = placed_words(pdf)
+    assert max(left for _, left, _ in placed) < 595 - 15 * 72 / 25.4
+    shown = {word for word, _, _ in placed}
+    assert {"40000000,3531", "Conforme", "Transmitter"} <= shown and mc.verify(pdf).agrees
+
+
+def test_a_table_that_no_legible_type_fits_is_refused():
+    table = table_of("", [(Column("A"), [Cell("1" * 30)])] * 12)
+    with pytest.raises(mc.InputError, match="too wide for the page"):
+        typeset(table, 180)
+
+
+@needs_pango
+def test_tiny_limits_are_drawn_as_they_are_and_their_factor_is_in_the_title(tmp_path):
+    table = {"reference [F]": [1e-12, 1e-11], "indication": [1.01e-12, 1.018e-11]}
+    _, html = gauge(tmp_path, table, "1e-15 F", "2e-15 F", "2 % of reading")
+    plot = etree.fromstring(
+        base64.b64decode(re.search(r"svg\+xml;base64,([^\"]+)", html.read_text("utf-8"))[1])
+    )
+    assert {"Error / (10⁻¹³ F)", "Reference value / (10⁻¹¹ F)"} <= {each.text for each in plot}
+    limit = next(each for each in plot if each.get("stroke-dasharray"))
+    _, start, _, end = re.findall(r"[\d.]+", limit.get("d"))[:4]
+    assert float(start) - float(end) > 20  # it rises, and y runs downwards

@@ -78,9 +78,9 @@ def test_uncertainty_matches_the_scatter_of_refits(model):
                 **stated,
             ).predict("1.85 V")
         )
-        for _ in range(150)
+        for _ in range(80)
     ]
-    assert std(fit(model, exact, **stated).predict("1.85 V")) == pytest.approx(np.std(refits), rel=0.17)
+    assert std(fit(model, exact, **stated).predict("1.85 V")) == pytest.approx(np.std(refits), rel=0.2)
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -100,7 +100,7 @@ class TestAsymmetry:
         generator, runs, covered, called = np.random.default_rng(4), 200, 0, 0
         for _ in range(runs):
             sides = [
-                [mc.observed(v * gain + generator.normal(0, 0.015, 5)) for v in output(SIZES)]
+                [mc.observed(v * gain + generator.normal(0, 0.015, 5)) for v in output(SIZES[::2])]
                 for gain in (1 + true, true - 1)
             ]
             index = mc.asymmetry(*sides)

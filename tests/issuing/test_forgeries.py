@@ -29,11 +29,7 @@ def issued(tmp_path_factory):
         ('verdict pass">Pass', 'verdict pass">Fail', 'Decision is printed as "Fail"'),
         ("<td>2026-12-01<", "<td>2026-12-02<", "Date of calibration is printed"),
         ("Date of issue", "Printed on", "Date of issue is not printed"),
-        (
-            "<th>°C</th><th>°C</th><th>°C</th>",
-            "<th>°C</th><th>°C</th><th>%</th>",
-            "not printed under its units",
-        ),
+        (">°C</th>", ">%</th>", "not printed under its units"),
         ('<td class="text">°C</td>', '<td class="text">mK</td>', "not printed with its unit"),
         ("The readings are simulated.", "", "notice"),
         ("<td>0444<", "<td>04447<", "Serial number"),
@@ -46,12 +42,9 @@ def issued(tmp_path_factory):
     ],
 )
 def test_the_words_are_held_against_the_record(old, new, named, tmp_path, monkeypatch):
-    honest = html.Page.for_print
-
-    def altered(*arguments):
-        page, style = honest(*arguments)
-        assert old in page
-        return page.replace(old, new, 1), style
+    def altered(page):
+        assert old in page.html()
+        return page.html().replace(old, new, 1), ""
 
     monkeypatch.setattr(html.Page, "for_print", altered)
     monkeypatch.setattr("metrocal.issuing.rendering._refuse_missing_notices", lambda *arguments: None)

@@ -59,7 +59,7 @@ def proof(change):
 def print_a_smaller_uncertainty(pdf):
     """1.4 becomes 1.1 in the first row. DejaVu's glyphs for 1, the point and 4 are 0x14, 0x11 and 0x17."""
     stream = pdf.pages[0].obj.Contents
-    stream.write(stream.read_bytes().replace(b"[<0014>0<0011>0<0017>0]", b"[<0014>0<0011>0<0014>0]", 1))
+    stream.write(stream.read_bytes().replace(b"<0014>0<0011>0<0017>", b"<0014>0<0011>0<0014>", 1))
 
 
 def list_it_so(listed):

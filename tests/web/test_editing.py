@@ -234,6 +234,26 @@ def test_pasted_headings_displace_the_units_that_were_typed(bench):
     assert "units" not in job.data["readings"]
 
 
+def test_a_pasted_table_leaves_nothing_of_the_old_one(bench):
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", b"reference [K];indication\n10;11\n20;21\n30;31\n40;41\n50;51\n")
+    job.edit("leave-out", "readings", row=3)
+    job.set({"readings.last_row": "3"})
+    job.edit("paste", "readings", row=1, text="reference [°C]\tindication\n10\t10\n20\t29\n30\t38")
+    assert [point.error for point in mc.calibrate(job.path).points] == [0, 9, 8]
+    assert b"50;51" in (job.path.parent / "a.csv").read_bytes()
+
+
+@pytest.mark.parametrize("first", ["0.000;0.000\n100.000;100.125", "500;501.5\n1.000;1.020"])
+def test_neither_an_earlier_table_nor_one_slip_settles_the_mark(bench, first):
+    in_portuguese(bench)
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", f"reference [K];indication\n{first}\n".encode())
+    assert bool(job.faults) == ("501.5" in first)
+    job.edit("paste", "readings", row=2, text="1.000\t1.020\n2.000\t2.030")
+    assert job.faults and job.seen() == ""
+
+
 def test_a_gap_in_a_list_of_readings_is_kept_and_refused(bench):
     job = bench.new("balance")
     job.edit("open", "balance.eccentricity")

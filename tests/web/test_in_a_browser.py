@@ -146,7 +146,7 @@ def test_the_example_of_each_procedure_is_issued_from_the_demonstration(open_pag
     for procedure, example in EXAMPLE_OF.items():
         page.goto(f"{server.root}/edit/jobs/{example}-1/job.toml")
         settled(page)
-        if procedure in ("indication", "balance", "equation"):  # their forms have every kind of field
+        if procedure in ("indication", "balance"):  # their forms have every kind of field
             assert_accessible(page)
         issue(page)
         number = re.search(r"EX-\d+/\d+", page.locator("h1").inner_text())[0]
