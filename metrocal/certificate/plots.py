@@ -77,9 +77,10 @@ def _put_factor_in_title(axis: Axis) -> None:
     if not isinstance(ticks, _Ticks):
         return
     ticks.set_locs(list(axis.get_majorticklocs()))
-    if ticks.orderOfMagnitude:
+    if factor_as_written := ticks.get_offset():  # such as 1e−13
+        exponent = factor_as_written.removeprefix("1e").replace("−", "-")
         name, _, unit = axis.get_label_text().partition(" / ")
-        factor = "10" + str(ticks.orderOfMagnitude).translate(TO_SUPERSCRIPT)
+        factor = "10" + exponent.translate(TO_SUPERSCRIPT)
         whole = f"{factor} {unit[1:-1] if unit.startswith('(') else unit}".strip()
         axis.label.set_text(f"{name} / ({whole})")
         axis.get_offset_text().set_visible(False)
