@@ -3,6 +3,8 @@
 pint and many of metrocal's own parts are set up on first use, which a test in a warm process cannot see.
 """
 
+import json
+import os
 import subprocess
 import sys
 
@@ -69,7 +71,7 @@ CALLS = {
     "fit_syringe": "mc.fit_syringe(strokes(), '3 L', degree=1)",
     "global_risk": "mc.global_risk('1.00(1) V', u='1 mV', upper='1.02 V')",
     "kelvin": "mc.kelvin('20 °C')",
-    "load": "mc.load(STORED / 'values.json')",
+    "load": "mc.load(STORED.parent / '0.2.0/values.json')",
     "load_curve": "mc.load_curve(STORED / 'curves/king.json')",
     "monte_carlo": "mc.monte_carlo('a**2', {'a': '1.0(1) V'}, trials=10_000)",
     "normal": "mc.normal(foreign(1.0, 'V'), u='1 mV')",
@@ -124,9 +126,26 @@ def test_none_is_missing():
     assert (functions - set(CALLS), set(COMMANDS)) == (set(), {each.name for each in app.registered_commands})
 
 
-@pytest.mark.parametrize("name", CALLS)
-def test_a_function(name, tmp_path):
-    succeeds(tmp_path, "-c", f"{PRELUDE}\nrepr({CALLS[name]})")
+# Each call gets a copy of a process that has the libraries, and nothing of metrocal.
+FORKING = """
+import json, os, sys, numpy, pandas, pint, pydantic, scipy.optimize, scipy.special, uncertainties
+pint.get_application_registry().Quantity(1, "m")
+for code in json.loads(open("calls.json").read()):
+    if os.fork() == 0:
+        exec(code, {})
+        os._exit(0)
+    assert os.wait()[1] == 0, code.splitlines()[-1]
+"""
+
+
+def test_each_function(tmp_path):
+    codes = [f"{PRELUDE}\nrepr({call})" for call in CALLS.values()]
+    if hasattr(os, "fork"):
+        (tmp_path / "calls.json").write_text(json.dumps(codes))
+        succeeds(tmp_path, "-c", FORKING)
+    else:
+        for code in codes:
+            succeeds(tmp_path, "-c", code)
 
 
 @pytest.mark.parametrize("name", COMMANDS)

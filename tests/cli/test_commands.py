@@ -165,9 +165,9 @@ def test_tolerances_show_their_source_and_whether_it_was_checked(run):
 @pytest.mark.parametrize("procedure", PROCEDURES)
 def test_a_starter_runs_at_once_as_a_draft(procedure, tag, tmp_path, run):
     assert run("init", procedure, tmp_path, "--language", tag).status == run("check", tmp_path).status == 0
-    html, stored = mc.certify(tmp_path / "job.toml", tmp_path, formats=("html", "json")).files
+    (stored,) = mc.certify(tmp_path / "job.toml", tmp_path, formats="json").files
     record = mc.Record.from_json(stored.read_bytes())
-    assert record.certificate.draft and record.simulated and f'lang="{tag}"' in html.read_text(encoding="utf-8")
+    assert record.certificate.draft and record.simulated and record.language == tag
     expected = {"extrapolated", "unchecked-tolerance", "judged-on-own-curve"}
     assert {warning.code for warning in record.warnings} <= expected
     assert run("init", procedure, tmp_path).status == 2

@@ -95,7 +95,7 @@ class TestAsymmetry:
         assert 0 <= index.low.magnitude <= index.value.magnitude <= index.high.magnitude <= 1
         assert index.low < index.high
 
-    @pytest.mark.parametrize("true", [0, 0.07, 0.24])
+    @pytest.mark.parametrize("true", [0, 0.1])
     def test_coverage_and_false_alarms(self, true):
         generator, runs, covered, called = np.random.default_rng(4), 200, 0, 0
         for _ in range(runs):

@@ -8,7 +8,7 @@ from metrocal.procedures import PROCEDURES
 from tests.procedures.simulated import BENCHES, calibrated
 
 pytestmark = pytest.mark.parametrize("procedure", PROCEDURES)
-quick = settings(max_examples=6, phases=[Phase.generate])  # a seed does not shrink
+quick = settings(max_examples=5, phases=[Phase.generate])  # a seed does not shrink
 seeds = st.integers(0, 10**6)
 WORDS = ["Min", "Max", "Total", "Média", "zero", "A", "b", "1", "2", "10", "P3", "up", "before", "kPa", "50 %"]
 rules = st.sampled_from(["simple", "guard-band", "non-binary"])

@@ -5,6 +5,8 @@ import json
 import re
 from contextlib import contextmanager
 
+from jinja2 import BytecodeCache
+
 from metrocal.web.app import create_app
 from metrocal.web.context import Served
 from metrocal.web.folder import Folder
@@ -15,11 +17,28 @@ TOKEN, PORT = "a-token", 8734
 JSON = {"Accept": "application/json"}
 
 
+class Compiled(BytecodeCache):
+    """The pages' templates, compiled once for all the tests."""
+
+    def __init__(self):
+        self.codes = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self.codes.get(bucket.key)
+
+    def dump_bytecode(self, bucket):
+        self.codes[bucket.key] = bucket.code
+
+
+COMPILED = Compiled()
+
+
 class Bench:
     def __init__(self, root):
         root.mkdir(exist_ok=True)
         self.root, self.folder = root, Folder(root)
         self.app = create_app(Served(self.folder, SigningOptions(), None), Guard(TOKEN, PORT))
+        self.app.jinja_env.bytecode_cache = COMPILED
         self.app.config["SERVER_NAME"] = f"localhost:{PORT}"
         self.client = self.app.test_client()
         self.client.get(f"/?token={TOKEN}")
