@@ -7,9 +7,9 @@ from pathlib import Path
 
 import metrocal as mc
 from tests.benchmarks.timing import best, report
+from tests.browser import browsing
 from tests.register.simulated import record
 from tests.support import copy_job
-from tests.web import browsing
 from tests.web.client import bench_in
 
 # The seconds from a key in a field until the frame that has the new results.

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from PIL import Image
 
+from tests.browser import browsing
+from tests.browser.browsing import Server, click, laptop, settled
 from tests.support import ROOT
-from tests.web import browsing
-from tests.web.browsing import Server, click, laptop, settled
 
 
 def picture(page, path):

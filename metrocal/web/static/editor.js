@@ -46,8 +46,14 @@ async function showBudget() {
   const [choice, place] = [byId("point"), byId("budget")];
   if (!choice) return;
   const address = choice.value;
-  const response = await fetch(address);
-  if (response.ok && address === choice.value) place.innerHTML = await response.text();
+  let html = ""; // another point's budget must not stay under this one's name
+  try {
+    const response = await fetch(address);
+    if (response.ok) html = await response.text();
+  } catch {
+    outbox.add({ what: "look" }); // it tells that the server is down, and asks until it answers
+  }
+  if (address === choice.value) place.innerHTML = html;
 }
 
 function showResults(html) {

@@ -60,8 +60,13 @@ export class Outbox {
     const isSafe = (edit) => TYPED.includes(edit.what) && edit.place.every((step) => typeof step === "string");
     const waiting = keeps ? this.edits.filter(isSafe) : [];
     if (keeps) this.page.notApplied(this.edits.filter((edit) => !isSafe(edit)));
-    const response = await this.#post([], false);
-    this.revision = (await response.json()).revision;
+    try {
+      const response = await this.#post([], false);
+      this.revision = (await response.json()).revision;
+    } catch {
+      this.page.offline();
+      return this.sendAfter(RETRY);
+    }
     this.edits = [...waiting, { what: "look", rebuilds: true }];
     this.#isHeld = false;
     this.#store();

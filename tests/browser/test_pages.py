@@ -8,9 +8,9 @@ import pytest
 
 import metrocal as mc
 from metrocal.procedures import PROCEDURES
+from tests.browser import browsing
+from tests.browser.browsing import Server, click, fill, laptop, settled
 from tests.support import needs_pango
-from tests.web import browsing
-from tests.web.browsing import Server, click, fill, laptop, settled
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = [
@@ -200,7 +200,10 @@ def test_typing_survives_a_second_tab_and_a_killed_server(open_page, server, tmp
     expect(page.locator('[data-path="item.serial"] input')).to_have_value("from the other tab")
     other.close()
 
+    expect(page.locator("#budget table")).to_be_visible()
     server.kill()
+    page.locator("#point").dispatch_event("change")
+    expect(page.locator("#budget")).to_be_empty()
     page.locator('[data-path="item.model"] input').fill("typed meanwhile")
     expect(page.locator("#offline")).to_be_visible()
     again, address, context = Server(folder, server.port), page.url, page.context
