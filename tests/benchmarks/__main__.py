@@ -16,24 +16,13 @@ import numpy as np
 import metrocal as mc
 from tests.benchmarks import peers
 from tests.benchmarks.certificates import certificates
+from tests.benchmarks.library import library
 from tests.benchmarks.pages import edits, register
 from tests.benchmarks.timing import best, first_release, peak, process, report
+from tests.benchmarks.works import fit_line, king_and_samples, large_budget, line_points, mass, write_recording
 from tests.support import EXAMPLES, ROOT, copy_job
 
 JOB = EXAMPLES / "manovacuometer/job.toml"
-MASS = 'dm = (m_R + dm_R)*(1 + (rho_a - "1.2 kg/m3")*(1/rho_W - 1/rho_R)) - "100 g"'
-
-
-def mass(trials, **options):
-    inputs = {
-        "m_R": mc.normal("100000 mg", u="0.05 mg"),
-        "dm_R": mc.normal("1.234 mg", u="0.02 mg"),
-        "rho_a": mc.rectangular("1.2 kg/m3", "0.1 kg/m3"),
-        "rho_W": mc.rectangular("8000 kg/m3", "1000 kg/m3"),
-        "rho_R": mc.rectangular("8000 kg/m3", "50 kg/m3"),
-    }
-    result = mc.monte_carlo(MASS, inputs, trials=trials, seed=1, **options)
-    return [figure.magnitude for figure in (result.value, result.u, result.low, result.high)]
 
 
 def monte_carlo():
@@ -54,19 +43,6 @@ def monte_carlo():
     report("Monte Carlo, 10⁷ trials: memory over the output", peak(lambda: mass(10**7)) / 8e7, 3)
 
 
-def line_points(size):
-    generator, x = np.random.default_rng(1), np.linspace(0, 10, size)
-    u_x, u_y = generator.uniform(0.01, 0.03, size), generator.uniform(0.02, 0.08, size)
-    return x + generator.normal(0, u_x), 1 + 2 * x + generator.normal(0, u_y), u_x, u_y
-
-
-def fit_line(x, y, u_x, u_y):
-    curve = mc.fit(
-        mc.quantity(x, "V"), mc.quantity(y, "kPa"), u_x=mc.quantity(u_x, "V"), u_y=mc.quantity(u_y, "kPa")
-    )
-    return [parameter.magnitude.nominal_value for parameter in curve.parameters.values()]
-
-
 def line():
     few, points, many, most = (line_points(size) for size in (100, 1000, 10**4, 10**5))
     np.testing.assert_allclose(fit_line(*points), peers.suncal_line(*points), rtol=1e-5)
@@ -81,11 +57,8 @@ def line():
 
 
 def apply():
-    speeds = np.linspace(2, 20, 12)
-    volts = np.sqrt(1.85 + 0.8 * speeds**0.45) + np.random.default_rng(1).normal(0, 5e-4, 12)
-    curve = mc.fit(mc.quantity(volts, "V"), mc.quantity(speeds, "m/s"), "king")
+    curve, samples = king_and_samples()
     a, b, n = parameters = [parameter.magnitude.nominal_value for parameter in curve.parameters.values()]
-    samples = np.random.default_rng(2).uniform(volts[0], volts[-1], 10**7)
     works = (
         lambda: curve.apply(mc.quantity(samples, "V"), u="1 mV"),
         lambda: ((samples**2 - a) / b) ** (1 / n),
@@ -98,13 +71,6 @@ def apply():
     report("`apply`, 10⁷ samples with u, over numpy's values alone", ours / bare, 2, metrocal=ours, numpy=bare)
     report("`apply`, for each sample, over unumpy", ours / 1000 / unumpy)
     report("`apply`: memory over the two outputs", peak(works[0]) / 16e7, 1.5)
-
-
-def large_budget(size):
-    result = mc.evaluate(
-        sum((1 + i / size) * mc.normal("1 V", u="10 mV", dof=10 + i, label=f"x{i}") for i in range(size))
-    )
-    return [result.u.magnitude, result.dof, len(result.budget)]
 
 
 def budget():
@@ -201,10 +167,7 @@ def tables():
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder) / f"{size}.csv" for size in (10**5, 10**6)]
         for path in paths:
-            path.write_text(
-                "t [s];p [Pa]\n"
-                + "".join(f"{i / 330:.6f};{i % 977 / 7:.5f}\n" for i in range(int(path.stem))).replace(".", ",")
-            )
+            write_recording(path, int(path.stem))
         works = [lambda path=path: mc.read_table(path)["p"] for path in paths]
         usual, tenfold = best(*works, rounds=2)
         report("Table, 10⁶ over 10⁵ rows: time", tenfold / usual, **{"10⁶": tenfold})
@@ -219,6 +182,7 @@ PARTS = {
         apply,
         budget,
         start_up,
+        library,
         check,
         certify,
         certificates,

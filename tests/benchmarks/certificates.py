@@ -1,16 +1,13 @@
 """Certificates of 10, 200 and 2000 points, by this version and by 0.1.0, each in a warm process of its own."""
 
 import json
-import subprocess
-import sys
 import tempfile
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks.timing import best, first_release, report
+from tests.benchmarks.timing import best, first_release, report, worker
 from tests.support import ROOT
 
 JOB = """
@@ -51,26 +48,13 @@ def _job(folder, points):
     return folder
 
 
-@contextmanager
-def _worker(root):
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", WORKER], cwd=root, **pipes) as process:
-        answers = []
-
-        def certify(folder):
-            print(folder, file=process.stdin, flush=True)
-            answers[:] = process.stdout.readline().split()
-
-        yield certify, answers
-
-
 def _figures(path):
     return [(point["error"], point["U"]) for point in json.loads(path.read_bytes())["points"]]
 
 
 def certificates(sizes=((10, 15, 0.6), (200, 3, 0.4), (2000, 1, 0.4))):
     with tempfile.TemporaryDirectory() as name, first_release() as old:
-        with _worker(ROOT) as (ours, our_answer), _worker(old) as (theirs, their_answer):
+        with worker(ROOT, WORKER) as (ours, our_answer), worker(old, WORKER) as (theirs, their_answer):
             for points, rounds, target in sizes:
                 folder = _job(Path(name) / str(points), points)
                 now, then = best(partial(ours, folder), partial(theirs, folder), rounds=rounds)

@@ -60,3 +60,17 @@ def first_release():
         for root in (Path(folder), ROOT):  # as pip does when it installs
             compileall.compile_dir(root / "metrocal", quiet=1)
         yield Path(folder)
+
+
+@contextmanager
+def worker(root, script, *arguments):
+    """A process with the metrocal of `root`: a function that sends it a line, and its last answer's words."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", script, *arguments], cwd=root, **pipes) as running:
+        answer = []
+
+        def ask(line):
+            print(line, file=running.stdin, flush=True)
+            answer[:] = running.stdout.readline().split()
+
+        yield ask, answer
