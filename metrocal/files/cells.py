@@ -154,7 +154,7 @@ class Cells:
         return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
 
     def _whole(self, index: int) -> list[Cell]:
-        return [cell_at(row, index) for row in self.layout.rows]
+        return [row.cells[index] if index < len(row.cells) else "" for row in self.layout.rows]
 
     def text(self, index: int) -> list[str]:
         return [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in self.cells(index)]
@@ -165,11 +165,10 @@ class Cells:
 
     def _units_in_cells(self, index: int) -> list[str | None]:
         """Empty where no cell has one."""
-        cells = self.cells(index)
-        sample = cells if len(cells) < 2000 or self.grid.sheet else cells[:100]
-        if not any(without_unit(cell)[1] for cell in sample):
+        sample = self.rows if len(self.rows) < 2000 or self.grid.sheet else self.rows[:100]
+        if not any(without_unit(cell_at(row, index))[1] for row in sample):
             return []
-        return [without_unit(cell)[1] for cell in cells]
+        return [without_unit(cell)[1] for cell in self.cells(index)]
 
     def written_unit(self, index: int) -> str | None:
         """That of the heading, or else of the cells. Times count in seconds."""

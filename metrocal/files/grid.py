@@ -75,7 +75,7 @@ def split(line: str, delimiter: str) -> list[str]:
         except csv.Error:
             cells = line.split(delimiter)
     if line.isascii() and "\n" not in line and "'" not in line and "=" not in line:
-        return [cell.strip() for cell in cells]
+        return list(map(str.strip, cells))
     # A spreadsheet keeps a number as text with a leading apostrophe, or as ="1.5".
     return [re.sub(r"""^'(.*?)'?$|^="(.*)"$""", r"\1\2", tidy(cell.replace("\n", " "))) for cell in cells]
 

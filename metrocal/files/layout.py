@@ -153,7 +153,7 @@ def _readings(
         lead = cell_at(row, numeric[0])
         is_plain = isinstance(lead, float) or bool(PLAIN_NUMBER.fullmatch(lead))
         if is_plain and len(numeric) > 1 and len(rows) < _MOST_BEFORE_A_SUMMARY:
-            is_plain = not any(isinstance(cell, str) and cell[:1].isalpha() for cell in row.cells)
+            is_plain = not [cell for cell in row.cells if isinstance(cell, str) and cell[:1].isalpha()]
         elif is_plain and labels:
             is_plain = labels[0] > numeric[0] or not cell_at(row, labels[0])
         why = None if is_plain else _why_skipped(row, numeric, header, grid.delimiter == " ", summaries)

@@ -8,6 +8,8 @@ from metrocal.files.grid import Cell, Row, cell_at
 
 def filled_from_above(rows: Sequence[Row], merged: Sequence[Area], takes: Callable[[Cell], bool]) -> list[Row]:
     """With each merged cell that `takes` accepts in all those of its rows that have anything else."""
+    if not merged:
+        return list(rows)
     places = {row.number: place for place, row in enumerate(rows)}
     found = list(rows)
     for area in merged:
