@@ -21,7 +21,7 @@ LOOSE = 0.10  # their cycles or directions show that they are repeats
 USUAL = 0.03
 STRICT = 0.005  # they are of one cycle, so that they may be two steps of it
 _NEAR_ZERO = 0.02  # of the way to the next point
-_ZERO_DIGITS = 10
+_FEW_DIGITS = 10  # of the item
 _IN_KELVIN = 0.003  # of a temperature: 0.9 K in a bath, and 4 K in a furnace
 
 Slot = tuple[str | None, int | None]  # a reading's direction and cycle
@@ -61,7 +61,7 @@ class Abscissa:
             kelvins = float(convert(high, self.unit, KELVIN))
             return width * scale(self.unit, KELVIN) <= min(share, _IN_KELVIN) * kelvins
         # With no other point beside them, or many digits apart, small values are points of their own.
-        may_be_zero = math.isfinite(gap) and (self.step is None or size <= _ZERO_DIGITS * self.step)
+        may_be_zero = math.isfinite(gap) and (self.step is None or size <= _FEW_DIGITS * self.step)
         return width <= share * size or (may_be_zero and self.is_near_zero(size, room, share))
 
     def is_near_zero(self, size: float, room: float, share: float = LOOSE) -> bool:
@@ -97,6 +97,15 @@ def _is_one_cycle(cluster: Sequence[Value]) -> bool:
     return len(ways) == 2 and {"rising"} in ways and {"falling"} in ways
 
 
+def _seem_chosen(cluster: Sequence[Value], gap: float, step: float | None) -> bool:
+    """Many digits apart, and at even steps or with no other point to measure them by: 10 MHz ± 5 and 10 Hz."""
+    steps = np.diff([each.value for each in cluster])
+    if step is None or steps.sum() <= _FEW_DIGITS * step * (1 + 1e-6):
+        return False
+    are_even = len(steps) > 1 and np.ptp(steps) <= 0.01 * steps.min()
+    return bool(are_even) or not math.isfinite(gap)
+
+
 def _judge(values: Sequence[Value], axis: Abscissa, usual: float) -> Accepts:
     """`usual` is the number of readings that a point of this table has."""
     cycles = Counter(cycle for each in values for _, cycle in each.slots)
@@ -122,6 +131,8 @@ def _judge(values: Sequence[Value], axis: Abscissa, usual: float) -> Accepts:
             share = LOOSE
         elif not are_distinct and all(cycle is not None for _, cycle in slots):
             share = STRICT
+        if not is_shown and _seem_chosen(cluster, gap, axis.step):
+            return False
         return (is_shown or len(slots) < 2 * usual) and axis.are_alike(low, high, gap, share)
 
     return accepts

@@ -9,6 +9,7 @@ import numpy as np
 from metrocal import limits
 from metrocal.bench.clusters import LOOSE, Abscissa
 from metrocal.bench.column_units import units_of
+from metrocal.bench.currents import current_trait, refuse_mixed_series
 from metrocal.bench.doubts import (
     goes_up_and_down,
     refuse_correcting_twice,
@@ -21,7 +22,7 @@ from metrocal.bench.measures import Measures
 from metrocal.bench.needs import Compared
 from metrocal.bench.observing import STATISTIC_ROLES, Observed, observe
 from metrocal.bench.points import Group, Rules, make_groups, may_be_repeats, zero_among
-from metrocal.bench.ranges import other_ranges
+from metrocal.bench.ranges import far_outside, other_ranges
 from metrocal.bench.reader import Reader
 from metrocal.bench.readings import Comparison, Point, Reading, grouped, mean_of, parts_of, rivals_in
 from metrocal.bench.remarks import refuse_telling_remarks, unlike_repeats
@@ -204,6 +205,8 @@ def _points(table: _Table) -> _Grouping:
         own.append(Trait(sheet.need(form.groups), tuple(texts), True))
     traits = find_traits(sheet)
     named = [trait for trait in traits if trait.is_named]
+    if current := current_trait(sheet, [*own, *named]):
+        named.append(current)
     if named and form.is_one_curve:
         raise refuse_trait(sheet, named[0], "one curve cannot be of both. Put each in a section of its own.")
     grouping = _group(table, [*own, *named])
@@ -253,6 +256,8 @@ def _described(table: _Table, grouping: _Grouping) -> str:
         shared.insert(0, "flow")
     if any(point.group for point in grouping.points):
         shared.insert(0, "group")
+    if len(grouping.points) == 1:
+        return f"{len(readings)} readings make 1 point, by their {' and '.join(shared)}"
     return f"{len(readings)} readings make {len(grouping.points)} points, by their {' and '.join(shared)}"
 
 
@@ -310,6 +315,7 @@ def read_comparison(
     refuse_correcting_twice(sheet, arrangement, standards)
     refuse_other_stages(sheet, form, arrangement, observed, to_item)
     grouping = _points(table)
+    refuse_mixed_series(sheet, grouping.points)
     refuse_unread_scatter(sheet, grouping.points)
     refuse_telling_remarks(sheet, grouping.points, to_item, item.step(shown) or 0.0)
     context = reader.context
@@ -321,4 +327,7 @@ def read_comparison(
         context.ledger.warn(notice, context.part)
     unlike = unlike_repeats(sheet, grouping.points, to_item, item.step(shown) or 0.0)
     sheet.finish(_described(table, grouping), arrangement.indications)
-    return Comparison(tuple(grouping.points), read, shown, other_ranges(sheet, item, observed), unlike)
+    others = other_ranges(sheet, item, observed)
+    if form.direct and converts and not others and (outside := far_outside(item, observed)):
+        context.ledger.warn(outside, context.part)
+    return Comparison(tuple(grouping.points), read, shown, others, unlike)

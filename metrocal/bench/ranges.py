@@ -11,6 +11,7 @@ from metrocal.bench.sheet import Sheet
 from metrocal.bench.sizes import Scale
 from metrocal.errors import InputError, quoted
 from metrocal.files.names import fold
+from metrocal.messages import Message, Notice
 from metrocal.units.measure import Measure
 from metrocal.units.reading import read_quantity
 from metrocal.units.unit import scale
@@ -80,3 +81,21 @@ def other_ranges(sheet: Sheet, item: Scale, observed: Observed) -> tuple[str, ..
                     sorted(set(names), key=lambda name: (_is_whole_range(name, heading.unit, item), name))
                 )
     return ()
+
+
+def far_outside(item: Scale, observed: Observed) -> Notice | None:
+    """A reading beyond the range by more than its whole span has a wrong decimal mark, unit or range."""
+    if (ends := item.ends(observed.unit)) is None:
+        return None
+    low, high = ends
+    span = high - low
+    for reading in observed.readings:
+        is_reversed = -high - span <= reading.indication <= 0  # as a voltmeter's other polarity is
+        if not low - span <= reading.indication <= high + span and not is_reversed:
+            text = Message(
+                "The reading in row {row} is far outside the item's range. Its decimal mark, its unit or the "
+                "range may be wrong.",
+                row=reading.row,
+            )
+            return Notice("outside-range", text)
+    return None

@@ -185,3 +185,54 @@ def test_a_gigahertz_after_round_frequencies_is_no_overload():
     job = {"procedure": "indication", "standards": [{"U": "1 Hz", "k": 2}]}
     table = {"reference [Hz]": [1e6, 1e7, 1e9], "indication": [1e6 + 1, 1e7 + 2, 1e9 + 3]}
     assert [point.error for point in run_job(job, table).points] == [1, 2, 3]
+
+
+COUNTER = {"procedure": "indication", "item": {"resolution": "0.001 Hz"}, "standards": [{"u": "0.001 Hz"}]}
+
+
+@pytest.mark.parametrize(
+    ("offsets", "further"), [([-10, -5, 0, 5, 10], []), ([-10, -1, 0, 2], []), ([-5, 0, 5], [1e6, 5e6])]
+)
+def test_values_that_were_chosen_close_together_are_points_of_their_own(offsets, further):
+    references = [1e7 + offset for offset in offsets]
+    shown = [1e7 + 1.003 * offset for offset in offsets]
+    table = {"reference [Hz]": references + further, "indication": shown + further}
+    errors = [point.error for point in run_job(COUNTER, table).points if point.reference > 9e6]
+    assert errors == pytest.approx([0.003 * offset for offset in offsets], abs=1e-6)
+
+
+def test_one_value_that_wavers_is_one_point():
+    few_digits = {"reference [Hz]": [60.001, 60.002, 60.004], "indication": [60.002, 60.003, 60.004]}
+    in_cycles = {"cycle": [1, 2, 3], "reference [Hz]": [60.01, 60.02, 60.04], "indication": [60.0, 60.0, 60.03]}
+    assert [len(run_job(COUNTER, table).points) for table in (few_digits, in_cycles)] == [1, 1]
+
+
+VOLTMETER = {"procedure": "indication", "item": {"resolution": "0.001 V"}, "standards": [{"u": "0.1 mV"}]}
+
+
+@pytest.mark.parametrize(("direct", "alternating"), [("VDC", "VAC"), ("Vcc", "Vca"), ("V", "V rms")])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "Função;Padrão (V);Leitura\n{0};1;1,002\n{0};5;5,003\n{1};1;0,999\n{1};5;5,000\n",
+        "Padrão;Leitura;Unidade\n1;1,002;{0}\n5;5,003;{0}\n1;0,999;{1}\n5;5,000;{1}\n",
+        "Padrão (V);Leitura\n1;1,002 {0}\n5;5,003 {0}\n1;0,999 {1}\n5;5,000 {1}\n",
+    ],
+)
+def test_direct_and_alternating_readings_are_not_averaged(layout, direct, alternating):
+    job = VOLTMETER | {"readings": {"file": "readings.csv", "decimal": ","}}
+    points = run_job(job, layout.format(direct, alternating)).points
+    assert [point.error for point in points if point.group in ("DC", "CC")] == pytest.approx([0.002, 0.003])
+    assert [point.error for point in points if point.group not in ("DC", "CC")] == pytest.approx([-0.001, 0])
+
+
+def test_a_direct_and_an_alternating_series_are_not_repeats():
+    with pytest.raises(mc.InputError, match="direct and of alternating"):
+        run_job(VOLTMETER, "reference [V],reading 1 [VDC],reading 2 [VAC]\n1,1.002,0.999\n5,5.003,5\n")
+
+
+@pytest.mark.parametrize(("reading", "is_named"), [(5100, True), (26, False), (-25, False)])
+def test_a_reading_far_outside_the_range_is_named(reading, is_named):
+    job = VOLTMETER | {"item": {"range": ["0 V", "25 V"], "resolution": "0.001 V"}}
+    found = run_job(job, {"reference [V]": [2.5, reading], "indication": [2.501, reading]})
+    assert ("outside-range" in codes(found)) == is_named
