@@ -60,8 +60,17 @@ def of_results(record: Record, tables: Sequence[PrintedTable], say: Language) ->
     return [*found, *_of_columns(tables)]
 
 
-def of_characteristics(shown: Iterable[Characteristic], table: PrintedTable, say: Language) -> str:
+def of_characteristics(
+    record: Record, shown: Iterable[Characteristic], table: PrintedTable, say: Language
+) -> str:
     def meaning(found: Characteristic) -> str:
+        if found.kind == "hysteresis" and any(
+            curve.section == found.section and curve.direction for curve in record.curves
+        ):
+            return say(
+                "Hysteresis is the widest gap between the falling and the rising curve. Between the readings "
+                "themselves it can be larger."
+            )
         own = found.meaning
         return say.say(own.message, own.phrase) if own else say(_CHARACTERISTICS[found.kind])
 

@@ -4,6 +4,7 @@ Series differ in shape as well as in colour, so that a photocopy keeps them apar
 """
 
 import math
+import textwrap
 from collections.abc import Callable, Sequence
 from itertools import cycle
 
@@ -12,9 +13,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
+from metrocal.certificate.font import width_of
 from metrocal.certificate.language import Language
 from metrocal.certificate.svg import svg_of
 from metrocal.certificate.tables import series_name, series_of
@@ -45,8 +47,11 @@ _STYLE = {
     "text.parse_math": False,
 }
 _OTHER_COLOURS = ("#b5651d", "#5b7f4a", "#6b6b6b", "#7a4b7d", "#2a8a8a")
+_SHAPES = "os^Dv<>"  # one more than the colours, so that a colour comes back with another shape
 _LIMIT = "#9c2b2b"
 _BELOW = 0.36  # inches under the axes
+_EM = 7 / 72  # inches
+_LONGEST_MARK = 24  # characters
 
 
 def _own_settings() -> dict[str, object]:
@@ -91,10 +96,32 @@ def _legend(axes: Axes, width: float) -> int:
     handles = [line for line in axes.lines if line.get_gid()]
     if not handles:
         return 0
-    names = [str(line.get_gid()) for line in handles]
-    across = max(int((width - 0.7) / (0.45 + 0.055 * max(map(len, names)))), 1)
-    axes.legend(handles, names, loc="lower left", bbox_to_anchor=(-0.02, 1), ncols=across)
-    return math.ceil(len(names) / across)
+    names = [textwrap.wrap(str(line.get_gid()), int((width - 1.15) / 0.055)) for line in handles]
+    longest = max(len(line) for name in names for line in name)
+    across = max(int((width - 0.7) / (0.45 + 0.055 * longest)), 1)
+    axes.legend(handles, map("\n".join, names), loc="lower left", bbox_to_anchor=(-0.02, 1), ncols=across)
+    return math.ceil(len(names) / across) * max(map(len, names))
+
+
+def _stand_marks_up(axes: Axes, width: float) -> float:
+    """Where they would run into each other. It gives the further height that they then take, in inches."""
+    if not isinstance(axes.xaxis.get_major_locator(), FixedLocator):
+        return 0.0
+    marks = axes.xaxis.get_major_formatter().format_ticks(list(axes.get_xticks()))
+    longest, room = _EM * max(map(width_of, marks)), (width - 0.9) / len(marks)
+    if longest + _EM / 2 <= room:
+        return 0.0
+    axes.tick_params("x", labelrotation=90, labelsize=min(6.5, 72 * room))
+    return max(longest - _EM, 0.0)
+
+
+def short_marks(marks: Sequence[str]) -> list[str]:
+    """A long one loses its middle. Where that would make two alike, they are numbered as in the table."""
+    half = _LONGEST_MARK // 2
+    short = [mark if len(mark) <= _LONGEST_MARK else f"{mark[:half]}…{mark[-half:]}" for mark in marks]
+    if len(set(short)) == len(short):
+        return short
+    return [f"{number}: {mark}" for number, mark in enumerate(short, 1)]
 
 
 def _drawn(draw: Callable[[Axes], None], say: Language, wide: bool) -> bytes:
@@ -111,13 +138,14 @@ def _drawn(draw: Callable[[Axes], None], say: Language, wide: bool) -> bytes:
         _put_factor_in_title(axes.xaxis)
         _put_factor_in_title(axes.yaxis)
         legend_rows = max(_legend(axes, width), 1 if wide else 2)
-        total = _BELOW + height + 0.08 + 0.125 * legend_rows
+        below = _BELOW + _stand_marks_up(axes, width)
+        total = below + height + 0.08 + 0.125 * legend_rows
         labels = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
         left = max(0.56, 0.25 + 0.065 * max(map(len, labels)))
         figure.set_size_inches(width, total)
-        axes.set_position((left / width, _BELOW / total, 1 - (left + 0.16) / width, height / total))
+        axes.set_position((left / width, below / total, 1 - (left + 0.16) / width, height / total))
         # With their places given, matplotlib need not measure every tick's label to find them.
-        axes.xaxis.set_label_coords(0.5, -0.21 / height)
+        axes.xaxis.set_label_coords(0.5, (0.15 - below) / height)
         axes.yaxis.set_label_coords(-(0.13 + 0.058 * max(map(len, labels))) / (width - left - 0.16), 0.5)
         return svg_of(figure)
 
@@ -126,7 +154,7 @@ def _markers(
     axes: Axes, x: ArrayLike, y: ArrayLike, are_open: Sequence[bool], shape: str, colour: str, name: str
 ) -> None:
     x, y, hollow = np.array(x), np.array(y), np.array(are_open, dtype=bool)
-    axes.plot(x[~hollow], y[~hollow], shape, color=colour, linestyle="none", gid=name[:40] or None, zorder=4)
+    axes.plot(x[~hollow], y[~hollow], shape, color=colour, linestyle="none", gid=name or None, zorder=4)
     if hollow.any():
         axes.plot(
             x[hollow], y[hollow], shape, color=colour, markerfacecolor="white", linestyle="none", zorder=4
@@ -143,7 +171,7 @@ def curve_plot(record: Record, section: int, say: Language, colour: str, wide: b
     every = [point for point in record.points if point.section == section]
 
     def draw(axes: Axes) -> None:
-        for curve, own, shape in zip(curves, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False):
+        for curve, own, shape in zip(curves, cycle((colour, *_OTHER_COLOURS)), cycle(_SHAPES), strict=False):
             x, y, u = np.array(curve.band).T
             inside = (x >= curve.range[0]) & (x <= curve.range[1])
             axes.fill_between(x, y - 2 * u, y + 2 * u, color=own, alpha=0.15, linewidth=0)
@@ -181,6 +209,14 @@ def _distinct(values: Sequence[float]) -> int:
     return len({f"{value:.9e}" for value in values})
 
 
+def _is_straight(x: Sequence[float], y: Sequence[float]) -> bool:
+    """`x` ascends. A share of the reading turns at zero."""
+    if not x or x[0] < 0 < x[-1]:
+        return False
+    chord = np.interp(x, [x[0], x[-1]], [y[0], y[-1]])
+    return bool(np.abs(chord - y).max() <= 0.02 * np.abs(y).max())
+
+
 def _limit_line(axes: Axes, x: list[float], y: list[float], name: str, is_guard: bool, in_pieces: bool) -> None:
     dashes = (0, (1, 1.5)) if is_guard else (0, (5, 2))
     if _distinct(y) == 1:
@@ -200,13 +236,11 @@ def _limit_lines(
     say: Language,
     are_apart: bool,
 ) -> None:
-    """Where between two points a zone ends is not known here,
-    so limits that go by zones are drawn in pieces.
-    """
+    """What a limit is between two points is not known here, so one that is not straight is drawn in pieces."""
     judged = sorted((point for point in points if point.verdict), key=abscissa)
     x = [abscissa(point) for point in judged]
     sizes = [(point.upper or point.lower or 0.0) * scale(point) for point in judged]
-    in_pieces = are_apart or _distinct(sizes) < len(set(x))
+    in_pieces = are_apart or _distinct(sizes) < len(set(x)) or not _is_straight(x, sizes)
     stated = [(point.upper, point.lower) for point in judged]
     accepted = [(point.accept_upper, point.accept_lower) for point in judged]
     kinds = [(stated, say("Tolerance"), False)]
@@ -253,7 +287,7 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
     def draw(axes: Axes) -> None:
         axes.axhline(0, color="#bbbbbb", linewidth=0.5, zorder=0)
         groups = series_of(record, section)
-        for indices, own, shape in zip(groups, cycle((colour, *_OTHER_COLOURS)), cycle("os^Dv<"), strict=False):
+        for indices, own, shape in zip(groups, cycle((colour, *_OTHER_COLOURS)), cycle(_SHAPES), strict=False):
             points = [point for i in indices if (point := record.points[i]).error is not None]
             if not points:
                 continue
@@ -276,10 +310,12 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
         axes.set_ylabel(_title(of_the_errors, first.unit if first.relative_U is None else "%"))
         if flow_unit and 0 < 30 * flows[0] < flows[-1]:  # a meter's flows span decades
             axes.set_xscale("log")
+            steps = (1.0, 2.0, 5.0) if flows[-1] < 1000 * flows[0] else (1.0,)
+            axes.xaxis.set_major_locator(LogLocator(subs=steps, numticks=20))
             axes.xaxis.set_major_formatter(lambda x, _: say.numbers(f"{x:g}"))
             axes.xaxis.set_minor_formatter("")
         if marks:
-            axes.set_xticks(range(len(marks)), [str(mark)[:8] for mark in marks])
+            axes.set_xticks(range(len(marks)), short_marks([mark or "" for mark in marks]))
             axes.set(xlabel=_heading(layout, "label", say("Point"), say), xlim=(-0.5, len(marks) - 0.5))
         axes.margins(y=0.1)
 

@@ -1,6 +1,7 @@
 """The readings as they were given: the rows and the columns that a job used, before any correction."""
 
 import posixpath
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ class RawColumn:
     name: str
     unit: str
     values: list[float | str]
+    decimals: int = 0  # the most that any was written with, zeros included
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,14 @@ def _values(use: TableUse, index: int) -> list[float | str]:
     return values
 
 
+def _decimals(use: TableUse, index: int) -> int:
+    if not use.cells.mark:
+        return 0
+    written = re.compile(rf"[-+−]?\d*[{use.cells.mark}](\d{{1,12}})")
+    found = (written.fullmatch(cell) for cell in use.cells.cells(index) if isinstance(cell, str))
+    return max((len(each[1]) for each in found if each), default=0)
+
+
 def _is_a_standards(use: TableUse) -> bool:
     return {"reading", "U"} <= {column.role for column in use.columns.values()}
 
@@ -53,7 +63,7 @@ def _is_a_standards(use: TableUse) -> bool:
 def _raw_table(use: TableUse) -> RawTable:
     name = ": ".join(filter(None, [use.title, posixpath.basename(use.file), use.cells.grid.sheet]))
     columns = [
-        RawColumn(column.name, column.unit or "", _values(use, index))
+        RawColumn(column.name, column.unit or "", _values(use, index), _decimals(use, index))
         for index, column in sorted(use.columns.items())
     ]
     return RawTable(name, [row.number for row in use.cells.rows], columns)
@@ -64,7 +74,8 @@ def raw_tables(uses: Sequence[TableUse]) -> list[RawTable]:
 
 
 def _cells(column: RawColumn, say: Language) -> list[Cell]:
-    place = natural_place([each for each in column.values if isinstance(each, float)], 15)
+    numbers = [each for each in column.values if isinstance(each, float)]
+    place = min(natural_place(numbers, 15), -column.decimals)
     cells = []
     for each in column.values:
         if isinstance(each, float):

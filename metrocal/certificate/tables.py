@@ -291,7 +291,7 @@ class Tables:
         ]
         columns += further_figures(self.record, indices, figures)
         if first.signal and first.error_span is None:
-            meaning = say("Hysteresis is the difference between the falling and the rising readings.")
+            meaning = say("Hysteresis is the gap between the falling and the rising curve, at the signal.")
             columns.append((Column(say("Hysteresis"), unit=unit, meaning=meaning), rounded("hysteresis")))
         is_one_way = len({point.direction for point in points}) == 1
         named = first if is_one_way else first.model_copy(update={"direction": None})

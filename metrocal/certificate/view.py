@@ -315,7 +315,7 @@ def view_of(record: Record, look: Mapping[str, bytes], digest: str, readings: Se
         tests=in_rows(listings_of(tables, annexes=False)),
         annexes=listings_of(tables, annexes=True),
         characteristics=characteristics,
-        definitions=explanations.of_characteristics(of_the_item, characteristics, say)
+        definitions=explanations.of_characteristics(record, of_the_item, characteristics, say)
         if characteristics
         else "",
         conformity=_conformity(record, tables, say),

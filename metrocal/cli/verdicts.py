@@ -29,6 +29,15 @@ def _reference(point: Point) -> str:
     return show(point.reference if abs(point.reference) > 1e-9 * point.U else 0.0)
 
 
+def _per_cent(probability: float | None) -> str:
+    """As on a certificate, nothing is certain."""
+    if probability is None:
+        return ""
+    if 0.001 <= probability <= 0.999:
+        return f"{100 * probability:.1f}"
+    return ">99.9" if probability > 0.5 else "<0.1"
+
+
 def _row(point: Point) -> list[str]:
     error, expanded = show_result(point.error or 0.0, point.U)
     flow = show(point.flow.value, point.flow.unit, 3) if point.flow else ""
@@ -40,7 +49,7 @@ def _row(point: Point) -> list[str]:
         "" if point.relative_error is None else show_result(point.relative_error, point.relative_U or 0.0)[0],
         _limits(point, point.lower, point.upper),
         _limits(point, point.accept_lower, point.accept_upper),
-        "" if point.probability is None else f"{100 * point.probability:.1f}",
+        _per_cent(point.probability),
         "" if point.tur is None else figure(point.tur, 2),
         point.verdict or ("extrapolated" if point.extrapolated else ""),
     ]
