@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def _row(entry: "Entry") -> list[str]:
-    about = (entry.number, entry.customer, entry.item, entry.serial or entry.tag)
+    about = (entry.number, entry.customer, entry.item, " ".join(filter(None, [entry.serial, entry.tag])))
     standing = (entry.calibrated, entry.due, entry.verdict, entry.replaced_by)
     return [str(cell or "") for cell in (*about, *standing, entry.files[0])]
 

@@ -1,6 +1,7 @@
 """The register's index. The files stay the truth: it can be deleted, and is then made again from them."""
 
 import os
+import re
 import sqlite3
 import unicodedata
 from collections.abc import Iterator
@@ -10,10 +11,15 @@ from typing import NamedTuple
 
 from metrocal.errors import InputError
 from metrocal.files.names import fold
+from metrocal.record import Item
 from metrocal.register.entries import ReadCertificate, read_certificate
 
 OWN_FOLDER = ".metrocal"
-_NAME = "register-1.sqlite"  # another layout gets another name
+_NAME = "register-2.sqlite"  # another layout gets another name
+# What people write where there is no serial or tag, in its letters alone.
+_NO_MARK = re.compile(
+    r"n[acdi]?|sno?|(nao|not|sem)[^\W\d]*|no(ne|serial|tag)?|nenhum|unknown|unmarked|ilegivel|illegible|"
+)
 _TABLES = """
 CREATE TABLE IF NOT EXISTS files (path TEXT PRIMARY KEY, stamp TEXT, digest TEXT, sha256 TEXT, fault TEXT);
 CREATE TABLE IF NOT EXISTS certificates (
@@ -101,6 +107,13 @@ def scan(root: Path) -> Scan:
     return found
 
 
+def _item_key(customer: str, item: Item) -> str | None:
+    """None where nothing identifies it. A serial may be that of a whole batch, so the tag counts too."""
+    marks = [key_of(mark) or "" for mark in (item.serial, item.tag)]
+    marks = ["" if _NO_MARK.fullmatch(re.sub(r"\W", "", mark)) else mark for mark in marks]
+    return "|".join([key_of(customer) or "", key_of(item.description) or "", *marks]) if any(marks) else None
+
+
 def _enter(connection: sqlite3.Connection, found: ReadCertificate) -> None:
     about, digest = found.about, found.digest
     certificate, item, customer = about.certificate, about.item, about.customer.name or ""
@@ -111,13 +124,12 @@ def _enter(connection: sqlite3.Connection, found: ReadCertificate) -> None:
     ]
     replaces = certificate.replaces.number if certificate.replaces else None
     words = fold(" ".join(filter(None, [certificate.number, customer, name, item.serial, item.tag])))
-    identity = "|".join(key_of(text) or "" for text in (customer, item.serial or item.tag, item.description))
     row = (
         *(digest, certificate.number, customer, name, item.serial, item.tag, *dates),
         about.conformity.verdict if about.conformity else None,
         *(about.simulated, replaces, about.inputs[0].sha256 if about.inputs else None),
         *map(key_of, (certificate.number, replaces, item.serial, item.tag)),
-        *(identity, f" {words} "),
+        *(_item_key(customer, item) or digest, f" {words} "),
     )
     if connection.execute(
         f"INSERT OR IGNORE INTO certificates VALUES ({','.join('?' * len(row))})", row

@@ -7,6 +7,7 @@ import posixpath
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
@@ -15,7 +16,7 @@ from metrocal import limits
 from metrocal.bench.building import Options
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, MetrocalError, quoted
-from metrocal.files.cells import grid_of, parse_cells
+from metrocal.files.cells import grid_of
 from metrocal.files.fields import read_date
 from metrocal.files.grid import looks_numeric
 from metrocal.files.hiding import without_hidden
@@ -23,6 +24,7 @@ from metrocal.files.settings import Place
 from metrocal.issuing.filing import file_stem
 from metrocal.record import Point
 from metrocal.translation import phrase
+from metrocal.web.alike import SAID_OF_COLUMNS, has_the_same_columns
 from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
@@ -64,10 +66,12 @@ def revision_of(folder: Folder, name: str) -> str:
     return digest.hexdigest()[:24]
 
 
-def _has_headings(block: Sequence[Sequence[str]]) -> bool:
-    first, *others = block
-    has_numbers = any(looks_numeric(cell) for row in others for cell in row)
-    return len(first) > 1 and has_numbers and not any(map(looks_numeric, first))
+def _is_a_whole_table(block: Sequence[Sequence[str]], first_row: int) -> bool:
+    """It has headings above its numbers, perhaps under a title; or it starts at the sheet's corner."""
+    if max(map(len, block)) < 2 or not any(looks_numeric(cell) for row in block[1:] for cell in row):
+        return False
+    above_readings = takewhile(lambda row: not looks_numeric(row[0]), block[:-1])
+    return first_row == 1 or any(any(row) and not any(map(looks_numeric, row)) for row in above_readings)
 
 
 def _forget_choices(settings: Data, block: Sequence[Sequence[str]], first_row: int) -> None:
@@ -80,7 +84,7 @@ def _forget_choices(settings: Data, block: Sequence[Sequence[str]], first_row: i
     for key in ("header", "first_row", "last_row"):
         if settings.get(key) in rows[:-1] and (key == "last_row" or settings[key] != first_row):
             del settings[key]
-    if leaves_the_mark_open(block):
+    if leaves_the_mark_open(block, text_at(settings, "decimal")):
         settings.pop("decimal", None)
 
 
@@ -92,6 +96,7 @@ class Draft:
     name: str
     data: Data
     files: dict[str, bytes] = field(default_factory=dict)
+    forgot_columns: bool = False
 
     def _shape(self, place: Place) -> KeyShape:
         return shape_of(kind_of(self.name), self.data).at(place)
@@ -121,6 +126,9 @@ class Draft:
             put(self.data, edit.place, "")
         else:
             remove(self.data, edit.place)
+        if key == "sheet":
+            for of_the_last_sheet in ("range", "header", "first_row", "last_row", "leave_out"):
+                remove(self.data, (*edit.place[:-1], of_the_last_sheet))
         if key == "tolerance":  # those of another tolerance would not be known
             remove(self.data, (*edit.place[:-1], "parameters"))
 
@@ -179,14 +187,17 @@ class Draft:
         state_decimal(settings, before, proofs_needed=math.inf)
         text = edit.text.encode(errors="replace").decode()
         block = pasted(text) if edit.what == "paste" else [[text]]
-        is_a_new_table = edit.column == 0 and edit.row <= len(table.lines) and _has_headings(block)
+        is_a_new_table = (
+            edit.column == 0 and edit.row <= len(table.lines) and _is_a_whole_table(block, edit.row)
+        )
         if is_a_new_table:
             del table.lines[edit.row - 1 :]
         table.put(edit.row, edit.column, block)
         if len(block) > 1:
             _forget_choices(settings, block, edit.row)
-        if is_a_new_table and self._headings(edit.place, before) != self._headings(edit.place, table.content()):
-            for key in ("columns", "units"):  # they were said of other columns
+        if is_a_new_table:
+            kept = self._still_said(settings, before, table.content())
+            for key in set(SAID_OF_COLUMNS) - kept.keys():
                 settings.pop(key, None)
         file = beside(self.name, text_at(settings, "file"))
         is_own = posixpath.dirname(file) == posixpath.dirname(self.name) and file.lower().endswith(".csv")
@@ -285,12 +296,13 @@ class Draft:
             }
             ways[edit.what](edit)
 
-    def _headings(self, place: Place, content: bytes) -> object:
-        options = options_of(table_at(self.data, *place))
-        try:
-            return parse_cells(content, "", options, takes_titles=True).layout.headings
-        except InputError:
-            return object()
+    def _still_said(self, settings: Data, old: bytes, new: bytes) -> Data:
+        """The roles and units that were given to an old table's columns, if they hold of the new one."""
+        said = {key: settings[key] for key in SAID_OF_COLUMNS if key in settings}
+        if said and not has_the_same_columns(settings, old, new):
+            self.forgot_columns = True
+            return {}
+        return said
 
     def attach(self, place: Place, wanted: str, content: bytes) -> None:
         """An uploaded file. A table keeps its roles and units only where it has the headings of the last."""
@@ -302,12 +314,12 @@ class Draft:
                 raise InputError("that entry is no longer there. Reload the page.")
             put(self.data, place, self._new_file(wanted, content))
             return
-        settings, is_alike = table_at(self.data, *place), False
+        settings, before = table_at(self.data, *place), b""
         with suppress(InputError):
-            is_alike = self._headings(place, self._content(place)) == self._headings(place, content)
-        kept: Data = {
-            key: settings[key] for key in ("sheet", "columns", "units") if is_alike and key in settings
-        }
+            before = self._content(place)
+        kept = self._still_said(settings, before, content)
+        if "sheet" in settings and has_the_same_columns(settings, before, content):
+            kept["sheet"] = settings["sheet"]
         state_decimal(kept, content, proofs_needed=2)
         put(self.data, place, {"file": self._new_file(wanted, content), **kept})
 
@@ -342,6 +354,7 @@ class Changed(NamedTuple):
     revision: str
     data: Data
     was_stale: bool
+    forgot_columns: bool
 
 
 def change(
@@ -363,4 +376,4 @@ def change(
         if is_stale and draft.changes_anything():
             raise Conflict
         draft.save()
-        return Changed(revision_of(folder, name), draft.data, is_stale)
+        return Changed(revision_of(folder, name), draft.data, is_stale, draft.forgot_columns)

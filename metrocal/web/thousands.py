@@ -29,8 +29,10 @@ def _thousands_mark() -> str:
     return "," if phrase("1.5")[1] == "." else "."
 
 
-def _doubtful() -> re.Pattern[str]:
-    return re.compile(rf"(?<![\w.,])[1-9]\d{{0,2}}[{_thousands_mark()}]\d{{3}}(?![\d.,(]|[eE][-+]?\d| \d)")
+def _doubtful(marks: str = "") -> re.Pattern[str]:
+    return re.compile(
+        rf"(?<![\w.,])[1-9]\d{{0,2}}[{marks or _thousands_mark()}]\d{{3}}(?![\d.,(]|[eE][-+]?\d| \d)"
+    )
 
 
 def _marks_shown(cells: Iterable[Cell]) -> Counter[str | None]:
@@ -61,10 +63,16 @@ def state_decimal(settings: Data, content: bytes, proofs_needed: float) -> None:
             settings["decimal"] = table.mark
 
 
-def leaves_the_mark_open(block: Sequence[Sequence[str]]) -> bool:
-    """Whether pasted cells have numbers of two readings, and none that settles them."""
+def leaves_the_mark_open(block: Sequence[Sequence[str]], stated: str) -> bool:
+    """Whether pasted cells have numbers of two readings, and neither they nor the `stated` mark settle them.
+
+    That mark does so only where it is both theirs and the page's own.
+    """
     cells = [cell.strip() for row in block for cell in row]
-    return any(_OF_TWO_READINGS.search(cell.encode()) for cell in cells) and not _marks_shown(cells)
+    open_cells = [cell for cell in cells if _OF_TWO_READINGS.search(cell.encode())]
+    if stated and stated != _thousands_mark() and all(stated in cell for cell in open_cells):
+        return False
+    return bool(open_cells) and not _marks_shown(cells)
 
 
 def settle_thousands(folder: Folder, name: str, data: Data) -> None:
@@ -88,7 +96,7 @@ def _typed_tables(folder: Folder, name: str, data: Data) -> Iterator[tuple[str, 
 
 
 def _refuse_in_table(file: str, table: TextTable) -> None:
-    doubtful = _doubtful()
+    doubtful = _doubtful(".,")  # one slip of the other mark would make thousands of the page's decimals
     if not doubtful.search("\n".join(table.lines)):
         return
     cells = [(number, cell) for number in range(1, len(table.lines) + 1) for cell in table.cells(number)]

@@ -13,7 +13,16 @@ def _example():
 
 
 def record(
-    folder, number, *, serial="1", customer="Customer", day="2026-01-01", due=None, standards=(), **more
+    folder,
+    number,
+    *,
+    serial="1",
+    tag=None,
+    customer="Customer",
+    day="2026-01-01",
+    due=None,
+    standards=(),
+    **more,
 ):
     """`standards` has the name and the certificate of each."""
     own = json.loads(_example())
@@ -24,7 +33,8 @@ def record(
         "agreed_recalibration": due,
         **more,
     }
-    own["item"]["serial"], own["customer"]["name"] = serial, customer
+    own["item"] |= {"serial": serial, "tag": tag}
+    own["customer"]["name"] = customer
     own["standards"] = [{"name": name, "certificate": certificate} for name, certificate in standards]
     folder.mkdir(parents=True, exist_ok=True)
     (path := folder / f"{number.replace('/', '-')}.json").write_text(json.dumps(own, indent=1))

@@ -102,3 +102,20 @@ def test_the_command_says_where_its_list_may_be_short(tmp_path, run):
 def test_a_missing_folder_is_named(tmp_path):
     with pytest.raises(mc.InputError, match="no such folder"):
         mc.Register(tmp_path / "none")
+
+
+@pytest.mark.parametrize(
+    ("serial", "tags", "due"),
+    [
+        ("Não consta", ("PI-101", "PI-102"), ["1", "2"]),
+        ("Lot 7", ("PI-101", "PI-102"), ["1", "2"]),
+        ("s/n", (None, None), ["1", "2"]),
+        ("n/a", ("PI-101", "pi-101"), ["2"]),
+        ("NOT-12", (None, None), ["2"]),
+    ],
+)
+def test_only_the_same_item_takes_another_certificate_off_the_list(tmp_path, serial, tags, due):
+    for number, tag in zip("12", tags, strict=True):
+        record(tmp_path, number, serial=serial, tag=tag, day=f"2020-0{number}-01", due=f"2021-0{number}-01")
+    with mc.Register(tmp_path) as register:
+        assert [entry.number for entry in register.search(due=30)] == due

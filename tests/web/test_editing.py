@@ -21,7 +21,7 @@ from metrocal.web.shapes import as_typed, shape_of
 from metrocal.web.standards import listed_standard
 from metrocal.web.text_tables import TextTable
 from metrocal.web.trial import try_out
-from tests.support import EXAMPLES, copy_job
+from tests.support import EXAMPLES, copy_job, needs_pango
 from tests.web.client import Editor, bench_in
 
 KEYS = st.sampled_from(["a", "b", "c d", "é"])
@@ -306,3 +306,48 @@ def test_a_new_certificate_gives_a_standard_its_drift(bench):
         {"certificate": "C-2", "calibrated": "2026-01-01", "correction": "0.04 °C", "U": "0.02 °C", "k": "2"}
     )
     assert "0.030 °C" in standard.answer["results"] and "0.030 °C" in bench.get("/standards").text
+
+
+def test_a_title_with_a_number_does_not_keep_the_old_rows(bench):
+    job = bench.thermometer()
+    for order, count in ((1234, 4), (1235, 2)):
+        rows = "".join(f"{10 * n}\t{10 * n + 1}\n" for n in range(count))
+        job.edit("paste", "readings", row=1, text=f"OS\t{order}\n\nreference [°C]\tindication\n{rows}")
+    assert len(mc.calibrate(job.path).points) == 2
+
+
+def test_one_slip_does_not_make_thousands_of_the_pages_decimals(bench):
+    in_portuguese(bench)
+    job = bench.thermometer(rows="2,500\t2,501\t2,501\t2,501\n5,100\t5,101\t5,101\t5,102")
+    job.edit("cell", "readings", row=2, column=0, text="2.5")
+    assert any("can be a decimal or thousands" in fault or "milhar" in fault for fault in job.faults)
+    job.set({"readings.decimal": ","})
+    job.edit("paste", "readings", row=4, text="7,700\t7,701\t7,701\t7,702\n9,100\t9,101\t9,101\t9,102")
+    assert job.data["readings"]["decimal"] == ","
+
+
+def test_another_sheet_has_none_of_the_last_ones_rows(bench):
+    job = bench.thermometer()
+    job.set({"readings.last_row": "2"})
+    job.set({"readings.sheet": "Other"})
+    assert "last_row" not in job.data["readings"]
+
+
+@needs_pango
+@pytest.mark.parametrize("points", [(0, 10, 20), (1, 11, 21)])
+def test_a_repetition_keeps_the_roles_and_units_of_the_same_sheet(bench, points):
+    """The reference is in kelvin. The second points are not kept in the plan, which is then only headings."""
+    job = bench.thermometer()
+    sheet = workbook(["X", "Y (°C)"], *([at + 273.15 * (at % 10 != 0), at] for at in points))
+    job.upload("readings", "a.xlsx", sheet)
+    job.edit("role", "readings", column=0, text="reference")
+    job.edit("role", "readings", column=1, text="indication")
+    job.edit("unit", "readings", column=0, text="K")
+    said = {key: job.data["readings"][key] for key in ("columns", "units")}
+    job.set({"conformity.mpe": ""})
+    issued = job.issue()
+    again = bench.editor(bench.post(f"{issued.location}/repeat"))
+    again.upload("readings", "a.xlsx", sheet)
+    assert said.items() <= again.data["readings"].items() and not again.answer["forgot_columns"]
+    again.upload("readings", "b.xlsx", workbook(["X (°F)", "Y (°C)"], [32, 0], [50, 10]))
+    assert "units" not in again.data["readings"] and again.answer["forgot_columns"]

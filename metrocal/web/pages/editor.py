@@ -17,7 +17,7 @@ from metrocal.translation import languages, phrase, spoken
 from metrocal.web import forms, jobs, sheets
 from metrocal.web.context import folder, served
 from metrocal.web.documents import Data, list_at, table_at, text_at
-from metrocal.web.edits import Conflict, Edit, calibration_day, change, revision_of
+from metrocal.web.edits import Changed, Conflict, Edit, calibration_day, change, revision_of
 from metrocal.web.folder import LABORATORY, beside, kind_of, seen_from
 from metrocal.web.guard import INERT
 from metrocal.web.issuing import number_issued
@@ -145,7 +145,8 @@ def _understood(name: str, data: Data, trial: Trial, start: int) -> dict[str, di
     return found
 
 
-def _answer(name: str, asked: Asked, revision: str, data: Data) -> Response:
+def _answer(name: str, asked: Asked, changed: Changed) -> Response:
+    data = changed.data
     trial = try_out(folder(), name, data)
     record, standard = trial.record, None if trial.faults else trial.standard
     results = render_template(
@@ -159,7 +160,8 @@ def _answer(name: str, asked: Asked, revision: str, data: Data) -> Response:
         drift=standard and drift_of(standard, data),
     )
     return jsonify(
-        revision=revision,
+        revision=changed.revision,
+        forgot_columns=changed.forgot_columns,
         results=results,
         faults=[asdict(each) for each in trial.faults],
         lacks=[each.path for each in trial.lacks if each.file == name],
@@ -182,7 +184,7 @@ def edit(name: str) -> ResponseReturnValue:
         return jsonify(conflict=True), 409
     asked.form = asked.form or changed.was_stale
     try:
-        return _answer(name, asked, changed.revision, changed.data)
+        return _answer(name, asked, changed)
     except MetrocalError as error:  # the change is saved, and the page must know its revision
         return jsonify(problem=spoken(folder().plainly(error)), revision=changed.revision), 422
 

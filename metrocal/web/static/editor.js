@@ -103,6 +103,10 @@ const outbox = new Outbox(editor.dataset, {
   },
   answered(answer) {
     alertOf(null);
+    if (answer.forgot_columns) {
+      byId("forgot-columns").hidden = false;
+      byId("forgot-columns").scrollIntoView({ block: "nearest" });
+    }
     if (answer.form) rebuild(answer.form);
     for (const sheet of form.querySelectorAll(".sheet")) {
       if (answer.sheets[sheet.dataset.sheet]) grid.show(sheet, answer.sheets[sheet.dataset.sheet]);
@@ -139,6 +143,7 @@ const outbox = new Outbox(editor.dataset, {
 
 function send(control, edit) {
   byId("refused").hidden = true;
+  if (["role", "unit"].includes(edit.what)) byId("forgot-columns").hidden = true;
   outbox.add({ id: control?.id, ...edit });
 }
 
