@@ -177,8 +177,10 @@ def test_marks_are_not_cut_to_look_alike():
     assert len(set(short_marks([f"{'a' * 20}{n}{'b' * 20}" for n in range(3)]))) == 3
 
 
+@needs_pango
 def test_a_sensors_hysteresis_is_defined_by_its_curves(tmp_path):
-    (html,) = mc.certify(EXAMPLES / "manovacuometer/job.toml", tmp_path, formats="html").files
+    table = {"reference [Pa]": [0, 2, 4, 6], "up [V]": [0, 2, 4, 6], "down [V]": [0, 2.3, 4.3, 6]}
+    _, html = gauge(tmp_path, table, "0.001 V", "0.01 Pa", "1 Pa", procedure="transducer")
     text = html.read_text(encoding="utf-8")
     assert "widest gap between the falling and the rising curve" in text and "averaged over cycles" not in text
 
