@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from metrocal.certificate import terms
 from metrocal.certificate.cells import NOTHING, Cell, Column, Figures, step, words
 from metrocal.record import Heading, Record
-from metrocal.units.rounding import last_place, round_uncertainty
+from metrocal.units.rounding import last_place, round_uncertainty, significant
 
 Columns = list[tuple[Column, Sequence[Cell]]]
 
@@ -47,6 +47,8 @@ def _of_one(record: Record, key: str | None, place: int, figures: Figures) -> li
     if key is None:
         return [NOTHING] * 5
     path, verdict = f"characteristics/{step(key)}", record.characteristics[key].verdict
+    if limit := record.characteristics[key].upper:  # it must be seen how it stands to that
+        place = min(place, last_place(significant(limit, 2)))
     return [
         figures.at(f"{path}/value", place),
         figures.digits(f"{path}/relative", 2),

@@ -152,8 +152,14 @@ class Figures:
         values = [self._value(path, factor, over) for path, over in zip(paths, divisors, strict=True)]
         place = natural_place([value for value in values if value is not None], digits)
         largest = max((abs(value or 0.0) for value in values), default=0.0)
+
+        def is_noise(value: float) -> bool:
+            return abs(value) <= 1e-13 * largest and not math.isclose(
+                value, float(f"{value:.5e}"), rel_tol=1e-12
+            )
+
         places = [
-            min(place, natural_place([value], 3)) if value and abs(value) > 1e-13 * largest else place
+            min(place, natural_place([value], 3)) if value and not is_noise(value) else place
             for value in values
         ]
         return [self.at(path, at, factor, over) for path, at, over in zip(paths, places, divisors, strict=True)]

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from metrocal.certificate.font import width_of
 from metrocal.certificate.language import Language
 from metrocal.certificate.svg import svg_of
-from metrocal.certificate.tables import series_name, series_of
+from metrocal.certificate.tables import name_of_points, series_name, series_of
 from metrocal.pictures import DRAWING
 from metrocal.record import Layout, Point, Record, Trace
 from metrocal.units.numbers import TO_SUPERSCRIPT
@@ -217,11 +217,13 @@ def _is_straight(x: Sequence[float], y: Sequence[float]) -> bool:
     return bool(np.abs(chord - y).max() <= 0.02 * np.abs(y).max())
 
 
-def _limit_line(axes: Axes, x: list[float], y: list[float], name: str, is_guard: bool, in_pieces: bool) -> None:
+def _limit_line(
+    axes: Axes, x: list[float], y: list[float], name: str, is_guard: bool, in_pieces: bool, binds_all: bool
+) -> None:
     dashes = (0, (1, 1.5)) if is_guard else (0, (5, 2))
-    if _distinct(y) == 1:
+    if _distinct(y) == 1 and binds_all:
         axes.axhline(y[0], color=_LIMIT, linestyle=dashes, gid=name)
-    elif in_pieces:
+    elif in_pieces or len(set(x)) == 1:
         size, alpha = (8, 0.55) if is_guard else (16, 1)
         axes.plot(x, y, "_", color=_LIMIT, markersize=size, alpha=alpha, gid=name)
     else:
@@ -241,6 +243,7 @@ def _limit_lines(
     x = [abscissa(point) for point in judged]
     sizes = [(point.upper or point.lower or 0.0) * scale(point) for point in judged]
     in_pieces = are_apart or _distinct(sizes) < len(set(x)) or not _is_straight(x, sizes)
+    binds_all = all(point.verdict or point.stage == "before" for point in points)
     stated = [(point.upper, point.lower) for point in judged]
     accepted = [(point.accept_upper, point.accept_lower) for point in judged]
     kinds = [(stated, say("Tolerance"), False)]
@@ -252,7 +255,7 @@ def _limit_lines(
                 math.nan if at is None else at * scale(point) for at, point in zip(limits, judged, strict=True)
             ]
             if not np.isnan(y).all():
-                _limit_line(axes, x, y, name, is_guard, in_pieces)
+                _limit_line(axes, x, y, name, is_guard, in_pieces, binds_all)
                 name = ""  # one entry in the legend serves both sides
 
 
@@ -299,7 +302,7 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
             singles = [(abscissa(point), error * scale(point)) for point in points for error in _singles(point)]
             if 0 < len(singles) <= 400:
                 axes.plot(*np.array(singles).T, ".", color=own, markersize=1.6, alpha=0.6)
-            name = series_name(points[0], say) if len(groups) > 1 else say("Error, with U")
+            name = (name_of_points(record, points, say) if len(groups) > 1 else "") or say("Error, with U")
             _markers(axes, x, y, [point.extrapolated for point in points], shape, own, name)
         _limit_lines(axes, shown, abscissa, scale, say, bool(marks))
         _mark_extrapolated(axes, shown, say)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -23,6 +24,8 @@ from metrocal.units.reading import stored_unit
 from metrocal.units.rounding import last_place, round_uncertainty
 from metrocal.units.unit import scale
 
+_FEW_DOF = 10
+
 
 def series_name(result: Point | Curve | Characteristic, say: Language) -> str:
     codes = (getattr(result, "stage", None), result.direction)
@@ -33,6 +36,17 @@ def series_name(result: Point | Curve | Characteristic, say: Language) -> str:
 def full_name(record: Record, result: Point | Curve | Characteristic, say: Language) -> str:
     """A series' name, after its section's title where the certificate has sections."""
     return ": ".join(filter(None, [record.sections[result.section].title, series_name(result, say)]))
+
+
+def name_of_points(record: Record, points: Sequence[Point], say: Language) -> str:
+    """That of a table or of a plot's series. It has a direction only if all its points have that one."""
+    first = points[0]
+    if len({point.direction for point in points}) > 1:
+        first = first.model_copy(update={"direction": None})
+    name = series_name(first, say)
+    if not name and any(point.stage for point in record.points if point.section == first.section):
+        return say("Not adjusted")
+    return name
 
 
 def name_of_characteristic(found: Characteristic, say: Language) -> str:
@@ -160,7 +174,12 @@ class Tables:
         if conformity.rule != "simple":
             columns += self._limits(paths, points, places)
             chances = [self.figures.probability(f"{path}/probability") for path in paths]
-            columns.append((Column("", "p_{c}", "%"), chances))
+            note = say(
+                "{symbol} takes the effective degrees of freedom before they are rounded down for k.",
+                symbol="p_{c}",
+            )
+            matters = any(point.dof and point.dof < _FEW_DOF and point.dof % 1 > 0.01 for point in points)
+            columns.append((Column("", "p_{c}", "%", note if matters else ""), chances))
         return [*columns, (Column(say("Decision")), list(map(self.verdict, points, paths)))]
 
     def _signals(self, paths: list[str], points: list[Point], places: list[int]) -> list[Cell]:
@@ -293,8 +312,7 @@ class Tables:
         if first.signal and first.error_span is None:
             meaning = say("Hysteresis is the gap between the falling and the rising curve, at the signal.")
             columns.append((Column(say("Hysteresis"), unit=unit, meaning=meaning), rounded("hysteresis")))
-        is_one_way = len({point.direction for point in points}) == 1
-        named = first if is_one_way else first.model_copy(update={"direction": None})
         columns += self._conformity(paths, points, places)
         columns += own_characteristics(self.record, indices, own, figures)
-        return table_of(full_name(self.record, named, say), columns)
+        names = [self.record.sections[first.section].title, name_of_points(self.record, points, say)]
+        return table_of(": ".join(filter(None, names)), columns)

@@ -1,6 +1,5 @@
 """Tables that are set for print, against those that WeasyPrint lays out cell by cell; and the plots' SVG."""
 
-import base64
 import contextlib
 import os
 import re
@@ -8,22 +7,14 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given, strategies as st
 from lxml import etree
 from matplotlib.figure import Figure
 
 import metrocal as mc
-from metrocal.bench.building import Options
 from metrocal.certificate.cells import Cell, Column, table_of, words
-from metrocal.certificate.font import width_of
-from metrocal.certificate.language import language
-from metrocal.certificate.plots import short_marks
-from metrocal.certificate.raw import printed, raw_tables
 from metrocal.certificate.svg import svg_of
 from metrocal.certificate.typesetting import typeset
-from metrocal.files.sources import Sources
-from metrocal.issuing.running import run_job
-from metrocal.web.documents import as_toml
+from tests.certificate.gauges import gauge
 from tests.support import EXAMPLES, copy_job, needs_pango, pdf_text
 
 
@@ -50,16 +41,6 @@ def test_each_figure_stands_where_the_browsers_layout_would_put_it(example, tmp_
     assert len(figures[0]) > 80
     for (word, *place), (same, *expected) in zip(*figures, strict=True):
         assert (word, place) == (same, pytest.approx(expected, abs=4.5))
-
-
-@given(st.lists(st.decimals(-1e5, 1e5, places=3).map(lambda each: each.normalize()), min_size=2, max_size=8))
-def test_decimal_marks_are_in_line(numbers):
-    cells = [Cell(f"{number:f}".replace("-", "−")) for number in numbers]
-    table = table_of(
-        "", [(Column("Name"), [words("x" * (1 + n)) for n in range(len(cells))]), (Column("E"), cells)]
-    )
-    ends = [width_of(row[0].cell.text.partition(".")[0]) for row in typeset(table, 180).rows]
-    assert max(ends) - min(ends) < 0.12  # ems
 
 
 @pytest.mark.parametrize("text", ["שלום", "two\nlines", "long " * 60])
@@ -94,30 +75,6 @@ def test_a_terminal_is_told_how_far_a_certificate_has_come(tmp_path):
     assert process.returncode == 0 and b"Laying out page 2" in shown and b"wrote" in shown
 
 
-def gauge(tmp_path, table, resolution, U, mpe, **more):
-    job = {
-        "format": 1,
-        "procedure": "indication",
-        "simulated": True,
-        "laboratory": {"name": "L", "address": "A", "raw_readings": True},
-        "customer": {"name": "C", "address": "A"},
-        "item": {"description": "D", "serial": "1", "resolution": resolution},
-        "conditions": {"temperature": "23 °C"},
-        "standards": [{"name": "S", "certificate": "1", "issuer": "I", "U": U, "k": 2}],
-        "readings": {"file": "r.csv"},
-        "conformity": {"mpe": mpe, "rule": "non-binary"},
-    }
-    day = "2026-12-01"
-    job["certificate"] = {
-        "number": "1",
-        "calibrated": day,
-        "issued": day,
-        "method": "M",
-        "signatory": {"name": "S"},
-    }
-    return mc.certify(job | more, tmp_path, tables={"r.csv": table}, formats=("pdf", "html")).files
-
-
 @needs_pango
 def test_no_table_runs_off_the_paper(tmp_path):
     names = [f"{stage} {way} {n}" for stage in ("before", "after") for n in (1, 2, 3) for way in ("up", "down")]
@@ -137,23 +94,6 @@ def test_a_table_that_no_legible_type_fits_is_refused():
 
 
 @needs_pango
-def test_tiny_limits_are_drawn_as_they_are_and_their_factor_is_in_the_title(tmp_path):
-    table = {"reference [F]": [1e-12, 1e-11], "indication": [1.01e-12, 1.018e-11]}
-    _, html = gauge(tmp_path, table, "1e-15 F", "2e-15 F", "2 % of reading")
-    plot = plot_in(html)
-    assert {"Error / (10⁻¹³ F)", "Reference value / (10⁻¹¹ F)"} <= {each.text for each in plot}
-    limit = next(each for each in plot if each.get("stroke-dasharray"))
-    _, start, _, end = re.findall(r"[\d.]+", limit.get("d"))[:4]
-    assert float(start) - float(end) > 20  # it rises, and y runs downwards
-
-
-def plot_in(html):
-    return etree.fromstring(
-        base64.b64decode(re.search(r"svg\+xml;base64,([^\"]+)", html.read_text("utf-8"))[1])
-    )
-
-
-@needs_pango
 def test_a_table_that_runs_on_says_on_each_page_that_it_is_from_before_the_adjustment(tmp_path):
     values = [10.0 * n for n in range(1, 81)]
     table = {"reference [Pa]": values, "before": [at + 5 for at in values], "after": values}
@@ -161,39 +101,3 @@ def test_a_table_that_runs_on_says_on_each_page_that_it_is_from_before_the_adjus
     failing = [page for page in pdf_text(pdf).split("\f") if re.search(r"5\.00 .*Fail", page)]
     assert len(failing) > 1 and all("Before adjustment" in page for page in failing)
     assert mc.verify(pdf).agrees
-
-
-@needs_pango
-def test_a_legend_names_each_series_in_full_and_a_limit_is_not_drawn_across_zero(tmp_path):
-    names = [f"Probe of the cold room for vaccines, on shelf {shelf}" for shelf in "AB"]
-    table = {"channel": names * 2, "reference [V]": [-10, -10, 19, 19], "indication": [-10, -10, 19, 19]}
-    plot = plot_in(gauge(tmp_path, table, "0.001 V", "0.001 V", "0.2 % of reading")[1])
-    assert set(names) <= {each.text for each in plot}
-    assert not [each for each in plot if each.get("stroke-dasharray")]
-
-
-def test_marks_are_not_cut_to_look_alike():
-    assert short_marks(["Massa 10 g", "Massa 1000 g"]) == ["Massa 10 g", "Massa 1000 g"]
-    assert len(set(short_marks([f"{'a' * 20}{n}{'b' * 20}" for n in range(3)]))) == 3
-
-
-@needs_pango
-def test_a_sensors_hysteresis_is_defined_by_its_curves(tmp_path):
-    table = {"reference [Pa]": [0, 2, 4, 6], "up [V]": [0, 2, 4, 6], "down [V]": [0, 2.3, 4.3, 6]}
-    _, html = gauge(tmp_path, table, "0.001 V", "0.01 Pa", "1 Pa", procedure="transducer")
-    text = html.read_text(encoding="utf-8")
-    assert "widest gap between the falling and the rising curve" in text and "averaged over cycles" not in text
-
-
-def test_recorded_readings_keep_their_last_zeros(tmp_path):
-    (tmp_path / "zeros.csv").write_text("reference [Pa],indication\n500.020,500.100\n")
-    keys = {
-        "format": 1,
-        "procedure": "indication",
-        "standards": [{"u": "0.01 Pa"}],
-        "readings": {"file": "zeros.csv"},
-    }
-    (tmp_path / "zeros.toml").write_text(as_toml(keys))
-    made = run_job(Sources.on_disk(tmp_path / "zeros.toml"), Options())
-    (row,) = printed(*raw_tables(made.tables), language("en")).rows
-    assert [cell.text for cell in row] == ["2", "500.020", "500.100"]
