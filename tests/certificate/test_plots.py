@@ -3,25 +3,11 @@
 import base64
 import re
 
-from hypothesis import given, strategies as st
 from lxml import etree
 
-from metrocal.certificate.cells import Cell, Column, table_of, words
-from metrocal.certificate.font import width_of
 from metrocal.certificate.plots import short_marks
-from metrocal.certificate.typesetting import typeset
 from tests.certificate.gauges import gauge
 from tests.support import needs_pango
-
-
-@given(st.lists(st.decimals(-1e5, 1e5, places=3).map(lambda each: each.normalize()), min_size=2, max_size=8))
-def test_decimal_marks_are_in_line(numbers):
-    cells = [Cell(f"{number:f}".replace("-", "−")) for number in numbers]
-    table = table_of(
-        "", [(Column("Name"), [words("x" * (1 + n)) for n in range(len(cells))]), (Column("E"), cells)]
-    )
-    ends = [width_of(row[0].cell.text.partition(".")[0]) for row in typeset(table, 180).rows]
-    assert max(ends) - min(ends) < 0.12  # ems
 
 
 @needs_pango

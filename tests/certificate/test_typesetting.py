@@ -7,11 +7,13 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import given, strategies as st
 from lxml import etree
 from matplotlib.figure import Figure
 
 import metrocal as mc
 from metrocal.certificate.cells import Cell, Column, table_of, words
+from metrocal.certificate.font import width_of
 from metrocal.certificate.svg import svg_of
 from metrocal.certificate.typesetting import typeset
 from tests.certificate.gauges import gauge
@@ -47,6 +49,16 @@ def test_each_figure_stands_where_the_browsers_layout_would_put_it(example, tmp_
 def test_text_that_could_move_its_neighbours_keeps_a_cell_of_its_own(text):
     table = table_of("", [(Column("A"), [Cell("1")]), (Column("B"), [words(text)]), (Column("C"), [Cell("2")])])
     assert [each.cell.kind for each in typeset(table, 180).rows[0]] == ["run", "text", "run"]
+
+
+@given(st.lists(st.decimals(-1e5, 1e5, places=3).map(lambda each: each.normalize()), min_size=2, max_size=8))
+def test_decimal_marks_are_in_line(numbers):
+    cells = [Cell(f"{number:f}".replace("-", "−")) for number in numbers]
+    table = table_of(
+        "", [(Column("Name"), [words("x" * (1 + n)) for n in range(len(cells))]), (Column("E"), cells)]
+    )
+    ends = [width_of(row[0].cell.text.partition(".")[0]) for row in typeset(table, 180).rows]
+    assert max(ends) - min(ends) < 0.12  # ems
 
 
 def test_a_plots_points_and_text_are_where_matplotlib_has_them():
