@@ -7,7 +7,6 @@ import posixpath
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import takewhile
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
@@ -18,7 +17,6 @@ from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, MetrocalError, quoted
 from metrocal.files.cells import grid_of
 from metrocal.files.fields import read_date
-from metrocal.files.grid import looks_numeric
 from metrocal.files.hiding import without_hidden
 from metrocal.files.settings import Place
 from metrocal.issuing.filing import file_stem
@@ -29,11 +27,12 @@ from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, t
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
 from metrocal.web.issuing import refuse_if_issued
+from metrocal.web.pasting import Paste
 from metrocal.web.shapes import KeyShape, shape_of
 from metrocal.web.sheets import column_name, options_of, settings_place, tables_in
 from metrocal.web.standards import listed_standard, renewed
 from metrocal.web.text_tables import TextTable, pasted
-from metrocal.web.thousands import leaves_the_mark_open, state_decimal
+from metrocal.web.thousands import state_decimal
 from metrocal.web.trial import try_out
 
 _LIMITS = dict.fromkeys(("logo", "symbol"), limits.IMAGE_BYTES) | dict.fromkeys(
@@ -64,28 +63,6 @@ def revision_of(folder: Folder, name: str) -> str:
         with suppress(InputError):
             digest.update(folder.read(beside(name, text_at(data, *place, "file"))))
     return digest.hexdigest()[:24]
-
-
-def _is_a_whole_table(block: Sequence[Sequence[str]], first_row: int) -> bool:
-    """It has headings above its numbers, perhaps under a title; or it starts at the sheet's corner."""
-    if max(map(len, block)) < 2 or not any(looks_numeric(cell) for row in block[1:] for cell in row):
-        return False
-    above_readings = takewhile(lambda row: not looks_numeric(row[0]), block[:-1])
-    return first_row == 1 or any(any(row) and not any(map(looks_numeric, row)) for row in above_readings)
-
-
-def _forget_choices(settings: Data, block: Sequence[Sequence[str]], first_row: int) -> None:
-    """What was said of the cells that a pasted block replaces does not hold of the new ones."""
-    rows = range(first_row, first_row + len(block))
-    if kept := [row for row in list_at(settings, "leave_out") if row not in rows]:
-        settings["leave_out"] = kept
-    else:
-        settings.pop("leave_out", None)
-    for key in ("header", "first_row", "last_row"):
-        if settings.get(key) in rows[:-1] and (key == "last_row" or settings[key] != first_row):
-            del settings[key]
-    if leaves_the_mark_open(block, text_at(settings, "decimal")):
-        settings.pop("decimal", None)
 
 
 @dataclass
@@ -186,22 +163,15 @@ class Draft:
             raise InputError("this file is kept as it came. Make a copy that can be edited.")
         state_decimal(settings, before, proofs_needed=math.inf)
         text = edit.text.encode(errors="replace").decode()
-        block = pasted(text) if edit.what == "paste" else [[text]]
-        is_a_new_table = (
-            edit.column == 0 and edit.row <= len(table.lines) and _is_a_whole_table(block, edit.row)
-        )
-        if is_a_new_table:
-            del table.lines[edit.row - 1 :]
-        table.put(edit.row, edit.column, block)
-        if len(block) > 1:
-            _forget_choices(settings, block, edit.row)
-        if is_a_new_table:
+        paste = Paste(pasted(text) if edit.what == "paste" else [[text]], edit.row, edit.column)
+        paste.write(table, settings)
+        if paste.is_a_table:
             kept = self._still_said(settings, before, table.content())
             for key in set(SAID_OF_COLUMNS) - kept.keys():
                 settings.pop(key, None)
         file = beside(self.name, text_at(settings, "file"))
         is_own = posixpath.dirname(file) == posixpath.dirname(self.name) and file.lower().endswith(".csv")
-        if is_own and not is_a_new_table:
+        if is_own and not paste.is_a_table:
             self.files[file] = table.content()
         else:  # others may use the old one, or it may be all that there is of its readings
             settings["file"] = self._new_file("readings.csv", table.content())

@@ -83,6 +83,12 @@ class TextTable:
             cells[column : column + len(texts)] = texts
             self.lines[own - 1] = _line(cells, self.delimiter)
 
+    def clear(self, number: int, start: int, stop: int | None) -> None:
+        """The cells of a row from one column up to another, or to its end."""
+        cells = self.cells(number)
+        cells[start:stop] = [""] * len(cells[start:stop])
+        self.lines[number - 1] = _line([*cells, ""], self.delimiter)
+
     def content(self) -> bytes:
         """With the mark by which Excel knows UTF-8."""
         return codecs.BOM_UTF8 + "\n".join(self.lines).rstrip("\n").encode() + b"\n"

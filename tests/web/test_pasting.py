@@ -1,0 +1,73 @@
+"""A block that is pasted with its headings is read as it would be by itself."""
+
+import pytest
+from hypothesis import given, strategies as st
+
+import metrocal as mc
+from metrocal.web.pasting import Paste
+from metrocal.web.text_tables import TextTable
+
+TABLE = "reference [°C]\treading 1\treading 2\treading 3\n5\t5.02\t5.06\t5.02\n10\t10.03\t10.07\t10.03"
+OLD = b"reference [K];up 1;down 1;up 2;down 2\n1;1;1;1;1\n2;2;2;2;2\n3;3;3;3;3\n4;4;4;4;4\n"
+
+
+def cells_of(table):
+    return [[cell for cell in table.cells(number) if cell] for number in range(1, len(table.lines) + 1)]
+
+
+@pytest.mark.parametrize(("row", "column"), [(1, 0), (2, 0), (2, 1), (5, 2)])
+def test_the_headings_of_an_empty_sheet_lend_no_direction(bench, row, column):
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", b"reference;up 1;down 1;up 2;down 2\n")
+    job.edit("paste", "readings", row=row, column=column, text=TABLE)
+    points = mc.calibrate(job.path).points
+    assert [point.error for point in points] == pytest.approx([0.1 / 3, 0.13 / 3])
+    assert [point.hysteresis for point in points] == [None, None]
+
+
+@pytest.mark.parametrize("keys", [{}, {"readings.range": "B2:F6"}, {"readings.header": "2"}])
+@pytest.mark.parametrize("row", [1, 2, 3])
+def test_a_table_away_from_the_corner_is_replaced_whole_and_its_file_is_kept(bench, row, keys):
+    job, old = bench.thermometer(), b";\n" + b"".join(b";" + line for line in OLD.splitlines(True))
+    job.upload("readings", "a.csv", old)
+    job.set(keys)
+    job.edit("paste", "readings", row=row, column=1, text=TABLE)
+    assert [point.reference for point in mc.calibrate(job.path).points] == [5, 10]
+    assert (job.path.parent / "a.csv").read_bytes() == old
+
+
+@pytest.mark.parametrize("text", ["up 1\tdown 1\n1.1\t1.2\n2.1\t2.2", "up 1\n1.1\n2.1"])
+def test_shorter_columns_within_a_table_leave_gaps_and_no_old_readings(bench, text):
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", OLD)
+    job.edit("paste", "readings", row=1, column=1, text=text)
+    lines = (job.path.parent / job.data["readings"]["file"]).read_text("utf-8-sig").splitlines()
+    assert lines[3] == ("3;;;3;3" if "down" in text else "3;;3;3;3") and job.faults
+
+
+def test_a_last_row_ends_with_its_table(bench):
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", OLD)
+    job.set({"readings.last_row": "3"})
+    job.edit("paste", "readings", row=1, text=TABLE)
+    assert "last_row" not in job.data["readings"]
+
+
+def test_the_readings_and_the_title_above_a_second_block_stay():
+    table = TextTable(["a;b", "1;2", "As left;", "a;b", "3;4", "5;6"])
+    Paste([["a", "b"], ["7", "8"]], 5, 0).write(table, {})
+    assert cells_of(table) == [["a", "b"], ["1", "2"], ["As left"], [], ["a", "b"], ["7", "8"]]
+
+
+def test_a_table_beside_another_keeps_the_first_and_has_its_own_range():
+    table, settings = TextTable(["a;b;;c;d;e", "1;2;;3;4;5", "1;2;;3;4;5"]), {"range": "D1:F3"}
+    Paste([["x", "y"], ["7", "8"]], 1, 3).write(table, settings)
+    assert (table.lines, settings) == (["a;b;;x;y", "1;2;;7;8", "1;2"], {"range": "D1:E2"})
+
+
+@given(*[st.integers(0, 3)] * 4, *[st.integers(2, 5)] * 4)
+def test_nothing_is_left_of_a_table_that_is_pasted_over(top, left, up, back, height, width, rows, columns):
+    table, block = TextTable([]), [["new"] * columns, *[["2"] * columns] * rows]
+    table.put(top + 1, left, [["old"] * width, *[["1"] * width] * height])
+    Paste(block, max(top + 2 - up, 1), max(left - back, 0)).write(table, {})
+    assert list(filter(None, cells_of(table))) == block
