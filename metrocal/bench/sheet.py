@@ -151,6 +151,10 @@ class Sheet:
         return found[0]
 
     def missing(self, role: str) -> InputError:
+        for index, heading in enumerate(self.cells.layout.headings):
+            is_its_name = any(re.fullmatch(each, meant_name(heading)) for each in self._names.get(role, ()))
+            if is_its_name and not any(cell != "" for cell in self.cells.cells(index)):
+                return InputError(f"{self.cells.place(index, 0)}: the cell is empty. Fill it in.")
         return self.error(
             f"there is no column {quoted(role)}; "
             f"its columns are {', '.join(map(quoted, self.cells.names[:12]))}. "

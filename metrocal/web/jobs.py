@@ -1,69 +1,34 @@
-"""Starting a job: empty, from uploaded files, or from a certificate that is to be repeated or replaced."""
+"""Starting a job: empty, from uploaded files, or from a certificate."""
 
 import datetime
 import posixpath
 import re
 import uuid
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
 from metrocal import limits
-from metrocal.bench.building import Options
-from metrocal.bench.table_account import TableUse
 from metrocal.code_pages import decode
-from metrocal.errors import InputError, MetrocalError, located, quoted
-from metrocal.files.cells import Cells
-from metrocal.files.grid import Cell, cell_at, is_comment
-from metrocal.files.names import fold
+from metrocal.errors import InputError, located, quoted
+from metrocal.files.grid import is_comment
 from metrocal.files.options import TableOptions
 from metrocal.files.settings import Place, parse_toml
-from metrocal.files.values import without_unit
 from metrocal.issuing.filing import file_stem
 from metrocal.issuing.verification import embedded_job
 from metrocal.register import Entry
 from metrocal.register.index import OWN_FOLDER
 from metrocal.translation import current_language, phrase
-from metrocal.units.printing import heading
-from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at
+from metrocal.web.documents import Data, Value, as_toml, put, remove, text_at
 from metrocal.web.folder import JOBS, LABORATORY, Folder, beside, kind_of, seen_from
 from metrocal.web.instruments import Kind
 from metrocal.web.issuing import ledger_of, number_issued, refuse_if_issued
-from metrocal.web.sheets import tables_in
-from metrocal.web.text_tables import TextTable, as_text
+from metrocal.web.text_tables import TextTable
 from metrocal.web.thousands import settle_thousands
 from metrocal.web.trial import starter
 
 _AS_ISSUED = "as-issued"
 _WAY_OUT = re.compile(rf"(\.\./)+|{_AS_ISSUED}/(up/)*")
-_OF_ONE_OCCASION = (
-    *(
-        ("certificate", key)
-        for key in ("received", "agreed_recalibration", "deviations", "remarks", "adjusted")
-    ),
-    *(("conditions", key) for key in ("temperature", "humidity", "pressure")),
-    ("item", "condition"),
-)
-_MEASURED_IN_THE_JOB = (
-    *(("leakage", key) for key in ("start", "end")),
-    *(("volume", key) for key in ("water", "evaporation", "air_density")),
-    *(("balance", key) for key in ("adjusted", "air_density", "zero_return")),
-    *(("spirometer", key) for key in ("leave_out", "zero", "strokes")),
-    ("weights", "air_density"),
-    ("nominal", "junction"),
-)
-_OF_THE_PLAN = (
-    "point",
-    "nominal",
-    "group",
-    "section",
-    "direction",
-    "cycle",
-    "stage",
-    "pieces",
-    "piece",
-    "unit",
-)
 
 
 @dataclass(frozen=True)
@@ -160,7 +125,7 @@ def _texts(value: Value, place: Place = ()) -> Iterator[tuple[Place, str]]:
             yield from _texts(inner, (*place, step))
 
 
-def _unpacked(folder: Folder, entry: Entry) -> tuple[str, Data, dict[Place, str]]:
+def unpacked_job(folder: Folder, entry: Entry) -> tuple[str, Data, dict[Place, str]]:
     """A certificate's job in a new folder, with copies of its shared files as they were then.
 
     The last has, for each place that names a copy, the likely name in the folder of its original.
@@ -197,110 +162,8 @@ def replacement_of(folder: Folder, entry: Entry) -> str:
             f"{quoted(entry.number)} has been replaced by {quoted(entry.replaced_by)}. Replace that one "
             "instead."
         )
-    name, data, _ = _unpacked(folder, entry)
+    name, data, _ = unpacked_job(folder, entry)
     put(data, ("certificate", "replaces"), {"number": entry.number})
-    folder.save(name, data)
-    return name
-
-
-def _is_a_set_value(text: str) -> bool:
-    """Such as 0, 2.5, 120 or 125, and unlike 21, 9.8 or 99.98."""
-    digits = re.sub(r"[-+.,]", "", text).strip("0")
-    return bool(re.fullmatch(r"\d?5?|\d[27]5", digits) or re.fullmatch(r"-?\d\d0+", text))
-
-
-def _planned(table: Cells, cell: Cell) -> str:
-    """A number with the page's decimal mark, as the new readings will have it."""
-    mark, unit = phrase("1.5")[1], without_unit(cell)[1]
-    try:
-        return f"{as_text(table.number(cell), mark)} {unit or ''}".strip()
-    except InputError:
-        return as_text(cell, mark)
-
-
-def _plan(uses: list[TableUse], picking: Collection[str]) -> bytes:
-    """A table's headings and what was planned for each row, with nothing that was measured.
-
-    `picking` names the columns by which sections pick their rows.
-    """
-    cells, mark = uses[0].cells, phrase("1.5")[1]
-    roles = {index: column.role for use in uses for index, column in use.columns.items()}
-    measured = {index for use in uses for index in use.measured}
-    rows = cells.layout.rows[: limits.CERTIFICATE_POINTS]
-    titles, columns = [], {}
-    for index, each in enumerate(cells.layout.headings):
-        role, own = roles.get(index, ""), [cell_at(row, index) for row in rows]
-        unit = each.unit
-        if role.partition("(")[0] in _OF_THE_PLAN or fold(cells.names[index]) in map(fold, picking):
-            columns[index] = [
-                _planned(cells, cell) if role == "nominal" else as_text(cell, mark) for cell in own
-            ]
-        else:
-            in_cells = {without_unit(cell)[1] for cell in own} - {None}
-            unit = in_cells.pop() if len(in_cells) == 1 else unit
-            if role in ("reference", "indication") and index not in measured:
-                texts = [_planned(cells, cell) for cell in own]
-                if all(_is_a_set_value(text.partition(" ")[0]) for text in texts):
-                    columns[index] = texts
-        titles.append(heading(each.name, unit or ""))
-    table = TextTable([])
-    table.put(1, 0, [titles])
-    for index, texts in columns.items():
-        table.put(2, index, [[text] for text in texts])
-    return table.content()
-
-
-def _without_readings(value: Value) -> None:
-    for inner in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-        _without_readings(inner)
-    if isinstance(value, dict) and isinstance(value.get("readings"), list):
-        del value["readings"]
-
-
-def _without_values(folder: Folder, name: str, part: Data) -> None:
-    """Any input of an equation may have been measured, but for a correction of zero."""
-    if isinstance(file := part.get("budget"), str):
-        own = {key: value for key, value in folder.data(beside(name, file)).items() if key != "format"}
-        part["budget"] = table_at(own, "budget") or own
-    inputs = table_at(part, "budget", "inputs")
-    for key, entry in inputs.items():
-        if not isinstance(entry, dict):
-            inputs[key] = ""
-        elif not re.fullmatch(r"0([.,]0+)?( .*)?", text_at(entry, "value")):
-            entry.pop("value", None)
-
-
-def repetition_of(folder: Folder, entry: Entry) -> str:
-    """The same item and method, with today's standards, and with none of the readings."""
-    name, data, shared = _unpacked(folder, entry)
-    uses: list[TableUse] = []
-    with suppress(MetrocalError):
-        uses = list(folder.given(name).run(Options())[0].tables)
-    sections = [table_at(data, "sections", index) for index in range(len(list_at(data, "sections")))]
-    picking = {column for section in sections for column in table_at(section, "where")}
-    for number, place in enumerate([place for place in tables_in(data) if "standards" not in place]):
-        settings = table_at(data, *place)
-        file = posixpath.normpath(text_at(settings, "file"))
-        own = [use for use in uses if use.file == file and (place[0] != "sections" or use.section == place[1])]
-        kept: Data = {key: settings[key] for key in ("columns", "units") if key in settings}
-        is_movable = own and own[0].cells.left == 0
-        folder.write(beside(name, plan := f"plan-{number + 1}.csv"), _plan(own, picking) if own else b"")
-        folder.path(beside(name, file)).unlink(missing_ok=True)
-        put(data, place, {"file": plan, **(kept if is_movable else {})})
-    for part in (data, *sections):
-        if table_at(part, "spirometer").get("adjust"):  # the calibration that it had then is gone
-            remove(part, ("spirometer", "gain"))
-            remove(part, ("spirometer", "curve"))
-        for place in (*_OF_ONE_OCCASION, *_MEASURED_IN_THE_JOB):
-            remove(part, place)
-        _without_values(folder, name, part)
-    _without_readings(data)
-    for place, present in reversed(shared.items()):
-        if place[-1] != "budget" and place[-1] != "file" and folder.has(present):
-            put(data, place, seen_from(name, present))
-        elif place[:-1] == ("standards",):  # nothing says that it still holds
-            remove(data, place)
-    put(data, ("certificate", "calibrated"), datetime.date.today())
     folder.save(name, data)
     return name
 

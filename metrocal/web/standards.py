@@ -102,7 +102,9 @@ def drift_of(standard: Standard, data: Data) -> str:
     if not found and standard.drift and (correction := standard.given.correction):
         with suppress(InputError):
             found = [(standard.drift_at(0.0, correction.unit), str(correction.unit))]
-    return with_unit(localised(figure(max(found)[0], 2)), max(found)[1]) if found else ""
+    if not found:
+        return phrase("From its history") if standard.drift and "history" in data else ""
+    return with_unit(localised(figure(max(found)[0], 2)), max(found)[1])
 
 
 def listed_standard(folder: Folder, file: str) -> ListedStandard:

@@ -308,6 +308,13 @@ def test_a_new_certificate_gives_a_standard_its_drift(bench):
     assert "0.030 °C" in standard.answer["results"] and "0.030 °C" in bench.get("/standards").text
 
 
+def test_a_drift_that_has_no_single_figure_is_still_listed(bench):
+    standard = bench.standard(correction="0.1 %", calibrated="2025-01-01")
+    standard.edit("renew", "")
+    standard.set({"certificate": "2", "calibrated": "2026-01-01", "correction": "0.3 %", "U": "1 %", "k": "2"})
+    assert listed_standard(bench.folder, standard.name).drift == "From its history"
+
+
 def test_a_title_with_a_number_does_not_keep_the_old_rows(bench):
     job = bench.thermometer()
     for order, count in ((1234, 4), (1235, 2)):

@@ -13,7 +13,7 @@ from metrocal.pictures import DRAWING
 from metrocal.register import Entry
 from metrocal.translation import spoken
 from metrocal.units.printing import report_of
-from metrocal.web import jobs
+from metrocal.web import jobs, repetition
 from metrocal.web.context import folder
 from metrocal.web.guard import INERT
 from metrocal.web.pages.start import to_editor
@@ -102,5 +102,5 @@ def download(digest: str, kind: str) -> Response:
 
 @pages.post("/certificate/<digest>/<any(repeat, replace):what>")
 def follow(digest: str, what: str) -> ResponseReturnValue:
-    start = jobs.repetition_of if what == "repeat" else jobs.replacement_of
+    start = repetition.repetition_of if what == "repeat" else jobs.replacement_of
     return to_editor(start(folder(), _entry(digest)))

@@ -1,0 +1,70 @@
+"""A new job that repeats an item's last calibration, with nothing that was measured then."""
+
+import datetime
+import re
+
+from metrocal.register import Entry
+from metrocal.web.documents import Data, Value, list_at, put, remove, table_at, text_at
+from metrocal.web.folder import Folder, beside, seen_from
+from metrocal.web.jobs import unpacked_job
+from metrocal.web.plans import plan_tables
+
+_OF_ONE_OCCASION = (
+    *(
+        ("certificate", key)
+        for key in ("received", "agreed_recalibration", "deviations", "remarks", "adjusted")
+    ),
+    *(("conditions", key) for key in ("temperature", "humidity", "pressure")),
+    ("item", "condition"),
+)
+_MEASURED_IN_THE_JOB = (
+    *(("leakage", key) for key in ("start", "end")),
+    *(("volume", key) for key in ("water", "evaporation", "air_density")),
+    *(("balance", key) for key in ("adjusted", "air_density", "zero_return")),
+    *(("spirometer", key) for key in ("leave_out", "zero", "strokes")),
+    ("weights", "air_density"),
+    ("nominal", "junction"),
+)
+
+
+def _without_readings(value: Value) -> None:
+    for inner in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        _without_readings(inner)
+    if isinstance(value, dict) and isinstance(value.get("readings"), list):
+        del value["readings"]
+
+
+def _without_values(folder: Folder, name: str, part: Data) -> None:
+    """Any input of an equation may have been measured, but for a correction of zero."""
+    if isinstance(file := part.get("budget"), str):
+        own = {key: value for key, value in folder.data(beside(name, file)).items() if key != "format"}
+        part["budget"] = table_at(own, "budget") or own
+    inputs = table_at(part, "budget", "inputs")
+    for key, entry in inputs.items():
+        if not isinstance(entry, dict):
+            inputs[key] = ""
+        elif not re.fullmatch(r"0([.,]0+)?( .*)?", text_at(entry, "value")):
+            entry.pop("value", None)
+
+
+def repetition_of(folder: Folder, entry: Entry) -> str:
+    """The same item and method, with today's standards, and with none of the readings."""
+    name, data, shared = unpacked_job(folder, entry)
+    plan_tables(folder, name, data)
+    sections = [table_at(data, "sections", index) for index in range(len(list_at(data, "sections")))]
+    for part in (data, *sections):
+        if table_at(part, "spirometer").get("adjust"):  # the calibration that it had then is gone
+            remove(part, ("spirometer", "gain"))
+            remove(part, ("spirometer", "curve"))
+        for keys in (*_OF_ONE_OCCASION, *_MEASURED_IN_THE_JOB):
+            remove(part, keys)
+        _without_values(folder, name, part)
+    _without_readings(data)
+    for place, present in reversed(shared.items()):
+        if place[-1] != "budget" and place[-1] != "file" and folder.has(present):
+            put(data, place, seen_from(name, present))
+        elif place[:-1] == ("standards",):  # nothing says that it still holds
+            remove(data, place)
+    put(data, ("certificate", "calibrated"), datetime.date.today())
+    folder.save(name, data)
+    return name

@@ -1,0 +1,62 @@
+"""A repetition is read as the calibration that it repeats was, and has none of its readings."""
+
+import openpyxl
+import pytest
+
+import metrocal as mc
+from tests.support import copy_job, needs_pango
+from tests.web.client import Editor
+
+pytestmark = needs_pango
+
+
+def repeated(bench, job):
+    return bench.editor(bench.post(f"{job.issue().location}/repeat"))
+
+
+def plan_of(job, settings=None):
+    return (job.path.parent / (settings or job.data["readings"])["file"]).read_text("utf-8-sig").splitlines()
+
+
+@pytest.mark.parametrize("second", ["Y", "X"])
+def test_roles_and_units_move_with_a_table_that_was_not_at_the_corner(bench, second):
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", f"a;b;;X;{second}\n1;2;;27;300\n3;4;;77;350\n".encode())
+    job.set({"readings.range": "D1:E3"})
+    for column, role, unit in ((3, "indication", "°C"), (4, "reference", "K")):
+        job.edit("role", "readings", column=column, text=role)
+        job.edit("unit", "readings", column=column, text=unit)
+    again = repeated(bench, job)
+    again.edit("paste", "readings", row=2, text="27\n77")
+    again.set({"conditions.temperature": "23 °C"})
+    assert [point.error for point in mc.calibrate(again.path).points] == pytest.approx([0.15, 0.15])
+
+
+def test_where_the_item_was_set_its_points_are_kept_and_the_standards_readings_are_not(bench):
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", "indication [°C];standard 1;standard 2\n10;10;10\n20;20;20\n".encode())
+    assert plan_of(repeated(bench, job))[1:] == ["10;", "20;"]
+
+
+def test_each_section_with_a_sheet_of_its_own_gets_a_plan(bench):
+    book, job = openpyxl.Workbook(), bench.thermometer()
+    for name, at in (("Cold", 10), ("Hot", 70)):
+        for row in (["reference [°C]", "indication"], [at, at + 0.1], [at + 10, at + 10.2]):
+            (book[name] if name in book else book.create_sheet(name)).append(row)
+    book.save(job.path.parent / "a.xlsx")
+    sections = [{"title": name, "readings": {"sheet": name}} for name in ("Cold", "Hot")]
+    bench.folder.save(job.name, job.data | {"readings": {"file": "a.xlsx"}, "sections": sections})
+    again = repeated(bench, Editor(bench, job.address))
+    plans = [plan_of(again, section["readings"])[1:] for section in again.data["sections"]]
+    assert plans == [["10;", "20;"], ["70;", "80;"]] and "readings" not in again.data
+
+
+@pytest.mark.parametrize(("example", "kept"), [("pipette", "1;200"), ("multimeter", "")])
+def test_an_example_is_repeated_with_its_plan_and_asks_for_its_readings(bench, example, kept):
+    mc.certify(copy_job(example, bench.root / "jobs"), bench.root / "issued")
+    with mc.Register(bench.root) as register:
+        (entry,) = register.search()
+    again = bench.editor(bench.post(f"/certificate/{entry.digest}/repeat"))
+    again.send([])
+    assert plan_of(again)[1].startswith(kept) and again.faults
+    assert not [fault for fault in again.faults if "there is no column" in fault]
