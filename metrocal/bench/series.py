@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from metrocal.bench.marks import Marks, kinds_in, marks_from, marks_of, names_a_cycle, split_group
+from metrocal.bench.marks import Marks, kinds_in, marks_from, marks_of, meant_name, names_a_cycle, split_group
 from metrocal.bench.needs import Compared
 from metrocal.bench.readings import grouped
 from metrocal.bench.roles import GROUP_NAME, NAMES, QUANTITY_NAMES, TRAITS
@@ -69,20 +69,27 @@ class Arrangement:
         return list(dict.fromkeys(pair.indication for pair in self.pairs))
 
 
+def _marks_kept(sheet: Sheet, columns: Sequence[int], given: Marks) -> list[tuple[str | None, Stage | None]]:
+    """Each mapped column's direction and stage: those of its role, or else those that all the names have."""
+    named = [marks_from(kinds_in(meant_name(sheet.cells.layout.headings[column]))) for column in columns]
+    has_ways = not given.direction and all(each.direction for each in named)
+    has_stages = not given.stage and {each.stage for each in named} == {"before", "after"}
+    return [
+        (each.direction if has_ways else given.direction, each.stage if has_stages else given.stage)
+        for each in named
+    ]
+
+
 def _mapped_series(sheet: Sheet) -> list[Series]:
     found = []
     for role in ("indication", "reference", "rising", "falling", *STAGED_ROLES):
         columns = sheet.mapped[role] if role in sheet.settings.columns else []
         marks = marks_from(role.split())
         if len(columns) > (1 if marks.whose else 0):
-            ways = [marks_from(kinds_in(fold(sheet.cells.names[column]))).direction for column in columns]
-            if marks.direction or None in ways:
-                ways = [marks.direction] * len(columns)
-            for place, (column, way) in enumerate(zip(columns, ways, strict=True)):
-                cycle, group = ways[: place + 1].count(way), split_group(sheet.cells.names[column])[0]
-                found.append(
-                    Series(column, way, marks.stage, cycle, marks.whose, None if marks.direction else group)
-                )
+            kept = _marks_kept(sheet, columns, marks)
+            for place, (column, own) in enumerate(zip(columns, kept, strict=True)):
+                cycle, group = kept[: place + 1].count(own), split_group(sheet.cells.names[column])[0]
+                found.append(Series(column, *own, cycle, marks.whose, None if marks.direction else group))
     return found
 
 
@@ -267,9 +274,13 @@ def _with_series(sheet: Sheet, form: Compared, series: list[Series]) -> Arrangem
             sheet.mapped["nominal"] = [named]
         return _paired(sheet, series)
     if reference is not None and indication is not None:
+        # An item that shows just the reference, as a coarse one does once adjusted, has that for its mean.
+        may_be_exact = {values_of(sheet, each.column) == values_of(sheet, reference) for each in of_item} == {
+            True
+        }
         if _dropped_as_mean(sheet, indication, "indication", of_item):
             indication = None
-        elif _dropped_as_mean(sheet, reference, "reference", series):
+        elif not may_be_exact and _dropped_as_mean(sheet, reference, "reference", series):
             return _against(indication, series, "indication")
         else:
             raise sheet.error(

@@ -8,6 +8,7 @@ from metrocal.web.sheets import options_of
 from metrocal.web.text_tables import TextTable
 
 SAID_OF_COLUMNS = ("columns", "units")
+Headings = list[tuple[str, str | None]]
 
 
 def _with_a_row(settings: Data, content: bytes) -> bytes:
@@ -19,7 +20,7 @@ def _with_a_row(settings: Data, content: bytes) -> bytes:
     return table.content()
 
 
-def _headings(settings: Data, content: bytes) -> list[tuple[str, str | None]]:
+def headings_in(settings: Data, content: bytes) -> Headings:
     """The name and the unit of each column, by its place on the sheet. Empty where it cannot be read."""
     try:
         cells = parse_cells(_with_a_row(settings, content), "", options_of(settings), takes_titles=True)
@@ -29,9 +30,8 @@ def _headings(settings: Data, content: bytes) -> list[tuple[str, str | None]]:
     return [("", None)] * cells.left + own
 
 
-def has_the_same_columns(settings: Data, old: bytes, new: bytes) -> bool:
+def have_the_same_columns(before: Headings, after: Headings) -> bool:
     """Each has its place and its name, however its unit is bracketed, and no other unit. More may follow."""
-    before, after = _headings(settings, old), _headings(settings, new)
     return 0 < len(before) <= len(after) and all(
         name == new_name and new_unit in (unit, None)
         for (name, unit), (new_name, new_unit) in zip(before, after, strict=False)

@@ -22,17 +22,18 @@ from metrocal.files.settings import Place
 from metrocal.issuing.filing import file_stem
 from metrocal.record import Point
 from metrocal.translation import phrase
-from metrocal.web.alike import SAID_OF_COLUMNS, has_the_same_columns
+from metrocal.web.alike import SAID_OF_COLUMNS, Headings, have_the_same_columns, headings_in
 from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
 from metrocal.web.issuing import refuse_if_issued
 from metrocal.web.pasting import Paste
+from metrocal.web.roles import columns_after
 from metrocal.web.shapes import KeyShape, shape_of
-from metrocal.web.sheets import column_name, options_of, settings_place, tables_in
+from metrocal.web.sheets import column_name, file_place, options_of, settings_place, tables_in
 from metrocal.web.standards import listed_standard, renewed
 from metrocal.web.text_tables import TextTable, pasted
-from metrocal.web.thousands import state_decimal
+from metrocal.web.thousands import mark_for_a_copy, state_decimal
 from metrocal.web.trial import try_out
 
 _LIMITS = dict.fromkeys(("logo", "symbol"), limits.IMAGE_BYTES) | dict.fromkeys(
@@ -94,7 +95,7 @@ class Draft:
         return posixpath.basename(file)
 
     def _set(self, edit: Edit) -> None:
-        key = edit.place[-1]
+        key, before = edit.place[-1], dict(table_at(self.data, *edit.place[:-1]))
         text = edit.text.encode(errors="replace").decode().strip()
         is_kept_when_empty = isinstance(key, int) or self._shape(edit.place[:-1]).named is not None
         if text.strip("; "):
@@ -104,10 +105,20 @@ class Draft:
         else:
             remove(self.data, edit.place)
         if key == "sheet":
-            for of_the_last_sheet in ("range", "header", "first_row", "last_row", "leave_out"):
-                remove(self.data, (*edit.place[:-1], of_the_last_sheet))
+            self._leave_the_sheet(edit.place[:-1], before)
         if key == "tolerance":  # those of another tolerance would not be known
             remove(self.data, (*edit.place[:-1], "parameters"))
+
+    def _leave_the_sheet(self, place: Place, before: Data) -> None:
+        """`before` are the table's settings while they named another sheet."""
+        settings, content = table_at(self.data, *place), b""
+        with suppress(InputError):
+            content = self._content(file_place(self.data, place))
+        gone = ["range", "header", "first_row", "last_row", "leave_out"]
+        if not self._still_said(headings_in(before, content), settings, content):
+            gone += SAID_OF_COLUMNS
+        for key in gone:
+            remove(self.data, (*place, key))
 
     def _blank(self, shape: KeyShape, place: Place) -> Value:
         if shape.title == A_TABLE and place[0] != "sections":
@@ -166,7 +177,7 @@ class Draft:
         paste = Paste(pasted(text) if edit.what == "paste" else [[text]], edit.row, edit.column)
         paste.write(table, settings)
         if paste.is_a_table:
-            kept = self._still_said(settings, before, table.content())
+            kept = self._still_said(headings_in(settings, before), settings, table.content())
             for key in set(SAID_OF_COLUMNS) - kept.keys():
                 settings.pop(key, None)
         file = beside(self.name, text_at(settings, "file"))
@@ -188,7 +199,7 @@ class Draft:
 
     def _copy(self, edit: Edit) -> None:
         """It must say all that its original says: nothing may be left out, and no result may change."""
-        settings, mark = table_at(self.data, *edit.place), phrase("1.5")[1]
+        settings = table_at(self.data, *edit.place)
         grid, before = grid_of(self._content(edit.place), options_of(settings)), self._points()
         hides_numbers = without_hidden(grid, "use") is not grid
         if hides_numbers and settings.get("hidden") != "use":
@@ -196,9 +207,9 @@ class Draft:
                 "it has hidden rows or columns, which a copy cannot hide. Choose to use them, or delete them "
                 "in the workbook."
             )
-        table = TextTable.copy_of(grid, grid.decimal or mark)
         if grid.sheet is not None or grid.decimal:
-            settings["decimal"] = grid.decimal or mark
+            settings["decimal"] = text_at(settings, "decimal") or grid.decimal or mark_for_a_copy(grid)
+        table = TextTable.copy_of(grid, text_at(settings, "decimal") or phrase("1.5")[1])
         for key in ("sheet", "delimiter", "encoding", "hidden"):
             settings.pop(key, None)
         settings["file"] = self._new_file("readings.csv", table.content())
@@ -219,16 +230,10 @@ class Draft:
         raise InputError("this column is not of the table. Give it a heading and readings first.")
 
     def _give_role(self, edit: Edit) -> None:
-        """The columns that show this role keep it, though only their names gave it to them."""
-        sheet, index = self._sheet(edit)
-        indices, place = range(len(sheet.cells.names)), (*edit.place, "columns")
-        roles = {each: role for each in indices if (role := sheet.mapped_role(each))}
-        found = {each: column.role for each, column in sheet.columns.items() if column.role == edit.text}
-        roles = found | roles | {index: edit.text}
-        remove(self.data, place)
-        for role in dict.fromkeys(filter(None, roles.values())):
-            names: list[Value] = [column_name(sheet, each) for each in sorted(roles) if roles[each] == role]
-            put(self.data, (*place, role), names[0] if len(names) == 1 else names)
+        if columns := columns_after(*self._sheet(edit), edit.text):
+            put(self.data, (*edit.place, "columns"), columns)
+        else:
+            remove(self.data, (*edit.place, "columns"))
 
     def _give_unit(self, edit: Edit) -> None:
         place = (*edit.place, "units", column_name(*self._sheet(edit)))
@@ -266,10 +271,10 @@ class Draft:
             }
             ways[edit.what](edit)
 
-    def _still_said(self, settings: Data, old: bytes, new: bytes) -> Data:
+    def _still_said(self, old: Headings, settings: Data, new: bytes) -> Data:
         """The roles and units that were given to an old table's columns, if they hold of the new one."""
         said = {key: settings[key] for key in SAID_OF_COLUMNS if key in settings}
-        if said and not has_the_same_columns(settings, old, new):
+        if said and not have_the_same_columns(old, headings_in(settings, new)):
             self.forgot_columns = True
             return {}
         return said
@@ -287,8 +292,8 @@ class Draft:
         settings, before = table_at(self.data, *place), b""
         with suppress(InputError):
             before = self._content(place)
-        kept = self._still_said(settings, before, content)
-        if "sheet" in settings and has_the_same_columns(settings, before, content):
+        kept = self._still_said(old := headings_in(settings, before), settings, content)
+        if "sheet" in settings and have_the_same_columns(old, headings_in(settings, content)):
             kept["sheet"] = settings["sheet"]
         state_decimal(kept, content, proofs_needed=2)
         put(self.data, place, {"file": self._new_file(wanted, content), **kept})

@@ -12,7 +12,7 @@ from contextlib import suppress
 
 from metrocal.errors import InputError, located, quoted
 from metrocal.files.cells import parse_cells
-from metrocal.files.grid import Cell
+from metrocal.files.grid import Cell, Grid
 from metrocal.files.settings import decimal_mark, path_of, quantity_texts
 from metrocal.files.workbook import is_workbook
 from metrocal.translation import phrase
@@ -32,6 +32,13 @@ def _thousands_mark() -> str:
 def _doubtful(marks: str = "") -> re.Pattern[str]:
     return re.compile(
         rf"(?<![\w.,])[1-9]\d{{0,2}}[{marks or _thousands_mark()}]\d{{3}}(?![\d.,(]|[eE][-+]?\d| \d)"
+    )
+
+
+def _of_two_readings(number: int, cell: str) -> str:
+    return (
+        f"row {number}: {quoted(cell)} can be a decimal or thousands. "
+        "Open How it is read, and give the decimal mark."
     )
 
 
@@ -61,6 +68,17 @@ def state_decimal(settings: Data, content: bytes, proofs_needed: float) -> None:
                 return
         if table.mark:
             settings["decimal"] = table.mark
+
+
+def mark_for_a_copy(grid: Grid) -> str:
+    """A copy of a workbook states its decimal mark, which then holds for the numbers that were text too."""
+    texts = [(row.number, cell) for row in grid.rows for cell in row.cells if isinstance(cell, str)]
+    doubtful = _doubtful(".,")
+    for number, cell in texts:
+        if doubtful.match(cell.lstrip("+-−")):
+            raise InputError(_of_two_readings(number, cell))
+    shown = [mark for mark in _marks_shown(cell for _, cell in texts) if mark]
+    return shown[0] if len(shown) == 1 else phrase("1.5")[1]
 
 
 def leaves_the_mark_open(block: Sequence[Sequence[str]], stated: str) -> bool:
@@ -104,10 +122,7 @@ def _refuse_in_table(file: str, table: TextTable) -> None:
         return
     for number, cell in cells:
         if doubtful.match(cell.lstrip("+-")):
-            raise InputError(
-                f"{file}, row {number}: {quoted(cell)} can be a decimal or thousands. "
-                "Open How it is read, and give the decimal mark."
-            )
+            raise InputError(f"{file}, {_of_two_readings(number, cell)}")
 
 
 def refuse_doubtful_thousands(folder: Folder, name: str) -> None:

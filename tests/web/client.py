@@ -5,6 +5,7 @@ import json
 import re
 from contextlib import contextmanager
 
+import openpyxl
 from jinja2 import BytecodeCache
 
 from metrocal.web.app import create_app
@@ -71,6 +72,18 @@ class Bench:
         job.set({"customer.name": "Customer", "customer.address": "There", "conditions.temperature": "23 °C"})
         job.set({"certificate.method": "Comparison", "conformity.mpe": "0.5 °C", "simulated": "true"} | keys)
         return job
+
+
+def workbook(*rows, **other_sheets):
+    book = openpyxl.Workbook()
+    for sheet, own in [
+        (book.active, rows),
+        *((book.create_sheet(name), own) for name, own in other_sheets.items()),
+    ]:
+        for row in own:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
 
 
 def place_of(path):

@@ -22,7 +22,7 @@ from metrocal.web.standards import listed_standard
 from metrocal.web.text_tables import TextTable
 from metrocal.web.trial import try_out
 from tests.support import EXAMPLES, copy_job, needs_pango
-from tests.web.client import Editor, bench_in
+from tests.web.client import Editor, bench_in, workbook
 
 KEYS = st.sampled_from(["a", "b", "c d", "é"])
 VALUES = st.recursive(
@@ -132,14 +132,6 @@ def test_a_stale_page_overwrites_nothing_but_may_repeat_itself(bench):
     assert first.edit("cell", "readings", row=2, column=1, text="0.3").status_code == 200
 
 
-def workbook(*rows):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
-
-
 def test_a_workbook_is_kept_and_its_copy_has_its_figures(bench):
     job = bench.thermometer()
     job.upload("readings", "a.xlsx", workbook(["T [°C]", "X"], [1.125, 1.225], [2.125, 2.325]))
@@ -217,6 +209,20 @@ def test_an_edit_of_one_cell_changes_no_other(bench, content, slip):
     assert job.faults == []
     job.edit("cell", "readings", row=2, column=1, text=slip)
     assert [fault["row"] for fault in job.answer["faults"]] == [2]
+
+
+@pytest.mark.parametrize("language", ["en", "pt-BR"])
+@pytest.mark.parametrize("mark", ".,")
+def test_a_copy_does_not_settle_a_number_that_is_stored_as_text(bench, language, mark):
+    bench.folder.save("bench.toml", {"language": language})
+    job = bench.thermometer(**{"item.resolution": ""})  # so the original gives no results to compare with
+    job.upload("readings", "a.xlsx", workbook(["reference [°C]", "indication"], [10.5, f"10{mark}525"]))
+    assert job.edit("copy", "readings").status_code == 422
+    job.set({"readings.decimal": mark})
+    job.edit("copy", "readings")
+    job.set({"item.resolution": "1 mK"})
+    assert job.data["readings"]["file"].endswith(".csv")
+    assert mc.calibrate(job.path).points[0].error == pytest.approx(0.025)
 
 
 def test_one_typed_point_does_not_make_thousands_decimals(bench):
