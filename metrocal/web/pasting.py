@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
+from metrocal.bench.marks import kinds_in
 from metrocal.errors import InputError
 from metrocal.files.areas import Area, read_area
 from metrocal.files.grid import looks_numeric
-from metrocal.files.header import is_name
+from metrocal.files.header import is_name, read_heading
+from metrocal.files.names import fold
 from metrocal.web.documents import Data, list_at, text_at
 from metrocal.web.text_tables import TextTable
 from metrocal.web.thousands import leaves_the_mark_open
@@ -22,6 +24,17 @@ def _has_numbers(cells: Sequence[str]) -> bool:
 
 def _is_words(cells: Sequence[str]) -> bool:
     return all(map(is_name, cells)) and any(letter.isalpha() for cell in cells for letter in cell)
+
+
+def _heads(row: Sequence[str], below: Sequence[str]) -> bool:
+    """It is all words; or a name stands over a number, beside series that are only numbered."""
+    if _is_words(row):
+        return True
+    counts = [cell.strip(" ºª°") for cell in row if not is_name(cell)]
+    names = [read_heading(cell) for cell, under in zip(row, below, strict=False) if looks_numeric(under)]
+    names = [each for each in names if _is_words([each.text])]
+    is_known = any(each.unit or kinds_in(fold(each.name)) for each in names)
+    return is_known or (bool(names) and counts[:2] == ["1", "2"])
 
 
 @dataclass(frozen=True)
@@ -45,19 +58,24 @@ class Paste:
             return len(others) > 1 and _is_words(first) and all(map(_has_numbers, others))
         if not any(map(_has_numbers, others)):
             return False
-        above_readings = takewhile(lambda row: not looks_numeric(row[0]), self.block[:-1])
-        return (self.row, self.column) == (1, 0) or any(map(_is_words, above_readings))
+        above_readings = takewhile(lambda rows: not looks_numeric(rows[0][0]), pairwise(self.block))
+        return (self.row, self.column) == (1, 0) or any(_heads(*rows) for rows in above_readings)
 
-    def _old_headings(self, table: TextTable) -> list[int]:
-        """The rows above the block that would otherwise be read as an upper line of its header.
+    def _old_rows_above(self, table: TextTable) -> list[int]:
+        """Those of the table that it lands on, whose headings would be read as an upper line of its own.
 
-        Below other readings, a title such as "As left" stays.
+        Below another block of readings, a title such as "As left" stays.
         """
+
+        def has_numbers(number: int) -> bool:
+            return _has_numbers(table.cells(number))
+
         above = list(range(min(self.row - 1, len(table.lines)), 0, -1))
-        wordy = list(takewhile(lambda number: not _has_numbers(table.cells(number)), above))
-        if wordy == above:
+        readings = list(takewhile(has_numbers, above)) if has_numbers(self.row) else []
+        wordy = list(takewhile(lambda number: not has_numbers(number), above[len(readings) :]))
+        if [*readings, *wordy] == above:
             return above
-        return [number for number in wordy if sum(map(bool, table.cells(number))) > 1]
+        return [*readings, *(number for number in wordy if sum(map(bool, table.cells(number))) > 1)]
 
     def _make_room(self, table: TextTable, settings: Data) -> None:
         """Within a table it replaces only the columns that it covers. At its left edge it replaces all."""
@@ -66,7 +84,7 @@ class Paste:
         is_wide = self.area.right > self.area.left
         is_alone = is_wide and not any(map(any, to_the_left))
         is_at_an_edge = is_wide and not any(_has_numbers(cells[self.column - 1 :]) for cells in to_the_left)
-        cleared = [*self._old_headings(table), *own]
+        cleared = [*self._old_rows_above(table), *own]
         for number in cleared:
             table.clear(number, 0 if is_alone else self.column, None if is_at_an_edge else self.area.right + 1)
         if is_alone:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from metrocal import limits
 from metrocal.code_pages import decode
 from metrocal.errors import InputError
-from metrocal.files.grid import Cell, Grid, is_comment, read_text, split
+from metrocal.files.grid import Cell, Grid, is_comment, looks_numeric, read_text, split
 from metrocal.files.labview import is_labview
 from metrocal.files.options import TableOptions
 from metrocal.files.values import Formatted
@@ -45,7 +45,8 @@ class TextTable:
         if is_labview(text) or any(line.count('"') % 2 for line in lines) or max(map(len, lines)) > 5000:
             return None
         sample = [line for line in lines[:300] if line.strip() and not is_comment(line)]
-        if not options.delimiter and all(_DELIMITER in line for line in sample):
+        parted = [_DELIMITER in line for line in sample if not looks_numeric(line.strip())]
+        if not options.delimiter and all(parted) and (parted or not sample):
             return cls(lines)
         delimiter = read_text("\n".join(lines[:300]), options.delimiter_character, options.decimal).delimiter
         return cls(lines, delimiter) if delimiter and delimiter != " " else None

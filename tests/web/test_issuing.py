@@ -126,6 +126,12 @@ def test_the_repetition_of_a_replacement_has_todays_standard_and_the_item_still_
     assert (again["standards"], again["laboratory"]) == ([f"../../{standard.name}"], "../../laboratory.toml")
 
 
+def test_a_standard_that_was_renamed_is_still_recalled(bench):
+    bench.thermometer(standard := bench.standard()).issue()
+    standard.set({"name": "Another"})
+    assert f"0001/{YEAR}" in bench.get("/register/recall?standard=Another").text
+
+
 def test_nothing_rests_on_a_certificate_that_was_replaced(bench):
     certificate = bench.thermometer(rows="0\t0.1\t0.2\t0.1\n99\t99.2\t99.1\t99.3").issue().location
     standard = bench.editor(bench.post("/standards"))

@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given, strategies as st
 
 import metrocal as mc
+from metrocal.files.options import TableOptions
 from metrocal.web.pasting import Paste
-from metrocal.web.text_tables import TextTable
+from metrocal.web.text_tables import TextTable, pasted
 
 TABLE = "reference [°C]\treading 1\treading 2\treading 3\n5\t5.02\t5.06\t5.02\n10\t10.03\t10.07\t10.03"
 OLD = b"reference [K];up 1;down 1;up 2;down 2\n1;1;1;1;1\n2;2;2;2;2\n3;3;3;3;3\n4;4;4;4;4\n"
@@ -43,6 +44,23 @@ def test_shorter_columns_within_a_table_leave_gaps_and_no_old_readings(bench, te
     job.edit("paste", "readings", row=1, column=1, text=text)
     lines = (job.path.parent / job.data["readings"]["file"]).read_text("utf-8-sig").splitlines()
     assert lines[3] == ("3;;;3;3" if "down" in text else "3;;3;3;3") and job.faults
+
+
+@pytest.mark.parametrize("row", [2, 3, 5])
+@pytest.mark.parametrize("names", ["Padrão (°C)\t1\t2", "Ponto\t1ª\t2ª", "reference\t0°\t120°"])
+def test_series_that_are_only_numbered_are_headings_too(names, row):
+    table, block = TextTable(OLD.decode().splitlines()), pasted(f"{names}\n2\t2.1\t2.2")
+    Paste(block, row, 0).write(table, {})
+    assert list(filter(None, cells_of(table))) == block
+
+
+@pytest.mark.parametrize("first", ["OL\t1.5", "P1\t1\t2", "-\t-"])
+def test_an_odd_first_reading_is_no_heading(first):
+    assert not Paste(pasted(f"{first}\n{first.replace('OL', '1').replace('-', '1')}"), 2, 0).is_a_table
+
+
+def test_rows_of_one_cell_do_not_change_the_delimiter():
+    assert TextTable.of(b"a;b\n1,5\n2,5\n", TableOptions()).delimiter == ";"
 
 
 def test_a_last_row_ends_with_its_table(bench):

@@ -43,9 +43,12 @@ def due() -> str:
 @pages.get("/register/recall")
 def recall() -> str:
     standard = request.args.get("standard", "").strip()
-    found = folder().register(quickly=False).search(standard=standard) if standard else []
-    known = [text for each in standards_in(folder()) for text in (each.name, each.certificate) if text]
-    return _listing("recall", found, standard=standard, known=known)
+    listed, register = standards_in(folder()), folder().register(quickly=False)
+    # One that was renamed still has its certificate.
+    sought = [standard, *(each.certificate for each in listed if each.name == standard)]
+    found = {each.digest: each for text in filter(None, sought) for each in register.search(standard=text)}
+    known = [text for each in listed for text in (each.name, each.certificate) if text]
+    return _listing("recall", list(found.values()), standard=standard, known=known)
 
 
 def _entry(digest: str) -> Entry:
