@@ -128,9 +128,10 @@ def _is_text(row: Row, numeric: list[int], spaced: bool) -> bool:
 
 def _refuse_unlabelled_totals(rows: list[Row], numeric: list[int]) -> None:
     def is_total(column: int, mark: str) -> bool:
-        cells = (cell_at(row, column) for row in rows)
-        values = [cell if isinstance(cell, float) else with_mark(cell, mark) or 0.0 for cell in cells]
-        return values[-1] != 0 and math.isclose(math.fsum(values[:-1]), values[-1], rel_tol=1e-6)
+        cells = (cell_at(row, column) for row in reversed(rows))
+        values = (cell if isinstance(cell, float) else with_mark(cell, mark) or 0.0 for cell in cells)
+        last = next(values)
+        return last != 0 and math.isclose(math.fsum(values), last, rel_tol=1e-6)
 
     if rows and any(" + " in str(cell) for cell in rows[-1].cells):
         return  # it names the pieces of a load, which may well be all those above

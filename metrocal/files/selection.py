@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from metrocal.errors import InputError, quoted
 from metrocal.files.areas import Area
@@ -63,9 +63,8 @@ def _names(rows: Sequence[Row], columns: Sequence[int]) -> frozenset[str]:
 
 def _starts(rows: Sequence[Row]) -> Iterator[tuple[int, int]]:
     """The index of each header's top row, and that of the first row of numbers below it."""
-    for index, row in enumerate(rows):
-        columns = _numeric(row)
-        if not index or len(columns) < 2 or _numeric(rows[index - 1]) == columns:
+    for index, (before, columns) in enumerate(pairwise(map(_numeric, rows)), 1):
+        if len(columns) < 2 or before == columns:
             continue
         near = range(index - 1, max(index - 4, -1), -1)
         top = next((above for above in near if _heads(rows[above], columns)), None)
@@ -95,7 +94,7 @@ def _stacked(rows: Sequence[Row]) -> list[FoundTable]:
     found = []
     for (top, first), (end, _) in zip(starts, [*starts[1:], (len(rows), 0)], strict=False):
         columns = _numeric(rows[first])
-        body = [row for row in rows[first:end] if set(_numeric(row)) & set(columns) or len(_filled(row)) > 1]
+        body = [row for row in rows[first:end] if len(_filled(row)) > 1 or set(_numeric(row)) & set(columns)]
         filled = [column for row in (*rows[top:first], *body) for column in _filled(row)]
         above = rows[top - 1] if top and len(_filled(rows[top - 1])) == 1 else None
         title = str(above.cells[_filled(above)[0]]) if above and not _numeric(above) else None
