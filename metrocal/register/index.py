@@ -15,11 +15,13 @@ from metrocal.record import Item
 from metrocal.register.entries import ReadCertificate, read_certificate
 
 OWN_FOLDER = ".metrocal"
-_NAME = "register-2.sqlite"  # another layout gets another name
+_NAME = "register-3.sqlite"  # another layout gets another name
 # What people write where there is no serial or tag, in its letters alone.
 _NO_MARK = re.compile(
     r"n[acdi]?|sno?|(nao|not|sem)[^\W\d]*|no(ne|serial|tag)?|nenhum|unknown|unmarked|ilegivel|illegible|"
 )
+# A standard's file stays the same through its renewals and any change of its name.
+_OF_A_STANDARD = re.compile(r"(?:^|/)(standards/.+\.toml)$")
 _TABLES = """
 CREATE TABLE IF NOT EXISTS files (path TEXT PRIMARY KEY, stamp TEXT, digest TEXT, sha256 TEXT, fault TEXT);
 CREATE TABLE IF NOT EXISTS certificates (
@@ -139,6 +141,8 @@ def _enter(connection: sqlite3.Connection, found: ReadCertificate) -> None:
             for source in about.inputs
             if source.path.lower().endswith((".pdf", ".json"))
         }
+        shared = (_OF_A_STANDARD.search(source.path) for source in about.inputs)
+        links |= {("name", key_of(match[1]) or "") for match in shared if match}
         for standard in about.every_standard():
             links |= {("name", key_of(standard.name) or ""), ("number", key_of(standard.certificate) or "")}
         connection.executemany(

@@ -126,9 +126,11 @@ def test_the_repetition_of_a_replacement_has_todays_standard_and_the_item_still_
     assert (again["standards"], again["laboratory"]) == ([f"../../{standard.name}"], "../../laboratory.toml")
 
 
-def test_a_standard_that_was_renamed_is_still_recalled(bench):
+def test_a_standard_that_was_renewed_and_renamed_is_still_recalled(bench, run):
     bench.thermometer(standard := bench.standard()).issue()
-    standard.set({"name": "Another"})
+    standard.edit("renew", "")
+    standard.set({"name": "Another", "certificate": "C-2", "U": "0.02 °C", "k": "2"})
+    assert f"0001/{YEAR}" in run("register", bench.root, "--standard", standard.name).out
     assert f"0001/{YEAR}" in bench.get("/register/recall?standard=Another").text
 
 

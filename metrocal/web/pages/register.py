@@ -44,8 +44,8 @@ def due() -> str:
 def recall() -> str:
     standard = request.args.get("standard", "").strip()
     listed, register = standards_in(folder()), folder().register(quickly=False)
-    # One that was renamed still has its certificate.
-    sought = [standard, *(each.certificate for each in listed if each.name == standard)]
+    same = [each for each in listed if each.name == standard]
+    sought = [standard, *(text for each in same for text in (each.file, each.certificate))]
     found = {each.digest: each for text in filter(None, sought) for each in register.search(standard=text)}
     known = [text for each in listed for text in (each.name, each.certificate) if text]
     return _listing("recall", list(found.values()), standard=standard, known=known)
