@@ -89,7 +89,9 @@ class Phrasebook:
     def _filled(self, entry: _Entry, values: list[tuple[str, str | None, str]]) -> _Reading:
         letters, texts = entry.letters, {}
         for name, kind, value in values:
-            if kind == "n" or _A_FIGURE.fullmatch(value):
+            if f"{{ {{{name}}} = " in entry.english:  # a key of the job, to be typed as it is
+                texts[name] = value
+            elif kind == "n" or _A_FIGURE.fullmatch(value):
                 texts[name] = re.sub(r"(?<=\d)\.(?=\d)", self.entries.get("1.5", "1.5")[1], value)
             elif kind == "t" and value in self.entries:
                 letters, texts[name] = letters + len(value), self.entries[value]

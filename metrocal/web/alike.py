@@ -30,6 +30,15 @@ def headings_in(settings: Data, content: bytes) -> Headings:
     return [("", None)] * cells.left + own
 
 
+def whole_headings(settings: Data, content: bytes) -> list[tuple[str, str | None, str]]:
+    """Each column's name, its unit and what stands over it. Empty where it cannot be read."""
+    try:
+        cells = parse_cells(content, "", options_of(settings), takes_titles=True)
+    except InputError:
+        return []
+    return [(each.name, each.unit, each.above) for each in cells.layout.headings if each.name]
+
+
 def have_the_same_columns(before: Headings, after: Headings) -> bool:
     """Each has its place and its name, however its unit is bracketed, and no other unit. More may follow."""
     return 0 < len(before) <= len(after) and all(

@@ -22,13 +22,13 @@ from metrocal.files.settings import Place
 from metrocal.issuing.filing import file_stem
 from metrocal.record import Point
 from metrocal.translation import phrase
-from metrocal.web.alike import SAID_OF_COLUMNS, Headings, have_the_same_columns, headings_in
+from metrocal.web.alike import SAID_OF_COLUMNS, Headings, have_the_same_columns, headings_in, whole_headings
 from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
 from metrocal.web.issuing import refuse_if_issued
 from metrocal.web.pasting import Paste
-from metrocal.web.roles import columns_after
+from metrocal.web.roles import apart_from_series, as_columns, names_say_as_much, roles_after
 from metrocal.web.shapes import KeyShape, shape_of
 from metrocal.web.sheets import column_name, file_place, options_of, settings_place, tables_in
 from metrocal.web.standards import listed_standard, renewed
@@ -75,6 +75,7 @@ class Draft:
     data: Data
     files: dict[str, bytes] = field(default_factory=dict)
     forgot_columns: bool = False
+    cleared_readings: bool = False
 
     def _shape(self, place: Place) -> KeyShape:
         return shape_of(kind_of(self.name), self.data).at(place)
@@ -175,8 +176,10 @@ class Draft:
         state_decimal(settings, before, proofs_needed=math.inf)
         text = edit.text.encode(errors="replace").decode()
         paste = Paste(pasted(text) if edit.what == "paste" else [[text]], edit.row, edit.column)
+        old = TextTable(list(table.lines), table.delimiter)
         paste.write(table, settings)
         if paste.is_a_table:
+            self.cleared_readings |= paste.has_cleared_readings(old, table)
             kept = self._still_said(headings_in(settings, before), settings, table.content())
             for key in set(SAID_OF_COLUMNS) - kept.keys():
                 settings.pop(key, None)
@@ -188,12 +191,18 @@ class Draft:
             settings["file"] = self._new_file("readings.csv", table.content())
         settings.pop("encoding", None)
 
+    def _unsaved(self) -> dict[str, bytes]:
+        files = {seen_from(self.name, file): content for file, content in self.files.items()}
+        return files | {posixpath.basename(self.name): as_toml(self.data).encode()}
+
+    def _sheets(self) -> list[Sheet]:
+        """A job's, as it stands in memory."""
+        return try_out(self.folder, self.name, self.data, self._unsaved()).sheets
+
     def _points(self) -> Sequence[Point] | None:
         """The results of the job as it stands in memory, if it gives any."""
-        files = {seen_from(self.name, file): content for file, content in self.files.items()}
-        files[posixpath.basename(self.name)] = as_toml(self.data).encode()
         try:
-            return self.folder.given(self.name, files).run(Options())[0].record.points
+            return self.folder.given(self.name, self._unsaved()).run(Options())[0].record.points
         except MetrocalError:
             return None
 
@@ -201,6 +210,7 @@ class Draft:
         """It must say all that its original says: nothing may be left out, and no result may change."""
         settings = table_at(self.data, *edit.place)
         grid, before = grid_of(self._content(edit.place), options_of(settings)), self._points()
+        headings = whole_headings(settings, self._content(edit.place))
         hides_numbers = without_hidden(grid, "use") is not grid
         if hides_numbers and settings.get("hidden") != "use":
             raise InputError(
@@ -213,15 +223,19 @@ class Draft:
         for key in ("sheet", "delimiter", "encoding", "hidden"):
             settings.pop(key, None)
         settings["file"] = self._new_file("readings.csv", table.content())
-        if grid.notices or (before is not None and self._points() != before):
+        if before is None:
+            is_alike = whole_headings(settings, table.content()) == headings
+        else:
+            is_alike = self._points() == before
+        if grid.notices or not is_alike:
             raise InputError(
                 "a copy would not be read as this file is. Correct the file, and drop it here again."
             )
 
     def _sheet(self, edit: Edit) -> tuple[Sheet, int]:
-        """As it was last saved, with the index in it of the edit's column."""
+        """With the index in it of the edit's column."""
         is_shared = kind_of(self.name) == "standard"
-        for sheet in try_out(self.folder, self.name, self.folder.data(self.name)).sheets:
+        for sheet in self._sheets():
             index = edit.column - sheet.cells.left
             if settings_place(sheet, self.data, is_shared) == edit.place and 0 <= index < len(
                 sheet.cells.names
@@ -230,10 +244,20 @@ class Draft:
         raise InputError("this column is not of the table. Give it a heading and readings first.")
 
     def _give_role(self, edit: Edit) -> None:
-        if columns := columns_after(*self._sheet(edit), edit.text):
-            put(self.data, (*edit.place, "columns"), columns)
-        else:
-            remove(self.data, (*edit.place, "columns"))
+        sheet, index = self._sheet(edit)
+        roles = roles_after(sheet, index, edit.text)
+        self._map(edit.place, as_columns(sheet, apart_from_series(roles)))
+        if apart_from_series(roles) == roles:
+            return
+        with suppress(InputError):
+            if names_say_as_much(self._sheet(edit)[0], roles):
+                return
+        self._map(edit.place, as_columns(sheet, roles))
+
+    def _map(self, place: Place, columns: Data) -> None:
+        put(self.data, (*place, "columns"), columns)
+        if not columns:
+            remove(self.data, (*place, "columns"))
 
     def _give_unit(self, edit: Edit) -> None:
         place = (*edit.place, "units", column_name(*self._sheet(edit)))
@@ -330,6 +354,7 @@ class Changed(NamedTuple):
     data: Data
     was_stale: bool
     forgot_columns: bool
+    cleared_readings: bool
 
 
 def change(
@@ -351,4 +376,6 @@ def change(
         if is_stale and draft.changes_anything():
             raise Conflict
         draft.save()
-        return Changed(revision_of(folder, name), draft.data, is_stale, draft.forgot_columns)
+        return Changed(
+            revision_of(folder, name), draft.data, is_stale, draft.forgot_columns, draft.cleared_readings
+        )

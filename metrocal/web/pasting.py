@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise, takewhile
 
 from metrocal.bench.marks import kinds_in
@@ -11,6 +12,7 @@ from metrocal.files.areas import Area, read_area
 from metrocal.files.grid import looks_numeric
 from metrocal.files.header import is_name, read_heading
 from metrocal.files.names import fold
+from metrocal.files.values import is_moment, without_unit
 from metrocal.web.documents import Data, list_at, text_at
 from metrocal.web.text_tables import TextTable
 from metrocal.web.thousands import leaves_the_mark_open
@@ -18,12 +20,18 @@ from metrocal.web.thousands import leaves_the_mark_open
 _ROW_KEYS = ("header", "first_row", "last_row")
 
 
+def _is_a_number(cell: str) -> bool:
+    """As a spreadsheet shows it, perhaps with a unit or as a time."""
+    return looks_numeric(without_unit(cell.strip())[0]) or is_moment(cell.strip())
+
+
 def _has_numbers(cells: Sequence[str]) -> bool:
-    return any(map(looks_numeric, cells))
+    return any(map(_is_a_number, cells))
 
 
 def _is_words(cells: Sequence[str]) -> bool:
-    return all(map(is_name, cells)) and any(letter.isalpha() for cell in cells for letter in cell)
+    has_letters = any(letter.isalpha() for cell in cells for letter in cell)
+    return has_letters and all(map(is_name, cells)) and not _has_numbers(cells)
 
 
 def _heads(row: Sequence[str], below: Sequence[str]) -> bool:
@@ -31,7 +39,7 @@ def _heads(row: Sequence[str], below: Sequence[str]) -> bool:
     if _is_words(row):
         return True
     counts = [cell.strip(" ºª°") for cell in row if not is_name(cell)]
-    names = [read_heading(cell) for cell, under in zip(row, below, strict=False) if looks_numeric(under)]
+    names = [read_heading(cell) for cell, under in zip(row, below, strict=False) if _is_a_number(under)]
     names = [each for each in names if _is_words([each.text])]
     is_known = any(each.unit or kinds_in(fold(each.name)) for each in names)
     return is_known or (bool(names) and counts[:2] == ["1", "2"])
@@ -45,12 +53,12 @@ class Paste:
     row: int
     column: int
 
-    @property
+    @cached_property
     def area(self) -> Area:
         width = max(map(len, self.block))
         return Area(self.row, self.column, self.row + len(self.block) - 1, self.column + width - 1)
 
-    @property
+    @cached_property
     def is_a_table(self) -> bool:
         """It has headings above its numbers, perhaps under a title; or it starts at the sheet's corner."""
         first, *others = self.block
@@ -58,7 +66,7 @@ class Paste:
             return len(others) > 1 and _is_words(first) and all(map(_has_numbers, others))
         if not any(map(_has_numbers, others)):
             return False
-        above_readings = takewhile(lambda rows: not looks_numeric(rows[0][0]), pairwise(self.block))
+        above_readings = takewhile(lambda rows: not _is_a_number(rows[0][0]), pairwise(self.block))
         return (self.row, self.column) == (1, 0) or any(_heads(*rows) for rows in above_readings)
 
     def _old_rows_above(self, table: TextTable) -> list[int]:
@@ -100,6 +108,15 @@ class Paste:
                     self.row
                 ) and old.left == self.column:
                     settings["range"] = str(self.area)
+
+    def has_cleared_readings(self, before: TextTable, after: TextTable) -> bool:
+        """Whether numbers outside its own cells are gone."""
+        return any(
+            _is_a_number(cell) and not any(after.cells(number)[index : index + 1])
+            for number in range(1, len(before.lines) + 1)
+            for index, cell in enumerate(before.cells(number))
+            if not (self.area.has_row(number) and self.area.has_column(index))
+        )
 
     def write(self, table: TextTable, settings: Data) -> None:
         """What was said of the cells that it replaces does not hold of the new ones."""

@@ -1,9 +1,12 @@
 """From a click on one column's role to a job's `columns`, so that the other columns mean what they did."""
 
-from metrocal.bench.marks import kinds_in, marks_from, marks_of, meant_name
+from metrocal.bench.marks import kinds_in, marks_from, meant_name
+from metrocal.bench.series import STAGED_ROLES
 from metrocal.bench.sheet import Sheet
 from metrocal.web.documents import Data, Value
 from metrocal.web.sheets import column_name
+
+_OF_SERIES = ("reference", "indication", "rising", "falling", *STAGED_ROLES)
 
 
 def _series_role(sheet: Sheet, index: int) -> str:
@@ -25,18 +28,31 @@ def _with_role(sheet: Sheet, roles: dict[int, str], index: int, role: str) -> di
     return roles
 
 
-def _by_its_name(sheet: Sheet, roles: dict[int, str], index: int) -> dict[int, str]:
-    """Its like are released too where their names say enough, as they were mapped only to stay beside it."""
-    alike = [each for each in roles if roles[each] == roles.get(index) and each != index]
-    marks = [marks_of(meant_name(sheet.cells.layout.headings[each])) for each in alike]
-    say_enough = roles.get(index) == "indication" and all(own and own.whose != "reference" for own in marks)
-    return {each: role for each, role in roles.items() if each != index and not (say_enough and each in alike)}
-
-
-def columns_after(sheet: Sheet, index: int, role: str) -> Data:
-    """An empty `role` leaves the column to its name."""
+def roles_after(sheet: Sheet, index: int, role: str) -> dict[int, str]:
+    """The role of each column that is to be mapped. An empty `role` leaves the column to its name."""
     roles = {each: own for each in range(len(sheet.cells.names)) if (own := sheet.mapped_role(each))}
-    roles = _with_role(sheet, roles, index, role) if role else _by_its_name(sheet, roles, index)
+    if role:
+        return _with_role(sheet, roles, index, role)
+    return {each: own for each, own in roles.items() if each != index}
+
+
+def apart_from_series(roles: dict[int, str]) -> dict[int, str]:
+    return {index: role for index, role in roles.items() if role not in _OF_SERIES}
+
+
+def names_say_as_much(unmapped: Sheet, roles: dict[int, str]) -> bool:
+    """Whether the series get these roles by their names alone. They are then best left to them, since a map
+    has no way to say which readings go together, and shuts out the columns that it does not name.
+    """
+    found = {index: column.role for index, column in unmapped.columns.items()}
+    return all(
+        found.get(index) == role or (found.get(index) == "indication" and _series_role(unmapped, index) == role)
+        for index, role in roles.items()
+        if role in _OF_SERIES
+    )
+
+
+def as_columns(sheet: Sheet, roles: dict[int, str]) -> Data:
     columns: Data = {}
     for given in dict.fromkeys(roles.values()):
         names: list[Value] = [column_name(sheet, each) for each in sorted(roles) if roles[each] == given]

@@ -119,20 +119,20 @@ def _stand_ins(data: Data) -> Iterator[Data]:
         }
 
 
-def _run_job(folder: Folder, name: str, data: Data, trial: Trial) -> None:
+def _run_job(folder: Folder, name: str, data: Data, trial: Trial, unsaved: dict[str, bytes]) -> None:
     with suppress(MetrocalError):
         is_given_at_issue = ("certificate.number", "certificate.issued")
         lacks = faults_in(folder, name, "\n".join(lacking(folder.given(name).sources())))
         trial.lacks = [each for each in lacks if each.whole and each.path not in is_given_at_issue]
     try:
-        record = folder.given(name).run(Options(opened=trial.sheets))[0].record
+        record = folder.given(name, unsaved).run(Options(opened=trial.sheets))[0].record
         folder.refuse_replaced(record.inputs)
         refuse_doubtful_thousands(folder, name)
         trial.record = record
     except MetrocalError:
         for stand_in in _stand_ins(data):
             if not any(sheet.site.place[:1] != ("standards",) for sheet in trial.sheets):
-                given = folder.given(name, {name.rpartition("/")[2]: as_toml(stand_in).encode()})
+                given = folder.given(name, unsaved | {name.rpartition("/")[2]: as_toml(stand_in).encode()})
                 with suppress(MetrocalError):
                     given.run(Options(opened=trial.sheets))
         raise
@@ -172,12 +172,13 @@ def _check_party(folder: Folder, name: str) -> None:
                 picture(folder.read(beside(name, file), IMAGE_BYTES))
 
 
-def try_out(folder: Folder, name: str, data: Data) -> Trial:
+def try_out(folder: Folder, name: str, data: Data, unsaved: dict[str, bytes] | None = None) -> Trial:
+    """`unsaved` takes the place of some of a job's files."""
     trial = Trial()
     try:
         match kind_of(name):
             case "job":
-                _run_job(folder, name, data, trial)
+                _run_job(folder, name, data, trial, unsaved or {})
             case "standard":
                 trial.standard = load_standard(
                     folder, name, Options(check_source=check_source, opened=trial.sheets)

@@ -171,7 +171,15 @@ def test_typing_survives_a_second_tab_and_a_killed_server(open_page, server, tmp
     assert page.locator("img[src=x]").count() == 0
     (job,) = folder.glob("jobs/*/job.toml")
 
-    paste(page.get_by_label("A2", exact=True), "0\t0,1\t0,2\t0,1\r\n50\t50,2\t50,1\t50,3\r\n")
+    page.context.set_offline(True)  # so the sheet must grow without the server
+    page.get_by_label("A7", exact=True).focus()
+    page.keyboard.type("1\n2\n3\n4\n")
+    page.context.set_offline(False)
+    settled(page)
+    assert (job.parent / "readings.csv").read_text("utf-8").split()[-4:] == ["1;", "2;", "3;", "4;"]
+    names = "reference [°C]\treading 1\treading 2\treading 3"
+    paste(page.get_by_label("A2", exact=True), f"{names}\r\n0\t0,1\t0,2\t0,1\r\n")
+    expect(page.locator("#cleared-readings")).to_be_visible()
     settled(page)
     page.get_by_label("A4", exact=True).focus()
     for text in ("100", "100,3", "100,4", "1O0,3"):

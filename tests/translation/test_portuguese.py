@@ -48,6 +48,11 @@ def test_an_error_is_in_portuguese_from_its_place_to_its_remedy(tmp_path, run, p
     assert err.endswith('linha 3, coluna "reading": "x" não é um número. Escreva como 1,23 ou 1.23.\n')
 
 
+def test_a_key_that_a_remedy_names_is_not_translated(tmp_path, run, portuguese):
+    job = copy_job("thermometer", tmp_path, readings="reference [°C],zzz\n1,1\n2,2\n")
+    assert "columns = { indication = " in run("check", job).err
+
+
 def test_json_codes_and_statuses_stay_as_they_are(run, monkeypatch):
     job = EXAMPLES / "pressure-gauge"
     english = run("check", job, "--json")

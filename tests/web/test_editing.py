@@ -164,6 +164,13 @@ def test_a_copy_keeps_the_units_that_formats_show(bench):
     assert [point.error for point in before] == pytest.approx([0.9, 0.9])
 
 
+def test_no_copy_is_made_in_which_a_merged_heading_would_reach_further(bench):
+    rows = ([None, "As found"], ["reference [°C]", *(f"reading {n}" for n in (1, 2, 3))], [1, 2, 2, 1])
+    job = bench.thermometer(**{"item.resolution": "x"})
+    job.upload("readings", "a.xlsx", changed_workbook(lambda sheet: sheet.merge_cells("B1:C1"), *rows))
+    assert job.edit("copy", "readings").status_code == 422
+
+
 def test_no_copy_is_made_that_would_drop_hidden_readings(bench):
     def hide(sheet):
         sheet.row_dimensions[3].hidden = True

@@ -34,7 +34,7 @@ def test_a_table_away_from_the_corner_is_replaced_whole_and_its_file_is_kept(ben
     job.set(keys)
     job.edit("paste", "readings", row=row, column=1, text=TABLE)
     assert [point.reference for point in mc.calibrate(job.path).points] == [5, 10]
-    assert (job.path.parent / "a.csv").read_bytes() == old
+    assert (job.path.parent / "a.csv").read_bytes() == old and job.answer["cleared_readings"]
 
 
 @pytest.mark.parametrize("text", ["up 1\tdown 1\n1.1\t1.2\n2.1\t2.2", "up 1\n1.1\n2.1"])
@@ -57,6 +57,18 @@ def test_series_that_are_only_numbered_are_headings_too(names, row):
 @pytest.mark.parametrize("first", ["OL\t1.5", "P1\t1\t2", "-\t-"])
 def test_an_odd_first_reading_is_no_heading(first):
     assert not Paste(pasted(f"{first}\n{first.replace('OL', '1').replace('-', '1')}"), 2, 0).is_a_table
+
+
+@pytest.mark.parametrize("form", ["{},0%", "{} bar", "00:00:0{}"])
+def test_cells_with_a_unit_or_a_time_are_readings(form):
+    old, new = ([["a", "b"], *([form.format(n)] * 2 for n in own)] for own in ((1, 2, 3), (4, 5)))
+    for row, left in ((1, new), (5, old + new)):
+        before, table = TextTable([]), TextTable([])
+        for each in (before, table):
+            each.put(1, 0, old)
+        (paste := Paste(new, row, 0)).write(table, {})
+        assert list(filter(None, cells_of(table))) == left
+        assert paste.has_cleared_readings(before, table) == (row == 1)
 
 
 def test_rows_of_one_cell_do_not_change_the_delimiter():

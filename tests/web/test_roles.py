@@ -42,6 +42,14 @@ def test_an_odd_column_among_marked_series_must_be_told_which_it_is(bench, table
         assert mc.calibrate(job.path).points[0].hysteresis == pytest.approx(0.2)
 
 
+@pytest.mark.parametrize("column", range(4))
+def test_a_wrong_click_can_be_undone_where_each_reading_has_its_reference(bench, column):
+    table = "Padrão 1 (°C);Leitura 1;Padrão 2 (°C);Leitura 2\n10,00;10,02;10,04;10,07\n"
+    roles = ["reference", "indication"] if column % 2 else ["indication", "reference"]
+    job = job_with(bench, table, column, *roles)
+    assert errors(job) == [(None, 0.025)] and "columns" not in job.data["readings"]
+
+
 def test_an_exact_series_does_not_take_the_references_place(bench):
     job = job_with(bench, "Padrão (°C);Antes;Depois\n2;2,3;2,0\n4;4,3;4,0\n", 1)
     bench.folder.save(job.name, job.data | {"readings": {"file": "a.csv", "columns": {"indication": "Antes"}}})

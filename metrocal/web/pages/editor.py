@@ -162,6 +162,7 @@ def _answer(name: str, asked: Asked, changed: Changed) -> Response:
     return jsonify(
         revision=changed.revision,
         forgot_columns=changed.forgot_columns,
+        cleared_readings=changed.cleared_readings,
         results=results,
         faults=[asdict(each) for each in trial.faults],
         lacks=[each.path for each in trial.lacks if each.file == name],

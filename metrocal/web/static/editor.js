@@ -107,6 +107,7 @@ const outbox = new Outbox(editor.dataset, {
       byId("forgot-columns").hidden = false;
       byId("forgot-columns").scrollIntoView({ block: "nearest" });
     }
+    if (answer.cleared_readings) byId("cleared-readings").hidden = false;
     if (answer.form) rebuild(answer.form);
     for (const sheet of form.querySelectorAll(".sheet")) {
       if (answer.sheets[sheet.dataset.sheet]) grid.show(sheet, answer.sheets[sheet.dataset.sheet]);
@@ -144,6 +145,7 @@ const outbox = new Outbox(editor.dataset, {
 function send(control, edit) {
   byId("refused").hidden = true;
   if (["role", "unit"].includes(edit.what)) byId("forgot-columns").hidden = true;
+  if (edit.what !== "look") byId("cleared-readings").hidden = true;
   outbox.add({ id: control?.id, ...edit });
 }
 
@@ -199,8 +201,7 @@ form.addEventListener("paste", (event) => {
 });
 
 form.addEventListener("drop", (event) => {
-  const sheet = event.target.closest(".card")?.querySelector(".sheet") ?? form.querySelector(".sheet");
-  const own = event.target.closest(".sheet") ?? sheet;
+  const own = event.target.closest(".sheet") ?? event.target.closest(".card")?.querySelector(".sheet");
   if (own && event.dataTransfer.files.length) upload(own, event.dataTransfer.files[0]);
 });
 

@@ -11,6 +11,21 @@ export function isAtTheEdge(cell) {
   return !cell.closest("tr").nextElementSibling?.nextElementSibling || !cell.closest("td").nextElementSibling;
 }
 
+/** The row below, made here if the server has not yet sent one: two entries must not run into one cell. */
+function rowBelow(row) {
+  if (row.nextElementSibling || row.querySelector("[readonly]")) return row.nextElementSibling;
+  if (!cellsOf(row).some((cell) => cell.value)) return null;
+  const [added, number] = [row.cloneNode(true), rowOf(row) + 1];
+  added.dataset.row = added.querySelector("button").textContent = number;
+  for (const cell of cellsOf(added)) {
+    cell.id = cell.id.replace(/\d+$/, number);
+    cell.setAttribute("aria-label", cell.getAttribute("aria-label").replace(/\d+$/, number));
+    cell.value = "";
+  }
+  row.after(added);
+  return added;
+}
+
 function neighbour(event) {
   const { target, key } = event;
   const row = target.closest("tr");
@@ -18,7 +33,7 @@ function neighbour(event) {
   const isWhole = target.selectionStart === 0 && target.selectionEnd === target.value.length;
   const mayLeave = (at) => !target.dataset.cell || isWhole || target.readOnly || target.selectionStart === at;
   const inRow = (other) => other && cellsOf(other)[index];
-  if (key === "ArrowDown" || (key === "Enter" && target.dataset.cell)) return inRow(row.nextElementSibling);
+  if (key === "ArrowDown" || (key === "Enter" && target.dataset.cell)) return inRow(rowBelow(row));
   if (key === "ArrowUp") return inRow(row.previousElementSibling);
   if (key === "Tab") return index > 1 || !event.shiftKey ? cellsOf(row)[index + (event.shiftKey ? -1 : 1)] : null;
   if (key === "ArrowLeft" && mayLeave(0)) return cellsOf(row)[index - 1];
