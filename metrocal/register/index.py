@@ -18,7 +18,9 @@ OWN_FOLDER = ".metrocal"
 _NAME = "register-3.sqlite"  # another layout gets another name
 # What people write where there is no serial or tag, in its letters alone.
 _NO_MARK = re.compile(
-    r"n[acdi]?|sno?|(nao|not|sem)[^\W\d]*|no(ne|serial|tag)?|nenhum|unknown|unmarked|ilegivel|illegible|"
+    r"n[acdit]?|sn[or]?|(nao|not|sem)[^\W\d]*|no(ne|serial\w*|tag|id)?|"
+    r"nenhuma?|nada|inexistente|ausente|indisponivel|desconhecid[ao]|ilegivel|apagad[ao]|"
+    r"unknown|unmarked|illegible|missing|x+|0+|"
 )
 # A standard's file stays the same through its renewals and any change of its name.
 _OF_A_STANDARD = re.compile(r"(?:^|/)(standards/.+\.toml)$")
@@ -109,11 +111,18 @@ def scan(root: Path) -> Scan:
     return found
 
 
+def _is_a_mark(key: str) -> bool:
+    if key.startswith("s/") and not any(map(str.isdecimal, key)):  # "sem", without
+        return False
+    return not _NO_MARK.fullmatch(re.sub(r"[\W_ºª]", "", key))
+
+
 def _item_key(customer: str, item: Item) -> str | None:
     """None where nothing identifies it. A serial may be that of a whole batch, so the tag counts too."""
     marks = [key_of(mark) or "" for mark in (item.serial, item.tag)]
-    marks = ["" if _NO_MARK.fullmatch(re.sub(r"\W", "", mark)) else mark for mark in marks]
-    return "|".join([key_of(customer) or "", key_of(item.description) or "", *marks]) if any(marks) else None
+    marks = [mark if _is_a_mark(mark) else "" for mark in marks]
+    about = [key_of(text) or "" for text in (customer, item.description, item.manufacturer, item.model)]
+    return "|".join([*about, *marks]) if any(marks) else None
 
 
 def _enter(connection: sqlite3.Connection, found: ReadCertificate) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+from collections.abc import Callable
 
 from flask import Blueprint, Response, abort, render_template, request, send_file
 from flask.typing import ResponseReturnValue
@@ -11,8 +12,9 @@ from metrocal.issuing.drift import Drift, drift
 from metrocal.issuing.rendering import FORMATS
 from metrocal.pictures import DRAWING
 from metrocal.register import Entry
+from metrocal.register.index import key_of
 from metrocal.translation import spoken
-from metrocal.units.printing import report_of
+from metrocal.units.printing import report_of, show
 from metrocal.web import jobs, repetition
 from metrocal.web.context import folder
 from metrocal.web.guard import INERT
@@ -44,7 +46,7 @@ def due() -> str:
 def recall() -> str:
     standard = request.args.get("standard", "").strip()
     listed, register = standards_in(folder()), folder().register(quickly=False)
-    same = [each for each in listed if each.name == standard]
+    same = [each for each in listed if key_of(each.name) == key_of(standard)]
     sought = [standard, *(text for each in same for text in (each.file, each.certificate))]
     found = {each.digest: each for text in filter(None, sought) for each in register.search(standard=text)}
     known = [text for each in listed for text in (each.name, each.certificate) if text]
@@ -87,11 +89,19 @@ def certificate(digest: str) -> str:
     )
 
 
+def _tick_labeller(largest: float) -> Callable[[float, int], str]:
+    """With the page's decimal mark. The tick at zero may be a rounding error away from it."""
+    return lambda value, _: localised(show(value if abs(value) > 1e-9 * largest else 0.0))
+
+
 @pages.get("/certificate/<digest>/drift.svg")
 def drift_plot(digest: str) -> Response:
     found, picture = _drift(_entry(digest)), io.BytesIO()
     with DRAWING:
-        found.plot().savefig(picture, format="svg")
+        figure = found.plot()
+        for axes in figure.axes:
+            axes.yaxis.set_major_formatter(_tick_labeller(max(map(abs, axes.get_ylim()))))
+        figure.savefig(picture, format="svg")
     return Response(picture.getvalue(), mimetype="image/svg+xml", headers={"Content-Security-Policy": INERT})
 
 
