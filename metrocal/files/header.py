@@ -219,7 +219,8 @@ def _under(upper: Sequence[Row], headings: list[ColumnHeading], merged: Sequence
     counts = Counter(fold(heading.name) for heading in headings)
     found = []
     for own, over in zip(headings, _spread(upper, [each.text for each in headings], merged), strict=True):
-        if over and own.unit is None and is_unit(own.name) and len(own.name) > 1 and not own.name.isdecimal():
+        is_a_series = len(own.name) < 2 or re.fullmatch(r"[A-Z]?\d+", own.name)  # L2 is no square litre
+        if over and own.unit is None and is_unit(own.name) and not is_a_series:
             own = own._replace(name="", unit=own.name)
         above = " ".join(each.name for each in over if each.name != own.name)
         unit = own.unit or next((each.unit for each in reversed(over) if each.unit), None)

@@ -22,7 +22,7 @@ from metrocal.files.settings import Place
 from metrocal.issuing.filing import file_stem
 from metrocal.record import Point
 from metrocal.translation import phrase
-from metrocal.web.alike import SAID_OF_COLUMNS, Headings, have_the_same_columns, headings_in, whole_headings
+from metrocal.web.alike import SAID_OF_COLUMNS, Headings, have_the_same_columns, headings_in
 from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
@@ -210,7 +210,7 @@ class Draft:
         """It must say all that its original says: nothing may be left out, and no result may change."""
         settings = table_at(self.data, *edit.place)
         grid, before = grid_of(self._content(edit.place), options_of(settings)), self._points()
-        headings = whole_headings(settings, self._content(edit.place))
+        headings = headings_in(settings, self._content(edit.place))
         hides_numbers = without_hidden(grid, "use") is not grid
         if hides_numbers and settings.get("hidden") != "use":
             raise InputError(
@@ -224,7 +224,7 @@ class Draft:
             settings.pop(key, None)
         settings["file"] = self._new_file("readings.csv", table.content())
         if before is None:
-            is_alike = whole_headings(settings, table.content()) == headings
+            is_alike = headings_in(settings, table.content()) == headings
         else:
             is_alike = self._points() == before
         if grid.notices or not is_alike:

@@ -18,7 +18,7 @@ from metrocal.files.settings import Place
 from metrocal.files.values import without_unit
 from metrocal.translation import phrase
 from metrocal.units.printing import heading
-from metrocal.web.alike import SAID_OF_COLUMNS
+from metrocal.web.alike import SAID_OF_COLUMNS, headings_in, headings_of_cells
 from metrocal.web.documents import Data, Value, list_at, put, remove, table_at, text_at
 from metrocal.web.folder import Folder, beside
 from metrocal.web.sheets import tables_in
@@ -57,6 +57,22 @@ def _column_of_points(uses: Sequence[TableUse]) -> list[int]:
     return [index for index in (*references, *indications) if index not in measured]
 
 
+def _headed(cells: Cells, units: Sequence[str]) -> TextTable:
+    """A heading over several columns may say which stage or channel they are of, so it must not be lost."""
+    table, headings = TextTable([]), list(zip(cells.layout.headings, units, strict=True))
+    names = [heading(each.name, unit) for each, unit in headings]
+    if not any(each.above for each, _ in headings):
+        table.put(1, 0, [names])
+        return table
+    # A column's own name over it adds nothing, and keeps its neighbour's heading from reaching it.
+    table.put(1, 0, [[each.above or each.name for each, _ in headings], names])
+    read_back, due = headings_in({}, table.content()), headings_of_cells(cells)
+    if [(each.name, each.above) for each in read_back] != [(each.name, each.above) for each in due]:
+        table = TextTable([])
+        table.put(1, 0, [[heading(f"{each.above} {each.name}".strip(), unit) for each, unit in headings]])
+    return table
+
+
 def _plan(uses: Sequence[TableUse], picking: Collection[str]) -> bytes:
     """A table's headings and what was planned for each row, with nothing that was measured.
 
@@ -66,7 +82,7 @@ def _plan(uses: Sequence[TableUse], picking: Collection[str]) -> bytes:
     roles = {index: column.role for use in uses for index, column in use.columns.items()}
     read = {number for use in uses for number in use.row_numbers}
     rows = [row for row in cells.layout.rows if row.number in read][: limits.CERTIFICATE_POINTS]
-    titles, columns = [], {}
+    units, columns = [], {}
     for index, each in enumerate(cells.layout.headings):
         role, own = roles.get(index, ""), [cell_at(row, index) for row in rows]
         unit = each.unit
@@ -83,11 +99,11 @@ def _plan(uses: Sequence[TableUse], picking: Collection[str]) -> bytes:
                 texts = [_planned(cells, cell) for cell in own]
                 if all(_is_a_set_value(text.partition(" ")[0]) for text in texts):
                     columns[index] = texts
-        titles.append(heading(each.name, unit or ""))
-    table = TextTable([])
-    table.put(1, 0, [titles])
+        units.append(unit or "")
+    table = _headed(cells, units)
+    first = len(table.lines) + 1
     for index, texts in columns.items():
-        table.put(2, index, [[text] for text in texts])
+        table.put(first, index, [[text] for text in texts])
     return table.content()
 
 

@@ -20,7 +20,7 @@ _OF_ONE_OCCASION = (
 _MEASURED_IN_THE_JOB = (
     *(("leakage", key) for key in ("start", "end")),
     *(("volume", key) for key in ("water", "evaporation", "air_density")),
-    *(("balance", key) for key in ("adjusted", "air_density", "zero_return")),
+    *(("balance", key) for key in ("adjusted", "air_density", "zero_return", "temperature_span")),
     *(("spirometer", key) for key in ("leave_out", "zero", "strokes")),
     ("weights", "air_density"),
     ("nominal", "junction"),

@@ -168,3 +168,8 @@ def test_any_content_gives_numbers_or_a_clear_error(content, header):
         assert np.isfinite(table[len(table.names)].magnitude).all() and str(table)
     except mc.MetrocalError as error:
         assert str(error).startswith("file")
+
+
+def test_series_called_l1_and_l2_under_a_heading_are_not_in_litres(tmp_path):
+    (file := tmp_path / "a.csv").write_text("reference;Readings [bar];\n;L1;L2\n1;2;3\n2;4;6\n")
+    assert mc.read_table(file)["L2"].to("bar").magnitude.tolist() == [3, 6]

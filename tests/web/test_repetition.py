@@ -32,6 +32,29 @@ def test_roles_and_units_move_with_a_table_that_was_not_at_the_corner(bench, sec
     assert [point.error for point in mc.calibrate(again.path).points] == pytest.approx([0.15, 0.15])
 
 
+@pytest.mark.parametrize(
+    ("upper", "at", "parts"),
+    [
+        ("Antes do ajuste;;Após o ajuste", 10, [("before", None), ("after", None)]),
+        ("Canal 1;;Canal 2", 11, [(None, "Canal 1"), (None, "Canal 2")]),
+    ],
+)
+def test_the_headings_over_the_series_are_kept(bench, upper, at, parts):
+    job, readings = bench.thermometer(), [at, at + 0.4, at + 0.4, at, at]
+    names = ";".join(f"Leitura {number}" for number in (1, 2, 3, 4))
+    table = f"Padrão (°C);{upper}\n;{names}\n{';'.join(map(str, readings))}\n".encode()
+    job.upload("readings", "a.csv", table)
+    job.edit("unit", "readings", column=1, text="°C")
+    again = repeated(bench, job)
+    again.edit("paste", "readings", row=3, text="\t".join(map(str, readings)))
+    found = {(each.stage, each.group): each.error for each in mc.calibrate(again.path).points}
+    assert found == pytest.approx(dict(zip(parts, (0.4, 0), strict=True)))
+    again.upload("readings", "a.csv", table)
+    assert not again.answer["forgot_columns"]
+    again.upload("readings", "b.csv", table.replace(upper.encode(), b"Sensor 1;;Sensor 2"))
+    assert again.answer["forgot_columns"]
+
+
 def test_where_the_item_was_set_its_points_are_kept_and_the_standards_readings_are_not(bench):
     job = bench.thermometer()
     job.upload("readings", "a.csv", "indication [°C];standard 1;standard 2\n10;10;10\n20;20;20\n".encode())
