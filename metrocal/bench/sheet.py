@@ -152,7 +152,9 @@ class Sheet:
 
     def missing(self, role: str) -> InputError:
         for index, heading in enumerate(self.cells.layout.headings):
-            is_its_name = any(re.fullmatch(each, meant_name(heading)) for each in self._names.get(role, ()))
+            name = meant_name(heading)
+            is_its_name = any(re.fullmatch(each, name) for each in self._names.get(role, ()))
+            is_its_name |= role in ("reference", "indication") and marks_of(name) is not None
             if is_its_name and not any(cell != "" for cell in self.cells.cells(index)):
                 return InputError(f"{self.cells.place(index, 0)}: the cell is empty. Fill it in.")
         return self.error(

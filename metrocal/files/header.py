@@ -84,10 +84,15 @@ def is_heading(row: Row, numeric: Sequence[int]) -> bool:
     return sum(cell != "" for cell in cells) >= max(min(len(numeric), 2), len(numeric) / 2)
 
 
+def _is_a_unit(cell: str) -> bool:
+    """L2 is the second reading, and no square litre."""
+    return is_unit(cell) and not re.fullmatch(r"[A-Z]\d+", cell)
+
+
 def is_unit_row(row: Row) -> bool:
     cells = [_DASHES.sub("-", str(cell).strip("[]() ")) for cell in row.cells if cell != ""]
     marked = all(str(cell)[0] in "[(" for cell in row.cells if cell != "")
-    return not any(map(looks_numeric, cells)) and (marked or sum(map(is_unit, cells)) > len(cells) / 2)
+    return not any(map(looks_numeric, cells)) and (marked or sum(map(_is_a_unit, cells)) > len(cells) / 2)
 
 
 def _texts(row: Row) -> list[str]:
@@ -219,8 +224,13 @@ def _under(upper: Sequence[Row], headings: list[ColumnHeading], merged: Sequence
     counts = Counter(fold(heading.name) for heading in headings)
     found = []
     for own, over in zip(headings, _spread(upper, [each.text for each in headings], merged), strict=True):
-        is_a_series = len(own.name) < 2 or re.fullmatch(r"[A-Z]?\d+", own.name)  # L2 is no square litre
-        if over and own.unit is None and is_unit(own.name) and not is_a_series:
+        if (
+            over
+            and own.unit is None
+            and _is_a_unit(own.name)
+            and len(own.name) > 1
+            and not own.name.isdecimal()
+        ):
             own = own._replace(name="", unit=own.name)
         above = " ".join(each.name for each in over if each.name != own.name)
         unit = own.unit or next((each.unit for each in reversed(over) if each.unit), None)

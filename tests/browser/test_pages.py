@@ -206,6 +206,12 @@ def test_typing_survives_a_second_tab_and_a_killed_server(open_page, server, tmp
     assert "Mine" not in job.read_text(encoding="utf-8")
     click(page, "Apply them")
     expect(page.locator('[data-path="item.serial"] input')).to_have_value("from the other tab")
+    fill(page, {"certificate.method": "First"})
+    page.goto(f"{server.root}/standards")
+    other.reload()
+    fill(other, {"certificate.method": "Changed while the first was away"})
+    page.go_back()
+    expect(page.locator('[data-path="certificate.method"] textarea')).to_have_value(re.compile("^Changed"))
     other.close()
 
     expect(page.locator("#budget table")).to_be_visible()

@@ -149,6 +149,7 @@ def test_files_as_instruments_saved_them(name, rows, column, unit, first, last):
 def test_what_is_written_is_read_back(rows, marks, encoding, end):
     (delimiter, mark), rows = marks, [(0.5, 0.25), *rows]
     assume(not any(overloaded(column) for column in np.array(rows).T))
+    assume(rows[-1] != pytest.approx(np.sum(rows[:-1], axis=0).tolist(), rel=1e-5))  # a total is refused
     lines = [delimiter.join(repr(cell).replace(".", mark) for cell in row) for row in rows]
     table = read(end.join([f"t[°C]{delimiter}b", *lines]).encode(encoding))
     assert np.c_[table["t"].magnitude, table["b"].magnitude].tolist() == list(map(list, rows))

@@ -89,7 +89,7 @@ def certificate(digest: str) -> str:
     )
 
 
-def _tick_labeller(largest: float) -> Callable[[float, int], str]:
+def _tick_labeller(largest: float) -> Callable[[float, float], str]:
     """With the page's decimal mark. The tick at zero may be a rounding error away from it."""
     return lambda value, _: localised(show(value if abs(value) > 1e-9 * largest else 0.0))
 

@@ -245,8 +245,10 @@ addEventListener("beforeunload", (event) => {
 });
 // Another tab may have changed this file, or a standard that it uses.
 addEventListener("focus", () => outbox.isEmpty && !document.querySelector("dialog[open]") && outbox.add({ what: "look" }));
-addEventListener("pageshow", () => {
+addEventListener("pageshow", ({ persisted }) => {
+  // On the way back, a browser may put in the fields what they held then.
+  const isRevisited = persisted || performance.getEntriesByType("navigation")[0]?.type === "back_forward";
   retype(outbox.edits);
-  outbox.add({ what: "look", rebuilds: !outbox.isEmpty });
+  outbox.add({ what: "look", rebuilds: isRevisited || !outbox.isEmpty });
 });
 form.inert = false; // what was typed before this script ran would show in its field, and never be saved
