@@ -15,7 +15,7 @@ from metrocal.files.names import fold
 from metrocal.files.values import is_moment, without_unit
 from metrocal.web.documents import Data, list_at, text_at
 from metrocal.web.text_tables import TextTable
-from metrocal.web.thousands import leaves_the_mark_open
+from metrocal.web.thousands import is_typed_against, leaves_the_mark_open
 
 _ROW_KEYS = ("header", "first_row", "last_row")
 
@@ -123,6 +123,9 @@ class Paste:
         if self.is_a_table:
             self._make_room(table, settings)
         table.put(self.row, self.column, self.block)
+        stated = text_at(settings, "decimal")
+        if any(is_typed_against(cell, stated) for row in self.block for cell in row):
+            del settings["decimal"]
         if len(self.block) == 1:
             return
         rows = range(self.row, self.area.bottom + 1)
@@ -130,7 +133,7 @@ class Paste:
         for key in _ROW_KEYS:
             if settings.get(key) in rows[:-1] and (key == "last_row" or settings[key] != self.row):
                 del settings[key]
-        if leaves_the_mark_open(self.block, text_at(settings, "decimal")):
+        if leaves_the_mark_open(self.block, stated):
             settings.pop("decimal", None)
 
 

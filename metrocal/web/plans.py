@@ -48,6 +48,8 @@ def _planned(table: Cells, cell: Cell) -> str:
 def _column_of_points(uses: Sequence[TableUse]) -> list[int]:
     """What was set has one column. Where the standard was read several times, the item was set."""
     roles = {index: column.role for use in uses for index, column in use.columns.items()}
+    if "nominal" in roles.values():
+        return []
     references, indications = (
         [at for at in roles if roles[at] == role] for role in ("reference", "indication")
     )

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 
 from metrocal.register import Entry
 from metrocal.web.documents import Data, Value, list_at, put, remove, table_at, text_at
@@ -25,6 +26,7 @@ _MEASURED_IN_THE_JOB = (
     ("weights", "air_density"),
     ("nominal", "junction"),
 )
+_FROM_A_CERTIFICATE = {"U", "u", "half_width", "correction", "table", "pieces", "curve"}
 
 
 def _without_readings(value: Value) -> None:
@@ -47,6 +49,15 @@ def _without_values(folder: Folder, name: str, part: Data) -> None:
             entry.pop("value", None)
 
 
+def _without_old_figures(sections: Sequence[Data], then: Data, now: Data) -> None:
+    """What sections say of a standard came from its certificate. Blank, it must be entered from the new one."""
+    if all(then.get(key) == now.get(key) for key in ("certificate", "calibrated", "source")):
+        return
+    for entry in (each for section in sections for each in list_at(section, "standards")):
+        if isinstance(entry, dict) and entry.get("name") == then.get("name"):
+            entry |= dict.fromkeys(entry.keys() & _FROM_A_CERTIFICATE, "")
+
+
 def repetition_of(folder: Folder, entry: Entry) -> str:
     """The same item and method, with today's standards, and with none of the readings."""
     name, data, shared = unpacked_job(folder, entry)
@@ -62,6 +73,9 @@ def repetition_of(folder: Folder, entry: Entry) -> str:
     _without_readings(data)
     for place, present in reversed(shared.items()):
         if place[-1] != "budget" and place[-1] != "file" and folder.has(present):
+            if place[:-1] == ("standards",):
+                as_issued = folder.data(beside(name, text_at(data, *place)))
+                _without_old_figures(sections, as_issued, folder.data(present))
             put(data, place, seen_from(name, present))
         elif place[:-1] == ("standards",):  # nothing says that it still holds
             remove(data, place)

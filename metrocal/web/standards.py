@@ -137,6 +137,8 @@ def renewed(standard: Data) -> Data:
     and give its drift.
     """
     earlier = {key: standard[key] for key in _CORRECTIONS if key in standard}
+    if not earlier and "history" in standard:
+        earlier = {"correction": "0 %"}  # its drift took the blank for that, and must go on doing so
     if earlier and "source" not in earlier:
         if "calibrated" not in standard:
             raise InputError("the present certificate has no date. Give its date of calibration first.")

@@ -12,7 +12,7 @@ from contextlib import suppress
 
 from metrocal.errors import InputError, located, quoted
 from metrocal.files.cells import parse_cells
-from metrocal.files.grid import Cell, Grid
+from metrocal.files.grid import Cell, Grid, looks_numeric
 from metrocal.files.settings import decimal_mark, path_of, quantity_texts
 from metrocal.files.workbook import is_workbook
 from metrocal.translation import phrase
@@ -62,7 +62,10 @@ def state_decimal(settings: Data, content: bytes, proofs_needed: float) -> None:
         return
     with suppress(InputError):
         table = parse_cells(content, "", options_of(settings), takes_titles=True)
-        if table.mark == _thousands_mark() and table.grid.delimiter != ",":
+        if table.grid.delimiter == ",":
+            if any("," in str(cell) and looks_numeric(cell) for row in table.rows for cell in row.cells):
+                return
+        elif table.mark == _thousands_mark():
             shown = _marks_shown(cell for row in table.rows[:1000] for cell in row.cells)
             if shown[table.mark] < proofs_needed:
                 return
@@ -93,6 +96,11 @@ def leaves_the_mark_open(block: Sequence[Sequence[str]], stated: str) -> bool:
     return bool(open_cells) and not _marks_shown(cells)
 
 
+def is_typed_against(cell: str, stated: str) -> bool:
+    """Whether the `stated` mark would make thousands of what is a decimal in the page's language."""
+    return stated == _thousands_mark() and bool(_doubtful(phrase("1.5")[1]).match(cell.strip().lstrip("+-")))
+
+
 def settle_thousands(folder: Folder, name: str, data: Data) -> None:
     """For a job that was written elsewhere. A decimal that could pass for thousands gets a fourth digit."""
     if (decimal_mark(data) or ".") == _thousands_mark():
@@ -109,13 +117,14 @@ def _typed_tables(folder: Folder, name: str, data: Data) -> Iterator[tuple[str, 
         settings = table_at(data, *place)
         file = beside(name, text_at(settings, "file"))
         table = None if "decimal" in settings else TextTable.of(folder.read(file), options_of(settings))
-        if table is not None and table.delimiter != ",":
+        if table is not None:
             yield file, table
 
 
 def _refuse_in_table(file: str, table: TextTable) -> None:
-    doubtful = _doubtful(".,")  # one slip of the other mark would make thousands of the page's decimals
-    if not doubtful.search("\n".join(table.lines)):
+    """One slip of the other mark would make thousands of the page's decimals."""
+    doubtful = _doubtful("," if table.delimiter == "," else ".,")
+    if not doubtful.search(text := "\n".join(table.lines)) or (table.delimiter == "," and '"' not in text):
         return
     cells = [(number, cell) for number in range(1, len(table.lines) + 1) for cell in table.cells(number)]
     if list(_marks_shown(cell for _, cell in cells)) != [_thousands_mark()]:

@@ -321,6 +321,27 @@ def test_a_new_certificate_gives_a_standard_its_drift(bench):
     assert "0.030 °C" in standard.answer["results"] and "0.030 °C" in bench.get("/standards").text
 
 
+def test_a_certificate_with_no_correction_stays_in_the_history(bench):
+    standard = bench.standard(correction="0.3 °C", calibrated="2024-01-01")
+    for year, correction in ((2025, ""), (2026, "0.3 °C")):
+        standard.edit("renew", "")
+        own = {"certificate": str(year), "calibrated": f"{year}-01-01", "correction": correction}
+        standard.set(own | {"U": "0.02 °C", "k": "2"})
+    assert listed_standard(bench.folder, standard.name).drift == "0.30 °C"
+
+
+@pytest.mark.parametrize("delimiter", ",;")
+@pytest.mark.parametrize(("what", "text"), [("paste", "2,000\t2,001\n3,000\t3,001"), ("cell", "1,253")])
+def test_the_pages_decimals_are_not_thousands_in_a_file_with_the_other_mark(bench, delimiter, what, text):
+    in_portuguese(bench)
+    job, table = bench.thermometer(), "reference [°C];indication\n0.500;0.501\n1.000;1.001\n"
+    job.upload("readings", "a.csv", table.replace(";", delimiter).encode())
+    assert not job.faults
+    job.edit(what, "readings", row=3, text=text)
+    job.edit("cell", "readings", row=2, text="0.6")
+    assert "decimal ou milhar" in job.faults[0]
+
+
 def test_a_drift_that_has_no_single_figure_is_still_listed(bench):
     standard = bench.standard(correction="0.1 %", calibrated="2025-01-01")
     standard.edit("renew", "")

@@ -58,7 +58,21 @@ def test_the_headings_over_the_series_are_kept(bench, upper, at, parts):
 def test_where_the_item_was_set_its_points_are_kept_and_the_standards_readings_are_not(bench):
     job = bench.thermometer()
     job.upload("readings", "a.csv", "indication [°C];standard 1;standard 2\n10;10;10\n20;20;20\n".encode())
-    assert plan_of(repeated(bench, job))[1:] == ["10;", "20;"]
+    again = repeated(bench, job)
+    again.send([])
+    assert plan_of(again)[1:] == ["10;", "20;"] and "the cell is empty" in again.faults[0]
+
+
+def test_a_sections_figures_from_a_standards_last_certificate_are_cleared(bench):
+    job = bench.thermometer(standard := bench.standard())
+    sections = [{"title": "Cold", "standards": [{"name": "Standard", "U": "0.05 °C", "k": 2}]}]
+    bench.folder.save(job.name, job.data | {"sections": sections})
+    address = f"{Editor(bench, job.address).issue().location}/repeat"
+    assert bench.editor(bench.post(address)).data["sections"] == sections
+    standard.set({"certificate": "New"})
+    again = bench.editor(bench.post(address))
+    again.edit("paste", "readings", row=2, text="0\t0\t0\t0")
+    assert [fault["path"] for fault in again.answer["faults"]] == ["sections[1].standards[1].U"]
 
 
 def test_each_section_with_a_sheet_of_its_own_gets_a_plan(bench):
