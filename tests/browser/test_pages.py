@@ -195,6 +195,15 @@ def test_typing_survives_a_second_tab_and_a_killed_server(open_page, server, tmp
     expect(page.locator("#results h2 .badge")).to_have_text("Pass")
     expect(page.locator("#results")).to_contain_text("Row 4 is left out by the job")
 
+    click(page, "Add one for this job alone")
+    settled(page)
+    page.context.set_offline(True)
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.locator('[data-do="remove"][data-place=\'["standards", 1]\']').click()
+    expect(page.locator('[data-path="standards[1].U"] input')).to_have_attribute("inert", "")
+    page.context.set_offline(False)
+    settled(page)
+
     other = page.context.new_page()
     other.goto(page.url)
     fill(other, {"item.serial": "from the other tab"})

@@ -25,6 +25,17 @@ function retype(edits) {
   }
 }
 
+/** An entry is known by its place in its list, so none may be edited until a removal has been drawn. */
+function holdLists(edits) {
+  for (const { what, place, id } of edits) {
+    if (what !== "remove" || typeof place.at(-1) !== "number") continue;
+    const list = JSON.stringify(place.slice(0, -1)).slice(0, -1);
+    for (const control of form.querySelectorAll("[data-place]")) {
+      if (control.id !== id && JSON.stringify(placeOf(control)).startsWith(`${list},`)) control.inert = true;
+    }
+  }
+}
+
 function rebuild(html) {
   const { id, value, selectionStart, selectionEnd } = document.activeElement;
   const opened = [...form.querySelectorAll("details[open]")].map((fold) => fold.id);
@@ -33,6 +44,7 @@ function rebuild(html) {
   for (const fold of opened.map(byId).filter(Boolean)) fold.open = true;
   form.querySelectorAll(".scrolls").forEach((each, index) => each.scrollTo(...(scrolled[index] ?? [0, 0])));
   retype(outbox.edits);
+  holdLists(outbox.edits);
   const active = id && form.contains(byId(id)) ? byId(id) : null;
   if (!active) return;
   active.hidden = false;
@@ -147,6 +159,7 @@ function send(control, edit) {
   if (["role", "unit"].includes(edit.what)) byId("forgot-columns").hidden = true;
   if (edit.what !== "look") byId("cleared-readings").hidden = true;
   outbox.add({ id: control?.id, ...edit });
+  holdLists([{ id: control?.id, ...edit }]);
 }
 
 const placeOf = (control) => JSON.parse(control.dataset.place);
@@ -249,6 +262,7 @@ addEventListener("pageshow", ({ persisted }) => {
   // On the way back, a browser may put in the fields what they held then.
   const isRevisited = persisted || performance.getEntriesByType("navigation")[0]?.type === "back_forward";
   retype(outbox.edits);
+  holdLists(outbox.edits);
   outbox.add({ what: "look", rebuilds: isRevisited || !outbox.isEmpty });
 });
 form.inert = false; // what was typed before this script ran would show in its field, and never be saved
