@@ -26,6 +26,7 @@ from metrocal.web.text_tables import TextTable, as_text
 
 _OF_THE_PLAN = (
     "point", "nominal", "group", "section", "direction", "cycle", "stage", "pieces", "piece", "against", "unit",
+    "standard",
 )  # fmt: skip
 _LOCATING = {"sheet", "range", "header", "first_row", "last_row"}
 

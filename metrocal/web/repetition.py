@@ -4,11 +4,13 @@ import datetime
 import re
 from collections.abc import Sequence
 
+from metrocal.files.settings import Place
 from metrocal.register import Entry
-from metrocal.web.documents import Data, Value, list_at, put, remove, table_at, text_at
+from metrocal.web.documents import Data, Value, list_at, put, remove, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside, seen_from
 from metrocal.web.jobs import unpacked_job
 from metrocal.web.plans import plan_tables
+from metrocal.web.standards import listed_standard
 
 _OF_ONE_OCCASION = (
     *(
@@ -26,7 +28,19 @@ _MEASURED_IN_THE_JOB = (
     ("weights", "air_density"),
     ("nominal", "junction"),
 )
+_NEVER_ASKED_FOR = ("evaporation", "zero_return")  # so they stay, blank, and must be filled or removed
 _FROM_A_CERTIFICATE = {"U", "u", "half_width", "correction", "table", "pieces", "curve"}
+
+
+def _without_measurement(part: Data, place: Place) -> None:
+    """How it was measured stays: a standard that read it would otherwise be taken to read the reference."""
+    if "standard" in (entry := table_at(part, *place)):
+        entry.pop("readings", None)
+        entry["value"] = ""
+    elif place[-1] in _NEVER_ASKED_FOR and value_at(part, place) is not None:
+        put(part, place, "")
+    else:
+        remove(part, place)
 
 
 def _without_readings(value: Value) -> None:
@@ -49,9 +63,11 @@ def _without_values(folder: Folder, name: str, part: Data) -> None:
             entry.pop("value", None)
 
 
-def _without_old_figures(sections: Sequence[Data], then: Data, now: Data) -> None:
-    """What sections say of a standard came from its certificate. Blank, it must be entered from the new one."""
-    if all(then.get(key) == now.get(key) for key in ("certificate", "calibrated", "source")):
+def _without_old_figures(folder: Folder, sections: Sequence[Data], as_issued: str, present: str) -> None:
+    """What sections say of a standard came from its certificate. Blank, it must be entered from the next."""
+    then, now = folder.data(as_issued), folder.data(present)
+    is_renewed = any(then.get(key) != now.get(key) for key in ("certificate", "calibrated", "source"))
+    if not is_renewed and listed_standard(folder, present).state != "expired":
         return
     for entry in (each for section in sections for each in list_at(section, "standards")):
         if isinstance(entry, dict) and entry.get("name") == then.get("name"):
@@ -67,15 +83,16 @@ def repetition_of(folder: Folder, entry: Entry) -> str:
         if table_at(part, "spirometer").get("adjust"):  # the calibration that it had then is gone
             remove(part, ("spirometer", "gain"))
             remove(part, ("spirometer", "curve"))
-        for keys in (*_OF_ONE_OCCASION, *_MEASURED_IN_THE_JOB):
+        for keys in _OF_ONE_OCCASION:
             remove(part, keys)
+        for keys in _MEASURED_IN_THE_JOB:
+            _without_measurement(part, keys)
         _without_values(folder, name, part)
     _without_readings(data)
     for place, present in reversed(shared.items()):
         if place[-1] != "budget" and place[-1] != "file" and folder.has(present):
             if place[:-1] == ("standards",):
-                as_issued = folder.data(beside(name, text_at(data, *place)))
-                _without_old_figures(sections, as_issued, folder.data(present))
+                _without_old_figures(folder, sections, beside(name, text_at(data, *place)), present)
             put(data, place, seen_from(name, present))
         elif place[:-1] == ("standards",):  # nothing says that it still holds
             remove(data, place)

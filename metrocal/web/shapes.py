@@ -121,7 +121,8 @@ class KeyShape:
                 return datetime.date.fromisoformat(text)
         if types & {"integer", "number"} and re.fullmatch(r"-?(0|[1-9][0-9]{0,14})", text):
             return int(text)
-        may_be_thousands = "string" in types and re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", text)
+        may_be_large = "string" in types or key in ("dof", "pooled_dof")
+        may_be_thousands = may_be_large and re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", text)
         is_a_number = re.fullmatch(r"-?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?", text)
         if "number" in types and "integer" not in types and is_a_number and not may_be_thousands:
             return float(text.replace(",", "."))

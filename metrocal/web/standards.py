@@ -18,7 +18,18 @@ from metrocal.web.labels import label
 from metrocal.web.trial import load_standard
 
 _SOON = datetime.timedelta(days=60)
-_OF_ONE_CERTIFICATE = ("certificate", "calibrated", "valid_until", "U", "u", "k", "dof")
+_OF_ONE_CERTIFICATE = (
+    "certificate",
+    "issuer",
+    "calibrated",
+    "valid_until",
+    "U",
+    "u",
+    "k",
+    "p",
+    "dof",
+    "air_density",
+)
 _CORRECTIONS = ("source", "correction", "table", "pieces", "curve")
 
 

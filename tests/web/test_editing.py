@@ -315,8 +315,16 @@ def test_an_expired_standard_cannot_be_chosen(bench):
 def test_a_new_certificate_gives_a_standard_its_drift(bench):
     standard = bench.standard(correction="0.01 °C", calibrated="2025-01-01", drift="0.5 °C")
     standard.edit("renew", "")
+    assert list(standard.data) == ["name", "history"]
     standard.set(
-        {"certificate": "C-2", "calibrated": "2026-01-01", "correction": "0.04 °C", "U": "0.02 °C", "k": "2"}
+        {
+            "certificate": "C-2",
+            "issuer": "I",
+            "calibrated": "2026-01-01",
+            "correction": "0.04 °C",
+            "U": "0.02 °C",
+            "k": "2",
+        }
     )
     assert "0.030 °C" in standard.answer["results"] and "0.030 °C" in bench.get("/standards").text
 
@@ -340,6 +348,10 @@ def test_the_pages_decimals_are_not_thousands_in_a_file_with_the_other_mark(benc
     job.edit(what, "readings", row=3, text=text)
     job.edit("cell", "readings", row=2, text="0.6")
     assert "decimal ou milhar" in job.faults[0]
+
+
+def test_degrees_of_freedom_that_may_be_a_thousand_are_refused(bench):
+    assert [fault["path"] for fault in bench.standard(dof="1.000").answer["faults"]] == ["dof"]
 
 
 def test_a_drift_that_has_no_single_figure_is_still_listed(bench):

@@ -129,7 +129,7 @@ def test_the_repetition_of_a_replacement_has_todays_standard_and_the_item_still_
 def test_a_standard_that_was_renewed_and_renamed_is_still_recalled(bench, run):
     bench.thermometer(standard := bench.standard()).issue()
     standard.edit("renew", "")
-    standard.set({"name": "Another", "certificate": "C-2", "U": "0.02 °C", "k": "2"})
+    standard.set({"name": "Another", "certificate": "C-2", "issuer": "I", "U": "0.02 °C", "k": "2"})
     assert f"0001/{YEAR}" in run("register", bench.root, "--standard", standard.name).out
     assert f"0001/{YEAR}" in bench.get("/register/recall?standard=Another").text
 

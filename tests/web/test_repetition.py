@@ -11,6 +11,8 @@ pytestmark = needs_pango
 
 
 def repeated(bench, job):
+    job.send([])
+    assert not job.faults
     return bench.editor(bench.post(f"{job.issue().location}/repeat"))
 
 
@@ -63,16 +65,32 @@ def test_where_the_item_was_set_its_points_are_kept_and_the_standards_readings_a
     assert plan_of(again)[1:] == ["10;", "20;"] and "the cell is empty" in again.faults[0]
 
 
-def test_a_sections_figures_from_a_standards_last_certificate_are_cleared(bench):
+def test_the_junctions_thermometer_stays_the_junctions(bench):
+    job, cold = bench.thermometer(), bench.standard("Cold", correction="-0.8 °C")
+    job.edit("pick", "standards", text=cold.name)
+    job.upload("readings", "a.csv", "reference [°C];reading [mV]\n100;3.22\n".encode())
+    nominal = {"sensor": "type K", "junction": {"value": "23.8 °C", "standard": "Cold"}}
+    item = {"description": "Thermocouple", "serial": "1"}
+    bench.folder.save(job.name, job.data | {"procedure": "transducer", "nominal": nominal, "item": item})
+    again = repeated(bench, Editor(bench, job.address))
+    again.edit("cell", "readings", row=2, column=1, text="3.22")
+    assert again.answer["faults"][0]["path"] == "nominal.junction.value"
+    again.set({"nominal.junction.value": "23.8 °C"})
+    # From the tables of IEC 60584-1: (3.220 + 0.919 - 4.096) mV, at 41.4 µV/K.
+    assert mc.calibrate(again.path).points[0].error == pytest.approx(1.04, abs=0.02)
+
+
+@pytest.mark.parametrize("change", [{"certificate": "New"}, {"valid_until": "2020-01-01"}])
+def test_a_sections_figures_from_a_standards_last_certificate_are_cleared(bench, change):
     job = bench.thermometer(standard := bench.standard())
     sections = [{"title": "Cold", "standards": [{"name": "Standard", "U": "0.05 °C", "k": 2}]}]
     bench.folder.save(job.name, job.data | {"sections": sections})
     address = f"{Editor(bench, job.address).issue().location}/repeat"
     assert bench.editor(bench.post(address)).data["sections"] == sections
-    standard.set({"certificate": "New"})
+    standard.set(change)
     again = bench.editor(bench.post(address))
     again.edit("paste", "readings", row=2, text="0\t0\t0\t0")
-    assert [fault["path"] for fault in again.answer["faults"]] == ["sections[1].standards[1].U"]
+    assert again.answer["faults"][0]["path"] == "sections[1].standards[1].U"
 
 
 def test_each_section_with_a_sheet_of_its_own_gets_a_plan(bench):
