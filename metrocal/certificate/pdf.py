@@ -4,7 +4,6 @@ import atexit
 import base64
 import contextlib
 import datetime
-import gc
 import hashlib
 import io
 import logging
@@ -24,6 +23,7 @@ import pikepdf
 from metrocal.certificate import windows
 from metrocal.certificate.font import font_file, refuse_missing_characters
 from metrocal.errors import InputError, SetupError, quoted
+from metrocal.garbage import no_collection
 from metrocal.progress import has_listener, report_progress
 
 if TYPE_CHECKING:
@@ -103,20 +103,6 @@ def _fixed_clock() -> Iterator[None]:
             del os.environ["SOURCE_DATE_EPOCH"]
 
 
-@contextlib.contextmanager
-def _no_collection() -> Iterator[None]:
-    """Nearly all that WeasyPrint makes lives to the end, so searching it for garbage is a tenth of its time
-    lost.
-    """
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 class _Steps(logging.Handler):
     """Passes on what WeasyPrint logs of its steps."""
 
@@ -167,7 +153,7 @@ def _style_sheet(text: str) -> "CSS":
 def render_pdf(html: str, style: str = "") -> bytes:
     weasyprint, refused = weasyprint_module(), list[str]()
     refuse_missing_characters(html)
-    with _PRINTING, _fixed_clock(), _no_collection(), _reporting_steps():
+    with _PRINTING, _fixed_clock(), no_collection(), _reporting_steps():
         sheets = [_style_sheet(_FONT_RULES), _style_sheet(style)]
         document = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=_fetcher(refused))
         identifier = hashlib.sha256(html.encode()).hexdigest()[:32].encode()

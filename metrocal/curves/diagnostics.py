@@ -55,6 +55,8 @@ def _outliers(solution: Solution, points: Points, dof: int, scores: Floats | Non
 
 
 def monotonicity(form: Form, c: Floats, low: float, high: float) -> tuple[bool, list[Notice]]:
+    if form.is_straight and c[1]:
+        return True, []
     with np.errstate(all="ignore"):
         steps = np.diff(np.broadcast_to(form.value(np.linspace(low, high, 513), c), 513))
     if (steps > 0).all() or (steps < 0).all():

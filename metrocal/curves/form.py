@@ -44,6 +44,10 @@ class Form:
     def size(self) -> int:
         raise NotImplementedError
 
+    @property
+    def is_straight(self) -> bool:
+        return False
+
     def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         raise NotImplementedError
 

@@ -31,6 +31,7 @@ from metrocal.files.times import seconds_in
 from metrocal.files.values import GAPS, is_moment, overloaded, without_unit
 from metrocal.files.workbook import is_workbook, read_workbook
 from metrocal.files.workbook.sheets import NOT_COMPUTED
+from metrocal.garbage import no_collection
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import LARGEST, Floats, as_unit
 from metrocal.units.numbers import mark_shown, with_mark
@@ -38,12 +39,24 @@ from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert
 
 _MOST_FAULTS = 20
+_PLAIN_LINES = re.compile(rf"(?:{PLAIN_NUMBER.pattern}\n)++")
 # In such a column 1.2 is a clause or a version, and says nothing of the decimal mark.
 _NUMBERING = re.compile(
     r"(item|firmware|software|vers\w*|rev\w*|id|n[or]?|num\w*|seri\w+|ponto|point|passo|step|etapa|clause|tag|"
     r"cod\w*|test\w*|ensaio|seq\w*)( .*)?"
 )
 _MULTIPLIER = re.compile(r"(?<![^\W\d])[x×*] ?(10{1,9}\b|10[\^⁻¹²³⁴⁵⁶⁷⁸⁹]|0[.,]0*1\b)")
+
+
+def _all_at_once(cells: Sequence[Cell], mark: str) -> Floats | None:
+    """None unless each is the text of a plain number with this decimal mark, as in a long recording."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    joined, other = "\n".join(texts), "," if mark == "." else "."
+    if len(texts) < len(cells) or other in joined or max(map(len, texts)) >= 40:
+        return None
+    if joined.count("\n") >= len(texts) or not _PLAIN_LINES.fullmatch(f"{joined}\n"):
+        return None
+    return np.array(list(map(float, joined.replace(",", ".").split("\n"))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -316,13 +329,8 @@ class Cells:
 
     def _plain_numbers(self, index: int, empty: bool) -> Floats:
         cells = self.cells(index)
-        if self.mark and len(cells) > 50:
-            other = "," if self.mark == "." else "."
-            if all(
-                isinstance(cell, str) and other not in cell and len(cell) < 40 and PLAIN_NUMBER.fullmatch(cell)
-                for cell in cells
-            ):
-                return np.array([float(str(cell).replace(",", ".")) for cell in cells])
+        if self.mark and len(cells) > 50 and (at_once := _all_at_once(cells, self.mark)) is not None:
+            return at_once
         values, faults = np.full(len(cells), np.nan), []
         for row, cell in enumerate(cells):
             try:
@@ -376,7 +384,7 @@ def _without_rows(grid: Grid, numbers: Collection[int]) -> Grid:
 
 def parse_cells(data: bytes, source: str, options: TableOptions, *, takes_titles: bool = False) -> Cells:
     """With `takes_titles`, the caller makes sense of titles such as "As found" among the readings."""
-    with located(source):
+    with located(source), no_collection():
         options.check()
         selection = select(_without_rows(grid_of(data, options), options.leave_out), options)
         grid = without_hidden(selection.grid, options.hidden)

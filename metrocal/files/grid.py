@@ -142,11 +142,10 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _cells(number: int, line: str, delimiter: str) -> list[str]:
-    what = f"row {number}: the number of columns"
     if len(line) > limits.COLUMNS:
         line = line.rstrip(delimiter)
         count = len(line.split(maxsplit=limits.COLUMNS)) if delimiter == " " else line.count(delimiter) + 1
-        limits.at_most(count, limits.COLUMNS, what, "Remove the unused ones.")
+        limits.at_most(count, limits.COLUMNS, f"row {number}: the number of columns", "Remove the unused ones.")
     cells = split(line, delimiter)
     if len(line) > limits.CELL_CHARACTERS:
         longest = max(map(len, cells))

@@ -39,6 +39,10 @@ class Polynomial(Form):
     def size(self) -> int:
         return self.degree + 1
 
+    @property
+    def is_straight(self) -> bool:
+        return self.degree == 1
+
     def tangent(self, x: Floats, c: Coefficients) -> Tangent:
         t = (x - self.centre) / self.half_span
         basis: list[Numeric] = [1.0, t]
@@ -63,11 +67,12 @@ class Polynomial(Form):
                 ]
             )
         try:
+            weights = list(map(Fraction, c.tolist()))
             values = [
-                float(sum(Fraction(w) * row[k] for w, row in zip(c, rows, strict=True)))
+                float(sum(weight * row[k] for weight, row in zip(weights, rows, strict=True) if row[k]))
                 for k in range(self.size)
             ]
-            return values, np.array(rows, dtype=float).T
+            return values, np.array([list(map(float, row)) for row in rows]).T
         except OverflowError:
             raise InputError(
                 "the coefficients are too large to state. Use a unit nearer the size of x."
