@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from importlib import metadata
 
 from metrocal import limits, record
@@ -234,6 +235,11 @@ def _on_accreditation(job: Job) -> list[str]:
     return []
 
 
+@cache
+def _software() -> dict[str, str]:
+    return {"metrocal": __version__} | {name: metadata.version(name) for name in _LIBRARIES}
+
+
 def assess(bench: Bench, results: Sequence[SectionResults]) -> record.Record:
     """The record of a job from the `results` of each section. It does not list the job's files yet."""
     job, parts = bench.jobs[0], _Parts(bench.jobs[0].certificate.number)
@@ -272,5 +278,5 @@ def assess(bench: Bench, results: Sequence[SectionResults]) -> record.Record:
         read_as=read_as,
         notes=tuple(bench.ledger.notes),
         warnings=tuple(bench.ledger.warnings),
-        software={"metrocal": __version__} | {name: metadata.version(name) for name in _LIBRARIES},
+        software=dict(_software()),
     )

@@ -111,7 +111,7 @@ class Editor:
         return self._answered(self.bench.post(self.address, json=asked, headers=JSON))
 
     def edit(self, what, path, **more):
-        return self.send([{"what": what, "place": place_of(path), **more}], form=True)
+        return self.send([{"what": what, "place": place_of(path), **more}], form=what in ("open", "add"))
 
     def set(self, texts):
         return self.send(

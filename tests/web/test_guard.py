@@ -88,6 +88,7 @@ def test_a_users_text_stays_text(bench):
     job = bench.thermometer(bench.standard(marked), **{"item.description": marked})
     job.edit("cell", "readings", row=1, column=4, text="=1+1")
     job.edit("cell", "readings", row=2, column=1, text=marked)
+    job.send([], form=True)
     pages = [
         job.answer["form"],
         job.answer["results"],
