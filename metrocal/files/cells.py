@@ -39,6 +39,7 @@ from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert
 
 _MOST_FAULTS = 20
+_BEYOND_A_NUMBER = re.compile(r"[^-+0-9.,]")
 _PLAIN_LINES = re.compile(rf"(?:{PLAIN_NUMBER.pattern}\n)++")
 # In such a column 1.2 is a clause or a version, and says nothing of the decimal mark.
 _NUMBERING = re.compile(
@@ -178,10 +179,11 @@ class Cells:
 
     def _units_in_cells(self, index: int) -> list[str | None]:
         """Empty where no cell has one."""
-        sample = self.rows if len(self.rows) < 2000 or self.grid.sheet else self.rows[:100]
-        if not any(without_unit(cell_at(row, index))[1] for row in sample):
-            return []
-        return [without_unit(cell)[1] for cell in self.cells(index)]
+        cells = self.cells(index)
+        if self.grid.delimiter and not _BEYOND_A_NUMBER.search("".join(map(str, cells))):
+            return []  # as in nearly every long recording
+        units = [without_unit(cell)[1] for cell in cells]
+        return units if any(units) else []
 
     def written_unit(self, index: int) -> str | None:
         """That of the heading, or else of the cells. Times count in seconds."""

@@ -33,8 +33,8 @@ _SECTION = re.compile(
     r"\b(up|down|rising|falling|subida|descida|(des)?carregamento|before|after|antes|depois|apos|as "
     r"found|as left)\b"
 )
-# In a longer table, which is a recording, only a label before the numbers is looked at.
-_MOST_BEFORE_A_SUMMARY = 100_000
+# In the middle of a longer table, which is a recording, only a label before the numbers is looked at.
+_MOST_BEFORE_A_SUMMARY, _ROWS_AT_THE_END = 100_000, 1000
 
 
 @dataclass(frozen=True)
@@ -150,10 +150,11 @@ def _readings(
     skipped, summaries = {}, Summaries(numeric, rows, grid.rows)
     width = max(len(row.cells) for row in (*header, *grid.rows[start : start + 1]))
     labels = [column for column in range(width) if column not in numeric]
+    end = grid.rows[-1].number - _ROWS_AT_THE_END
     for row in grid.rows[start:]:
         lead = cell_at(row, numeric[0])
         is_plain = isinstance(lead, float) or bool(PLAIN_NUMBER.fullmatch(lead))
-        if is_plain and len(numeric) > 1 and len(rows) < _MOST_BEFORE_A_SUMMARY:
+        if is_plain and len(numeric) > 1 and (len(rows) < _MOST_BEFORE_A_SUMMARY or row.number > end):
             is_plain = not [cell for cell in row.cells if isinstance(cell, str) and cell[:1].isalpha()]
         elif is_plain and labels:
             is_plain = labels[0] > numeric[0] or not cell_at(row, labels[0])

@@ -174,3 +174,14 @@ def test_any_content_gives_numbers_or_a_clear_error(content, header):
 def test_series_called_l1_and_l2_under_a_heading_are_not_in_litres(tmp_path):
     (file := tmp_path / "a.csv").write_text("reference;Readings [bar];\n;L1;L2\n1;2;3\n2;4;6\n")
     assert mc.read_table(file)["L2"].to("bar").magnitude.tolist() == [3, 6]
+
+
+def test_a_unit_in_a_cell_far_down_a_long_table_is_converted():
+    table = read("n;p [kPa]\n" + "1;2.5\n" * 2500 + "2;5.5 bar\n")
+    assert table["p"].magnitude[[0, -1]].tolist() == [2.5, 550]
+
+
+def test_a_total_at_the_end_of_a_long_recording_is_no_reading(monkeypatch):
+    monkeypatch.setattr("metrocal.files.layout._MOST_BEFORE_A_SUMMARY", 10)
+    table = read("t [s];p [kPa];note\n" + "".join(f"{n};2.5;\n" for n in range(40)) + "780;100;Total\n")
+    assert len(table["p"]) == 40
