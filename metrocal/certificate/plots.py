@@ -210,8 +210,8 @@ def _distinct(values: Sequence[float]) -> int:
 
 
 def _is_straight(x: Sequence[float], y: Sequence[float]) -> bool:
-    """`x` ascends. A share of the reading turns at zero."""
-    if not x or x[0] < 0 < x[-1]:
+    """`x` ascends. A share of the reading turns at zero, and two points would hide a step between them."""
+    if len(set(x)) < 3 or x[0] < 0 < x[-1]:
         return False
     chord = np.interp(x, [x[0], x[-1]], [y[0], y[-1]])
     return bool(np.abs(chord - y).max() <= 0.02 * np.abs(y).max())
@@ -223,7 +223,7 @@ def _limit_line(
     dashes = (0, (1, 1.5)) if is_guard else (0, (5, 2))
     if _distinct(y) == 1 and binds_all:
         axes.axhline(y[0], color=_LIMIT, linestyle=dashes, gid=name)
-    elif in_pieces or len(set(x)) == 1:
+    elif in_pieces or np.isnan(y).any():
         size, alpha = (8, 0.55) if is_guard else (16, 1)
         axes.plot(x, y, "_", color=_LIMIT, markersize=size, alpha=alpha, gid=name)
     else:

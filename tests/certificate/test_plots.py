@@ -12,12 +12,12 @@ from tests.support import needs_pango
 
 @needs_pango
 def test_tiny_limits_are_drawn_as_they_are_and_their_factor_is_in_the_title(tmp_path):
-    table = {"reference [F]": [1e-12, 1e-11], "indication": [1.01e-12, 1.018e-11]}
+    table = {"reference [F]": [1e-12, 5e-12, 1e-11], "indication": [1.01e-12, 5e-12, 1.018e-11]}
     _, html = gauge(tmp_path, table, "1e-15 F", "2e-15 F", "2 % of reading")
     plot = plot_in(html)
     assert {"Error / (10⁻¹³ F)", "Reference value / (10⁻¹¹ F)"} <= {each.text for each in plot}
     limit = next(each for each in plot if each.get("stroke-dasharray"))
-    _, start, _, end = re.findall(r"[\d.]+", limit.get("d"))[:4]
+    _, start, *_, end = re.findall(r"[\d.]+", limit.get("d"))
     assert float(start) - float(end) > 20  # it rises, and y runs downwards
 
 
@@ -33,6 +33,13 @@ def test_a_legend_names_each_series_in_full_and_a_limit_is_not_drawn_across_zero
     table = {"channel": names * 2, "reference [V]": [-10, -10, 19, 19], "indication": [-10, -10, 19, 19]}
     plot = plot_in(gauge(tmp_path, table, "0.001 V", "0.001 V", "0.2 % of reading")[1])
     assert set(names) <= {each.text for each in plot}
+    assert not [each for each in plot if each.get("stroke-dasharray")]
+
+
+@needs_pango
+def test_no_line_joins_the_limits_of_only_two_points(tmp_path):
+    table = {"reference [V]": [1, 100], "indication": [1, 100]}
+    plot = plot_in(gauge(tmp_path, table, "0.001 V", "0.001 V", "0.2 % of reading")[1])
     assert not [each for each in plot if each.get("stroke-dasharray")]
 
 
