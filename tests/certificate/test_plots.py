@@ -17,7 +17,7 @@ def test_tiny_limits_are_drawn_as_they_are_and_their_factor_is_in_the_title(tmp_
     plot = plot_in(html)
     assert {"Error / (10⁻¹³ F)", "Reference value / (10⁻¹¹ F)"} <= {each.text for each in plot}
     limit = next(each for each in plot if each.get("stroke-dasharray"))
-    _, start, *_, end = re.findall(r"[\d.]+", limit.get("d"))
+    _, start, *_, end = re.findall(r"[\d.]+", limit.get("d"))[:6]
     assert float(start) - float(end) > 20  # it rises, and y runs downwards
 
 
