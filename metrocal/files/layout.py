@@ -7,6 +7,7 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, split
@@ -35,6 +36,7 @@ _SECTION = re.compile(
 )
 # In the middle of a longer table, which is a recording, only a label before the numbers is looked at.
 _MOST_BEFORE_A_SUMMARY, _ROWS_AT_THE_END = 100_000, 1000
+_MOST_ALWAYS_SUMMED = 10_000
 
 
 @dataclass(frozen=True)
@@ -130,12 +132,14 @@ def _refuse_unlabelled_totals(rows: list[Row], numeric: list[int]) -> None:
     def is_total(column: int, mark: str) -> bool:
         cells = (cell_at(row, column) for row in reversed(rows))
         values = (cell if isinstance(cell, float) else with_mark(cell, mark) or 0.0 for cell in cells)
-        last = next(values)
-        return last != 0 and math.isclose(math.fsum(values), last, rel_tol=1e-6)
+        last, near = next(values), list(islice(values, 100))
+        if len(rows) > _MOST_ALWAYS_SUMMED and abs(last) <= 2 * max(map(abs, near)):
+            return False  # it does not stand out from the readings before it
+        return last != 0 and math.isclose(math.fsum([*near, *values]), last, rel_tol=1e-6)
 
     if rows and any(" + " in str(cell) for cell in rows[-1].cells):
         return  # it names the pieces of a load, which may well be all those above
-    if 5 <= len(rows) <= 10_000 and any(sum(is_total(c, mark) for c in numeric) >= 2 for mark in ".,"):
+    if len(rows) >= 5 and any(sum(is_total(c, mark) for c in numeric) >= 2 for mark in ".,"):
         raise InputError(
             f"row {rows[-1].number}: this is the sum of the rows above. "
             f"Delete it; if it is a reading, set last_row = {rows[-1].number}."

@@ -185,3 +185,8 @@ def test_a_total_at_the_end_of_a_long_recording_is_no_reading(monkeypatch):
     monkeypatch.setattr("metrocal.files.layout._MOST_BEFORE_A_SUMMARY", 10)
     table = read("t [s];p [kPa];note\n" + "".join(f"{n};2.5;\n" for n in range(40)) + "780;100;Total\n")
     assert len(table["p"]) == 40
+
+
+def test_an_unlabelled_total_is_refused_however_long_the_table():
+    with pytest.raises(mc.InputError, match="the sum of the rows above"):
+        read("x [V];y [V]\n" + "1;2.5\n" * 10_100 + "10100;25250\n")
