@@ -237,13 +237,14 @@ def _limit_lines(
     scale: Callable[[Point], float],
     say: Language,
     are_apart: bool,
+    has_steps: bool,
 ) -> None:
     """What a limit is between two points is not known here, so one that is not straight is drawn in pieces."""
     judged = sorted((point for point in points if point.verdict), key=abscissa)
     x = [abscissa(point) for point in judged]
     sizes = [(point.upper or point.lower or 0.0) * scale(point) for point in judged]
-    in_pieces = are_apart or _distinct(sizes) < len(set(x)) or not _is_straight(x, sizes)
-    binds_all = all(point.verdict or point.stage == "before" for point in points)
+    in_pieces = are_apart or has_steps or _distinct(sizes) < len(set(x)) or not _is_straight(x, sizes)
+    binds_all = not has_steps and all(point.verdict or point.stage == "before" for point in points)
     stated = [(point.upper, point.lower) for point in judged]
     accepted = [(point.accept_upper, point.accept_lower) for point in judged]
     kinds = [(stated, say("Tolerance"), False)]
@@ -257,6 +258,12 @@ def _limit_lines(
             if not np.isnan(y).all():
                 _limit_line(axes, x, y, name, is_guard, in_pieces, binds_all)
                 name = ""  # one entry in the legend serves both sides
+
+
+def _has_steps(record: Record, section: int) -> bool:
+    """Whether its tolerance goes by zones or by a table, however well the points' limits line up."""
+    conformity = record.sections[section].conformity or record.conformity
+    return conformity is not None and bool(conformity.specification.keys() & {"zones", "by_nominal"})
 
 
 def _heading(layout: Layout, name: str, usual: str, say: Language) -> str:
@@ -304,7 +311,7 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
                 axes.plot(*np.array(singles).T, ".", color=own, markersize=1.6, alpha=0.6)
             name = (name_of_points(record, points, say) if len(groups) > 1 else "") or say("Error, with U")
             _markers(axes, x, y, [point.extrapolated for point in points], shape, own, name)
-        _limit_lines(axes, shown, abscissa, scale, say, bool(marks))
+        _limit_lines(axes, shown, abscissa, scale, say, bool(marks), _has_steps(record, section))
         _mark_extrapolated(axes, shown, say)
         usual = say("Nominal value") if layout.measures else say("Reference value")
         of_the_values = _heading(layout, "reference", usual, say)

@@ -3,6 +3,7 @@
 import base64
 import re
 
+import pytest
 from lxml import etree
 
 from metrocal.certificate.plots import short_marks
@@ -40,6 +41,16 @@ def test_a_legend_names_each_series_in_full_and_a_limit_is_not_drawn_across_zero
 def test_no_line_joins_the_limits_of_only_two_points(tmp_path):
     table = {"reference [V]": [1, 100], "indication": [1, 100]}
     plot = plot_in(gauge(tmp_path, table, "0.001 V", "0.001 V", "0.2 % of reading")[1])
+    assert not [each for each in plot if each.get("stroke-dasharray")]
+
+
+@needs_pango
+@pytest.mark.parametrize("loads", [[5, 15, 25], [1, 2, 3]])
+def test_a_tolerance_with_zones_is_no_line_though_its_limits_line_up(tmp_path, loads):
+    conformity = {"tolerance": "oiml/weighing/class-III/initial", "parameters": {"e": "10 g"}}
+    table = {"reference [kg]": loads, "reading 1": loads, "reading 2": loads}
+    plot = plot_in(gauge(tmp_path, table, "1 g", "0.1 g", "", conformity=conformity)[1])
+    assert [each for each in plot if each.get("stroke") == "#9c2b2b"]
     assert not [each for each in plot if each.get("stroke-dasharray")]
 
 
