@@ -102,3 +102,8 @@ def meant_name(heading: ColumnHeading) -> str:
         return name
     cycle = [str(over.cycle)] if own.cycle is None and (over := marks_of(above)) and over.cycle else []
     return " ".join([*kinds, name, *cycle])
+
+
+def marks_in_heading(heading: ColumnHeading) -> Marks:
+    """The direction, stage and owner that it speaks of, among whatever other words."""
+    return marks_from(kinds_in(meant_name(heading)))

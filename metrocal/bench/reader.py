@@ -12,10 +12,11 @@ from metrocal.bench.roles import NAMES, NOTES, TRAITS
 from metrocal.bench.sheet import Context, Sheet
 from metrocal.bench.site import Site
 from metrocal.errors import InputError, nearest, quoted
-from metrocal.files.cells import Cells, parse_cells
+from metrocal.files.cells import Cells
 from metrocal.files.grid import Cell, looks_numeric
 from metrocal.files.job import CellValue, TableFile
 from metrocal.files.names import fold, unspaced
+from metrocal.files.parsing import parse_cells
 from metrocal.units.numbers import with_mark
 
 

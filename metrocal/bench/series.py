@@ -4,7 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from metrocal.bench.marks import Marks, kinds_in, marks_from, marks_of, meant_name, names_a_cycle, split_group
+from metrocal.bench.marks import (
+    Marks,
+    kinds_in,
+    marks_from,
+    marks_in_heading,
+    marks_of,
+    names_a_cycle,
+    split_group,
+)
 from metrocal.bench.needs import Compared
 from metrocal.bench.readings import grouped
 from metrocal.bench.roles import GROUP_NAME, NAMES, QUANTITY_NAMES, TRAITS
@@ -71,7 +79,7 @@ class Arrangement:
 
 def _marks_kept(sheet: Sheet, columns: Sequence[int], given: Marks) -> list[tuple[str | None, Stage | None]]:
     """Each mapped column's direction and stage: those of its role, or else those that all the names have."""
-    named = [marks_from(kinds_in(meant_name(sheet.cells.layout.headings[column]))) for column in columns]
+    named = [marks_in_heading(sheet.cells.layout.headings[column]) for column in columns]
     has_ways = not given.direction and all(each.direction for each in named)
     has_stages = not given.stage and {each.stage for each in named} == {"before", "after"}
     return [
@@ -275,9 +283,8 @@ def _with_series(sheet: Sheet, form: Compared, series: list[Series]) -> Arrangem
         return _paired(sheet, series)
     if reference is not None and indication is not None:
         # An item that shows just the reference, as a coarse one does once adjusted, has that for its mean.
-        may_be_exact = {values_of(sheet, each.column) == values_of(sheet, reference) for each in of_item} == {
-            True
-        }
+        shown = [values_of(sheet, each.column) for each in of_item]
+        may_be_exact = bool(shown) and all(values == values_of(sheet, reference) for values in shown)
         if _dropped_as_mean(sheet, indication, "indication", of_item):
             indication = None
         elif not may_be_exact and _dropped_as_mean(sheet, reference, "reference", series):

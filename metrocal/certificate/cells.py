@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from metrocal.certificate.language import Language
 from metrocal.storage import Json
+from metrocal.units.printing import probability_bound
 from metrocal.units.rounding import last_place, plain, significant, to_place
 
 MANY_DOF = 1000  # beyond this, k is that of the normal distribution to the digits printed
@@ -167,9 +168,8 @@ class Figures:
     def probability(self, path: str) -> Cell:
         """In per cent. Nothing is certain, so it is never 100.0 or 0.0."""
         cell, value = self.at(path, -1, 100), at_path(self.document, path)
-        if value is None or 0.001 <= value <= 0.999:
-            return cell
-        return replace(cell, text=self.say.numbers("> 99.9" if value > 0.5 else "< 0.1"))
+        bound = None if value is None else probability_bound(value)
+        return replace(cell, text=self.say.numbers(bound)) if bound else cell
 
     def dof(self, path: str) -> Cell:
         dof = at_path(self.document, path)

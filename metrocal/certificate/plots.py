@@ -209,9 +209,9 @@ def _distinct(values: Sequence[float]) -> int:
     return len({f"{value:.9e}" for value in values})
 
 
-def _is_straight(x: Sequence[float], y: Sequence[float]) -> bool:
+def _is_a_slope(x: Sequence[float], y: Sequence[float]) -> bool:
     """`x` ascends. A share of the reading turns at zero, and two points would hide a step between them."""
-    if len(set(x)) < 3 or x[0] < 0 < x[-1]:
+    if len(set(x)) < 3 or x[0] < 0 < x[-1] or _distinct(y) < len(set(x)):
         return False
     chord = np.interp(x, [x[0], x[-1]], [y[0], y[-1]])
     return bool(np.abs(chord - y).max() <= 0.02 * np.abs(y).max())
@@ -236,15 +236,15 @@ def _limit_lines(
     abscissa: Callable[[Point], float],
     scale: Callable[[Point], float],
     say: Language,
-    are_apart: bool,
-    has_steps: bool,
+    *,
+    may_join: bool,
+    binds_all: bool,
 ) -> None:
-    """What a limit is between two points is not known here, so one that is not straight is drawn in pieces."""
+    """What a limit is between two points is not known here, so only a straight one is joined up."""
     judged = sorted((point for point in points if point.verdict), key=abscissa)
     x = [abscissa(point) for point in judged]
     sizes = [(point.upper or point.lower or 0.0) * scale(point) for point in judged]
-    in_pieces = are_apart or has_steps or _distinct(sizes) < len(set(x)) or not _is_straight(x, sizes)
-    binds_all = not has_steps and all(point.verdict or point.stage == "before" for point in points)
+    in_pieces = not (may_join and _is_a_slope(x, sizes))
     stated = [(point.upper, point.lower) for point in judged]
     accepted = [(point.accept_upper, point.accept_lower) for point in judged]
     kinds = [(stated, say("Tolerance"), False)]
@@ -311,7 +311,9 @@ def error_plot(record: Record, section: int, say: Language, colour: str, wide: b
                 axes.plot(*np.array(singles).T, ".", color=own, markersize=1.6, alpha=0.6)
             name = (name_of_points(record, points, say) if len(groups) > 1 else "") or say("Error, with U")
             _markers(axes, x, y, [point.extrapolated for point in points], shape, own, name)
-        _limit_lines(axes, shown, abscissa, scale, say, bool(marks), _has_steps(record, section))
+        is_even = not _has_steps(record, section)
+        binds_all = is_even and all(point.verdict or point.stage == "before" for point in shown)
+        _limit_lines(axes, shown, abscissa, scale, say, may_join=is_even and not marks, binds_all=binds_all)
         _mark_extrapolated(axes, shown, say)
         usual = say("Nominal value") if layout.measures else say("Reference value")
         of_the_values = _heading(layout, "reference", usual, say)

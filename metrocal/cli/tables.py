@@ -40,8 +40,8 @@ class Settings:
     empty: Annotated[str, typer.Option(metavar="refuse|skip", help="For rows that lack a reading.")] = "refuse"
 
     def open(self, path: Path) -> "Cells":
-        from metrocal.files.cells import parse_cells
         from metrocal.files.options import TableOptions
+        from metrocal.files.parsing import parse_cells
         from metrocal.limits import TABLE_BYTES
         from metrocal.storage import read_bytes
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from metrocal.cli.explanation import in_brief
 from metrocal.record import Characteristic, Conformity, Judgement, Point, Record
-from metrocal.units.printing import Report, figure, heading, show, show_result
+from metrocal.units.printing import Report, figure, heading, probability_bound, show, show_result
 
 
 def _series(result: Point | Characteristic) -> str:
@@ -30,12 +30,10 @@ def _reference(point: Point) -> str:
 
 
 def _per_cent(probability: float | None) -> str:
-    """As on a certificate, nothing is certain."""
     if probability is None:
         return ""
-    if 0.001 <= probability <= 0.999:
-        return f"{100 * probability:.1f}"
-    return ">99.9" if probability > 0.5 else "<0.1"
+    bound = probability_bound(probability)
+    return bound.replace(" ", "") if bound else f"{100 * probability:.1f}"
 
 
 def _row(point: Point) -> list[str]:

@@ -19,6 +19,16 @@ def column_letters(index: int) -> str:
     return (column_letters(earlier - 1) if earlier else "") + chr(65 + last)
 
 
+def lettered_column(name: str) -> int | None:
+    """The index of a column that is named by its letter on the sheet, as "F:F"."""
+    match = re.fullmatch(r"([A-Z]{1,3}):\1", name.strip())
+    return column_index(match[1]) if match else None
+
+
+def lettered_name(index: int) -> str:
+    return f"{column_letters(index)}:{column_letters(index)}"
+
+
 class Area(NamedTuple):
     """Rows go by their numbers, from 1, and columns by their indices, from 0. Both ends are within it."""
 

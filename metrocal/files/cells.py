@@ -9,29 +9,19 @@ from functools import cached_property
 
 import numpy as np
 
-from metrocal.code_pages import decode
 from metrocal.errors import InputError, located, nearest, quoted
-from metrocal.files.areas import column_index, column_letters
-from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, read_text
+from metrocal.files.areas import column_letters, lettered_column
+from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, column_of, looks_numeric
 from metrocal.files.header import ColumnHeading
-from metrocal.files.hiding import without_hidden
-from metrocal.files.labview import is_labview, read_labview
 from metrocal.files.layout import (
     PLAIN_NUMBER,
     TableLayout,
-    lay_out,
-    refuse_titles_in_other_units,
-    refuse_titles_of_series,
-    shown,
 )
 from metrocal.files.names import fold
-from metrocal.files.options import TableOptions
-from metrocal.files.selection import FoundTable, select
+from metrocal.files.selection import FoundTable
 from metrocal.files.times import seconds_in
 from metrocal.files.values import GAPS, is_moment, overloaded, without_unit
-from metrocal.files.workbook import is_workbook, read_workbook
 from metrocal.files.workbook.sheets import NOT_COMPUTED
-from metrocal.garbage import no_collection
 from metrocal.messages import Message, Notice
 from metrocal.units.measure import LARGEST, Floats, as_unit
 from metrocal.units.numbers import mark_shown, with_mark
@@ -110,12 +100,12 @@ class Cells:
     def index(self, column: str | int) -> int:
         """Of a column's name, its position from 1, or its letter on the sheet, written as "B:B"."""
         key, width = str(column).strip(), len(self.layout.headings)
-        if letters := re.fullmatch(r"([A-Z]{1,3}):\1", key):
-            key = str(column_index(letters[1]) + 1 - self.left)
+        if (on_the_sheet := lettered_column(key)) is not None:
+            key = str(on_the_sheet + 1 - self.left)
         is_position = key.isascii() and key.isdigit() and len(key) < 6 and 1 <= int(key) <= width
         if is_position:
             named = [index for index, each in enumerate(self.layout.headings) if each.name == key]
-            if not letters and named not in ([], [int(key) - 1]):
+            if on_the_sheet is None and named not in ([], [int(key) - 1]):
                 first, second = (column_letters(self.left + index) for index in (int(key) - 1, named[0]))
                 raise InputError(
                     f"{self.source}: {key} is the position of one column, and the name of another. "
@@ -165,10 +155,10 @@ class Cells:
         return replace(self, layout=replace(self.layout, rows=rows), rows=rows)
 
     def cells(self, index: int) -> list[Cell]:
-        return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
+        return column_of(self.rows, index)
 
     def _whole(self, index: int) -> list[Cell]:
-        return [row.cells[index] if index < len(row.cells) else "" for row in self.layout.rows]
+        return column_of(self.layout.rows, index)
 
     def text(self, index: int) -> list[str]:
         return [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in self.cells(index)]
@@ -348,54 +338,3 @@ class Cells:
         if faults:
             raise InputError("\n".join(faults))
         return values
-
-
-def grid_of(data: bytes, options: TableOptions) -> Grid:
-    """The whole sheet, before a table is sought in it."""
-    if is_workbook(data):
-        if options.encoding is not None:
-            raise InputError("encoding: a workbook knows its own. Remove the setting.")
-        return read_workbook(data, options.sheet)
-    if options.sheet is not None:
-        raise InputError("sheet: this is not a workbook. Remove the setting.")
-    text = decode(data, options.encoding, has_setting=True)
-    if re.match(r"\s*(<\D|%PDF|\{)", text):
-        raise InputError("this is not a table of readings. Save it as CSV or as xlsx.")
-    return (
-        read_labview(text)
-        if is_labview(text)
-        else read_text(text, options.delimiter_character, options.decimal)
-    )
-
-
-def _without_rows(grid: Grid, numbers: Collection[int]) -> Grid:
-    if not numbers:
-        return grid
-    left_out = {row.number: row for row in grid.rows if row.number in numbers}
-    if absent := sorted(set(numbers) - left_out.keys()):
-        raise InputError(f"leave_out: row {absent[0]} holds nothing. Correct the number, or remove it.")
-    notices = [
-        Notice(
-            "skipped-row", Message("Row {row} is left out by the job: {text}.", row=row.number, text=shown(row))
-        )
-        for row in left_out.values()
-    ]
-    kept = [row for row in grid.rows if row.number not in left_out]
-    return replace(grid, rows=kept, notices=[*grid.notices, *notices])
-
-
-def parse_cells(data: bytes, source: str, options: TableOptions, *, takes_titles: bool = False) -> Cells:
-    """With `takes_titles`, the caller makes sense of titles such as "As found" among the readings."""
-    with located(source), no_collection():
-        options.check()
-        selection = select(_without_rows(grid_of(data, options), options.leave_out), options)
-        grid = without_hidden(selection.grid, options.hidden)
-        last_row = options.last_row or (options.area.bottom if options.area else None)
-        layout = lay_out(grid, options.header, last_row)
-        refuse_titles_in_other_units(layout)
-        if not takes_titles:
-            refuse_titles_of_series(layout)
-    shifted = (Row(row.number, [*[""] * selection.left, *row.cells]) for row in layout.outside)
-    layout = replace(layout, outside=sorted([*shifted, *selection.outside], key=lambda row: row.number))
-    cells = Cells(source, layout, layout.rows, grid, options.decimal, selection.left, selection.others)
-    return cells.with_titles() if takes_titles else cells

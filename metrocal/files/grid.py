@@ -52,6 +52,11 @@ def cell_at(row: Row, column: int) -> Cell:
     return row.cells[column] if column < len(row.cells) else ""
 
 
+def column_of(rows: Sequence[Row], column: int) -> list[Cell]:
+    """As `cell_at` for each row, without the cost of a call in a long recording."""
+    return [row.cells[column] if column < len(row.cells) else "" for row in rows]
+
+
 def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or (len(cell) < 400 and is_number(cell))
 

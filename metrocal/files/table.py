@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from metrocal import limits
 from metrocal.errors import one_of
-from metrocal.files.cells import Cells, parse_cells
+from metrocal.files.cells import Cells
 from metrocal.files.options import TableOptions
+from metrocal.files.parsing import parse_cells
 from metrocal.messages import Notice
 from metrocal.storage import StrPath, read_bytes
 from metrocal.units.measure import as_unit

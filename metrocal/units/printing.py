@@ -46,6 +46,11 @@ def show_dof(dof: float | None) -> str:
     return str(math.floor(dof * (1 + 1e-9))) if dof >= 1 else figure(dof, 2)
 
 
+def probability_bound(probability: float) -> str | None:
+    """What stands for it in per cent, where one decimal would claim that it is certain or impossible."""
+    return "> 99.9" if probability > 0.999 else "< 0.1" if probability < 0.001 else None
+
+
 def harmless(text: str) -> str:
     """Text with its control characters spelt out, so that it cannot steer a terminal."""
     return "".join(

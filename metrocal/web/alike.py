@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from metrocal.errors import InputError
-from metrocal.files.cells import Cells, parse_cells
+from metrocal.files.cells import Cells
 from metrocal.files.grid import looks_numeric
 from metrocal.files.names import fold
+from metrocal.files.parsing import parse_cells
 from metrocal.web.documents import Data
 from metrocal.web.sheets import options_of
 from metrocal.web.text_tables import TextTable
@@ -57,3 +58,7 @@ def have_the_same_columns(before: Headings, after: Headings) -> bool:
         (old.name, old.above) == (new.name, new.above) and new.unit in (old.unit, None)
         for old, new in zip(before, after, strict=False)
     )
+
+
+def are_headed_alike(settings: Data, before: bytes, after: bytes) -> bool:
+    return have_the_same_columns(headings_in(settings, before), headings_in(settings, after))

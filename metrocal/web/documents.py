@@ -33,6 +33,10 @@ def list_at(data: Value, *place: str | int) -> list[Value]:
     return found if isinstance(found := value_at(data, place), list) else []
 
 
+def sections_of(job: Data) -> list[Data]:
+    return [table_at(section) for section in list_at(job, "sections")]
+
+
 def text_at(data: Value, *place: str | int) -> str:
     found = value_at(data, place)
     return "" if found is None or isinstance(found, dict | list) else str(found)

@@ -15,14 +15,14 @@ from metrocal import limits
 from metrocal.bench.building import Options
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, MetrocalError, quoted
-from metrocal.files.cells import grid_of
 from metrocal.files.fields import read_date
 from metrocal.files.hiding import without_hidden
+from metrocal.files.parsing import grid_of
 from metrocal.files.settings import Place
 from metrocal.issuing.filing import file_stem
 from metrocal.record import Point
 from metrocal.translation import phrase
-from metrocal.web.alike import SAID_OF_COLUMNS, Headings, have_the_same_columns, headings_in
+from metrocal.web.alike import SAID_OF_COLUMNS, are_headed_alike, have_the_same_columns, headings_in
 from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
@@ -30,7 +30,7 @@ from metrocal.web.issuing import refuse_if_issued
 from metrocal.web.pasting import Paste
 from metrocal.web.roles import apart_from_series, as_columns, names_say_as_much, roles_after
 from metrocal.web.shapes import KeyShape, shape_of
-from metrocal.web.sheets import column_name, file_place, options_of, settings_place, tables_in
+from metrocal.web.sheets import AREA_KEYS, column_name, file_place, options_of, settings_place, tables_in
 from metrocal.web.standards import listed_standard, renewed
 from metrocal.web.text_tables import TextTable, pasted
 from metrocal.web.thousands import mark_for_a_copy, state_decimal
@@ -115,8 +115,9 @@ class Draft:
         settings, content = table_at(self.data, *place), b""
         with suppress(InputError):
             content = self._content(file_place(self.data, place))
-        gone = ["range", "header", "first_row", "last_row", "leave_out"]
-        if not self._still_said(headings_in(before, content), settings, content):
+        gone = [*AREA_KEYS, "leave_out"]
+        is_alike = have_the_same_columns(headings_in(before, content), headings_in(settings, content))
+        if not self._still_said(settings, is_alike):
             gone += SAID_OF_COLUMNS
         for key in gone:
             remove(self.data, (*place, key))
@@ -180,7 +181,7 @@ class Draft:
         paste.write(table, settings)
         if paste.is_a_table:
             self.cleared_readings |= paste.has_cleared_readings(old, table)
-            kept = self._still_said(headings_in(settings, before), settings, table.content())
+            kept = self._still_said(settings, are_headed_alike(settings, before, table.content()))
             for key in set(SAID_OF_COLUMNS) - kept.keys():
                 settings.pop(key, None)
         file = beside(self.name, text_at(settings, "file"))
@@ -210,7 +211,7 @@ class Draft:
         """It must say all that its original says: nothing may be left out, and no result may change."""
         settings = table_at(self.data, *edit.place)
         grid, before = grid_of(self._content(edit.place), options_of(settings)), self._points()
-        headings = headings_in(settings, self._content(edit.place))
+        headings = headings_in(settings, self._content(edit.place)) if before is None else []
         hides_numbers = without_hidden(grid, "use") is not grid
         if hides_numbers and settings.get("hidden") != "use":
             raise InputError(
@@ -295,10 +296,10 @@ class Draft:
             }
             ways[edit.what](edit)
 
-    def _still_said(self, old: Headings, settings: Data, new: bytes) -> Data:
+    def _still_said(self, settings: Data, is_headed_alike: bool) -> Data:
         """The roles and units that were given to an old table's columns, if they hold of the new one."""
         said = {key: settings[key] for key in SAID_OF_COLUMNS if key in settings}
-        if said and not have_the_same_columns(old, headings_in(settings, new)):
+        if said and not is_headed_alike:
             self.forgot_columns = True
             return {}
         return said
@@ -316,8 +317,10 @@ class Draft:
         settings, before = table_at(self.data, *place), b""
         with suppress(InputError):
             before = self._content(place)
-        kept = self._still_said(old := headings_in(settings, before), settings, content)
-        if "sheet" in settings and have_the_same_columns(old, headings_in(settings, content)):
+        has_choices = bool(settings.keys() & {*SAID_OF_COLUMNS, "sheet"})
+        is_alike = has_choices and are_headed_alike(settings, before, content)
+        kept = self._still_said(settings, is_alike)
+        if "sheet" in settings and is_alike:
             kept["sheet"] = settings["sheet"]
         state_decimal(kept, content, proofs_needed=2)
         put(self.data, place, {"file": self._new_file(wanted, content), **kept})

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, takewhile
+from itertools import pairwise, takewhile, zip_longest
 
 from metrocal.bench.marks import kinds_in
 from metrocal.errors import InputError
@@ -14,10 +14,9 @@ from metrocal.files.header import is_name, read_heading
 from metrocal.files.names import fold
 from metrocal.files.values import is_moment, without_unit
 from metrocal.web.documents import Data, list_at, text_at
+from metrocal.web.sheets import ROW_KEYS
 from metrocal.web.text_tables import TextTable
 from metrocal.web.thousands import is_typed_against, leaves_the_mark_open
-
-_ROW_KEYS = ("header", "first_row", "last_row")
 
 
 def _is_a_number(cell: str) -> bool:
@@ -97,9 +96,7 @@ class Paste:
             table.clear(number, 0 if is_alone else self.column, None if is_at_an_edge else self.area.right + 1)
         if is_alone:
             _forget_rows(settings, cleared)
-            for key in _ROW_KEYS:
-                if settings.get(key) in cleared and (key == "last_row" or self.row - 1 in cleared):
-                    del settings[key]
+            _forget_keys(settings, ROW_KEYS if self.row - 1 in cleared else ["last_row"], cleared)
         if is_at_an_edge and "range" in settings:
             with suppress(InputError):
                 if is_alone and not any(table.lines):
@@ -111,12 +108,12 @@ class Paste:
 
     def has_cleared_readings(self, before: TextTable, after: TextTable) -> bool:
         """Whether numbers outside its own cells are gone."""
-        return any(
-            _is_a_number(cell) and not any(after.cells(number)[index : index + 1])
-            for number in range(1, len(before.lines) + 1)
-            for index, cell in enumerate(before.cells(number))
-            if not (self.area.has_row(number) and self.area.has_column(index))
-        )
+        for number in range(1, len(before.lines) + 1):
+            pairs = zip_longest(before.cells(number), after.cells(number), fillvalue="")
+            gone = [index for index, (old, new) in enumerate(pairs) if not new and _is_a_number(old)]
+            if any(not (self.area.has_row(number) and self.area.has_column(index)) for index in gone):
+                return True
+        return False
 
     def write(self, table: TextTable, settings: Data) -> None:
         """What was said of the cells that it replaces does not hold of the new ones."""
@@ -130,11 +127,17 @@ class Paste:
             return
         rows = range(self.row, self.area.bottom + 1)
         _forget_rows(settings, rows)
-        for key in _ROW_KEYS:
-            if settings.get(key) in rows[:-1] and (key == "last_row" or settings[key] != self.row):
-                del settings[key]
+        _forget_keys(settings, ROW_KEYS, rows[1:-1])
+        _forget_keys(settings, ["last_row"], rows[:1])
         if leaves_the_mark_open(self.block, stated):
             settings.pop("decimal", None)
+
+
+def _forget_keys(settings: Data, keys: Sequence[str], rows: Sequence[int]) -> None:
+    """Those of the keys that name one of these rows."""
+    for key in keys:
+        if settings.get(key) in rows:
+            del settings[key]
 
 
 def _forget_rows(settings: Data, rows: Sequence[int]) -> None:

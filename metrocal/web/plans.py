@@ -10,7 +10,7 @@ from metrocal.bench.building import Options
 from metrocal.bench.roles import TRAITS
 from metrocal.bench.table_account import TableUse
 from metrocal.errors import InputError, MetrocalError
-from metrocal.files.areas import column_index, column_letters
+from metrocal.files.areas import lettered_column, lettered_name
 from metrocal.files.cells import Cells
 from metrocal.files.grid import Cell, cell_at
 from metrocal.files.names import fold
@@ -19,16 +19,16 @@ from metrocal.files.values import without_unit
 from metrocal.translation import phrase
 from metrocal.units.printing import heading
 from metrocal.web.alike import SAID_OF_COLUMNS, headings_in, headings_of_cells
-from metrocal.web.documents import Data, Value, list_at, put, remove, table_at, text_at
+from metrocal.web.documents import Data, Value, put, remove, sections_of, table_at, text_at
 from metrocal.web.folder import Folder, beside
-from metrocal.web.sheets import tables_in
+from metrocal.web.sheets import AREA_KEYS, tables_in
 from metrocal.web.text_tables import TextTable, as_text
 
 _OF_THE_PLAN = (
     "point", "nominal", "group", "section", "direction", "cycle", "stage", "pieces", "piece", "against", "unit",
     "standard",
 )  # fmt: skip
-_LOCATING = {"sheet", "range", "header", "first_row", "last_row"}
+_LOCATING = {"sheet", *AREA_KEYS}
 
 
 def _is_a_set_value(text: str) -> bool:
@@ -116,9 +116,8 @@ def _moved(said: Value, left: int) -> Value:
         return {str(_moved(key, left)): _moved(inner, left) for key, inner in said.items()}
     if isinstance(said, list):
         return [_moved(inner, left) for inner in said]
-    if isinstance(said, str) and (match := re.fullmatch(r"([A-Z]{1,3}):\1", said.strip())):
-        letters = column_letters(max(column_index(match[1]) - left, 0))
-        return f"{letters}:{letters}"
+    if isinstance(said, str) and (index := lettered_column(said)) is not None:
+        return lettered_name(max(index - left, 0))
     return said
 
 
@@ -150,7 +149,7 @@ def plan_tables(folder: Folder, name: str, data: Data) -> None:
     uses: list[TableUse] = []
     with suppress(MetrocalError):
         uses = list(folder.given(name).run(Options())[0].tables)
-    sections = [table_at(data, "sections", index) for index in range(len(list_at(data, "sections")))]
+    sections = sections_of(data)
     _part_tables(data, sections)
     places = [place for place in tables_in(data) if "standards" not in place]
     readers = [[use for use in uses if _reads(use, data, place)] for place in places]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from metrocal.files.settings import Place
 from metrocal.register import Entry
-from metrocal.web.documents import Data, Value, list_at, put, remove, table_at, text_at, value_at
+from metrocal.web.documents import Data, Value, list_at, put, remove, sections_of, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside, seen_from
 from metrocal.web.jobs import unpacked_job
 from metrocal.web.plans import plan_tables
@@ -78,7 +78,7 @@ def repetition_of(folder: Folder, entry: Entry) -> str:
     """The same item and method, with today's standards, and with none of the readings."""
     name, data, shared = unpacked_job(folder, entry)
     plan_tables(folder, name, data)
-    sections = [table_at(data, "sections", index) for index in range(len(list_at(data, "sections")))]
+    sections = sections_of(data)
     for part in (data, *sections):
         if table_at(part, "spirometer").get("adjust"):  # the calibration that it had then is gone
             remove(part, ("spirometer", "gain"))

@@ -1,6 +1,6 @@
 """From a click on one column's role to a job's `columns`, so that the other columns mean what they did."""
 
-from metrocal.bench.marks import kinds_in, marks_from, meant_name
+from metrocal.bench.marks import marks_in_heading
 from metrocal.bench.series import STAGED_ROLES
 from metrocal.bench.sheet import Sheet
 from metrocal.web.documents import Data, Value
@@ -11,7 +11,7 @@ _OF_SERIES = ("reference", "indication", "rising", "falling", *STAGED_ROLES)
 
 def _series_role(sheet: Sheet, index: int) -> str:
     """What its heading says of it, such as "before rising"; empty where that is nothing."""
-    marks = marks_from(kinds_in(meant_name(sheet.cells.layout.headings[index])))
+    marks = marks_in_heading(sheet.cells.layout.headings[index])
     return " ".join(filter(None, [marks.stage, marks.direction]))
 
 

@@ -17,6 +17,7 @@ from metrocal.procedures import PROCEDURES
 from metrocal.storage import Json
 from metrocal.web.documents import Data, Value, list_at, text_at
 from metrocal.web.folder import Kind, Preferences
+from metrocal.web.thousands import may_be_thousands
 
 Schema = Mapping[str, Json]
 _A_QUANTITY = ["string", "number"]
@@ -121,10 +122,9 @@ class KeyShape:
                 return datetime.date.fromisoformat(text)
         if types & {"integer", "number"} and re.fullmatch(r"-?(0|[1-9][0-9]{0,14})", text):
             return int(text)
-        may_be_large = "string" in types or key in ("dof", "pooled_dof")
-        may_be_thousands = may_be_large and re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", text)
+        is_doubtful = may_be_thousands(text, key, is_a_quantity="string" in types)
         is_a_number = re.fullmatch(r"-?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?", text)
-        if "number" in types and "integer" not in types and is_a_number and not may_be_thousands:
+        if "number" in types and "integer" not in types and is_a_number and not is_doubtful:
             return float(text.replace(",", "."))
         return text
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError
-from metrocal.files.areas import column_letters
-from metrocal.files.cells import grid_of
+from metrocal.files.areas import column_letters, lettered_name
 from metrocal.files.options import TableOptions
+from metrocal.files.parsing import grid_of
 from metrocal.files.settings import Place
 from metrocal.files.workbook import is_workbook, sheet_names
 from metrocal.translation import phrase, spoken
@@ -17,6 +17,8 @@ from metrocal.web.labels import label
 from metrocal.web.text_tables import TextTable, as_text
 
 ROWS_SHOWN, _COLUMNS_SHOWN, _SPARE_ROWS = 100, 60, 3
+ROW_KEYS = ("header", "first_row", "last_row")
+AREA_KEYS = ("range", *ROW_KEYS)  # they say where on its sheet a table is
 
 
 def tables_in(value: Value, place: Place = ()) -> Iterator[Place]:
@@ -97,9 +99,9 @@ def settings_place(sheet: Sheet, data: Data, is_shared: bool) -> Place:
 
 def column_name(sheet: Sheet, index: int) -> str:
     """Its name, unless that could be taken for another column's or for a position."""
-    name, letter = sheet.cells.names[index], column_letters(sheet.cells.left + index)
+    name = sheet.cells.names[index]
     is_plain = sheet.cells.names.count(name) == 1 and not name.isdigit() and ";" not in name
-    return name if is_plain else f"{letter}:{letter}"
+    return name if is_plain else lettered_name(sheet.cells.left + index)
 
 
 def understood(sheets: Sequence[Sheet], settings: Data, start: int) -> dict[str, object]:

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from metrocal.errors import InputError, located, quoted
-from metrocal.files.cells import parse_cells
 from metrocal.files.grid import Cell, Grid, looks_numeric
+from metrocal.files.parsing import parse_cells
 from metrocal.files.settings import decimal_mark, path_of, quantity_texts
 from metrocal.files.workbook import is_workbook
 from metrocal.translation import phrase
@@ -33,6 +33,12 @@ def _doubtful(marks: str = "") -> re.Pattern[str]:
     return re.compile(
         rf"(?<![\w.,])[1-9]\d{{0,2}}[{marks or _thousands_mark()}]\d{{3}}(?![\d.,(]|[eE][-+]?\d| \d)"
     )
+
+
+def may_be_thousands(typed: str, key: object, *, is_a_quantity: bool) -> bool:
+    """Of a field's bare number. No factor or probability is so large, but degrees of freedom can be."""
+    may_be_large = is_a_quantity or key in ("dof", "pooled_dof")
+    return may_be_large and bool(re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", typed))
 
 
 def _of_two_readings(number: int, cell: str) -> str:

@@ -25,7 +25,7 @@ from metrocal.procedures import PROCEDURES
 from metrocal.record import Record
 from metrocal.translation import spoken
 from metrocal.units.scales import declarations
-from metrocal.web.documents import Data, as_toml, list_at, table_at, text_at
+from metrocal.web.documents import Data, as_toml, sections_of, table_at, text_at
 from metrocal.web.folder import LABORATORY, Folder, beside, kind_of, seen_from
 from metrocal.web.labels import label
 from metrocal.web.thousands import refuse_doubtful_thousands
@@ -107,9 +107,9 @@ def starter(procedure: str, language: str) -> tuple[str, bytes]:
 def _stand_ins(data: Data) -> Iterator[Data]:
     """Jobs that read the same tables, and lack what may be at fault elsewhere."""
     bare = copy.deepcopy({key: value for key, value in data.items() if key not in _NOT_OF_THE_TABLE})
-    for index in range(len(list_at(bare, "sections"))):
+    for section in sections_of(bare):
         for key in _NOT_OF_THE_TABLE:
-            table_at(bare, "sections", index).pop(key, None)
+            section.pop(key, None)
     yield bare
     if (procedure := text_at(data, "procedure")) in PROCEDURES and (readings := table_at(data, "readings")):
         usual = parse_toml(starter(procedure, "en")[0])
