@@ -31,7 +31,7 @@ from metrocal.web.pasting import Paste
 from metrocal.web.roles import apart_from_series, as_columns, names_say_as_much, roles_after
 from metrocal.web.shapes import KeyShape, shape_of
 from metrocal.web.sheets import AREA_KEYS, column_name, file_place, options_of, settings_place, tables_in
-from metrocal.web.standards import listed_standard, renewed
+from metrocal.web.standards import listed_standard, refuse_renewal_under_open_jobs, renewed
 from metrocal.web.text_tables import TextTable, pasted
 from metrocal.web.thousands import mark_for_a_copy, state_decimal
 from metrocal.web.trial import try_out
@@ -276,6 +276,7 @@ class Draft:
 
     def apply(self, edit: Edit) -> None:
         if edit.what == "renew":
+            refuse_renewal_under_open_jobs(self.folder, self.name)
             self.data = renewed(self.data)
         elif not edit.place:
             raise InputError("that entry is no longer there. Reload the page.")

@@ -86,6 +86,25 @@ def new_job(folder: Folder, kind: Kind) -> str:
     return name
 
 
+def _paths_in(data: Data, directory: str = "") -> set[str]:
+    """Whichever of its texts may be paths, as they are seen from the job."""
+    return {posixpath.normpath(posixpath.join(directory, text.replace("\\", "/"))) for _, text in _texts(data)}
+
+
+def _refuse_namesakes(job: Data, uploaded: Mapping[str, bytes]) -> None:
+    """A browser tells only a file's name, so one upload would stand for two files of different folders."""
+    paths = _paths_in(job)
+    for directory, file in map(posixpath.split, sorted(paths)):
+        if file in uploaded and file.lower().endswith(".toml"):
+            paths |= _paths_in(parse_toml(decode(uploaded[file])), directory)
+    for file in uploaded:
+        if len(alike := sorted(path for path in paths if posixpath.basename(path) == file)) > 1:
+            raise InputError(
+                f"the job names both {quoted(alike[0])} and {quoted(alike[1])}, which an upload cannot tell "
+                "apart. Rename one, or copy the job's folder into the laboratory's."
+            )
+
+
 def uploaded_job(folder: Folder, files: Mapping[str, bytes]) -> str:
     """A job with the files that it names, each kept under its own name beside it."""
     plain = {name.replace("\\", "/").rpartition("/")[2]: content for name, content in files.items()}
@@ -102,7 +121,9 @@ def uploaded_job(folder: Folder, files: Mapping[str, bytes]) -> str:
             "one of the files must be a job. Choose a job's TOML file, with the files that it names."
         )
     ((job, text),) = jobs.items()
-    name, data = _new_name(folder, posixpath.splitext(job)[0]), parse_toml(text)
+    data = parse_toml(text)
+    _refuse_namesakes(data, plain)
+    name = _new_name(folder, posixpath.splitext(job)[0])
     saved = {file: f"{count}-{file_stem(file)}" for count, file in enumerate(plain) if file != job}
     saved |= {file: file for file in saved if file == file_stem(file) and file.lower() != "job.toml"}
     for file, own in saved.items():

@@ -2,15 +2,14 @@
 
 import datetime
 import re
-from collections.abc import Sequence
 
 from metrocal.files.settings import Place
 from metrocal.register import Entry
-from metrocal.web.documents import Data, Value, list_at, put, remove, sections_of, table_at, text_at, value_at
+from metrocal.web.documents import Data, Value, put, remove, sections_of, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside, seen_from
 from metrocal.web.jobs import unpacked_job
 from metrocal.web.plans import plan_tables
-from metrocal.web.standards import listed_standard
+from metrocal.web.standards import figures_in_sections, listed_standard
 
 _OF_ONE_OCCASION = (
     *(
@@ -29,7 +28,6 @@ _MEASURED_IN_THE_JOB = (
     ("nominal", "junction"),
 )
 _NEVER_ASKED_FOR = ("evaporation", "zero_return")  # so they stay, blank, and must be filled or removed
-_FROM_A_CERTIFICATE = {"U", "u", "half_width", "correction", "table", "pieces", "curve"}
 
 
 def _without_measurement(part: Data, place: Place) -> None:
@@ -63,23 +61,21 @@ def _without_values(folder: Folder, name: str, part: Data) -> None:
             entry.pop("value", None)
 
 
-def _without_old_figures(folder: Folder, sections: Sequence[Data], as_issued: str, present: str) -> None:
+def _without_old_figures(folder: Folder, job: Data, as_issued: str, present: str) -> None:
     """What sections say of a standard came from its certificate. Blank, it must be entered from the next."""
     then, now = folder.data(as_issued), folder.data(present)
     is_renewed = any(then.get(key) != now.get(key) for key in ("certificate", "calibrated", "source"))
     if not is_renewed and listed_standard(folder, present).state != "expired":
         return
-    for entry in (each for section in sections for each in list_at(section, "standards")):
-        if isinstance(entry, dict) and entry.get("name") == then.get("name"):
-            entry |= dict.fromkeys(entry.keys() & _FROM_A_CERTIFICATE, "")
+    for entry, key in figures_in_sections(job, text_at(then, "name")):
+        entry[key] = ""
 
 
 def repetition_of(folder: Folder, entry: Entry) -> str:
     """The same item and method, with today's standards, and with none of the readings."""
     name, data, shared = unpacked_job(folder, entry)
     plan_tables(folder, name, data)
-    sections = sections_of(data)
-    for part in (data, *sections):
+    for part in (data, *sections_of(data)):
         if table_at(part, "spirometer").get("adjust"):  # the calibration that it had then is gone
             remove(part, ("spirometer", "gain"))
             remove(part, ("spirometer", "curve"))
@@ -92,7 +88,7 @@ def repetition_of(folder: Folder, entry: Entry) -> str:
     for place, present in reversed(shared.items()):
         if place[-1] != "budget" and place[-1] != "file" and folder.has(present):
             if place[:-1] == ("standards",):
-                _without_old_figures(folder, sections, beside(name, text_at(data, *place)), present)
+                _without_old_figures(folder, data, beside(name, text_at(data, *place)), present)
             put(data, place, seen_from(name, present))
         elif place[:-1] == ("standards",):  # nothing says that it still holds
             remove(data, place)

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from metrocal.bench.building import Options
 from metrocal.bench.corrections import Interpolated, Summed
 from metrocal.bench.standards import Standard
-from metrocal.errors import InputError, MetrocalError
+from metrocal.errors import InputError, MetrocalError, quoted
 from metrocal.files.loading import out_of_date
 from metrocal.translation import phrase, spoken
 from metrocal.units.printing import Report, figure, heading, show, with_unit
-from metrocal.web.documents import Data, list_at, text_at
-from metrocal.web.folder import STANDARDS, Folder
+from metrocal.web.documents import Data, list_at, sections_of, table_at, text_at
+from metrocal.web.folder import STANDARDS, Folder, beside
+from metrocal.web.jobs import open_jobs
 from metrocal.web.labels import label
 from metrocal.web.trial import load_standard
 
@@ -31,6 +32,7 @@ _OF_ONE_CERTIFICATE = (
     "air_density",
 )
 _CORRECTIONS = ("source", "correction", "table", "pieces", "curve")
+_FIGURES = ("U", "u", "half_width", "correction", "table", "pieces", "curve")
 
 
 def localised(text: str) -> str:
@@ -141,6 +143,28 @@ def listed_standard(folder: Folder, file: str) -> ListedStandard:
 def standards_in(folder: Folder) -> list[ListedStandard]:
     found = (listed_standard(folder, file) for file in folder.files_under(STANDARDS))
     return sorted(found, key=lambda each: each.name.casefold())
+
+
+def figures_in_sections(job: Data, name: str) -> list[tuple[Data, str]]:
+    """Each entry and key by which a job's sections give this standard a figure from its certificate."""
+    entries = [table_at(each) for section in sections_of(job) for each in list_at(section, "standards")]
+    return [(each, key) for each in entries if each.get("name") == name for key in _FIGURES if key in each]
+
+
+def refuse_renewal_under_open_jobs(folder: Folder, file: str) -> None:
+    """Such a job would print the new certificate's number beside the figures of the present one."""
+    name = text_at(folder.data(file), "name")
+    for job in open_jobs(folder):
+        try:
+            data = folder.data(job.file)
+        except InputError:
+            continue
+        shared = [beside(job.file, each) for each in list_at(data, "standards") if isinstance(each, str)]
+        if file in shared and any(entry[key] != "" for entry, key in figures_in_sections(data, name)):
+            raise InputError(
+                f"the sections of the open job {quoted(job.file)} have figures from the present certificate. "
+                "Issue that job, or clear those figures, first."
+            )
 
 
 def renewed(standard: Data) -> Data:

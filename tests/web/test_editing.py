@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import metrocal as mc
+from metrocal.errors import InputError
 from metrocal.files.options import TableOptions
 from metrocal.translation import speaking
 from metrocal.web.documents import as_toml
@@ -292,6 +293,32 @@ def test_a_job_from_elsewhere_keeps_its_decimals(bench):
         name = uploaded_job(bench.folder, files)
         record = try_out(bench.folder, name, bench.folder.data(name)).record
     assert float(record.points[0].U) == pytest.approx(1.125, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "standards",
+    [
+        '[{ table = "2026/r.csv" }]',
+        '[{ table = "a/t.csv", history = [{ table = "b/t.csv" }] }]',
+        '["../s.toml"]',
+    ],
+)
+def test_one_upload_does_not_stand_for_two_files_of_one_name(bench, standards):
+    job = f'format = 1\nprocedure = "indication"\nreadings.file = "r.csv"\nstandards = {standards}'
+    files = {"job.toml": job.encode(), "r.csv": b"1", "t.csv": b"2", "s.toml": b'table = "r.csv"'}
+    with pytest.raises(InputError, match="cannot tell apart"):
+        uploaded_job(bench.folder, files)
+    assert not list(bench.root.glob("jobs/*"))
+
+
+def test_a_standard_is_not_renewed_under_an_open_jobs_figures(bench):
+    job = bench.thermometer(standard := bench.standard())
+    sections = [{"title": "Cold", "standards": [{"name": "Standard", "U": "0.05 °C", "k": 2}]}]
+    bench.folder.save(job.name, job.data | {"sections": sections})
+    assert standard.edit("renew", "").status_code == 422 and "certificate" in standard.data
+    assert "Issue that job" in standard.answer["problem"]
+    Editor(bench, job.address).issue()
+    assert standard.edit("renew", "").status_code == 200 and "certificate" not in standard.data
 
 
 def test_a_new_file_keeps_the_roles_only_under_the_same_headings(bench):
