@@ -72,7 +72,7 @@ def is_comment(line: str) -> bool:
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         cells = [quoted or bare for quoted, bare in _WORD.findall(line)]
-    elif '"' not in line:
+    elif line.count('"') < 2:
         cells = line.split(delimiter)
     else:
         try:
@@ -85,6 +85,16 @@ def split(line: str, delimiter: str) -> list[str]:
     return [re.sub(r"""^'(.*?)'?$|^="(.*)"$""", r"\1\2", tidy(cell.replace("\n", " "))) for cell in cells]
 
 
+def _quotes_readings(lines: Sequence[str]) -> bool:
+    """Whether the quote that the first line opens would take in a whole row, as between two ditto marks."""
+    before, _, opened = lines[0].rpartition('"')
+    inside = "\n".join([opened, *lines[1:]]).partition('"')[0]
+    delimiter = before[-1:] or opened[:1]
+    if delimiter not in (",", ";", "\t") or inside.count(delimiter) < lines[0].count(delimiter):
+        return False
+    return any(looks_numeric(cell.strip()) for cell in re.split(f"[{delimiter}\n]", inside))
+
+
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     """Lines by number. A quoted cell may run over a few, but a stray quote must not swallow the readings."""
     lines, at = text.split("\n"), 0
@@ -93,7 +103,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
         if '"' in lines[at] and lines[at].count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', lines[at][-1000:]):
             for extra in range(1, 6):
                 if "".join(lines[at : at + extra + 1]).count('"') % 2 == 0:
-                    taken = extra + 1
+                    taken = 1 if _quotes_readings(lines[at : at + extra + 1]) else extra + 1
                     break
         yield at + 1, lines[at] if taken == 1 else "\n".join(lines[at : at + taken])
         at += taken

@@ -2,7 +2,6 @@
 
 import datetime
 import hashlib
-import math
 import posixpath
 from collections.abc import Sequence
 from contextlib import suppress
@@ -23,17 +22,36 @@ from metrocal.issuing.filing import file_stem
 from metrocal.record import Point
 from metrocal.translation import phrase
 from metrocal.web.alike import SAID_OF_COLUMNS, are_headed_alike, have_the_same_columns, headings_in
-from metrocal.web.documents import Data, Value, as_toml, list_at, put, remove, table_at, text_at, value_at
+from metrocal.web.documents import (
+    Data,
+    Value,
+    as_toml,
+    list_at,
+    put,
+    remove,
+    sections_of,
+    table_at,
+    text_at,
+    value_at,
+)
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
 from metrocal.web.issuing import refuse_if_issued
 from metrocal.web.pasting import Paste
 from metrocal.web.roles import apart_from_series, as_columns, names_say_as_much, roles_after
 from metrocal.web.shapes import KeyShape, shape_of
-from metrocal.web.sheets import AREA_KEYS, column_name, file_place, options_of, settings_place, tables_in
+from metrocal.web.sheets import (
+    AREA_KEYS,
+    column_name,
+    file_place,
+    options_of,
+    rows_left_out,
+    settings_place,
+    tables_in,
+)
 from metrocal.web.standards import listed_standard, refuse_renewal_under_open_jobs, renewed
 from metrocal.web.text_tables import TextTable, pasted
-from metrocal.web.thousands import mark_for_a_copy, state_decimal
+from metrocal.web.thousands import mark_for_a_copy, state_decimal, state_typed_decimal
 from metrocal.web.trial import try_out
 
 _LIMITS = dict.fromkeys(("logo", "symbol"), limits.IMAGE_BYTES) | dict.fromkeys(
@@ -75,6 +93,7 @@ class Draft:
     data: Data
     files: dict[str, bytes] = field(default_factory=dict)
     forgot_columns: bool = False
+    forgot_rows: bool = False
     cleared_readings: bool = False
 
     def _shape(self, place: Place) -> KeyShape:
@@ -121,6 +140,22 @@ class Draft:
             gone += SAID_OF_COLUMNS
         for key in gone:
             remove(self.data, (*place, key))
+        self._after_new_readings(place, before, is_whole=True)
+
+    def _heirs(self, place: Place) -> list[Data]:
+        """The settings of the sections that read this table's sheet, and leave out rows of their own."""
+        own = (table_at(section, *place) for section in sections_of(self.data))
+        return [each for each in own if "leave_out" in each and not each.keys() & {"file", "sheet"}]
+
+    def _after_new_readings(self, place: Place, before: Data, *, is_whole: bool) -> None:
+        """The user is told of each choice of rows that went with the old ones."""
+        now = table_at(self.data, *place)
+        self.forgot_rows |= any(
+            now.get(key) != before[key] for key in before.keys() & {*AREA_KEYS, "leave_out"}
+        )
+        for heir in self._heirs(place) if is_whole else ():
+            del heir["leave_out"]
+            self.forgot_rows = True
 
     def _blank(self, shape: KeyShape, place: Place) -> Value:
         if shape.title == A_TABLE and place[0] != "sections":
@@ -174,11 +209,12 @@ class Draft:
         before = self._content(edit.place)
         if (table := TextTable.of(before, options_of(settings))) is None:
             raise InputError("this file is kept as it came. Make a copy that can be edited.")
-        state_decimal(settings, before, proofs_needed=math.inf)
+        state_typed_decimal(settings, before)
         text = edit.text.encode(errors="replace").decode()
         paste = Paste(pasted(text) if edit.what == "paste" else [[text]], edit.row, edit.column)
-        old = TextTable(list(table.lines), table.delimiter)
+        old, said = TextTable(list(table.lines), table.delimiter), dict(settings)
         paste.write(table, settings)
+        self._after_new_readings(edit.place, said, is_whole=paste.is_a_table and paste.lands_on_readings(old))
         if paste.is_a_table:
             self.cleared_readings |= paste.has_cleared_readings(old, table)
             kept = self._still_said(settings, are_headed_alike(settings, before, table.content()))
@@ -269,10 +305,13 @@ class Draft:
 
     def _leave_out(self, edit: Edit) -> None:
         place = (*edit.place, "leave_out")
-        rows = {each for each in list_at(self.data, *place) if isinstance(each, int)} ^ {edit.row}
+        rows = set(rows_left_out(table_at(self.data, *edit.place))) ^ {edit.row}
         put(self.data, place, list[Value](sorted(rows)))
         if not rows:
             remove(self.data, place)
+        for heir in self._heirs(edit.place):  # their own lists take the place of the job's
+            others = [each for each in rows_left_out(heir) if each != edit.row]
+            heir["leave_out"] = list[Value](sorted([*others, edit.row] if edit.row in rows else others))
 
     def apply(self, edit: Edit) -> None:
         if edit.what == "renew":
@@ -325,6 +364,7 @@ class Draft:
             kept["sheet"] = settings["sheet"]
         state_decimal(kept, content, proofs_needed=2)
         put(self.data, place, {"file": self._new_file(wanted, content), **kept})
+        self._after_new_readings(place, settings, is_whole=True)
 
     def changes_anything(self) -> bool:
         is_new = (
@@ -358,6 +398,7 @@ class Changed(NamedTuple):
     data: Data
     was_stale: bool
     forgot_columns: bool
+    forgot_rows: bool
     cleared_readings: bool
 
 
@@ -381,5 +422,10 @@ def change(
             raise Conflict
         draft.save()
         return Changed(
-            revision_of(folder, name), draft.data, is_stale, draft.forgot_columns, draft.cleared_readings
+            revision_of(folder, name),
+            draft.data,
+            is_stale,
+            draft.forgot_columns,
+            draft.forgot_rows,
+            draft.cleared_readings,
         )

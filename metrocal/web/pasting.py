@@ -13,8 +13,8 @@ from metrocal.files.grid import looks_numeric
 from metrocal.files.header import is_name, read_heading
 from metrocal.files.names import fold
 from metrocal.files.values import is_moment, without_unit
-from metrocal.web.documents import Data, list_at, text_at
-from metrocal.web.sheets import ROW_KEYS
+from metrocal.web.documents import Data, Value, text_at
+from metrocal.web.sheets import ROW_KEYS, rows_left_out
 from metrocal.web.text_tables import TextTable
 from metrocal.web.thousands import is_typed_against, leaves_the_mark_open
 
@@ -115,8 +115,13 @@ class Paste:
                 return True
         return False
 
+    def lands_on_readings(self, table: TextTable) -> bool:
+        rows = range(self.row, self.area.bottom + 1)
+        return any(_has_numbers(table.cells(number)[self.column : self.area.right + 1]) for number in rows)
+
     def write(self, table: TextTable, settings: Data) -> None:
         """What was said of the cells that it replaces does not hold of the new ones."""
+        replaces_readings = self.lands_on_readings(table)
         if self.is_a_table:
             self._make_room(table, settings)
         table.put(self.row, self.column, self.block)
@@ -125,10 +130,11 @@ class Paste:
             del settings["decimal"]
         if len(self.block) == 1:
             return
-        rows = range(self.row, self.area.bottom + 1)
-        _forget_rows(settings, rows)
-        _forget_keys(settings, ROW_KEYS, rows[1:-1])
-        _forget_keys(settings, ["last_row"], rows[:1])
+        if replaces_readings:
+            rows = range(self.row, self.area.bottom + 1)
+            _forget_rows(settings, rows)
+            _forget_keys(settings, ROW_KEYS, rows[1:-1])
+            _forget_keys(settings, ["last_row"], rows[:1])
         if leaves_the_mark_open(self.block, stated):
             settings.pop("decimal", None)
 
@@ -141,7 +147,7 @@ def _forget_keys(settings: Data, keys: Sequence[str], rows: Sequence[int]) -> No
 
 
 def _forget_rows(settings: Data, rows: Sequence[int]) -> None:
-    if kept := [row for row in list_at(settings, "leave_out") if row not in rows]:
-        settings["leave_out"] = kept
+    if kept := [row for row in rows_left_out(settings) if row not in rows]:
+        settings["leave_out"] = list[Value](kept)
     else:
         settings.pop("leave_out", None)

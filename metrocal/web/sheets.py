@@ -11,7 +11,7 @@ from metrocal.files.parsing import grid_of
 from metrocal.files.settings import Place
 from metrocal.files.workbook import is_workbook, sheet_names
 from metrocal.translation import phrase, spoken
-from metrocal.web.documents import Data, Value, list_at, table_at, text_at, value_at
+from metrocal.web.documents import Data, Value, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside
 from metrocal.web.labels import label
 from metrocal.web.text_tables import TextTable, as_text
@@ -34,6 +34,12 @@ def file_place(data: Data, place: Place) -> Place:
     """A section's readings that name no file are in the job's."""
     is_inherited = place[:1] == ("sections",) and value_at(data, (*place, "file")) is None
     return place[2:] if is_inherited and value_at(data, (*place[2:], "file")) else place
+
+
+def rows_left_out(settings: Data) -> list[int]:
+    """A job may give one number in place of a list."""
+    given = settings.get("leave_out", [])
+    return [each for each in (given if isinstance(given, list) else [given]) if isinstance(each, int)]
 
 
 def options_of(settings: Data) -> TableOptions:
@@ -118,7 +124,7 @@ def understood(sheets: Sequence[Sheet], settings: Data, start: int) -> dict[str,
             own["stated"] = text_at(settings, "units", column_name(sheet, index))
         rows |= dict.fromkeys(cells.layout.skipped, "skipped")
         rows |= {row.number: "read" for row in cells.rows if start - 1 <= row.number < start + 20 * ROWS_SHOWN}
-    rows |= {number: "left-out" for number in list_at(settings, "leave_out") if isinstance(number, int)}
+    rows |= dict.fromkeys(rows_left_out(settings), "left-out")
     offered = dict.fromkeys(role for sheet in sheets for role in sheet.offered_roles)
     found = {own["role"] for own in columns.values()} - {"", *offered}
     return {

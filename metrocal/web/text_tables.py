@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 from metrocal import limits
 from metrocal.code_pages import decode
-from metrocal.errors import InputError
 from metrocal.files.grid import Cell, Grid, is_comment, looks_numeric, read_text, split
 from metrocal.files.labview import is_labview
 from metrocal.files.options import TableOptions
@@ -18,6 +17,7 @@ from metrocal.files.workbook import is_workbook
 
 _DELIMITER = ";"  # it goes with either decimal mark
 _A_FORMULA = re.compile(r"[=@]|[+-]\s*[A-Za-z(=@]|[+-].*[(|!]")
+_COPIED_CELL = re.compile(r'(?:"(?!\n)(?P<quoted>(?:[^"\t]|"")*+)"|(?P<bare>[^\t\n]*))(?P<end>[\t\n])')
 
 
 def _line(cells: Sequence[str], delimiter: str) -> str:
@@ -104,8 +104,10 @@ def as_text(cell: Cell, mark: str) -> str:
 
 
 def pasted(text: str) -> list[list[str]]:
-    """Cells as a spreadsheet copies them."""
-    try:
-        return [row or [""] for row in csv.reader(io.StringIO(text, newline=""), delimiter="\t")] or [[""]]
-    except csv.Error:
-        raise InputError("these are not cells of a sheet. Copy them again, or drop the file.") from None
+    """Cells as a spreadsheet copies them. It quotes one of several lines, and leaves a ditto mark bare."""
+    rows: list[list[str]] = [[]]
+    for cell in _COPIED_CELL.finditer(re.sub(r"\r\n?", "\n", text).removesuffix("\n") + "\n"):
+        rows[-1].append(cell["bare"] if cell["quoted"] is None else cell["quoted"].replace('""', '"'))
+        if cell["end"] == "\n":
+            rows.append([])
+    return rows[:-1]

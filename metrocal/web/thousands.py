@@ -5,6 +5,7 @@ calibration, and one slip in one cell would change every other. So such a number
 another way, or until its table's mark is stated.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -53,6 +54,13 @@ def _marks_shown(cells: Iterable[Cell]) -> Counter[str | None]:
     marks = Counter(mark_shown(cell.partition(" ")[0]) for cell in cells if isinstance(cell, str))
     del marks[None]
     return marks
+
+
+def state_typed_decimal(settings: Data, content: bytes) -> None:
+    """Before a cell is edited. One cell may be a slip, or half typed, so it makes thousands of no other."""
+    table = None if "decimal" in settings else TextTable.of(content, options_of(settings))
+    if table is not None and _cell_left_open(table) is None:
+        state_decimal(settings, content, proofs_needed=math.inf)
 
 
 def state_decimal(settings: Data, content: bytes, proofs_needed: float) -> None:
@@ -127,17 +135,18 @@ def _typed_tables(folder: Folder, name: str, data: Data) -> Iterator[tuple[str, 
             yield file, table
 
 
-def _refuse_in_table(file: str, table: TextTable) -> None:
-    """One slip of the other mark would make thousands of the page's decimals."""
+def _cell_left_open(table: TextTable) -> tuple[int, str] | None:
+    """The first number of two readings, with its row, where a slip may be all that settles the mark."""
     doubtful = _doubtful("," if table.delimiter == "," else ".,")
     if not doubtful.search(text := "\n".join(table.lines)) or (table.delimiter == "," and '"' not in text):
-        return
+        return None
     cells = [(number, cell) for number in range(1, len(table.lines) + 1) for cell in table.cells(number)]
-    if list(_marks_shown(cell for _, cell in cells)) != [_thousands_mark()]:
-        return
-    for number, cell in cells:
-        if doubtful.match(cell.lstrip("+-")):
-            raise InputError(f"{file}, {_of_two_readings(number, cell)}")
+    shown = _marks_shown(cell for _, cell in cells)
+    if list(shown) != [_thousands_mark()]:
+        if shown.total() != 1:
+            return None
+        doubtful = _doubtful()  # the page's own mark, in one cell, would make thousands of these
+    return next(((number, cell) for number, cell in cells if doubtful.match(cell.lstrip("+-"))), None)
 
 
 def refuse_doubtful_thousands(folder: Folder, name: str) -> None:
@@ -151,4 +160,5 @@ def refuse_doubtful_thousands(folder: Folder, name: str) -> None:
                 with located(f"{file}, {path_of(place)}"):
                     read_number(number, "?")
         for table_file, table in _typed_tables(folder, file, data):
-            _refuse_in_table(table_file, table)
+            if found := _cell_left_open(table):
+                raise InputError(f"{table_file}, {_of_two_readings(*found)}")

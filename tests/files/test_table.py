@@ -190,3 +190,13 @@ def test_a_total_at_the_end_of_a_long_recording_is_no_reading(monkeypatch):
 def test_an_unlabelled_total_is_refused_however_long_the_table():
     with pytest.raises(mc.InputError, match="the sum of the rows above"):
         read("x [V];y [V]\n" + "1;2.5\n" * 10_100 + "10100;25250\n")
+
+
+@pytest.mark.parametrize("delimiter", ";,\t")
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_ditto_marks_take_in_no_row(tmp_path, delimiter, place):
+    rows = [["x", "y"], *([str(n), f"{n}.5"] for n in range(5))]
+    for row, note in zip(rows, ["by", "AB", '"', '"', "CD", "CD"], strict=True):
+        row.insert(place, note)
+    (path := tmp_path / "a.csv").write_text("\n".join(map(delimiter.join, rows)))
+    assert mc.read_table(path)["y"].magnitude.tolist() == [0.5, 1.5, 2.5, 3.5, 4.5]

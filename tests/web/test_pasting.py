@@ -7,6 +7,7 @@ import metrocal as mc
 from metrocal.files.options import TableOptions
 from metrocal.web.pasting import Paste
 from metrocal.web.text_tables import TextTable, pasted
+from tests.web.client import Editor
 
 TABLE = "reference [°C]\treading 1\treading 2\treading 3\n5\t5.02\t5.06\t5.02\n10\t10.03\t10.07\t10.03"
 OLD = b"reference [K];up 1;down 1;up 2;down 2\n1;1;1;1;1\n2;2;2;2;2\n3;3;3;3;3\n4;4;4;4;4\n"
@@ -101,3 +102,38 @@ def test_nothing_is_left_of_a_table_that_is_pasted_over(top, left, up, back, hei
     table.put(top + 1, left, [["old"] * width, *[["1"] * width] * height])
     Paste(block, max(top + 2 - up, 1), max(left - back, 0)).write(table, {})
     assert list(filter(None, cells_of(table))) == block
+
+
+@given(st.lists(st.lists(st.sampled_from(['"', "1,5", "", '1/2"', "AB"]), min_size=2, max_size=2), min_size=1))
+def test_ditto_marks_take_in_no_other_cell(rows):
+    assert pasted("".join("\t".join(row) + "\r\n" for row in rows)) == rows
+
+
+def test_a_heading_of_two_lines_is_one_cell():
+    assert pasted('"Tubo 1/2""\n(bar)"\tb\n1\t2') == [['Tubo 1/2"\n(bar)', "b"], ["1", "2"]]
+
+
+def test_a_row_stays_left_out_until_its_readings_are_replaced_and_then_the_page_says_so(bench):
+    job = bench.thermometer(rows="0\t0\t0\t0\n50\t51\t51\t51\n90\t90\t90\t90")
+    job.edit("leave-out", "readings", row=3)
+    job.edit("paste", "readings", row=1, column=4, text="note\nok\nunsteady\nok")
+    assert job.data["readings"]["leave_out"] == [3] and not job.answer["forgot_rows"]
+    job.edit("paste", "readings", row=2, column=1, text="0\n50\n90")
+    assert "leave_out" not in job.data["readings"] and job.answer["forgot_rows"]
+
+
+def test_a_sections_own_rows_follow_a_click_and_go_with_their_file(bench):
+    job = bench.thermometer(rows="0\t0\t0\t0\n50\t51\t51\t51\n90\t90\t90\t90")
+    bench.folder.save(job.name, job.data | {"sections": [{"title": "A", "readings": {"leave_out": 2}}]})
+    job = Editor(bench, job.address)
+    job.edit("leave-out", "readings", row=3)
+    assert [point.reference for point in mc.calibrate(job.path).points] == [90]
+    job.upload("readings", "a.csv", OLD)
+    assert len(mc.calibrate(job.path).points) == 4 and job.answer["forgot_rows"]
+
+
+def test_a_slip_that_is_corrected_leaves_no_thousands_behind(bench):
+    job = bench.thermometer(rows="1,000\t1,002\t1,003\t1,002\n2,000\t2,004\t2,003\t2,002")
+    for text in ("2.", "2.0", "2.00", "2.005", "2,005"):
+        job.edit("cell", "readings", row=3, column=2, text=text)
+        assert job.faults and "decimal" not in job.data["readings"]

@@ -162,6 +162,7 @@ def _answer(name: str, asked: Asked, changed: Changed) -> Response:
     return jsonify(
         revision=changed.revision,
         forgot_columns=changed.forgot_columns,
+        forgot_rows=changed.forgot_rows,
         cleared_readings=changed.cleared_readings,
         results=results,
         faults=[asdict(each) for each in trial.faults],

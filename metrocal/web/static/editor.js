@@ -115,9 +115,9 @@ const outbox = new Outbox(editor.dataset, {
   },
   answered(answer) {
     alertOf(null);
-    if (answer.forgot_columns) {
-      byId("forgot-columns").hidden = false;
-      byId("forgot-columns").scrollIntoView({ block: "nearest" });
+    for (const what of ["columns", "rows"].filter((each) => answer[`forgot_${each}`])) {
+      byId(`forgot-${what}`).hidden = false;
+      byId(`forgot-${what}`).scrollIntoView({ block: "nearest" });
     }
     if (answer.cleared_readings) byId("cleared-readings").hidden = false;
     if (answer.form) rebuild(answer.form);
@@ -157,6 +157,7 @@ const outbox = new Outbox(editor.dataset, {
 function send(control, edit) {
   byId("refused").hidden = true;
   if (["role", "unit"].includes(edit.what)) byId("forgot-columns").hidden = true;
+  if (edit.what === "leave-out") byId("forgot-rows").hidden = true;
   if (edit.what !== "look") byId("cleared-readings").hidden = true;
   outbox.add({ id: control?.id, ...edit });
   holdLists([{ id: control?.id, ...edit }]);
