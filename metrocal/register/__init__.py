@@ -12,24 +12,35 @@ from metrocal.errors import InputError
 from metrocal.files.names import fold
 from metrocal.register import index
 from metrocal.register.entries import Entry
-from metrocal.register.index import key_of
+from metrocal.register.index import key_of, number_key
 from metrocal.storage import StrPath
 
 __all__ = ["Entry", "Register"]
 
-_COLUMNS = "number, customer, item, serial, tag, calibrated, issued, due, verdict, simulated, replaces, digest"
-_REPLACED_BY = "(SELECT min(r.number) FROM certificates r WHERE r.replaces_key = c.number_key)"
+_COLUMNS = """number, laboratory, customer, item, serial, tag, calibrated, issued, due, verdict, simulated,
+    replaces, digest"""
+# Another laboratory may have the same numbers. One that was renamed still tells of the same calibration.
+_REPLACING = """FROM certificates r WHERE r.replaces_key = {0}.number_key AND r.digest != {0}.digest AND (
+    r.laboratory_key = {0}.laboratory_key
+    OR (r.customer = {0}.customer) + (r.item = {0}.item) + (r.calibrated = {0}.calibrated)
+        + coalesce(r.serial_key = {0}.serial_key, 0) >= 2)"""
+_REPLACED_BY = f"(SELECT min(r.number) {_REPLACING.format('c')})"
 _IS_THE_LATEST = f"""{_REPLACED_BY} IS NULL AND NOT EXISTS (
     SELECT 1 FROM certificates later WHERE later.item_key = c.item_key
     AND (later.calibrated, later.issued, later.number) > (c.calibrated, c.issued, c.number)
-    AND NOT EXISTS (SELECT 1 FROM certificates r WHERE r.replaces_key = later.number_key))"""
+    AND NOT EXISTS (SELECT 1 {_REPLACING.format("later")}))"""
+# It lies only where the files that a standard or a job names are put.
+_WAS_BROUGHT = """NOT EXISTS (SELECT 1 FROM files f WHERE f.digest = c.digest
+    AND (NOT (f.path GLOB 'standards/*' OR f.path GLOB 'jobs/*') OR f.path GLOB '*/issued/*'))"""
+_IS_OWN = f"(c.laboratory_key = :laboratory OR NOT {_WAS_BROUGHT})"
 # From what names the standard, through every certificate that names one of those by its number or by its file.
 _RESTING = """
 WITH RECURSIVE own(digest) AS (
     SELECT digest FROM certificates
-    WHERE number_key = :standard OR serial_key = :standard OR tag_key = :standard
+    WHERE number_key = :number OR serial_key = :standard OR tag_key = :standard
 ), keys(key) AS (
     SELECT :standard
+    UNION SELECT :number
     UNION SELECT number_key FROM certificates JOIN own USING (digest)
     UNION SELECT sha256 FROM files JOIN own USING (digest)
     UNION SELECT c.number_key FROM keys JOIN rests_on USING (key) JOIN certificates c USING (digest)
@@ -152,7 +163,7 @@ class Register:
             values["item"] = key_of(item)
             conditions.append("(serial_key = :item OR tag_key = :item)")
         if standard is not None:
-            values["standard"] = key_of(standard)
+            values |= {"standard": key_of(standard), "number": number_key(standard)}
             conditions.append("digest IN (SELECT digest FROM keys JOIN rests_on USING (key))")
         if due is not None:
             values["due"] = (
@@ -163,10 +174,12 @@ class Register:
         return self._select(conditions, values, order, most)
 
     def _one(self, condition: str, value: str | None) -> Entry | None:
-        return next(iter(self._select([condition], {"value": value}, "issued, digest", 1)), None)
+        return next(
+            iter(self._select([condition], {"value": value}, f"{_WAS_BROUGHT}, issued, digest", 1)), None
+        )
 
     def numbered(self, number: str) -> Entry | None:
-        return self._one("number_key = :value", key_of(number))
+        return self._one("number_key = :value", number_key(number))
 
     def with_digest(self, digest: str) -> Entry | None:
         return self._one("digest = :value", digest)
@@ -184,8 +197,15 @@ class Register:
         same = "item_key = (SELECT item_key FROM certificates WHERE digest = :digest)"
         return self._select([same], {"digest": entry.digest}, "calibrated, issued, number", None)
 
-    def numbers(self) -> list[str]:
-        return [row["number"] for row in self._rows("SELECT number FROM certificates")]
+    def numbers(self, laboratory: str) -> list[str]:
+        """Those that this laboratory has taken: all but another's that lie under `standards` or `jobs`."""
+        query = f"SELECT number FROM certificates c WHERE {_IS_OWN}"
+        return [row["number"] for row in self._rows(query, {"laboratory": key_of(laboratory) or ""})]
+
+    def is_own(self, entry: Entry, laboratory: str) -> bool:
+        """Whether its number is among this laboratory's `numbers`."""
+        values: dict[str, object] = {"digest": entry.digest, "laboratory": key_of(laboratory) or ""}
+        return bool(self._rows(f"SELECT 1 FROM certificates c WHERE digest = :digest AND {_IS_OWN}", values))
 
     @property
     def unread(self) -> dict[str, str]:

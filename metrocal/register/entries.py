@@ -25,6 +25,7 @@ class Entry:
     """
 
     number: str
+    laboratory: str
     customer: str
     item: str
     serial: str | None
@@ -50,10 +51,15 @@ class _Conformity(BaseModel):
     verdict: str
 
 
+class _Laboratory(BaseModel):
+    name: str | None = None
+
+
 class About(BaseModel):
     """The part of a record that is needed here."""
 
     certificate: Certificate
+    laboratory: _Laboratory
     customer: Party
     item: Item
     simulated: bool = False

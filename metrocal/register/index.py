@@ -15,7 +15,7 @@ from metrocal.record import Item
 from metrocal.register.entries import ReadCertificate, read_certificate
 
 OWN_FOLDER = ".metrocal"
-_NAME = "register-3.sqlite"  # another layout gets another name
+_NAME = "register-4.sqlite"  # another layout gets another name
 # What people write where there is no serial or tag, in its letters alone.
 _NO_MARK = re.compile(
     r"n[acdit]?|sn[or]?|(nao|not|sem)[^\W\d]*|no(ne|serial\w*|tag|id)?|"
@@ -28,8 +28,9 @@ _TABLES = """
 CREATE TABLE IF NOT EXISTS files (path TEXT PRIMARY KEY, stamp TEXT, digest TEXT, sha256 TEXT, fault TEXT);
 CREATE TABLE IF NOT EXISTS certificates (
     digest TEXT PRIMARY KEY, number TEXT, customer TEXT, item TEXT, serial TEXT, tag TEXT, calibrated TEXT,
-    issued TEXT, due TEXT, verdict TEXT, simulated INTEGER, replaces TEXT, job TEXT,
-    number_key TEXT, replaces_key TEXT, serial_key TEXT, tag_key TEXT, item_key TEXT, words TEXT);
+    issued TEXT, due TEXT, verdict TEXT, simulated INTEGER, replaces TEXT, job TEXT, laboratory TEXT,
+    laboratory_key TEXT, number_key TEXT, replaces_key TEXT, serial_key TEXT, tag_key TEXT,
+    item_key TEXT, words TEXT);
 CREATE TABLE IF NOT EXISTS rests_on (digest TEXT, kind TEXT, key TEXT);
 CREATE INDEX IF NOT EXISTS files_by_digest ON files (digest);
 CREATE INDEX IF NOT EXISTS files_by_sha256 ON files (sha256);
@@ -53,6 +54,11 @@ def key_of(text: str | None) -> str | None:
         return None
     letters = unicodedata.normalize("NFD", "".join(text.split()).casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def number_key(number: str | None) -> str | None:
+    """A reader takes 5/2026 and 0005/2026 for one number."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", key_of(number) or "") or None
 
 
 def _with_tables(place: Path | str) -> sqlite3.Connection:
@@ -139,7 +145,8 @@ def _enter(connection: sqlite3.Connection, found: ReadCertificate) -> None:
         *(digest, certificate.number, customer, name, item.serial, item.tag, *dates),
         about.conformity.verdict if about.conformity else None,
         *(about.simulated, replaces, about.inputs[0].sha256 if about.inputs else None),
-        *map(key_of, (certificate.number, replaces, item.serial, item.tag)),
+        *(about.laboratory.name or "", key_of(about.laboratory.name) or ""),
+        *(number_key(certificate.number), number_key(replaces), key_of(item.serial), key_of(item.tag)),
         *(_item_key(customer, item) or digest, f" {words} "),
     )
     if connection.execute(
@@ -153,7 +160,7 @@ def _enter(connection: sqlite3.Connection, found: ReadCertificate) -> None:
         shared = (_OF_A_STANDARD.search(source.path) for source in about.inputs)
         links |= {("name", key_of(match[1]) or "") for match in shared if match}
         for standard in about.every_standard():
-            links |= {("name", key_of(standard.name) or ""), ("number", key_of(standard.certificate) or "")}
+            links |= {("name", key_of(standard.name) or ""), ("number", number_key(standard.certificate) or "")}
         connection.executemany(
             "INSERT INTO rests_on VALUES (?, ?, ?)", [(digest, *link) for link in links if link[1]]
         )

@@ -26,10 +26,11 @@ from metrocal.record import Source
 from metrocal.register import Register
 from metrocal.register.index import OWN_FOLDER
 from metrocal.storage import is_hidden, read_bytes, write_files
-from metrocal.web.documents import Data, as_toml
+from metrocal.web.documents import Data, as_toml, text_at
 
 LABORATORY, PREFERENCES = "laboratory.toml", "bench.toml"
 JOBS, STANDARDS, CUSTOMERS, ISSUED, TRUST = "jobs", "standards", "customers", "issued", "trust"
+AS_ISSUED = "as-issued"  # within a job's folder: the shared files that its certificate embeds
 Kind = Literal["job", "standard", "customer", "laboratory", "preferences"]
 
 
@@ -54,7 +55,7 @@ def kind_of(name: str) -> Kind:
     """By where the file lies."""
     if name in (LABORATORY, PREFERENCES):
         return "laboratory" if name == LABORATORY else "preferences"
-    top = name.partition("/")[0]
+    top = re.sub(rf".*/{AS_ISSUED}/(up/)*", "", name).partition("/")[0]
     return "standard" if top == STANDARDS else "customer" if top == CUSTOMERS else "job"
 
 
@@ -82,6 +83,11 @@ class Folder:
     def register(self, *, quickly: bool = True) -> Register:
         self._register.refresh(quickly=quickly)
         return self._register
+
+    @property
+    def laboratory(self) -> str:
+        """Its name."""
+        return text_at(self.data(LABORATORY), "name") if self.has(LABORATORY) else ""
 
     def refuse_replaced(self, inputs: Iterable[Source]) -> None:
         """A standard or a curve must not be taken from a certificate that no longer holds."""

@@ -56,11 +56,13 @@ def number_issued(folder: Folder, name: str) -> str | None:
     return entry.number if entry else ledger_of(folder).get(name)
 
 
+def locked_as(number: str) -> InputError:
+    return InputError(f"this job was issued as {quoted(number)}, and is locked. Issue a replacement instead.")
+
+
 def refuse_if_issued(folder: Folder, name: str) -> None:
     if (number := number_issued(folder, name)) is not None:
-        raise InputError(
-            f"this job was issued as {quoted(number)}, and is locked. Issue a replacement instead."
-        )
+        raise locked_as(number)
 
 
 def next_number(pattern: str, taken: Sequence[str], day: datetime.date) -> str:
@@ -78,7 +80,7 @@ def _words_of(number: str) -> list[str]:
 def _finished(folder: Folder, name: str, *, draft: bool) -> tuple[str, str]:
     """Its number, and its text with that and today's date. A number that the job has already is kept."""
     data, today, register = folder.data(name), datetime.date.today(), folder.register(quickly=draft)
-    taken = [*register.numbers(), *ledger_of(folder).values()]
+    taken = [*register.numbers(folder.laboratory), *ledger_of(folder).values()]
     number = text_at(data, "certificate", "number") or next_number(folder.preferences().numbers, taken, today)
     with located(f"{name}, certificate.number"):
         if _words_of(number) in map(_words_of, taken):

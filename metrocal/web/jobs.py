@@ -15,20 +15,20 @@ from metrocal.files.grid import is_comment
 from metrocal.files.options import TableOptions
 from metrocal.files.settings import Place, parse_toml
 from metrocal.issuing.filing import file_stem
+from metrocal.issuing.rendering import sha256
 from metrocal.issuing.verification import embedded_job
 from metrocal.register import Entry
 from metrocal.register.index import OWN_FOLDER
 from metrocal.translation import current_language, phrase
 from metrocal.web.documents import Data, Value, as_toml, put, remove, text_at
-from metrocal.web.folder import JOBS, LABORATORY, Folder, beside, kind_of, seen_from
+from metrocal.web.folder import AS_ISSUED, JOBS, LABORATORY, Folder, beside, kind_of, seen_from
 from metrocal.web.instruments import Kind
-from metrocal.web.issuing import ledger_of, number_issued, refuse_if_issued
+from metrocal.web.issuing import ledger_of, locked_as, number_issued, refuse_if_issued
 from metrocal.web.text_tables import TextTable
 from metrocal.web.thousands import settle_thousands
 from metrocal.web.trial import starter
 
-_AS_ISSUED = "as-issued"
-_WAY_OUT = re.compile(rf"(\.\./)+|{_AS_ISSUED}/(up/)*")
+_WAY_OUT = re.compile(rf"(\.\./)+|{AS_ISSUED}/(up/)*")
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def open_jobs(folder: Folder) -> list[Open]:
     """The latest first."""
     found, issued = [], ledger_of(folder)
     for file in folder.files_under("."):
-        if kind_of(file) != "job" or file in issued or f"/{_AS_ISSUED}/" in file or not folder.has(file):
+        if kind_of(file) != "job" or file in issued or f"/{AS_ISSUED}/" in file or not folder.has(file):
             continue
         data: Data = {"procedure": ""} if posixpath.basename(file) == "job.toml" else {}
         with suppress(InputError):
@@ -122,6 +122,8 @@ def uploaded_job(folder: Folder, files: Mapping[str, bytes]) -> str:
         )
     ((job, text),) = jobs.items()
     data = parse_toml(text)
+    if issued := folder.register().of_job(sha256(plain[job])):
+        raise locked_as(issued.number)
     _refuse_namesakes(data, plain)
     name = _new_name(folder, posixpath.splitext(job)[0])
     saved = {file: f"{count}-{file_stem(file)}" for count, file in enumerate(plain) if file != job}
@@ -151,13 +153,15 @@ def unpacked_job(folder: Folder, entry: Entry) -> tuple[str, Data, dict[Place, s
 
     The last has, for each place that names a copy, the likely name in the folder of its original.
     """
+    if not folder.register().is_own(entry, folder.laboratory):
+        raise InputError(f"this certificate was issued by {quoted(entry.laboratory)}. Start a new calibration.")
     if not entry.files[0].lower().endswith(".pdf"):
         raise InputError("only a certificate's PDF holds its job. Put the PDF in the folder.")
     job, files = embedded_job(folder.read(entry.files[0], limits.UNPACKED_BYTES))
     name, data = _new_name(folder, entry.item), parse_toml(text := decode(files.pop(job)))
     depth = max((path.count("../") for path in files), default=0)
     moved = {
-        path: posixpath.normpath(f"{_AS_ISSUED}/{'up/' * depth}{path}") if path.startswith("../") else path
+        path: posixpath.normpath(f"{AS_ISSUED}/{'up/' * depth}{path}") if path.startswith("../") else path
         for path in files
     }
     for path, content in files.items():

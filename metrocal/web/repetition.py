@@ -71,9 +71,29 @@ def _without_old_figures(folder: Folder, job: Data, as_issued: str, present: str
         entry[key] = ""
 
 
+def _as_corrected(folder: Folder, entry: Entry) -> Entry:
+    """The last of its replacements."""
+    seen = {entry.digest}
+    while (later := folder.register().numbered(entry.replaced_by or "")) and later.digest not in seen:
+        seen.add((entry := later).digest)
+    return entry
+
+
+def last_calibrations(folder: Folder, words: str, most: int) -> list[Entry]:
+    """Of the items that these words find, each by the latest of the laboratory's own that still holds."""
+    register, laboratory, found = folder.register(), folder.laboratory, dict[str, Entry]()
+    for entry in register.search(words, most=5 * most):
+        holding = [each for each in register.history(entry) if not each.replaced_by]
+        if last := next((each for each in reversed(holding) if register.is_own(each, laboratory)), None):
+            found.setdefault(last.digest, last)
+        if len(found) == most:
+            break
+    return list(found.values())
+
+
 def repetition_of(folder: Folder, entry: Entry) -> str:
     """The same item and method, with today's standards, and with none of the readings."""
-    name, data, shared = unpacked_job(folder, entry)
+    name, data, shared = unpacked_job(folder, _as_corrected(folder, entry))
     plan_tables(folder, name, data)
     for part in (data, *sections_of(data)):
         if table_at(part, "spirometer").get("adjust"):  # the calibration that it had then is gone
@@ -85,13 +105,13 @@ def repetition_of(folder: Folder, entry: Entry) -> str:
             _without_measurement(part, keys)
         _without_values(folder, name, part)
     _without_readings(data)
-    for place, present in reversed(shared.items()):
+    for place, present in shared.items():
         if place[-1] != "budget" and place[-1] != "file" and folder.has(present):
             if place[:-1] == ("standards",):
                 _without_old_figures(folder, data, beside(name, text_at(data, *place)), present)
             put(data, place, seen_from(name, present))
-        elif place[:-1] == ("standards",):  # nothing says that it still holds
-            remove(data, place)
+        elif place[:-1] == ("standards",):  # it is at fault, until the user removes it or chooses another
+            put(data, place, seen_from(name, present))
     put(data, ("certificate", "calibrated"), datetime.date.today())
     folder.save(name, data)
     return name

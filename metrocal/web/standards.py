@@ -1,17 +1,20 @@
 """The laboratory's standards, each in a file of its own that jobs share."""
 
 import datetime
+import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
 
 from metrocal.bench.building import Options
 from metrocal.bench.corrections import Interpolated, Summed
+from metrocal.bench.history import History
 from metrocal.bench.standards import Standard
 from metrocal.errors import InputError, MetrocalError, quoted
 from metrocal.files.loading import out_of_date
 from metrocal.translation import phrase, spoken
 from metrocal.units.printing import Report, figure, heading, show, with_unit
+from metrocal.units.unit import convert
 from metrocal.web.documents import Data, list_at, sections_of, table_at, text_at
 from metrocal.web.folder import STANDARDS, Folder, beside
 from metrocal.web.jobs import open_jobs
@@ -107,17 +110,42 @@ def corrections_of(standard: Standard) -> Report:
     return Report(header=[phrase("Name"), *(heading(title, unit) for title in titles)], rows=cells)
 
 
+def _drifts_between(standard: Standard) -> list[tuple[float, str]]:
+    """At the rows of its earlier tables, where the change may be larger than at any of its present ones."""
+    history = standard.drift.size if standard.drift else None
+    if not isinstance(history, History):
+        return []
+    sides = (side for each in history.occasions for side in (each.as_left, each.as_found or {}))
+    tables = [own.table for side in sides for own in side.values() if isinstance(own, Interpolated)]
+    present = [own.table.unit for own in standard.series.values() if isinstance(own, Interpolated)]
+    places = [(reading, table.unit) for table in tables for reading in table.readings.tolist()]
+    found = []
+    for reading, unit in places:
+        shown = next((each for each in (*present, tables[0].unit) if each.matches(unit)), unit)
+        with suppress(InputError):
+            found.append((standard.drift_at(convert(reading, unit, shown), shown), str(shown)))
+    return found
+
+
+def _constant_drift(standard: Standard) -> list[tuple[float, str]]:
+    """That of one correction for all readings, unless it is a share of them."""
+    if standard.drift and (correction := standard.given.correction):
+        with suppress(InputError):
+            at_zero, further = (standard.drift_at(reading, correction.unit) for reading in (0.0, 1000.0))
+            if math.isclose(at_zero, further):
+                return [(at_zero, str(correction.unit))]
+    return []
+
+
 def drift_of(standard: Standard, data: Data) -> str:
-    """As it is stated; or else the largest that its history or its table gives."""
+    """As it is stated; or else the largest that its history or its table gives, in each unit."""
     if stated := text_at(data, "drift"):
         return stated
-    found = [(drift, unit) for *_, drift, unit in _drifts(standard) if drift is not None]
-    if not found and standard.drift and (correction := standard.given.correction):
-        with suppress(InputError):
-            found = [(standard.drift_at(0.0, correction.unit), str(correction.unit))]
-    if not found:
+    at_rows = [(drift, unit) for *_, drift, unit in _drifts(standard) if drift is not None]
+    if not (found := [*at_rows, *_drifts_between(standard)] or _constant_drift(standard)):
         return phrase("From its history") if standard.drift and "history" in data else ""
-    return with_unit(localised(figure(max(found)[0], 2)), max(found)[1])
+    largest = {unit: drift for drift, unit in sorted(found)}
+    return "; ".join(with_unit(localised(figure(drift, 2)), unit) for unit, drift in largest.items())
 
 
 def listed_standard(folder: Folder, file: str) -> ListedStandard:

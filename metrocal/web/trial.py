@@ -47,9 +47,7 @@ _NOT_OF_THE_TABLE = (
 
 @dataclass(frozen=True)
 class Fault:
-    """`path` is that of a key of `file`;
-    or `row` and `column` are of its cells. `whole` names the place too.
-    """
+    """It is at a key's `path` in `file`, or at a `row` and `column`. `whole` names the place too."""
 
     whole: str
     text: str

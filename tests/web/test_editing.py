@@ -356,6 +356,29 @@ def test_a_new_certificate_gives_a_standard_its_drift(bench):
     assert "0.030 °C" in standard.answer["results"] and "0.030 °C" in bench.get("/standards").text
 
 
+@pytest.mark.parametrize(
+    ("then", "now", "drift"),
+    [
+        ({0: 0.01, 50: 0.1, 100: 0.2}, "0.02 °C", "0.18 °C"),
+        ({0: 0.01, 50: 0.2, 100: 0.02}, {0: 0.02, 100: 0.02}, "0.18 °C"),
+        ("0.02 °C", {0: 0.01, 100: 0.2}, "0.18 °C"),
+        ("0.1 %", "0.02 °C", "From its history"),
+    ],
+)
+def test_the_listed_drift_is_the_largest_at_any_certificates_points(bench, then, now, drift):
+    def keys(given):
+        if isinstance(given, str):
+            return {"correction": given}
+        rows = [{"reading": f"{at} °C", "correction": f"{by} °C"} for at, by in given.items()]
+        return {"table": [row | {"U": "0.02 °C", "k": 2} for row in rows]}
+
+    standard = bench.standard(calibrated="2026-01-01")
+    own = {key: value for key, value in standard.data.items() if isinstance(now, str) or key not in ("U", "k")}
+    history = [keys(then) | {"calibrated": datetime.date(2025, 1, 1)}]
+    bench.folder.save(standard.name, own | keys(now) | {"history": history})
+    assert listed_standard(bench.folder, standard.name).drift == drift
+
+
 def test_a_certificate_with_no_correction_stays_in_the_history(bench):
     standard = bench.standard(correction="0.3 °C", calibrated="2024-01-01")
     for year, correction in ((2025, ""), (2026, "0.3 °C")):

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import json
 import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -9,10 +10,12 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import metrocal as mc
+from metrocal.web.folder import beside
 from metrocal.web.issuing import next_number
 from tests.issuing.keys import PASSWORD, Keys
+from tests.register.simulated import record
 from tests.support import needs_pango
-from tests.web.client import bench_in
+from tests.web.client import Editor, bench_in
 
 pytestmark = needs_pango
 YEAR = datetime.date.today().year
@@ -158,3 +161,61 @@ def test_an_equation_is_built_from_nothing_and_repeated_without_its_values(bench
     bench.folder.save(equation.name, data | about | own)
     again = bench.editor(bench.post(f"{equation.issue().location}/repeat"))
     assert again.data["budget"]["inputs"] == inputs | {"x": {"u": "0.1 mm"}}
+
+
+def of_another(bench, number, **keys):
+    """A record of another laboratory, as the file of a standard."""
+    path = record(bench.root / "standards/theirs", number, **keys)
+    own = json.loads(path.read_text())
+    own["laboratory"]["name"] = "Reference Laboratory"
+    path.write_text(json.dumps(own, indent=1))
+
+
+def test_another_laboratorys_numbers_are_not_ours(bench):
+    of_another(bench, f"0001/{YEAR}")
+    of_another(bench, f"0457/{YEAR}", replaces={"number": f"0001/{YEAR}", "reason": "-", "changes": "-"})
+    page = bench.get(bench.thermometer().issue().location).text
+    assert f"Certificate 0001/{YEAR}" in page and "Thermometer" in page and "no longer holds" not in page
+    theirs = bench.folder.register().numbered(f"457/{YEAR}")
+    assert "was issued by" in bench.post(f"/certificate/{theirs.digest}/replace").text
+    assert f"0457/{YEAR}" not in bench.get("/new").text
+
+
+def test_a_renamed_laboratory_keeps_its_numbers_and_replaces_its_own(bench):
+    first = bench.thermometer(standard := bench.standard()).issue().location
+    Editor(bench, "/edit/laboratory.toml").set({"name": "Renamed"})
+    again = bench.thermometer(standard)
+    again.set({f"certificate.replaces.{key}": f"1/{YEAR}" for key in ("number", "reason", "changes")})
+    again.issue()
+    assert f"replaced by 0002/{YEAR}" in re.sub("<.*?>", "", bench.get(first).text)
+
+
+def test_the_last_calibration_is_the_latest_that_was_made_and_as_it_was_corrected(bench):
+    standard = bench.standard()
+    older, _ = (
+        bench.thermometer(standard, **{"certificate.calibrated": day}).issue().location
+        for day in ("2024-01-01", "2025-01-01")
+    )
+    replaced(bench, older, **{"conformity.mpe": "1 °C"})
+    assert re.findall(rf"000\d/{YEAR}", bench.get("/new").text) == [f"0002/{YEAR}"]
+    assert bench.editor(bench.post(f"{older}/repeat")).data["conformity"] == {"mpe": "1 °C"}
+
+
+def test_a_discarded_standard_is_missed_in_a_repetition_and_no_other_takes_its_place(bench):
+    job = bench.thermometer(standard := bench.standard())
+    certificate = job.issue().location
+    bench.post(f"/discard/{standard.name}")
+    assert bench.standard("Another").name != standard.name
+    again = bench.editor(bench.post(f"{certificate}/repeat"))
+    again.edit("paste", "readings", row=2, text="0\t0\t0\t0")
+    assert "standard" in again.faults[0]
+    files = [(io.BytesIO(job.path.read_bytes()), "job.toml")]
+    assert "is locked" in bench.post("/new/upload", data={"files": files}).text
+
+
+def test_a_replacements_own_copy_of_a_standard_is_edited_as_one(bench):
+    job = bench.editor(bench.post(f"{bench.thermometer().issue().location}/replace"))
+    job.set({"certificate.replaces.reason": "A slip", "certificate.replaces.changes": "U"})
+    standard = Editor(bench, f"/edit/{beside(job.name, job.data['standards'][0])}")
+    standard.set({"U": "2 °C"})
+    assert standard.faults == [] and mc.calibrate(job.path).points[0].U > 2

@@ -1,5 +1,6 @@
 """The laboratory's standards and customers."""
 
+import secrets
 from contextlib import suppress
 
 from flask import Blueprint, render_template
@@ -38,5 +39,7 @@ def of_customers() -> str:
 @pages.post("/<any(standards, customers):top>")
 def add(top: str) -> ResponseReturnValue:
     kind = "standard" if top == STANDARDS else "customer"
-    folder().write(name := f"{folder().new_folder(top, kind)}/{kind}.toml", b"")
+    # Jobs and recalls know a standard by its file, so no other may get that name, here or at another bench.
+    own = folder().new_folder(top, f"{kind}-{secrets.token_hex(4)}")
+    folder().write(name := f"{own}/{kind}.toml", b"")
     return to_editor(name)

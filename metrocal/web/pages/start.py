@@ -14,6 +14,7 @@ from metrocal.web.demonstration import make_demonstration
 from metrocal.web.documents import Data
 from metrocal.web.folder import LABORATORY, PREFERENCES
 from metrocal.web.instruments import kinds
+from metrocal.web.repetition import last_calibrations
 from metrocal.web.standards import standards_in
 
 pages = Blueprint("start", __name__)
@@ -94,13 +95,9 @@ def demonstrate() -> ResponseReturnValue:
 @pages.get("/new")
 def choose() -> str:
     words = request.args.get("q", "")
-    found = folder().register().search(words, most=40)
-    latest = {
-        (each.customer, each.item, each.serial, each.tag): each
-        for each in reversed(found)
-        if not each.replaced_by
-    }
-    return render_template("new.html", kinds=kinds(), words=words, earlier=list(reversed(latest.values()))[:8])
+    return render_template(
+        "new.html", kinds=kinds(), words=words, earlier=last_calibrations(folder(), words, 8)
+    )
 
 
 @pages.post("/new")
