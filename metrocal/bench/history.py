@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from metrocal.bench.corrections import Corrections, Interpolated, Summed
 from metrocal.curves.inversion import invert
 from metrocal.errors import InputError
@@ -65,6 +67,21 @@ def _correction(
     return value_of(then.at(reading, unit, None))
 
 
+def _is_comparable(then: Corrections, now: Corrections) -> bool:
+    """Both are by a curve, by pieces, or by neither; and each piece can be told from those of its value."""
+    if isinstance(then, Summed) and isinstance(now, Summed):
+        nominals = convert(then.table.readings, then.table.unit, now.table.unit)
+        counts = (np.isclose(nominals, each, rtol=1e-10, atol=0).sum() for each in now.table.readings)
+        return all(
+            _of_piece(then, now, row, now.table.unit) is not None for row, count in enumerate(counts) if count
+        )
+    kinds = {
+        (isinstance(each, Summed), isinstance(each, Interpolated) and each.table.curve is not None)
+        for each in (then, now)
+    }
+    return len(kinds) == 1
+
+
 @dataclass(frozen=True)
 class History:
     """`occasions` are in the order of their dates, and the last is the present certificate."""
@@ -90,10 +107,29 @@ class History:
         pairs = pairwise(each.date for each in self.occasions)
         return max((later - earlier for earlier, later in pairs if earlier and later), default=None)
 
+    def _present_series(self) -> BySeries:
+        """One that serves both directions is compared with each direction of an earlier certificate."""
+        present = self.occasions[-1].as_left
+        if None not in present:
+            return present
+        keys = [key for each in self.occasions for key in (*each.as_left, *(each.as_found or {}))]
+        return dict.fromkeys(keys, present[None])
+
+    def incomparable(self) -> list[datetime.date | None]:
+        """The dates of the earlier certificates of which some or all cannot be set beside the present one."""
+        present = self._present_series()
+
+        def is_comparable(then: BySeries) -> bool:
+            pairs = [(then.get(key, then.get(None)), now) for key, now in present.items()]
+            found = [_is_comparable(earlier, now) for earlier, now in pairs if earlier]
+            return bool(found) and all(found)
+
+        return [each.date for each in self.occasions[:-1] if present and not is_comparable(each.as_left)]
+
     def __call__(self, reading: float, unit: Unit, row: int | None) -> float:
         """The half-width at a reading, or for the piece in this `row`."""
         changes = []
-        for key, now in self.occasions[-1].as_left.items():
+        for key, now in self._present_series().items():
             last = None  # as it was left, by the latest certificate that covers the point
             for occasion in self.occasions:
                 sides = [each.get(key, each.get(None)) for each in (occasion.as_found or {}, occasion.as_left)]

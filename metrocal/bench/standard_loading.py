@@ -191,6 +191,14 @@ class Loader:
                 standard=given.name or found.standard.name,
             )
             self.ledger.warn(Notice("short-history", text))
+        for date in history.incomparable():
+            text = Message(
+                "Not all of the certificate of {date} of {standard} can be compared with its present one, so "
+                "its drift may be larger.",
+                date=str(date),
+                standard=given.name or found.standard.name,
+            )
+            self.ledger.warn(Notice("short-history", text))
         return history
 
     def load(self, index: int) -> Standard:

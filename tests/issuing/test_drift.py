@@ -78,6 +78,30 @@ def test_pieces_go_by_their_names_and_a_drift_may_be_a_multiple():
     assert drifts(standard | {"drift": "0.5 mpe"}, table) == pytest.approx([0.0005, 0.001])
 
 
+@pytest.mark.parametrize("year", [2023, 2025])
+def test_an_earlier_certificate_with_directions_counts_against_a_present_one_without(tmp_path, year):
+    history = [issued(tmp_path, "2024-01-01", PLAIN + errors(0, 0))]
+    (table := tmp_path / "t.csv").write_text(
+        "reading [kPa],direction,correction,U,k\n0,up,0,1,2\n100,up,0.2,1,2\n0,down,0,1,2\n100,down,0.6,1,2\n"
+    )
+    history.append({"calibrated": f"{year}-01-01", "table": str(table)})
+    source = issued(tmp_path, "2026-01-01", PLAIN + errors(0, 0))
+    assert drifts({"source": source, "history": history})[-1] == pytest.approx(0.6, abs=5e-3)
+
+
+@pytest.mark.parametrize(("name", "is_warned_of"), [("b", False), ("b*", True)])
+def test_a_piece_that_had_another_name_is_warned_of(name, is_warned_of):
+    def pieces(second, **more):
+        return [{"name": each, "nominal": "200 g", "correction": "1 mg", **more} for each in ("a", second)]
+
+    history = [
+        {"calibrated": f"{year}-01-01", "pieces": pieces(own)} for year, own in ((2024, name), (2025, "b"))
+    ]
+    job = {"procedure": "indication", "standards": [{"pieces": pieces("b", U="1 mg", k=2), "history": history}]}
+    record = run_job(job, "reference [g],pieces,indication\n200,b,200\n")
+    assert ("short-history" in codes(record)) == is_warned_of
+
+
 def test_the_interval_of_the_nasa_handbook():
     case = guide("nasa_8739_interval")
     given, published = case["inputs"], case["published"]
