@@ -27,7 +27,7 @@ _REPLACING = """FROM certificates r WHERE r.replaces_key = {0}.number_key AND r.
 _REPLACED_BY = f"(SELECT min(r.number) {_REPLACING.format('c')})"
 _IS_THE_LATEST = f"""{_REPLACED_BY} IS NULL AND NOT EXISTS (
     SELECT 1 FROM certificates later WHERE later.item_key = c.item_key
-    AND (later.calibrated, later.issued, later.number) > (c.calibrated, c.issued, c.number)
+    AND (later.calibrated, later.issued, later.rank) > (c.calibrated, c.issued, c.rank)
     AND NOT EXISTS (SELECT 1 {_REPLACING.format("later")}))"""
 # It lies only where the files that a standard or a job names are put.
 _WAS_BROUGHT = """NOT EXISTS (SELECT 1 FROM files f WHERE f.digest = c.digest
@@ -170,7 +170,7 @@ class Register:
                 datetime.date.today() + datetime.timedelta(days=min(max(due, -36500), 36500))
             ).isoformat()
             conditions += ["due <= :due", _IS_THE_LATEST]
-        order = "issued DESC, number DESC, digest DESC" if due is None else "due, number, digest"
+        order = "issued DESC, rank DESC, digest DESC" if due is None else "due, rank, digest"
         return self._select(conditions, values, order, most)
 
     def _one(self, condition: str, value: str | None) -> Entry | None:
@@ -192,10 +192,16 @@ class Register:
         """That whose PDF or record has this digest."""
         return self._one("digest IN (SELECT digest FROM files WHERE sha256 = :value)", sha256)
 
+    def replacing(self, number: str, laboratory: str) -> Entry | None:
+        """That which replaces this laboratory's certificate of this number, even if that is no longer here."""
+        values: dict[str, object] = {"number": number_key(number), "laboratory": key_of(laboratory)}
+        same = ["replaces_key = :number", "laboratory_key = :laboratory"]
+        return next(iter(self._select(same, values, "issued, rank", 1)), None)
+
     def history(self, entry: Entry) -> list[Entry]:
         """The certificates of the same item and customer, the earliest first."""
         same = "item_key = (SELECT item_key FROM certificates WHERE digest = :digest)"
-        return self._select([same], {"digest": entry.digest}, "calibrated, issued, number", None)
+        return self._select([same], {"digest": entry.digest}, "calibrated, issued, rank", None)
 
     def numbers(self, laboratory: str) -> list[str]:
         """Those that this laboratory has taken: all but another's that lie under `standards` or `jobs`."""

@@ -30,12 +30,12 @@ CREATE TABLE IF NOT EXISTS certificates (
     digest TEXT PRIMARY KEY, number TEXT, customer TEXT, item TEXT, serial TEXT, tag TEXT, calibrated TEXT,
     issued TEXT, due TEXT, verdict TEXT, simulated INTEGER, replaces TEXT, job TEXT, laboratory TEXT,
     laboratory_key TEXT, number_key TEXT, replaces_key TEXT, serial_key TEXT, tag_key TEXT,
-    item_key TEXT, words TEXT);
+    item_key TEXT, words TEXT, rank TEXT);
 CREATE TABLE IF NOT EXISTS rests_on (digest TEXT, kind TEXT, key TEXT);
 CREATE INDEX IF NOT EXISTS files_by_digest ON files (digest);
 CREATE INDEX IF NOT EXISTS files_by_sha256 ON files (sha256);
 CREATE INDEX IF NOT EXISTS files_by_fault ON files (fault);
-CREATE INDEX IF NOT EXISTS by_date ON certificates (issued, number, digest, words);
+CREATE INDEX IF NOT EXISTS by_date ON certificates (issued, rank, digest, words);
 CREATE INDEX IF NOT EXISTS by_number ON certificates (number_key);
 CREATE INDEX IF NOT EXISTS by_replaced ON certificates (replaces_key);
 CREATE INDEX IF NOT EXISTS by_serial ON certificates (serial_key);
@@ -148,6 +148,7 @@ def _enter(connection: sqlite3.Connection, found: ReadCertificate) -> None:
         *(about.laboratory.name or "", key_of(about.laboratory.name) or ""),
         *(number_key(certificate.number), number_key(replaces), key_of(item.serial), key_of(item.tag)),
         *(_item_key(customer, item) or digest, f" {words} "),
+        re.sub(r"\d+", lambda digits: digits[0].zfill(20), certificate.number or ""),  # 10 comes after 9
     )
     if connection.execute(
         f"INSERT OR IGNORE INTO certificates VALUES ({','.join('?' * len(row))})", row

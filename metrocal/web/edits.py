@@ -210,6 +210,10 @@ class Draft:
         if (table := TextTable.of(before, options_of(settings))) is None:
             raise InputError("this file is kept as it came. Make a copy that can be edited.")
         state_typed_decimal(settings, before)
+        if had_commas := table.delimiter == ",":
+            table = table.with_semicolons()
+            settings.pop("delimiter", None)
+        settings.pop("encoding", None)
         text = edit.text.encode(errors="replace").decode()
         paste = Paste(pasted(text) if edit.what == "paste" else [[text]], edit.row, edit.column)
         old, said = TextTable(list(table.lines), table.delimiter), dict(settings)
@@ -217,16 +221,15 @@ class Draft:
         self._after_new_readings(edit.place, said, is_whole=paste.is_a_table and paste.lands_on_readings(old))
         if paste.is_a_table:
             self.cleared_readings |= paste.has_cleared_readings(old, table)
-            kept = self._still_said(settings, are_headed_alike(settings, before, table.content()))
+            kept = self._still_said(settings, are_headed_alike(settings, old.content(), table.content()))
             for key in set(SAID_OF_COLUMNS) - kept.keys():
                 settings.pop(key, None)
         file = beside(self.name, text_at(settings, "file"))
         is_own = posixpath.dirname(file) == posixpath.dirname(self.name) and file.lower().endswith(".csv")
-        if is_own and not paste.is_a_table:
+        if is_own and not paste.is_a_table and not had_commas:
             self.files[file] = table.content()
         else:  # others may use the old one, or it may be all that there is of its readings
             settings["file"] = self._new_file("readings.csv", table.content())
-        settings.pop("encoding", None)
 
     def _unsaved(self) -> dict[str, bytes]:
         files = {seen_from(self.name, file): content for file, content in self.files.items()}

@@ -90,7 +90,7 @@ class Paste:
         to_the_left = [table.cells(number)[: self.column] for number in own]
         is_wide = self.area.right > self.area.left
         is_alone = is_wide and not any(map(any, to_the_left))
-        is_at_an_edge = is_wide and not any(_has_numbers(cells[self.column - 1 :]) for cells in to_the_left)
+        is_at_an_edge = is_wide and not any(any(cells[self.column - 1 :]) for cells in to_the_left)
         cleared = [*self._old_rows_above(table), *own]
         for number in cleared:
             table.clear(number, 0 if is_alone else self.column, None if is_at_an_edge else self.area.right + 1)
@@ -107,10 +107,12 @@ class Paste:
                     settings["range"] = str(self.area)
 
     def has_cleared_readings(self, before: TextTable, after: TextTable) -> bool:
-        """Whether numbers outside its own cells are gone."""
+        """Whether anything outside its own cells is gone, other than the old headings."""
         for number in range(1, len(before.lines) + 1):
-            pairs = zip_longest(before.cells(number), after.cells(number), fillvalue="")
-            gone = [index for index, (old, new) in enumerate(pairs) if not new and _is_a_number(old)]
+            if not _has_numbers(cells := before.cells(number)):
+                continue
+            pairs = zip_longest(cells, after.cells(number), fillvalue="")
+            gone = [index for index, (old, new) in enumerate(pairs) if old and not new]
             if any(not (self.area.has_row(number) and self.area.has_column(index)) for index in gone):
                 return True
         return False
@@ -128,13 +130,13 @@ class Paste:
         stated = text_at(settings, "decimal")
         if any(is_typed_against(cell, stated) for row in self.block for cell in row):
             del settings["decimal"]
-        if len(self.block) == 1:
+        if len(self.block) == len(self.block[0]) == 1:
             return
         if replaces_readings:
             rows = range(self.row, self.area.bottom + 1)
             _forget_rows(settings, rows)
             _forget_keys(settings, ROW_KEYS, rows[1:-1])
-            _forget_keys(settings, ["last_row"], rows[:1])
+            _forget_keys(settings, ["last_row"], rows[:-1])
         if leaves_the_mark_open(self.block, stated):
             settings.pop("decimal", None)
 

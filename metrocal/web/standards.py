@@ -10,9 +10,10 @@ from metrocal.bench.building import Options
 from metrocal.bench.corrections import Interpolated, Summed
 from metrocal.bench.history import History
 from metrocal.bench.standards import Standard
+from metrocal.certificate.language import language
 from metrocal.errors import InputError, MetrocalError, quoted
 from metrocal.files.loading import out_of_date
-from metrocal.translation import phrase, spoken
+from metrocal.translation import current_language, phrase, spoken
 from metrocal.units.printing import Report, figure, heading, show, with_unit
 from metrocal.units.unit import convert
 from metrocal.web.documents import Data, list_at, sections_of, table_at, text_at
@@ -35,7 +36,7 @@ _OF_ONE_CERTIFICATE = (
     "air_density",
 )
 _CORRECTIONS = ("source", "correction", "table", "pieces", "curve")
-_FIGURES = ("U", "u", "half_width", "correction", "table", "pieces", "curve")
+_FIGURES = ("U", "u", "k", "p", "dof", "half_width", "correction", "table", "pieces", "curve")
 
 
 def localised(text: str) -> str:
@@ -137,12 +138,17 @@ def _constant_drift(standard: Standard) -> list[tuple[float, str]]:
     return []
 
 
+def warnings_of(standard: Standard) -> list[str]:
+    return list(map(language(current_language()).remark, standard.ledger.warnings))
+
+
 def drift_of(standard: Standard, data: Data) -> str:
     """As it is stated; or else the largest that its history or its table gives, in each unit."""
     if stated := text_at(data, "drift"):
         return stated
     at_rows = [(drift, unit) for *_, drift, unit in _drifts(standard) if drift is not None]
-    if not (found := [*at_rows, *_drifts_between(standard)] or _constant_drift(standard)):
+    found = [*at_rows, *_drifts_between(standard)] or _constant_drift(standard)
+    if not found or any(warning.code == "short-history" for warning in standard.ledger.warnings):
         return phrase("From its history") if standard.drift and "history" in data else ""
     largest = {unit: drift for drift, unit in sorted(found)}
     return "; ".join(with_unit(localised(figure(drift, 2)), unit) for unit, drift in largest.items())

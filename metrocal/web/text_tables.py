@@ -67,6 +67,14 @@ class TextTable:
                     table.put(number, area.left, [first])
         return table
 
+    def with_semicolons(self) -> "TextTable":
+        """Between commas a point is taken for the decimal mark, and that must not hold of what is typed."""
+        lines = [
+            line if is_comment(line) else _line([*self.cells(number), ""], _DELIMITER)
+            for number, line in enumerate(self.lines, 1)
+        ]
+        return TextTable(lines)
+
     def cells(self, number: int) -> list[str]:
         line = self.lines[number - 1] if number <= len(self.lines) else ""
         return [cell.strip() for cell in split(line, self.delimiter)]

@@ -15,6 +15,7 @@ from metrocal.errors import InputError, located, quoted
 from metrocal.files.grid import Cell, Grid, looks_numeric
 from metrocal.files.parsing import parse_cells
 from metrocal.files.settings import decimal_mark, path_of, quantity_texts
+from metrocal.files.values import without_unit
 from metrocal.files.workbook import is_workbook
 from metrocal.translation import phrase
 from metrocal.units.numbers import mark_shown, read_number
@@ -49,6 +50,10 @@ def _of_two_readings(number: int, cell: str) -> str:
     )
 
 
+def _is_a_number(cell: Cell) -> bool:
+    return looks_numeric(without_unit(cell)[0])
+
+
 def _marks_shown(cells: Iterable[Cell]) -> Counter[str | None]:
     """How many of these cells prove each decimal mark."""
     marks = Counter(mark_shown(cell.partition(" ")[0]) for cell in cells if isinstance(cell, str))
@@ -77,7 +82,8 @@ def state_decimal(settings: Data, content: bytes, proofs_needed: float) -> None:
     with suppress(InputError):
         table = parse_cells(content, "", options_of(settings), takes_titles=True)
         if table.grid.delimiter == ",":
-            if any("," in str(cell) and looks_numeric(cell) for row in table.rows for cell in row.cells):
+            numbers = [str(cell) for row in table.rows for cell in row.cells if _is_a_number(cell)]
+            if any("," in each for each in numbers) or not _OF_TWO_READINGS.search(" ".join(numbers).encode()):
                 return
         elif table.mark == _thousands_mark():
             shown = _marks_shown(cell for row in table.rows[:1000] for cell in row.cells)

@@ -49,6 +49,12 @@ def test_only_an_items_latest_certificate_falls_due(tmp_path):
     assert numbers(tmp_path, due=30) == ["of another", "overdue", "soon"]
 
 
+def test_ten_comes_after_nine_on_one_day(tmp_path):
+    record(tmp_path, "9/26", due="2020-01-01")
+    record(tmp_path, "10/26", due="2021-01-01")
+    assert (numbers(tmp_path), numbers(tmp_path, due=0)) == (["10/26", "9/26"], ["10/26"])
+
+
 @settings(max_examples=25)
 @given(st.lists(st.sets(st.integers(0, 6), max_size=2), min_size=7, max_size=7))
 def test_a_recall_follows_every_chain(uses):

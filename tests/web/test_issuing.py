@@ -219,3 +219,11 @@ def test_a_replacements_own_copy_of_a_standard_is_edited_as_one(bench):
     standard = Editor(bench, f"/edit/{beside(job.name, job.data['standards'][0])}")
     standard.set({"U": "2 °C"})
     assert standard.faults == [] and mc.calibrate(job.path).points[0].U > 2
+
+
+def test_a_replaced_certificate_does_not_hold_again_once_it_is_moved_away(bench):
+    replaced(bench, bench.thermometer().issue().location)
+    pdf = (bench.root / f"issued/0001-{YEAR}.pdf").read_bytes()
+    for file in bench.root.glob("issued/0001-*"):
+        file.unlink()
+    assert "no longer holds" in bench.post("/verify", data={"file": (io.BytesIO(pdf), "a.pdf")}).text

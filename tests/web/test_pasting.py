@@ -137,3 +137,27 @@ def test_a_slip_that_is_corrected_leaves_no_thousands_behind(bench):
     for text in ("2.", "2.0", "2.00", "2.005", "2,005"):
         job.edit("cell", "readings", row=3, column=2, text=text)
         assert job.faults and "decimal" not in job.data["readings"]
+
+
+@pytest.mark.parametrize(("column", "is_kept"), [(1, True), (0, False)])
+def test_a_column_of_words_stays_beside_a_paste_or_the_page_says_that_it_went(bench, column, is_kept):
+    job = bench.thermometer()
+    job.upload(
+        "readings", "a.csv", "point;reference [°C];reading;stage\nlow;2;3;as found\nlow;2;2;as left".encode()
+    )
+    block = [["point", "reference [°C]", "reading"], ["low", "2", "4"], ["low", "2", "2"]]
+    job.edit("paste", "readings", column=column, text="\n".join("\t".join(row[column:]) for row in block))
+    stages = [point.stage for point in mc.calibrate(job.path).points]
+    assert (stages == ["before", "after"]) == is_kept != job.answer["cleared_readings"]
+
+
+@pytest.mark.parametrize("what", ["paste", "cell"])
+def test_an_earlier_files_commas_do_not_settle_what_is_entered(bench, what):
+    bench.folder.save("bench.toml", {"language": "pt-BR"})
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", b"# note, a\nref [degC],reading\n500,501\n600,601\n")
+    job.edit(what, "readings", row=4, text="2.000\t2.020" if what == "paste" else "2.000")
+    job.edit("cell", "readings", row=4, column=1, text="2.020")
+    assert "decimal" in job.faults[0]
+    job.edit("paste", "readings", row=4, text="700\t702,5")
+    assert [point.error for point in mc.calibrate(job.path).points] == [1, 2.5]

@@ -25,7 +25,7 @@ from metrocal.web.labels import label
 from metrocal.web.pages.lists import customers
 from metrocal.web.results import plot_of, results_of, shown_budget
 from metrocal.web.shapes import shape_of
-from metrocal.web.standards import corrections_of, drift_of, listed_standard, standards_in
+from metrocal.web.standards import corrections_of, drift_of, listed_standard, standards_in, warnings_of
 from metrocal.web.trial import Trial, try_out
 
 pages = Blueprint("editor", __name__)
@@ -157,6 +157,7 @@ def _answer(name: str, asked: Asked, changed: Changed) -> Response:
         results=record and results_of(record),
         key=record and served().recent.keep(record),
         corrections=standard and corrections_of(standard),
+        warnings=warnings_of(standard) if standard else [],
         drift=standard and drift_of(standard, data),
     )
     return jsonify(

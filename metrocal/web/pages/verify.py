@@ -6,12 +6,21 @@ from flask.typing import ResponseReturnValue
 from metrocal import limits
 from metrocal.certificate.signatures import read_roots
 from metrocal.errors import MetrocalError, located
+from metrocal.issuing.findings import Verification
 from metrocal.issuing.verification import verify_bytes
 from metrocal.translation import spoken
 from metrocal.web.context import folder
 from metrocal.web.folder import TRUST
 
 pages = Blueprint("verify", __name__)
+
+
+def _replaced_by(found: Verification) -> str | None:
+    register = folder().register(quickly=False)
+    if entry := register.with_digest(found.digest or ""):
+        return entry.replaced_by
+    later = register.replacing(found.number or "", found.laboratory or "")
+    return later.number if later else None
 
 
 @pages.route("/verify", methods=["GET", "POST"])
@@ -26,5 +35,4 @@ def page() -> ResponseReturnValue:
         found = verify_bytes(file.read(), roots)
     except MetrocalError as error:
         return render_template("verify.html", problem=spoken(folder().plainly(error))), 422
-    entry = folder().register(quickly=False).with_digest(found.digest or "")
-    return render_template("verify.html", found=found, file=file.filename, entry=entry)
+    return render_template("verify.html", found=found, file=file.filename, replaced_by=_replaced_by(found))
