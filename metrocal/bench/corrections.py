@@ -113,14 +113,6 @@ class Interpolated:
         correction = float(np.interp(at, table.readings, table.corrections)) * factor
         return self.profile.use(at, unit.difference, self.label, correction, factor)
 
-    def near(self, reading: float, unit: Unit) -> float | None:
-        """The correction alone, a little past the ends of the table too. None where it lies further out."""
-        table, at = self.table, convert(reading, unit, self.table.unit)
-        reach = 0.01 * float(np.ptp(table.readings)) + 2 * float(np.abs(table.corrections).max())
-        if not table.readings[0] - reach <= at <= table.readings[-1] + reach:
-            return None
-        return float(np.interp(at, table.readings, table.corrections)) * scale(table.unit, unit)
-
     def expanded(self, reading: float, unit: Unit, row: int | None) -> float:
         return _expanded(self.table, reading, unit)
 

@@ -51,6 +51,29 @@ def _by_curve(then: Interpolated, now: Interpolated, value: float, unit: Unit) -
     return float(convert(old.value(signal), old.y_unit, unit)) - value
 
 
+def _reach(then: Interpolated, now: Corrections, end: float) -> float:
+    """How far past an end of an earlier table a reading is still that point, and not one that was added."""
+    table = then.table
+    span = float(np.ptp(table.readings))
+    reach = min(0.01 * span, max(0.1 * abs(end), 0.0025 * span)) + 2 * float(np.abs(table.corrections).max())
+    if not isinstance(now, Interpolated) or now is then:
+        return reach
+    outwards = 1 if end > table.readings[0] else -1
+    beyond = outwards * (convert(now.table.readings, now.table.unit, table.unit) - end)
+    of_the_end = beyond[np.abs(beyond).argmin()]
+    added = beyond[beyond > of_the_end]
+    return min(reach, max(of_the_end, 0) + (added.min() - of_the_end) / 4) if added.size else reach
+
+
+def _by_table(then: Interpolated, now: Corrections, reading: float, unit: Unit) -> float | None:
+    """Its end points are never set just the same."""
+    table, at = then.table, convert(reading, unit, then.table.unit)
+    within = float(np.clip(at, table.readings[0], table.readings[-1]))
+    if at != within and abs(at - within) > _reach(then, now, within):
+        return None
+    return float(np.interp(at, table.readings, table.corrections)) * scale(table.unit, unit)
+
+
 def _correction(
     then: Corrections, now: Corrections, reading: float, unit: Unit, row: int | None
 ) -> float | None:
@@ -63,7 +86,7 @@ def _correction(
     if curves:
         return _by_curve(curves[0], curves[1], reading, unit) if len(curves) == 2 else None
     if isinstance(then, Interpolated):
-        return then.near(reading, unit)
+        return _by_table(then, now, reading, unit)
     return value_of(then.at(reading, unit, None))
 
 

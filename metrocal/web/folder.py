@@ -95,7 +95,7 @@ class Folder:
             if (entry := self.register().of_file(source.sha256)) and entry.replaced_by:
                 raise InputError(
                     f"the certificate {quoted(entry.number)}, on which this rests, has been replaced by "
-                    f"{quoted(entry.replaced_by)}. Give that one as the standard's file."
+                    f"{quoted(entry.replaced_by)}. Give that one in its place, in a history too."
                 )
 
     def close(self) -> None:

@@ -215,3 +215,32 @@ def test_two_steady_changes_do_not_make_a_well_known_uncertainty_doubtful(tmp_pa
     assert mc.drift(paths, limit="0.4 kPa").interval == pytest.approx(
         (0.3 - 1.96 * 0.05) / 0.05 * 365, rel=0.01
     )
+
+
+@pytest.mark.parametrize(("added", "first"), [(0, 10), (0.1, 1), (1, 2)])
+def test_a_wide_table_does_not_reach_a_point_that_it_lacks(added, first):
+    def table(corrections):
+        return [
+            {"reading": f"{at} kPa", "correction": f"{by} kPa", "U": "1 Pa", "k": 2} for at, by in corrections
+        ]
+
+    common = [(first, 0), (1100, 0.2)]
+    history = [
+        {"calibrated": "2024-01-01", "table": table([(added, -0.02), *common])},
+        {"calibrated": "2025-01-01", "table": table(common)},
+    ]
+    standard = {"table": table([(added, 0.02), *common]), "history": history, "kind": "indicator"}
+    assert drifts(standard, f"{PLAIN}{added},{added}\n") == pytest.approx([0.04])
+
+
+@pytest.mark.parametrize("is_numbered", [False, True])
+@pytest.mark.parametrize("before", [(100, 1000, 5000), (10, 20, 50, 5000), (10, 5000)])
+def test_a_point_is_followed_by_its_place_and_one_that_was_added_has_no_past(tmp_path, before, is_numbered):
+    def certificate(day, places):
+        rows = [[n, at, at + at**0.5] for n, at in enumerate(places, 1)]
+        rows = [["point", "reference [kPa]", "indication"], *rows]
+        return issued(tmp_path, day, "\n".join(",".join(map(str, row[not is_numbered :])) for row in rows))
+
+    found = mc.drift([certificate("2025-01-01", before), certificate("2026-01-01", (5, *before))])
+    changes = [[step.change for step in point.track.steps] for point in found.points]
+    assert changes == [[], *[[0]] * len(before)]

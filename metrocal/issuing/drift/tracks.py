@@ -16,10 +16,12 @@ from metrocal.record import Point, Record
 from metrocal.storage import read_bytes
 from metrocal.units.printing import show
 from metrocal.units.reading import stored_unit
-from metrocal.units.unit import convert, scale
+from metrocal.units.unit import Unit, convert, scale
 
 _SAME_PLACE = 0.02  # of the range of the points
+_SAME_SIZE = 0.2  # of the point's own value
 _SAME_FLOW = 0.1
+_BLUR = 5  # times U: points that are closer are repetitions
 
 
 @dataclass(frozen=True)
@@ -135,15 +137,35 @@ def _of_stage(record: Record, stage: str) -> list[Point]:
     return [p for p in record.points if not p.extrapolated and not (p.section in adjusted and p.stage == other)]
 
 
+def _places(record: Record, series: tuple[object, ...], unit: Unit) -> list[float]:
+    own = [each for each in record.points if _series(record, each) == series]
+    return [convert(_at(p), stored_unit(p.unit), unit) for p in own if stored_unit(p.unit).matches(unit)]
+
+
+def _gap(at: float, places: Sequence[float], blur: float) -> float:
+    """To the next point, other than a repetition of this one."""
+    distances = (abs(each - at) for each in places)
+    return min((each for each in distances if each > max(_SAME_PLACE * abs(at), blur)), default=math.inf)
+
+
+def _reach(point: Point, latest: Record, record: Record) -> float:
+    """How far off a point of that certificate may be, and still be at the same place."""
+    at, unit, series = _at(point), stored_unit(point.unit), _series(latest, point)
+    if latest.sections[point.section].layout.measures:
+        return 1e-9 * abs(at)
+    places, earlier, blur = _places(latest, series, unit), _places(record, series, unit), _BLUR * point.U
+    nearest = min(earlier, key=lambda each: abs(each - at), default=at)
+    bounds = [_SAME_PLACE * ((max(places) - min(places)) or abs(at))]
+    bounds += [_gap(at, places, blur) / 4, _gap(nearest, earlier, blur) / 4]
+    if unit.difference == unit:  # its zero is a true one, so 5 g is not 10 g however wide the range
+        bounds.append(max(_SAME_SIZE * abs(at), 2 * blur))
+    return min(bounds)
+
+
 def _twin(point: Point, latest: Record, record: Record, stage: str) -> Point | None:
     """The point of another certificate that was measured at the same place."""
     unit, series = stored_unit(point.unit), _series(latest, point)
-    places = [_at(each) for each in latest.points if _series(latest, each) == series]
-    reach = 1e-9 * abs(_at(point))
-    if not latest.sections[point.section].layout.measures:
-        gap = min((abs(each - _at(point)) for each in places if each != _at(point)), default=math.inf)
-        reach = _SAME_PLACE * ((max(places) - min(places)) or abs(_at(point)))
-        reach = min(reach, gap / 4) if gap > 0.1 * reach else reach
+    reach = _reach(point, latest, record)
     found = []
     for other in _of_stage(record, stage):
         if _series(record, other) != series or not stored_unit(other.unit).matches(unit):
@@ -154,8 +176,8 @@ def _twin(point: Point, latest: Record, record: Record, stage: str) -> Point | N
                 continue
         distance = abs(convert(_at(other), stored_unit(other.unit), unit) - _at(point))
         if distance <= reach or (point.flow and point.relative_U is not None):
-            found.append((other.label != point.label, distance, other))
-    return min(found, key=lambda each: each[:2])[2] if found else None
+            found.append((distance > _BLUR * point.U, other.label != point.label, distance, other))
+    return min(found, key=lambda each: each[:3])[3] if found else None
 
 
 def _by_curve(point: Point, record: Record, twin: Point) -> float | None:

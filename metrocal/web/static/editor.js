@@ -203,13 +203,14 @@ form.addEventListener("change", ({ target }) => {
 
 form.addEventListener("paste", (event) => {
   const { target } = event;
-  const text = event.clipboardData.getData("text/plain").replace(/\r?\n$/, "");
+  const text = event.clipboardData.getData("text/plain");
   if (!/[\t\n]/.test(text) || !target.matches("input")) return;
   event.preventDefault();
   if (target.matches("[data-cell]")) {
     send(target, { what: "paste", ...inGrid(target), row: grid.rowOf(target), text, rebuilds: true });
   } else {
-    target.setRangeText(text.split(/\t|\r?\n/).join("; "), target.selectionStart, target.selectionEnd, "end");
+    const cells = text.replace(/\r?\n$/, "").split(/\t|\r?\n/);
+    target.setRangeText(cells.join("; "), target.selectionStart, target.selectionEnd, "end");
     target.dispatchEvent(new Event("input", { bubbles: true }));
   }
 });
