@@ -35,7 +35,9 @@ def _of_piece(then: Summed, now: Summed, row: int, unit: Unit) -> float | None:
     has_a_twin = (now.table.readings == now.table.readings[row]).sum() > 1
     if len(alike) > 1 or has_a_twin:
         alike = [at for at in alike if then.names[at] == now.names[row]]
-    return float(then.table.corrections[alike[0]]) * scale(then.table.unit, unit) if len(alike) == 1 else None
+    if len(alike) != 1 or then.table.detail(alike[0]).is_by_class:  # a nominal value is no measurement
+        return None
+    return float(then.table.corrections[alike[0]]) * scale(then.table.unit, unit)
 
 
 def _by_curve(then: Interpolated, now: Interpolated, value: float, unit: Unit) -> float | None:

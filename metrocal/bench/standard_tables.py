@@ -96,7 +96,7 @@ def from_pieces(
     for piece in pieces:
         nominal = stated_value(piece.nominal, unit)
         correction = stated_difference(piece.correction, unit) if piece.correction else 0.0
-        u, dof, detail = 0.0, math.inf, Detail()
+        u, dof, detail = 0.0, math.inf, Detail(is_by_class=piece.correction is None)
         if not is_earlier or piece.U is not None:
             u, dof, detail = _of_piece(piece, Measure(nominal, unit), grade, sizes)
         found.append((nominal, correction, u, dof))

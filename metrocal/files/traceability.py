@@ -230,12 +230,12 @@ def _from_dcc(data: bytes, kind: str | None) -> Traceable:
         raise document.unreadable(error) from None
 
 
-def _in_a_dcc(data: bytes) -> Record | None:
+def record_in_a_dcc(data: bytes) -> bytes | None:
     from metrocal.files.dcc import document
 
     own = document.element_text(document.parse(data), "d:document[d:fileName='record.json']/d:dataBase64")
     try:
-        return Record.from_json(base64.b64decode(own)) if own else None
+        return base64.b64decode(own) if own else None
     except binascii.Error as error:
         raise document.unreadable(error) from None
 
@@ -246,7 +246,7 @@ def read_record(data: bytes) -> Record | None:
         with opened(data) as pdf:
             data = attachments(pdf, Unpacker())[RECORD]
     elif not data.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
-        return _in_a_dcc(data)
+        return Record.from_json(own) if (own := record_in_a_dcc(data)) else None
     return Record.from_json(data)
 
 

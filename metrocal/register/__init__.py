@@ -11,7 +11,7 @@ from pathlib import Path
 from metrocal.errors import InputError
 from metrocal.files.names import fold
 from metrocal.register import index
-from metrocal.register.entries import Entry
+from metrocal.register.entries import SUFFIXES, Entry
 from metrocal.register.index import key_of, number_key
 from metrocal.storage import StrPath
 
@@ -60,7 +60,7 @@ def _has_changed(folder: str, changed: int) -> bool:
 
 
 class Register:
-    """The certificates anywhere under a folder, as PDF files or records. Drafts are not among them.
+    """The certificates anywhere under a folder, as PDF files, records or DCCs. Drafts are not among them.
 
     Its index is brought up to date when it is opened, and by `refresh`. Use it in a `with`, or `close` it.
 
@@ -120,7 +120,11 @@ class Register:
         paths = [
             each["path"] for each in self._rows("SELECT path FROM files WHERE digest = ?", [row["digest"]])
         ]
-        files = tuple(sorted(paths, key=lambda path: (not path.lower().endswith(".pdf"), len(path), path)))
+        files = tuple(
+            sorted(
+                paths, key=lambda path: (SUFFIXES.index("." + path.lower().rpartition(".")[2]), len(path), path)
+            )
+        )
         dates = {name: _day(row[name]) for name in ("calibrated", "issued", "due")}
         return Entry(**dict(row) | dates | {"simulated": bool(row["simulated"]), "files": files})
 
@@ -189,7 +193,7 @@ class Register:
         return self._one("job = :value", sha256)
 
     def of_file(self, sha256: str) -> Entry | None:
-        """That whose PDF or record has this digest."""
+        """That whose PDF, record or DCC has this digest."""
         return self._one("digest IN (SELECT digest FROM files WHERE sha256 = :value)", sha256)
 
     def replacing(self, number: str, laboratory: str) -> Entry | None:

@@ -16,12 +16,14 @@ from metrocal.files.attachments import RECORD, Unpacker, attachments, opened
 from metrocal.record import Certificate, Item, Party, Source, Standard
 from metrocal.storage import parse_json, read_bytes
 
+SUFFIXES = (".pdf", ".json", ".xml")  # of the files that hold a whole record, the most useful first
+
 
 @dataclass(frozen=True)
 class Entry:
     """An issued certificate. `due` is the date of recalibration that was agreed, if any was.
 
-    `files` are its PDF and its record, by their paths from the folder.
+    `files` are its PDF, its record and its DCC, by their paths from the folder.
     """
 
     number: str
@@ -81,19 +83,24 @@ class ReadCertificate(NamedTuple):
     of_the_file: str
 
 
+def _record_in(data: bytes, suffix: str) -> bytes | None:
+    if suffix == ".json":
+        start = data[:4096].replace(b"\0", b"")
+        return data if b'"certificate"' in start and b'"procedure"' in start else None
+    if RECORD.encode() not in data:
+        return None
+    if suffix == ".xml":
+        from metrocal.files.traceability import record_in_a_dcc
+
+        return record_in_a_dcc(data)
+    with opened(data) as pdf:
+        return attachments(pdf, Unpacker())[RECORD] if RECORD in pdf.attachments else None
+
+
 def read_certificate(path: Path) -> ReadCertificate | None:
     """None for a draft, and for a file that is no certificate. One that is, and is damaged, is an error."""
-    data = record = read_bytes(path, limits.UNPACKED_BYTES)
-    if path.suffix.lower() == ".pdf":
-        if RECORD.encode() not in data:
-            return None
-        with opened(data) as pdf:
-            if RECORD not in pdf.attachments:
-                return None
-            record = attachments(pdf, Unpacker())[RECORD]
-    elif b'"certificate"' not in data[:4096].replace(b"\0", b"") or b'"procedure"' not in data[:4096].replace(
-        b"\0", b""
-    ):
+    data = read_bytes(path, limits.UNPACKED_BYTES)
+    if (record := _record_in(data, path.suffix.lower())) is None:
         return None
     try:
         about = About.model_validate(json.loads(record) if record.startswith(b"{") else parse_json(record))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from metrocal.errors import InputError
 from metrocal.files.names import fold
 from metrocal.record import Item
-from metrocal.register.entries import ReadCertificate, read_certificate
+from metrocal.register.entries import SUFFIXES, ReadCertificate, read_certificate
 
 OWN_FOLDER = ".metrocal"
 _NAME = "register-4.sqlite"  # another layout gets another name
@@ -57,8 +57,9 @@ def key_of(text: str | None) -> str | None:
 
 
 def number_key(number: str | None) -> str | None:
-    """A reader takes 5/2026 and 0005/2026 for one number."""
-    return re.sub(r"(?<!\d)0+(?=\d)", "", key_of(number) or "") or None
+    """A reader takes 5-2026 and 0005/2026 for one number."""
+    parts = re.findall(r"\d+|[^\W\d_]+", key_of(number) or "")
+    return "/".join(part.lstrip("0") or "0" for part in parts) or key_of(number)
 
 
 def _with_tables(place: Path | str) -> sqlite3.Connection:
@@ -108,7 +109,7 @@ def scan(root: Path) -> Scan:
             for entry in _entries(folder):
                 if entry.is_dir(follow_symlinks=False):
                     waiting.append((entry.path, f"{prefix}{entry.name}/"))
-                elif entry.name.lower().endswith((".pdf", ".json")) and entry.is_file(follow_symlinks=False):
+                elif entry.name.lower().endswith(SUFFIXES) and entry.is_file(follow_symlinks=False):
                     about = entry.stat()
                     found.files[prefix + entry.name] = f"{about.st_mtime_ns} {about.st_size}"
                     found.folders[folder] = changed
@@ -153,11 +154,7 @@ def _enter(connection: sqlite3.Connection, found: ReadCertificate) -> None:
     if connection.execute(
         f"INSERT OR IGNORE INTO certificates VALUES ({','.join('?' * len(row))})", row
     ).rowcount:
-        links = {
-            ("file", source.sha256)
-            for source in about.inputs
-            if source.path.lower().endswith((".pdf", ".json"))
-        }
+        links = {("file", source.sha256) for source in about.inputs if source.path.lower().endswith(SUFFIXES)}
         shared = (_OF_A_STANDARD.search(source.path) for source in about.inputs)
         links |= {("name", key_of(match[1]) or "") for match in shared if match}
         for standard in about.every_standard():

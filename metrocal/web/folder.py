@@ -24,6 +24,7 @@ from metrocal.issuing.calibration import Given
 from metrocal.issuing.filing import file_stem
 from metrocal.record import Source
 from metrocal.register import Register
+from metrocal.register.entries import SUFFIXES
 from metrocal.register.index import OWN_FOLDER
 from metrocal.storage import is_hidden, read_bytes, write_files
 from metrocal.web.documents import Data, as_toml, text_at
@@ -91,7 +92,7 @@ class Folder:
 
     def refuse_replaced(self, inputs: Iterable[Source]) -> None:
         """A standard or a curve must not be taken from a certificate that no longer holds."""
-        for source in (each for each in inputs if each.path.lower().endswith((".pdf", ".json"))):
+        for source in (each for each in inputs if each.path.lower().endswith(SUFFIXES)):
             if (entry := self.register().of_file(source.sha256)) and entry.replaced_by:
                 raise InputError(
                     f"the certificate {quoted(entry.number)}, on which this rests, has been replaced by "

@@ -202,17 +202,18 @@ def refuse_renewal_under_open_jobs(folder: Folder, file: str) -> None:
 
 
 def renewed(standard: Data) -> Data:
-    """Ready for a new certificate. The corrections of the present one go into its history,
-    and give its drift.
-    """
-    earlier = {key: standard[key] for key in _CORRECTIONS if key in standard}
-    if not earlier and "history" in standard:
+    """Ready for a new certificate. The present one's corrections go into its history, and give its drift."""
+    pieces = list(map(table_at, list_at(standard, "pieces")))
+    are_nominal = bool(pieces) and not any(piece.keys() & {"correction", "U"} for piece in pieces)
+    moved = () if are_nominal else _CORRECTIONS
+    earlier = {key: standard[key] for key in moved if key in standard}
+    if moved and not earlier and "history" in standard:
         earlier = {"correction": "0 %"}  # its drift took the blank for that, and must go on doing so
     if earlier and "source" not in earlier:
         if "calibrated" not in standard:
             raise InputError("the present certificate has no date. Give its date of calibration first.")
         earlier["calibrated"] = standard["calibrated"]
-    found = {key: value for key, value in standard.items() if key not in (*_OF_ONE_CERTIFICATE, *_CORRECTIONS)}
+    found = {key: value for key, value in standard.items() if key not in (*_OF_ONE_CERTIFICATE, *moved)}
     if earlier:
         found["history"] = [*list_at(standard, "history"), earlier]
         found.pop("drift", None)

@@ -244,3 +244,10 @@ def test_a_point_is_followed_by_its_place_and_one_that_was_added_has_no_past(tmp
     found = mc.drift([certificate("2025-01-01", before), certificate("2026-01-01", (5, *before))])
     changes = [[step.change for step in point.track.steps] for point in found.points]
     assert changes == [[], *[[0]] * len(before)]
+
+
+def test_two_nominal_values_show_no_drift():
+    pieces = [{"nominal": "10 kg"}]
+    standard = {"class": "M1", "pieces": pieces, "history": [{"calibrated": "2025-01-01", "pieces": pieces}]}
+    with pytest.raises(mc.InputError, match="shows no change"):
+        drifts(standard, "reference [kg],indication\n10,10\n")

@@ -454,3 +454,11 @@ def test_a_repetition_keeps_the_roles_and_units_of_the_same_sheet(bench, points)
     assert said.items() <= again.data["readings"].items() and not again.answer["forgot_columns"]
     again.upload("readings", "b.xlsx", workbook(["X (°F)", "Y (°C)"], [32, 0], [50, 10]))
     assert "units" not in again.data["readings"] and again.answer["forgot_columns"]
+
+
+def test_weights_at_their_nominal_values_keep_their_drift_through_a_renewal(bench):
+    standard = bench.standard()
+    own = {"name": "Weights", "class": "M1", "drift": "1 mpe", "pieces": [{"nominal": "10 kg"}]}
+    bench.folder.save(standard.name, own | {"certificate": "1", "calibrated": datetime.date(2025, 1, 1)})
+    (standard := Editor(bench, standard.address)).edit("renew", "")
+    assert standard.data == own

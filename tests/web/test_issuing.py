@@ -137,10 +137,14 @@ def test_a_standard_that_was_renewed_and_renamed_is_still_recalled(bench, run):
     assert f"0001/{YEAR}" in bench.get("/register/recall?standard=Another").text
 
 
-def test_nothing_rests_on_a_certificate_that_was_replaced(bench):
-    certificate = bench.thermometer(rows="0\t0.1\t0.2\t0.1\n99\t99.2\t99.1\t99.3").issue().location
+@pytest.mark.parametrize("suffix", ["json", "xml"])
+def test_nothing_rests_on_a_certificate_that_was_replaced(bench, suffix):
+    first = bench.thermometer(rows="0\t0.1\t0.2\t0.1\n99\t99.2\t99.1\t99.3")
+    Editor(bench, "/edit/laboratory.toml").set({"country": "BR"})
+    first.set({"customer.country": "BR"})
+    certificate = first.issue(formats="dcc").location
     standard = bench.editor(bench.post("/standards"))
-    standard.set({"source": f"../../issued/0001-{YEAR}.json"})
+    standard.set({"source": f"../../issued/0001-{YEAR}.{suffix}"})
     job = bench.thermometer(standard, rows="20\t20.1\t20.2\t20.1")
     assert job.faults == []
     replaced(bench, certificate)
