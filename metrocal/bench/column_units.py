@@ -10,6 +10,7 @@ from metrocal.bench.series import Arrangement
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import values_of
 from metrocal.errors import InputError, located, quoted
+from metrocal.files.cells import Cells
 from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert
 
@@ -115,9 +116,9 @@ def _would_agree(sheet: Sheet, bare: int, partner: int, unit: Unit, partners_uni
     return bool(np.abs(own - theirs).sum() <= _NEAR * np.abs(theirs).sum())
 
 
-def _units_above(sheet: Sheet) -> list[Unit]:
+def units_in_titles(cells: Cells) -> list[Unit]:
     """Those that the lines above the readings name, as in "Unidade: kgf/cm²"."""
-    grid, first = sheet.cells.grid, sheet.cells.layout.rows[0].number
+    grid, first = cells.grid, cells.layout.rows[0].number
     lines = [" ".join(map(str, row.cells)) for row in grid.rows[:_MOST_TITLES] if row.number < first]
     lines += [line for number, line in grid.comments.items() if number < first][:_MOST_TITLES]
     words = {word.strip(".,") for line in lines for word in re.split(r"[\s:;=()\[\]]+", line[:300])}
@@ -129,7 +130,7 @@ def _lend(
 ) -> Unit:
     """A column with no unit takes its partner's, unless another is suggested and the numbers allow that one."""
     rivals = [*hints, *(("another column's", other) for other in sorted(sheet.units_like(unit), key=str))]
-    rivals += [("the title's", other) for other in _units_above(sheet)]
+    rivals += [("the title's", other) for other in units_in_titles(sheet.cells)]
     for whose, other in rivals:
         if other.rivals(unit) and (
             _would_agree(sheet, bare, partner, other, unit)

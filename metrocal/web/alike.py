@@ -2,25 +2,32 @@
 
 from typing import NamedTuple
 
+from metrocal.bench.column_units import units_in_titles
 from metrocal.errors import InputError
 from metrocal.files.cells import Cells
 from metrocal.files.grid import looks_numeric
 from metrocal.files.names import fold
 from metrocal.files.parsing import parse_cells
+from metrocal.files.values import without_unit
 from metrocal.web.documents import Data
 from metrocal.web.sheets import options_of
 from metrocal.web.text_tables import TextTable
 
 SAID_OF_COLUMNS = ("columns", "units")
 _MOST_HEADING_ROWS = 2
+_ROWS_SEARCHED = 100
 
 
 class Named(NamedTuple):
-    """A column's folded name, the folded heading that stands over that, and its unit."""
+    """A column's folded name, the folded heading that stands over that, and its unit.
+
+    `hints` are the units that its cells, or the lines above the readings, name.
+    """
 
     name: str = ""
     above: str = ""
     unit: str | None = None
+    hints: frozenset[str] = frozenset()
 
 
 Headings = list[Named]
@@ -49,13 +56,19 @@ def headings_in(settings: Data, content: bytes) -> Headings:
         cells = parse_cells(_with_a_row(settings, content), "", options_of(settings), takes_titles=True)
     except InputError:
         return []
-    return [Named()] * cells.left + headings_of_cells(cells)
+    found, titled = [Named()] * cells.left, frozenset(map(str, units_in_titles(cells)))
+    for index, named in enumerate(headings_of_cells(cells)):
+        in_cells = {unit for cell in cells.cells(index)[:_ROWS_SEARCHED] if (unit := without_unit(cell)[1])}
+        found.append(named._replace(hints=titled | in_cells))
+    return found
 
 
 def have_the_same_columns(before: Headings, after: Headings) -> bool:
     """Each has its place and its names, however its unit is bracketed, and no other unit. More may follow."""
     return 0 < len(before) <= len(after) and all(
-        (old.name, old.above) == (new.name, new.above) and new.unit in (old.unit, None)
+        (old.name, old.above) == (new.name, new.above)
+        and new.unit in (old.unit, None)
+        and new.hints <= old.hints
         for old, new in zip(before, after, strict=False)
     )
 

@@ -22,6 +22,8 @@ def _with_role(sheet: Sheet, roles: dict[int, str], index: int, role: str) -> di
     """
     found = {each: role for each, column in sheet.columns.items() if column.role == role}
     roles = found | roles | {index: role}
+    if role in _OF_SERIES:  # a map shuts out the series that it does not name
+        roles = {each: own.role for each, own in sheet.columns.items() if own.role in _OF_SERIES} | roles
     alike = {each: _series_role(sheet, each) for each in roles if roles[each] == role}
     if role in ("indication", "reference") and not all(alike.values()):
         roles |= {each: own for each, own in alike.items() if own in sheet.offered_roles and each != index}

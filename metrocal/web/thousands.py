@@ -117,8 +117,8 @@ def leaves_the_mark_open(block: Sequence[Sequence[str]], stated: str) -> bool:
 
 
 def is_typed_against(cell: str, stated: str) -> bool:
-    """Whether the `stated` mark would make thousands of what is a decimal in the page's language."""
-    return stated == _thousands_mark() and bool(_doubtful(phrase("1.5")[1]).match(cell.strip().lstrip("+-")))
+    """Whether the `stated` mark would make thousands of it. The mark may have been stated before it came."""
+    return bool(stated and _doubtful("," if stated == "." else ".").match(cell.strip().lstrip("+-")))
 
 
 def settle_thousands(folder: Folder, name: str, data: Data) -> None:
@@ -149,9 +149,10 @@ def _cell_left_open(table: TextTable) -> tuple[int, str] | None:
     cells = [(number, cell) for number in range(1, len(table.lines) + 1) for cell in table.cells(number)]
     shown = _marks_shown(cell for _, cell in cells)
     if list(shown) != [_thousands_mark()]:
-        if shown.total() != 1:
+        thousandths = re.compile(rf"[-+]?\d+[{phrase('1.5')[1]}]\d{{3}}(?!\d)")
+        if shown.total() != 1 and not any(thousandths.match(cell) for _, cell in cells):
             return None
-        doubtful = _doubtful()  # the page's own mark, in one cell, would make thousands of these
+        doubtful = _doubtful()  # among thousandths, or beside one decimal, it may be a slip of the mark
     return next(((number, cell) for number, cell in cells if doubtful.match(cell.lstrip("+-"))), None)
 
 

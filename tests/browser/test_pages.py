@@ -192,6 +192,12 @@ def test_typing_survives_a_second_tab_and_a_killed_server(open_page, server, tmp
     expect(page.get_by_label("D4", exact=True)).to_have_value("")
     paste(page.get_by_label("D4", exact=True), "100,9\r\n")
     expect(page.locator("#results h2 .badge")).to_have_text("Fail")
+    date = page.get_by_label("Date of calibration").first
+    date.focus()
+    page.keyboard.type("06312026")
+    date.blur()
+    expect(date).to_have_attribute("aria-invalid", "true")
+    date.fill("2026-06-30")
     click(page, "Row 4")
     click(page, "Leave it out")
     expect(page.locator("#results h2 .badge")).to_have_text("Pass")

@@ -161,3 +161,12 @@ def test_an_earlier_files_commas_do_not_settle_what_is_entered(bench, what):
     assert "decimal" in job.faults[0]
     job.edit("paste", "readings", row=4, text="700\t702,5")
     assert [point.error for point in mc.calibrate(job.path).points] == [1, 2.5]
+
+
+def test_a_slip_of_the_mark_among_thousandths_is_refused_at_its_cell(bench):
+    job = bench.thermometer(rows="0.500\t0.501\t0.502\t0.501\n5.000\t5.002\t5.003\t5.002")
+    for text in ("5", "5,0", "5,004"):
+        job.edit("cell", "readings", row=3, column=2, text=text)
+    assert '"5,004" can be' in job.faults[0]
+    job.edit("cell", "readings", row=3, column=2, text="5.004")
+    assert job.faults == []

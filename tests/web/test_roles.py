@@ -68,3 +68,20 @@ def test_another_sheet_keeps_the_roles_only_under_the_same_headings(bench):
     assert errors(job) == [(None, 1)]
     job.set({"readings.sheet": "Other"})
     assert errors(job) == [(None, -1)] and job.answer["forgot_columns"]
+
+
+def test_swapping_two_series_drops_no_other(bench):
+    job = job_with(bench, "Padrão (°C);up 1;down 1;up 2;down 2\n2;2,3;2,1;2,1;2,5\n", 1, "falling")
+    job.edit("role", "readings", column=2, text="rising")
+    assert errors(job) == [(None, 0.25)]
+    assert mc.calibrate(job.path).points[0].hysteresis == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(
+    ("title", "unit", "is_kept"), [("Unidade: kPa", "", True), ("Unidade: psi", "", False), ("", " psi", False)]
+)
+def test_a_typed_unit_goes_where_the_next_table_names_another(bench, title, unit, is_kept):
+    job = job_with(bench, "Unidade: kPa\nPadrão;Leitura\n5;5\n10;10\n", 0)
+    job.edit("unit", "readings", column=0, text="kPa")
+    job.upload("readings", "b.csv", f"{title}\nPadrão;Leitura\n5{unit};6\n10{unit};11\n".encode())
+    assert ("units" in job.data["readings"]) == is_kept != job.answer["forgot_columns"]

@@ -167,6 +167,7 @@ const placeOf = (control) => JSON.parse(control.dataset.place);
 const inGrid = (control) => ({ place: grid.placeOf(control), column: grid.columnOf(control) });
 
 function textOf(control) {
+  if (control.validity.badInput) return "?"; // a browser does not tell what an impossible date says
   if (!control.matches("[data-end]")) return control.value;
   return [...control.parentElement.querySelectorAll("input")].map((end) => end.value).join(";");
 }
@@ -182,6 +183,16 @@ form.addEventListener("input", ({ target }) => {
     const rebuilds = target.matches("[data-rebuilds]") || placeOf(target).some((step) => step === "sheet");
     send(target, { what: "set", place: placeOf(target), text: textOf(target), typed, rebuilds });
   }
+});
+
+// A date that is impossible, or only begun, has no value, and so its typing raises no event.
+let dateOnEntry = null;
+form.addEventListener("focusin", ({ target }) => {
+  if (target.type === "date") dateOnEntry = target.defaultValue === "?" ? null : textOf(target);
+});
+form.addEventListener("focusout", ({ target }) => {
+  if (target.type !== "date" || target.value || !target.isConnected || textOf(target) === dateOnEntry) return;
+  target.dispatchEvent(new Event("input", { bubbles: true }));
 });
 
 const upload = (control, file) => send(control, { what: "open", place: placeOf(control), file, rebuilds: true });
