@@ -29,7 +29,7 @@ _CYCLE_NAME = (
     r"(first|second|third|primeir[ao]|segund[ao]|terceir[ao])( [a-z]+)?"
 )
 _LONGEST = 60
-_MOST_WORDS = 5  # of a heading over several columns; a longer one is a title
+_MOST_WORDS = 5  # of a heading over several columns; a longer one is a title, unless every word is understood
 
 
 class Marks(NamedTuple):
@@ -40,6 +40,9 @@ class Marks(NamedTuple):
     cycle: int | None = None
     whose: str | None = None
     is_series: bool = False
+
+    def or_else(self, other: "Marks") -> "Marks":
+        return self._replace(direction=self.direction or other.direction, stage=self.stage or other.stage)
 
 
 def marks_from(kinds: list[str], cycle: int | None = None) -> Marks:
@@ -89,7 +92,7 @@ def meant_name(heading: ColumnHeading) -> str:
     """A column's folded name, with whatever the heading over it adds to its meaning."""
     name, above = fold(heading.name), fold(heading.above)
     own = marks_of(name)
-    if not above or len(above.split()) > _MOST_WORDS:
+    if not above or (len(above.split()) > _MOST_WORDS and not marks_of(above)):
         return name
     if re.search(DERIVED, above):
         return f"{above} {name}" if own else name
@@ -105,5 +108,9 @@ def meant_name(heading: ColumnHeading) -> str:
 
 
 def marks_in_heading(heading: ColumnHeading) -> Marks:
-    """The direction, stage and owner that it speaks of, among whatever other words."""
-    return marks_from(kinds_in(meant_name(heading)))
+    """The direction and stage that its name, or else the heading over it, speaks of among other words."""
+    over = kinds_in(fold(heading.above))
+    for pair in ({"rising", "falling"}, {"before", "after"}):
+        if pair <= set(over):
+            over = [kind for kind in over if kind not in pair]
+    return marks_from(kinds_in(meant_name(heading))).or_else(marks_from(over))

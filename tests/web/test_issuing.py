@@ -231,3 +231,11 @@ def test_a_replaced_certificate_does_not_hold_again_once_it_is_moved_away(bench)
     for file in bench.root.glob("issued/0001-*"):
         file.unlink()
     assert "no longer holds" in bench.post("/verify", data={"file": (io.BytesIO(pdf), "a.pdf")}).text
+
+
+def test_a_certificate_can_be_replaced_after_its_recalibration_fell_due(bench):
+    days = {"calibrated": "2024-01-01", "agreed_recalibration": "2025-01-01"}
+    job = bench.thermometer(**{f"certificate.{key}": day for key, day in days.items()})
+    assert "is before issued" in job.issue().text
+    job.set({f"certificate.replaces.{key}": "7/2024" for key in ("number", "reason", "changes")})
+    assert job.issue().status_code == 303

@@ -85,3 +85,14 @@ def test_a_typed_unit_goes_where_the_next_table_names_another(bench, title, unit
     job.edit("unit", "readings", column=0, text="kPa")
     job.upload("readings", "b.csv", f"{title}\nPadrão;Leitura\n5{unit};6\n10{unit};11\n".encode())
     assert ("units" in job.data["readings"]) == is_kept != job.answer["forgot_columns"]
+
+
+@pytest.mark.parametrize(
+    ("lead", "name", "clicked"), [("", "L", (1, 2, 3, 4)), ("Leituras do instrumento ", "Leitura ", ())]
+)
+def test_a_stage_over_the_series_holds_whatever_their_names(bench, lead, name, clicked):
+    upper = f"Padrão (°C);{lead}antes do ajuste;;{lead}após o ajuste;"
+    job = job_with(bench, f"{upper}\n;{name}1;{name}2;{name}3;{name}4\n2;2,1;2,1;2;2\n4;4,2;4,1;4;4\n", 0)
+    for column in clicked:
+        job.edit("role", "readings", column=column, text="indication")
+    assert errors(job) == BY_STAGE

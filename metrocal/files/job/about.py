@@ -1,6 +1,7 @@
 """The tables of a job that are printed: the certificate, the laboratory, the customer and the item."""
 
 import re
+from itertools import combinations
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -85,8 +86,9 @@ class Certificate(Contents):
     def _in_order(self) -> Self:
         names = ("received", "calibrated", "issued", "agreed_recalibration")
         dates = [(name, date) for name in names if (date := getattr(self, name))]
-        for (first, earlier), (second, later) in zip(dates, dates[1:], strict=False):  # noqa: RUF007
-            if later < earlier:
+        for (first, earlier), (second, later) in combinations(dates, 2):
+            may_have_passed = self.replaces and (first, second) == ("issued", "agreed_recalibration")
+            if later < earlier and not may_have_passed:
                 raise InputError(f"{second} ({later}) is before {first} ({earlier}). Correct the dates.")
         if self.replaces and self.replaces.number == self.number:
             raise InputError(
