@@ -136,16 +136,16 @@ class Draft:
             content = self._content(file_place(self.data, place))
         gone = [*AREA_KEYS, "leave_out"]
         is_alike = have_the_same_columns(headings_in(before, content), headings_in(settings, content))
-        if not self._still_said(settings, is_alike):
+        if not self._still_said(place, is_alike):
             gone += SAID_OF_COLUMNS
         for key in gone:
             remove(self.data, (*place, key))
         self._after_new_readings(place, before, is_whole=True)
 
     def _heirs(self, place: Place) -> list[Data]:
-        """The settings of the sections that read this table's sheet, and leave out rows of their own."""
+        """The settings of the sections that read this table's sheet."""
         own = (table_at(section, *place) for section in sections_of(self.data))
-        return [each for each in own if "leave_out" in each and not each.keys() & {"file", "sheet"}]
+        return [each for each in own if each and not each.keys() & {"file", "sheet"}]
 
     def _after_new_readings(self, place: Place, before: Data, *, is_whole: bool) -> None:
         """The user is told of each choice of rows that went with the old ones."""
@@ -154,8 +154,7 @@ class Draft:
             now.get(key) != before[key] for key in before.keys() & {*AREA_KEYS, "leave_out"}
         )
         for heir in self._heirs(place) if is_whole else ():
-            del heir["leave_out"]
-            self.forgot_rows = True
+            self.forgot_rows |= bool(heir.pop("leave_out", None))
 
     def _blank(self, shape: KeyShape, place: Place) -> Value:
         if shape.title == A_TABLE and place[0] != "sections":
@@ -221,7 +220,7 @@ class Draft:
         self._after_new_readings(edit.place, said, is_whole=paste.is_a_table and paste.lands_on_readings(old))
         if paste.is_a_table:
             self.cleared_readings |= paste.has_cleared_readings(old, table)
-            kept = self._still_said(settings, are_headed_alike(settings, old.content(), table.content()))
+            kept = self._still_said(edit.place, are_headed_alike(settings, old.content(), table.content()))
             for key in set(SAID_OF_COLUMNS) - kept.keys():
                 settings.pop(key, None)
         file = beside(self.name, text_at(settings, "file"))
@@ -312,7 +311,7 @@ class Draft:
         put(self.data, place, list[Value](sorted(rows)))
         if not rows:
             remove(self.data, place)
-        for heir in self._heirs(edit.place):  # their own lists take the place of the job's
+        for heir in (each for each in self._heirs(edit.place) if "leave_out" in each):  # in place of the job's
             others = [each for each in rows_left_out(heir) if each != edit.row]
             heir["leave_out"] = list[Value](sorted([*others, edit.row] if edit.row in rows else others))
 
@@ -339,9 +338,13 @@ class Draft:
             }
             ways[edit.what](edit)
 
-    def _still_said(self, settings: Data, is_headed_alike: bool) -> Data:
+    def _still_said(self, place: Place, is_headed_alike: bool) -> Data:
         """The roles and units that were given to an old table's columns, if they hold of the new one."""
-        said = {key: settings[key] for key in SAID_OF_COLUMNS if key in settings}
+        for heir in [] if is_headed_alike else self._heirs(place):
+            for key in heir.keys() & SAID_OF_COLUMNS:
+                del heir[key]
+                self.forgot_columns = True
+        said = {key: value for key, value in table_at(self.data, *place).items() if key in SAID_OF_COLUMNS}
         if said and not is_headed_alike:
             self.forgot_columns = True
             return {}
@@ -360,9 +363,9 @@ class Draft:
         settings, before = table_at(self.data, *place), b""
         with suppress(InputError):
             before = self._content(place)
-        has_choices = bool(settings.keys() & {*SAID_OF_COLUMNS, "sheet"})
+        has_choices = any(each.keys() & {*SAID_OF_COLUMNS, "sheet"} for each in (settings, *self._heirs(place)))
         is_alike = has_choices and are_headed_alike(settings, before, content)
-        kept = self._still_said(settings, is_alike)
+        kept = self._still_said(place, is_alike)
         if "sheet" in settings and is_alike:
             kept["sheet"] = settings["sheet"]
         state_decimal(kept, content, proofs_needed=2)

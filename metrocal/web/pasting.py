@@ -84,6 +84,16 @@ class Paste:
             return above
         return [*readings, *(number for number in wordy if sum(map(bool, table.cells(number))) > 1)]
 
+    def _under_first_row(self, table: TextTable) -> list[str]:
+        return table.cells(self.row)[self.column : self.area.right + 1]
+
+    def _repeats_headings(self, table: TextTable) -> bool:
+        old, new = (
+            [fold(cell) for cell in row if cell.strip()]
+            for row in (self._under_first_row(table), self.block[0])
+        )
+        return bool(old) and old == new
+
     def _make_room(self, table: TextTable, settings: Data) -> None:
         """Within a table it replaces only the columns that it covers. At its left edge it replaces all."""
         own = range(self.row, len(table.lines) + 1)
@@ -91,7 +101,9 @@ class Paste:
         is_wide = self.area.right > self.area.left
         is_alone = is_wide and not any(map(any, to_the_left))
         is_at_an_edge = is_wide and not any(any(cells[self.column - 1 :]) for cells in to_the_left)
-        cleared = [*self._old_rows_above(table), *own]
+        is_on_headings = not is_at_an_edge and _is_words(self._under_first_row(table))
+        keeps_upper_headings = is_on_headings or self._repeats_headings(table)
+        cleared = [*([] if keeps_upper_headings else self._old_rows_above(table)), *own]
         for number in cleared:
             table.clear(number, 0 if is_alone else self.column, None if is_at_an_edge else self.area.right + 1)
         if is_alone:
@@ -107,10 +119,11 @@ class Paste:
                     settings["range"] = str(self.area)
 
     def has_cleared_readings(self, before: TextTable, after: TextTable) -> bool:
-        """Whether anything outside its own cells is gone, other than the old headings."""
-        for number in range(1, len(before.lines) + 1):
-            if not _has_numbers(cells := before.cells(number)):
-                continue
+        """Whether anything outside its own cells is gone, from a table that had readings."""
+        rows = {number: before.cells(number) for number in range(1, len(before.lines) + 1)}
+        if not any(map(_has_numbers, rows.values())):
+            return False
+        for number, cells in rows.items():
             pairs = zip_longest(cells, after.cells(number), fillvalue="")
             gone = [index for index, (old, new) in enumerate(pairs) if old and not new]
             if any(not (self.area.has_row(number) and self.area.has_column(index)) for index in gone):

@@ -63,8 +63,10 @@ def _without_values(folder: Folder, name: str, part: Data) -> None:
 
 def _without_old_figures(folder: Folder, job: Data, as_issued: str, present: str) -> None:
     """What sections say of a standard came from its certificate. Blank, it must be entered from the next."""
-    then, now = folder.data(as_issued), folder.data(present)
-    is_renewed = any(then.get(key) != now.get(key) for key in ("certificate", "calibrated", "source"))
+    then, now = folder.data(as_issued), folder.data(present) if folder.has(present) else None
+    is_renewed = now is None or any(
+        then.get(key) != now.get(key) for key in ("certificate", "calibrated", "source")
+    )
     if not is_renewed and listed_standard(folder, present).state != "expired":
         return
     for entry, key in figures_in_sections(job, text_at(then, "name")):
@@ -106,11 +108,10 @@ def repetition_of(folder: Folder, entry: Entry) -> str:
         _without_values(folder, name, part)
     _without_readings(data)
     for place, present in shared.items():
-        if place[-1] != "budget" and place[-1] != "file" and folder.has(present):
-            if place[:-1] == ("standards",):
-                _without_old_figures(folder, data, beside(name, text_at(data, *place)), present)
+        if place[:-1] == ("standards",):  # one that is gone is at fault, until the user removes it
+            _without_old_figures(folder, data, beside(name, text_at(data, *place)), present)
             put(data, place, seen_from(name, present))
-        elif place[:-1] == ("standards",):  # it is at fault, until the user removes it or chooses another
+        elif place[-1] not in ("budget", "file") and folder.has(present):
             put(data, place, seen_from(name, present))
     put(data, ("certificate", "calibrated"), datetime.date.today())
     folder.save(name, data)

@@ -170,3 +170,22 @@ def test_a_slip_of_the_mark_among_thousandths_is_refused_at_its_cell(bench):
     assert '"5,004" can be' in job.faults[0]
     job.edit("cell", "readings", row=3, column=2, text="5.004")
     assert job.faults == []
+
+
+@pytest.mark.parametrize(("column", "name"), [(1, "reading"), (1, "run"), (0, "reading")])
+def test_an_upper_heading_stays_over_columns_that_are_pasted_again(bench, column, name):
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", b"reference [degC];indication [degF];\n;reading 1;reading 2\n0;33;33\n")
+    block = [["", f"{name} 1", f"{name} 2"], ["0", "32", "32"]]
+    job.edit(
+        "paste", "readings", row=2, column=column, text="\n".join("\t".join(row[column:]) for row in block)
+    )
+    assert mc.calibrate(job.path).points[0].error == pytest.approx(0, abs=1e-9)
+
+
+def test_a_sections_units_go_with_the_table_that_they_were_given_for(bench):
+    job = bench.thermometer()
+    sections = [{"title": "A", "readings": {"units": {"reference": "°F"}}}]
+    bench.folder.save(job.name, job.data | {"sections": sections})
+    (job := Editor(bench, job.address)).upload("readings", "a.csv", OLD)
+    assert job.answer["forgot_columns"] and not job.data["sections"][0]["readings"]

@@ -80,17 +80,20 @@ def test_the_junctions_thermometer_stays_the_junctions(bench):
     assert mc.calibrate(again.path).points[0].error == pytest.approx(1.04, abs=0.02)
 
 
-@pytest.mark.parametrize("change", [{"certificate": "New"}, {"valid_until": "2020-01-01"}])
+@pytest.mark.parametrize("change", [{"certificate": "New"}, {"valid_until": "2020-01-01"}, None])
 def test_a_sections_figures_from_a_standards_last_certificate_are_cleared(bench, change):
     job = bench.thermometer(standard := bench.standard())
     sections = [{"title": "Cold", "standards": [{"name": "Standard", "U": "0.05 °C", "k": 2}]}]
     bench.folder.save(job.name, job.data | {"sections": sections})
     address = f"{Editor(bench, job.address).issue().location}/repeat"
     assert bench.editor(bench.post(address)).data["sections"] == sections
-    standard.set(change)
+    if change:
+        standard.set(change)
+    else:
+        bench.post(f"/discard/{standard.name}")
     again = bench.editor(bench.post(address))
     again.edit("paste", "readings", row=2, text="0\t0\t0\t0")
-    assert again.answer["faults"][0]["path"] == "sections[1].standards[1].U"
+    assert again.faults and again.data["sections"][0]["standards"] == [{"name": "Standard", "U": "", "k": ""}]
 
 
 def test_each_section_with_a_sheet_of_its_own_gets_a_plan(bench):

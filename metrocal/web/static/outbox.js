@@ -1,7 +1,7 @@
 // The edits that the server has not confirmed. What was typed stays in the browser's storage until it has.
 
 const TYPED = ["set", "cell", "paste"];
-const KEPT = [...TYPED, "unit"];
+const KEPT = [...TYPED, "unit", "role", "leave-out"];
 const RETRY = 2000; // ms
 
 export class Outbox {
