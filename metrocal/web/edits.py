@@ -22,6 +22,7 @@ from metrocal.issuing.filing import file_stem
 from metrocal.record import Point
 from metrocal.translation import phrase
 from metrocal.web.alike import SAID_OF_COLUMNS, are_headed_alike, have_the_same_columns, headings_in
+from metrocal.web.choices import SAID_OF_ROWS, Losses, has_said_of_columns, toggle_row
 from metrocal.web.documents import (
     Data,
     Value,
@@ -29,7 +30,6 @@ from metrocal.web.documents import (
     list_at,
     put,
     remove,
-    sections_of,
     table_at,
     text_at,
     value_at,
@@ -41,11 +41,9 @@ from metrocal.web.pasting import Paste
 from metrocal.web.roles import apart_from_series, as_columns, names_say_as_much, roles_after
 from metrocal.web.shapes import KeyShape, shape_of
 from metrocal.web.sheets import (
-    AREA_KEYS,
     column_name,
     file_place,
     options_of,
-    rows_left_out,
     settings_place,
     tables_in,
 )
@@ -92,9 +90,7 @@ class Draft:
     name: str
     data: Data
     files: dict[str, bytes] = field(default_factory=dict)
-    forgot_columns: bool = False
-    forgot_rows: bool = False
-    cleared_readings: bool = False
+    losses: Losses = field(default_factory=Losses)
 
     def _shape(self, place: Place) -> KeyShape:
         return shape_of(kind_of(self.name), self.data).at(place)
@@ -134,27 +130,12 @@ class Draft:
         settings, content = table_at(self.data, *place), b""
         with suppress(InputError):
             content = self._content(file_place(self.data, place))
-        gone = [*AREA_KEYS, "leave_out"]
-        is_alike = have_the_same_columns(headings_in(before, content), headings_in(settings, content))
-        if not self._still_said(place, is_alike):
-            gone += SAID_OF_COLUMNS
-        for key in gone:
-            remove(self.data, (*place, key))
-        self._after_new_readings(place, before, is_whole=True)
-
-    def _heirs(self, place: Place) -> list[Data]:
-        """The settings of the sections that read this table's sheet."""
-        own = (table_at(section, *place) for section in sections_of(self.data))
-        return [each for each in own if each and not each.keys() & {"file", "sheet"}]
-
-    def _after_new_readings(self, place: Place, before: Data, *, is_whole: bool) -> None:
-        """The user is told of each choice of rows that went with the old ones."""
-        now = table_at(self.data, *place)
-        self.forgot_rows |= any(
-            now.get(key) != before[key] for key in before.keys() & {*AREA_KEYS, "leave_out"}
-        )
-        for heir in self._heirs(place) if is_whole else ():
-            self.forgot_rows |= bool(heir.pop("leave_out", None))
+        if not have_the_same_columns(headings_in(before, content), headings_in(settings, content)):
+            self.losses.forget_columns(self.data, place)
+        for key in SAID_OF_ROWS:
+            settings.pop(key, None)
+        self.losses.compare_rows(before, settings)
+        self.losses.forget_rows_of_sections(self.data, place)
 
     def _blank(self, shape: KeyShape, place: Place) -> Value:
         if shape.title == A_TABLE and place[0] != "sections":
@@ -217,12 +198,13 @@ class Draft:
         paste = Paste(pasted(text) if edit.what == "paste" else [[text]], edit.row, edit.column)
         old, said = TextTable(list(table.lines), table.delimiter), dict(settings)
         paste.write(table, settings)
-        self._after_new_readings(edit.place, said, is_whole=paste.is_a_table and paste.lands_on_readings(old))
+        self.losses.compare_rows(said, settings)
         if paste.is_a_table:
-            self.cleared_readings |= paste.has_cleared_readings(old, table)
-            kept = self._still_said(edit.place, are_headed_alike(settings, old.content(), table.content()))
-            for key in set(SAID_OF_COLUMNS) - kept.keys():
-                settings.pop(key, None)
+            self.losses.cleared_readings |= paste.has_cleared_readings(old, table)
+            if paste.lands_on_readings(old):
+                self.losses.forget_rows_of_sections(self.data, edit.place)
+            if not are_headed_alike(settings, old.content(), table.content()):
+                self.losses.forget_columns(self.data, edit.place)
         file = beside(self.name, text_at(settings, "file"))
         is_own = posixpath.dirname(file) == posixpath.dirname(self.name) and file.lower().endswith(".csv")
         if is_own and not paste.is_a_table and not had_commas:
@@ -306,14 +288,7 @@ class Draft:
             remove(self.data, place)
 
     def _leave_out(self, edit: Edit) -> None:
-        place = (*edit.place, "leave_out")
-        rows = set(rows_left_out(table_at(self.data, *edit.place))) ^ {edit.row}
-        put(self.data, place, list[Value](sorted(rows)))
-        if not rows:
-            remove(self.data, place)
-        for heir in (each for each in self._heirs(edit.place) if "leave_out" in each):  # in place of the job's
-            others = [each for each in rows_left_out(heir) if each != edit.row]
-            heir["leave_out"] = list[Value](sorted([*others, edit.row] if edit.row in rows else others))
+        toggle_row(self.data, edit.place, edit.row)
 
     def apply(self, edit: Edit) -> None:
         if edit.what == "renew":
@@ -338,18 +313,6 @@ class Draft:
             }
             ways[edit.what](edit)
 
-    def _still_said(self, place: Place, is_headed_alike: bool) -> Data:
-        """The roles and units that were given to an old table's columns, if they hold of the new one."""
-        for heir in [] if is_headed_alike else self._heirs(place):
-            for key in heir.keys() & SAID_OF_COLUMNS:
-                del heir[key]
-                self.forgot_columns = True
-        said = {key: value for key, value in table_at(self.data, *place).items() if key in SAID_OF_COLUMNS}
-        if said and not is_headed_alike:
-            self.forgot_columns = True
-            return {}
-        return said
-
     def attach(self, place: Place, wanted: str, content: bytes) -> None:
         """An uploaded file. A table keeps its roles and units only where it has the headings of the last."""
         shape = self._shape(place)
@@ -363,14 +326,16 @@ class Draft:
         settings, before = table_at(self.data, *place), b""
         with suppress(InputError):
             before = self._content(place)
-        has_choices = any(each.keys() & {*SAID_OF_COLUMNS, "sheet"} for each in (settings, *self._heirs(place)))
-        is_alike = has_choices and are_headed_alike(settings, before, content)
-        kept = self._still_said(place, is_alike)
-        if "sheet" in settings and is_alike:
-            kept["sheet"] = settings["sheet"]
+        has_choices = "sheet" in settings or has_said_of_columns(self.data, place)
+        kept: Data = {}
+        if has_choices and are_headed_alike(settings, before, content):
+            kept = {key: settings[key] for key in (*SAID_OF_COLUMNS, "sheet") if key in settings}
+        else:
+            self.losses.forget_columns(self.data, place)
         state_decimal(kept, content, proofs_needed=2)
         put(self.data, place, {"file": self._new_file(wanted, content), **kept})
-        self._after_new_readings(place, settings, is_whole=True)
+        self.losses.compare_rows(settings, kept)
+        self.losses.forget_rows_of_sections(self.data, place)
 
     def changes_anything(self) -> bool:
         is_new = (
@@ -403,9 +368,7 @@ class Changed(NamedTuple):
     revision: str
     data: Data
     was_stale: bool
-    forgot_columns: bool
-    forgot_rows: bool
-    cleared_readings: bool
+    losses: Losses
 
 
 def change(
@@ -427,11 +390,4 @@ def change(
         if is_stale and draft.changes_anything():
             raise Conflict
         draft.save()
-        return Changed(
-            revision_of(folder, name),
-            draft.data,
-            is_stale,
-            draft.forgot_columns,
-            draft.forgot_rows,
-            draft.cleared_readings,
-        )
+        return Changed(revision_of(folder, name), draft.data, is_stale, draft.losses)

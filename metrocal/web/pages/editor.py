@@ -162,9 +162,7 @@ def _answer(name: str, asked: Asked, changed: Changed) -> Response:
     )
     return jsonify(
         revision=changed.revision,
-        forgot_columns=changed.forgot_columns,
-        forgot_rows=changed.forgot_rows,
-        cleared_readings=changed.cleared_readings,
+        **asdict(changed.losses),
         results=results,
         faults=[asdict(each) for each in trial.faults],
         lacks=[each.path for each in trial.lacks if each.file == name],
