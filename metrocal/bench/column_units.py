@@ -9,12 +9,11 @@ from metrocal.bench.roles import NOTES
 from metrocal.bench.series import Arrangement
 from metrocal.bench.sheet import Sheet
 from metrocal.bench.summary_columns import values_of
+from metrocal.bench.titles import units_in_titles
 from metrocal.errors import InputError, located, quoted
-from metrocal.files.cells import Cells
 from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert
 
-_MOST_TITLES = 40
 _NEAR = 0.25  # readings that differ by less than this share may be of one value
 
 
@@ -114,15 +113,6 @@ def _would_agree(sheet: Sheet, bare: int, partner: int, unit: Unit, partners_uni
     both = np.array([pair for pair in pairs if None not in pair], dtype=float).reshape(-1, 2)
     own, theirs = convert(both[:, 0], unit, partners_unit), both[:, 1]
     return bool(np.abs(own - theirs).sum() <= _NEAR * np.abs(theirs).sum())
-
-
-def units_in_titles(cells: Cells) -> list[Unit]:
-    """Those that the lines above the readings name, as in "Unidade: kgf/cm²"."""
-    grid, first = cells.grid, cells.layout.rows[0].number
-    lines = [" ".join(map(str, row.cells)) for row in grid.rows[:_MOST_TITLES] if row.number < first]
-    lines += [line for number, line in grid.comments.items() if number < first][:_MOST_TITLES]
-    words = {word.strip(".,") for line in lines for word in re.split(r"[\s:;=()\[\]]+", line[:300])}
-    return [read_unit(word) for word in sorted(words) if 1 < len(word) < 10 and word != "in" and is_unit(word)]
 
 
 def _lend(

@@ -13,6 +13,7 @@ from metrocal.bench.marks import marks_of, meant_name
 from metrocal.bench.roles import INITIALS, NAMES, PHASES, SENSES, WORDS
 from metrocal.bench.site import Site
 from metrocal.bench.table_account import TableUse
+from metrocal.bench.titles import units_in_titles
 from metrocal.errors import InputError, located, one_of, quoted
 from metrocal.files.cells import Cells
 from metrocal.files.job import TableFile
@@ -83,6 +84,11 @@ class Sheet:
         with site.at("units").naming():
             self._stated = {cells.index(key): unit for key, unit in settings.units.items() if key not in roles}
         self._unspent_units = {key for key in settings.units if key in roles}
+
+    @property
+    def section(self) -> int | None:
+        """The index of the one that reads it, where the job has sections."""
+        return self._context.part
 
     def free(self) -> dict[int, str]:
         """The folded name of each column that has no role yet, less those that only other sections fill."""
@@ -182,7 +188,7 @@ class Sheet:
         if by_role is not None and by_column not in (None, by_role):
             raise self.site.at("units").error(f"it gives the {role} both {by_role} and {by_column}. Keep one.")
         if (stated := by_role if by_column is None else by_column) is not None:
-            for notice in self.cells.overriding(index, stated):
+            for notice in [*self.cells.overriding(index, stated), *self._against_the_title(index, stated)]:
                 self._context.ledger.warn(notice, self._context.part)
             return stated
         with located(self.cells.place(index)):
@@ -190,6 +196,19 @@ class Sheet:
             if written is None or (written == "-" and self.dash_is_blank):
                 return None
             return likely_unit(written, [*self._context.needed_units, *self._headings_units(role)])
+
+    def _against_the_title(self, index: int, stated: Unit) -> list[Notice]:
+        """A line such as "Values in mV" may have come with the table, after its unit was stated."""
+        alike = [unit for unit in units_in_titles(self.cells, alone=True) if unit.matches(stated)]
+        if self.cells.layout.headings[index].unit or not alike or not all(map(stated.rivals, alike)):
+            return []
+        text = Message(
+            "The column {column} is read in {unit}, as stated, though a line above it names {written}.",
+            column=quoted(self.cells.names[index]),
+            unit=stated,
+            written=alike[0],
+        )
+        return [Notice("unit-overridden", text)]
 
     def _headings_units(self, role: str) -> list[Unit]:
         """The units that other headings, or a column's own role, call for."""

@@ -29,7 +29,7 @@ from metrocal.units.reading import read_unit
 from metrocal.units.unit import KELVIN, Unit
 
 SourceCheck = Callable[[bytes, record.Record], None]  # it refuses a file that is at odds with its record
-_NO_UNCERTAINTY = (
+NO_UNCERTAINTY = (
     'it has no uncertainty. Give U and k, a table or a source; or of = "nothing" if it enters no budget.'
 )
 
@@ -227,7 +227,7 @@ class Loader:
             if given.corrected and any(isinstance(each, Summed) for each in corrections.values()):
                 raise InputError("measures go by their nominal values. Give those, and remove corrected.")
         if not (corrections or unusable):
-            unusable = _NO_UNCERTAINTY
+            unusable = NO_UNCERTAINTY
         of = "input" if listed.name in self.named_by_inputs else given.of
         accounts = (("standards", index), site.written)
         return Standard(

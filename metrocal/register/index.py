@@ -22,6 +22,10 @@ _NO_MARK = re.compile(
     r"nenhuma?|nada|inexistente|ausente|indisponivel|desconhecid[ao]|ilegivel|apagad[ao]|"
     r"unknown|unmarked|illegible|missing|x+|0+|"
 )
+_DENIALS = {
+    "n", "nao", "no", "non", "not", "nil", "null", "nulo", "sem", "sin", "without", "vazio", "blank", "tbd",
+    "unavailable", "unreadable", "unnumbered",
+}  # fmt: skip
 # A standard's file stays the same through its renewals and any change of its name.
 _OF_A_STANDARD = re.compile(r"(?:^|/)(standards/.+\.toml)$")
 _TABLES = """
@@ -58,7 +62,7 @@ def key_of(text: str | None) -> str | None:
 
 def number_key(number: str | None) -> str | None:
     """A reader takes 5-2026 and 0005/2026 for one number."""
-    parts = re.findall(r"\d+|[^\W\d_]+", key_of(number) or "")
+    parts = re.findall(r"\d+|[^\W\d_]+", key_of(re.sub(r"(?<=\d)\s+(?=\d)", "/", number or "")) or "")
     return "/".join(part.lstrip("0") or "0" for part in parts) or key_of(number)
 
 
@@ -118,16 +122,17 @@ def scan(root: Path) -> Scan:
     return found
 
 
-def _is_a_mark(key: str) -> bool:
-    if key.startswith("s/") and not any(map(str.isdecimal, key)):  # "sem", without
+def _is_a_mark(mark: str) -> bool:
+    key = key_of(mark) or ""
+    is_denied = key.startswith("s/") or not _DENIALS.isdisjoint(fold(mark).split())  # s/ is "sem", without
+    if is_denied and not any(map(str.isdecimal, key)):
         return False
     return not _NO_MARK.fullmatch(re.sub(r"[\W_ºª]", "", key))
 
 
 def _item_key(customer: str, item: Item) -> str | None:
     """None where nothing identifies it. A serial may be that of a whole batch, so the tag counts too."""
-    marks = [key_of(mark) or "" for mark in (item.serial, item.tag)]
-    marks = [mark if _is_a_mark(mark) else "" for mark in marks]
+    marks = [key_of(mark) or "" if _is_a_mark(mark or "") else "" for mark in (item.serial, item.tag)]
     about = [key_of(text) or "" for text in (customer, item.description, item.manufacturer, item.model)]
     return "|".join([*about, *marks]) if any(marks) else None
 

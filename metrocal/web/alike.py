@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from metrocal.bench.column_units import units_in_titles
+from metrocal.bench.titles import units_in_titles
 from metrocal.errors import InputError
 from metrocal.files.cells import Cells
 from metrocal.files.grid import looks_numeric

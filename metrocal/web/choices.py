@@ -1,35 +1,45 @@
 """What the user chose of a table's rows and columns, and what becomes of that when other readings arrive."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from metrocal.errors import InputError
 from metrocal.files.settings import Place
 from metrocal.web.alike import SAID_OF_COLUMNS
-from metrocal.web.documents import Data, Value, put, remove, sections_of, table_at
+from metrocal.web.documents import Data, Value, table_at, text_at
+from metrocal.web.reach import choose, holders, settings_of
 from metrocal.web.sheets import AREA_KEYS, rows_left_out
 
 SAID_OF_ROWS = (*AREA_KEYS, "leave_out")
 
 
-def _heirs(job: Data, place: Place) -> list[Data]:
-    """The settings of the sections that read this table's sheet."""
-    own = (table_at(section, *place) for section in sections_of(job))
-    return [each for each in own if each and not each.keys() & {"file", "sheet"}]
-
-
-def has_said_of_columns(job: Data, place: Place) -> bool:
-    return any(each.keys() & SAID_OF_COLUMNS for each in (table_at(job, *place), *_heirs(job, place)))
-
-
 def toggle_row(job: Data, place: Place, row: int) -> None:
-    """Leave it out, or read it again. A section's own list takes the place of the job's, so that follows."""
-    rows = set(rows_left_out(table_at(job, *place))) ^ {row}
-    put(job, (*place, "leave_out"), list[Value](sorted(rows)))
-    if not rows:
-        remove(job, (*place, "leave_out"))
-    for heir in _heirs(job, place):
-        if "leave_out" in heir:
-            own = set(rows_left_out(heir)) - {row} | (rows & {row})
-            heir["leave_out"] = list[Value](sorted(own))
+    """Leave it out, or read it again."""
+    lists = {each: set(rows_left_out(settings_of(job, each))) for each in holders(job, place, "leave_out")}
+    was_out = any(row in rows for rows in lists.values())
+    for holder, rows in lists.items():
+        choose(job, holder, "leave_out", list[Value](sorted(rows - {row} if was_out else rows | {row})))
+
+
+def mark_row(job: Data, place: Place, key: str, row: int) -> None:
+    """As the header, or as the first or the last of the readings."""
+    found = holders(job, place, key)
+    if len({str([settings_of(job, each).get(own) for own in AREA_KEYS]) for each in found}) > 1:
+        raise InputError("the sections read different parts of this sheet. Give the row under one's Readings.")
+    for holder in found:
+        choose(job, holder, key, row)
+
+
+def give_unit(job: Data, names: Mapping[Place, str], unit: str) -> None:
+    """`names` has the column's name for each of the settings that are to have its unit."""
+    stated = {holder: dict(table_at(settings_of(job, holder), "units")) for holder in names}
+    if len({text_at(stated[holder], name) for holder, name in names.items()} - {""}) > 1:
+        raise InputError(
+            "the sections give this column different units. Change them under each one's Readings."
+        )
+    for holder, name in names.items():
+        stated[holder][name] = unit
+        choose(job, holder, "units", {key: own for key, own in stated[holder].items() if own})
 
 
 @dataclass
@@ -40,16 +50,13 @@ class Losses:
     forgot_rows: bool = False
     cleared_readings: bool = False
 
-    def forget_columns(self, job: Data, place: Place) -> None:
+    def forget_columns(self, settings: Data) -> None:
         """Their roles and units."""
-        for settings in (table_at(job, *place), *_heirs(job, place)):
-            for key in settings.keys() & SAID_OF_COLUMNS:
-                del settings[key]
-                self.forgot_columns = True
+        for key in settings.keys() & SAID_OF_COLUMNS:
+            self.forgot_columns |= bool(settings.pop(key))
 
-    def forget_rows_of_sections(self, job: Data, place: Place) -> None:
-        for heir in _heirs(job, place):
-            self.forgot_rows |= bool(heir.pop("leave_out", None))
+    def forget_left_out(self, settings: Data) -> None:
+        self.forgot_rows |= bool(settings.pop("leave_out", None))
 
     def compare_rows(self, before: Data, after: Data) -> None:
         """A table's settings, as they were and as they are."""

@@ -1,6 +1,5 @@
 """The changes that a page asks for, made to a file and its tables without harm to anyone else's."""
 
-import datetime
 import hashlib
 import posixpath
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ from metrocal import limits
 from metrocal.bench.building import Options
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, MetrocalError, quoted
-from metrocal.files.fields import read_date
+from metrocal.files.areas import lettered_name
 from metrocal.files.hiding import without_hidden
 from metrocal.files.parsing import grid_of
 from metrocal.files.settings import Place
@@ -22,7 +21,7 @@ from metrocal.issuing.filing import file_stem
 from metrocal.record import Point
 from metrocal.translation import phrase
 from metrocal.web.alike import SAID_OF_COLUMNS, are_headed_alike, have_the_same_columns, headings_in
-from metrocal.web.choices import SAID_OF_ROWS, Losses, has_said_of_columns, toggle_row
+from metrocal.web.choices import SAID_OF_ROWS, Losses, give_unit, mark_row, toggle_row
 from metrocal.web.documents import (
     Data,
     Value,
@@ -37,17 +36,26 @@ from metrocal.web.documents import (
 from metrocal.web.folder import Folder, beside, kind_of, seen_from
 from metrocal.web.forms import A_TABLE, FILE_KEYS
 from metrocal.web.issuing import refuse_if_issued
+from metrocal.web.jobs import calibration_day
 from metrocal.web.pasting import Paste
+from metrocal.web.reach import choose, holders, readers, settings_of, shown_sheets
 from metrocal.web.roles import apart_from_series, as_columns, names_say_as_much, roles_after
 from metrocal.web.shapes import KeyShape, shape_of
 from metrocal.web.sheets import (
+    ROW_KEYS,
     column_name,
     file_place,
     options_of,
     settings_place,
     tables_in,
 )
-from metrocal.web.standards import listed_standard, refuse_renewal_under_open_jobs, renewed
+from metrocal.web.standards import (
+    clear_old_figures,
+    copies_as_issued,
+    listed_standard,
+    refuse_under_open_jobs,
+    renewed,
+)
 from metrocal.web.text_tables import TextTable, pasted
 from metrocal.web.thousands import mark_for_a_copy, state_decimal, state_typed_decimal
 from metrocal.web.trial import try_out
@@ -61,7 +69,8 @@ class Edit(BaseModel):
     """What to do at a `place` of the file. `row` and `column` are of the table that is named there."""
 
     what: Literal[
-        "set", "open", "add", "remove", "pick", "renew", "cell", "paste", "role", "unit", "leave-out", "copy"
+        "set", "open", "add", "remove", "pick", "renew", "cell", "paste", "role", "unit", "leave-out", "copy",
+        "header", "first_row", "last_row",
     ]  # fmt: skip
     place: Annotated[tuple[str | Annotated[int, Field(ge=0)], ...], Field(max_length=12)] = ()
     text: str = ""
@@ -130,12 +139,27 @@ class Draft:
         settings, content = table_at(self.data, *place), b""
         with suppress(InputError):
             content = self._content(file_place(self.data, place))
-        if not have_the_same_columns(headings_in(before, content), headings_in(settings, content)):
-            self.losses.forget_columns(self.data, place)
+        is_alike = have_the_same_columns(headings_in(before, content), headings_in(settings, content))
         for key in SAID_OF_ROWS:
             settings.pop(key, None)
         self.losses.compare_rows(before, settings)
-        self.losses.forget_rows_of_sections(self.data, place)
+        for own in (settings, *(each for each in self._of_sections(place) if "sheet" not in each)):
+            self.losses.forget_left_out(own)
+            if not is_alike:
+                self.losses.forget_columns(own)
+
+    def _of_sections(self, place: Place) -> list[Data]:
+        """Their own settings for the file that is named at `place`."""
+        return [table_at(self.data, *reader) for reader in readers(self.data, place)]
+
+    def _forget_unlike_columns(self, place: Place, before: bytes, after: bytes) -> None:
+        """Roles and units hold of a new table only under the same headings, wherever a section finds those."""
+        for holder in (*readers(self.data, place), place):
+            own = table_at(self.data, *holder)
+            if own.keys() & SAID_OF_COLUMNS and not are_headed_alike(
+                settings_of(self.data, holder), before, after
+            ):
+                self.losses.forget_columns(own)
 
     def _blank(self, shape: KeyShape, place: Place) -> Value:
         if shape.title == A_TABLE and place[0] != "sections":
@@ -180,6 +204,8 @@ class Draft:
             raise InputError(f"{quoted(listed.name)}: {refusal}")
         if (path := seen_from(self.name, edit.text)) not in list_at(self.data, "standards"):
             self.data["standards"] = [*list_at(self.data, "standards"), path]
+            for copy in copies_as_issued(self.folder, self.name, edit.text):
+                clear_old_figures(self.folder, self.data, copy, edit.text)
 
     def _write_cells(self, edit: Edit) -> None:
         settings = table_at(self.data, *edit.place)
@@ -201,10 +227,9 @@ class Draft:
         self.losses.compare_rows(said, settings)
         if paste.is_a_table:
             self.losses.cleared_readings |= paste.has_cleared_readings(old, table)
-            if paste.lands_on_readings(old):
-                self.losses.forget_rows_of_sections(self.data, edit.place)
-            if not are_headed_alike(settings, old.content(), table.content()):
-                self.losses.forget_columns(self.data, edit.place)
+            for own in self._of_sections(edit.place) if paste.lands_on_readings(old) else ():
+                self.losses.forget_left_out(own)
+            self._forget_unlike_columns(edit.place, old.content(), table.content())
         file = beside(self.name, text_at(settings, "file"))
         is_own = posixpath.dirname(file) == posixpath.dirname(self.name) and file.lower().endswith(".csv")
         if is_own and not paste.is_a_table and not had_commas:
@@ -253,46 +278,55 @@ class Draft:
                 "a copy would not be read as this file is. Correct the file, and drop it here again."
             )
 
-    def _sheet(self, edit: Edit) -> tuple[Sheet, int]:
-        """With the index in it of the edit's column."""
+    def _clicked(self, edit: Edit, holder: Place) -> tuple[Sheet, bool]:
+        """The table that has the edit's column, and whether it was read by the settings at `holder`."""
         is_shared = kind_of(self.name) == "standard"
-        for sheet in self._sheets():
-            index = edit.column - sheet.cells.left
-            if settings_place(sheet, self.data, is_shared) == edit.place and 0 <= index < len(
-                sheet.cells.names
-            ):
-                return sheet, index
-        raise InputError("this column is not of the table. Give it a heading and readings first.")
+        of_the_file = [
+            each for each in self._sheets() if settings_place(each, self.data, is_shared) == edit.place
+        ]
+        found = [
+            sheet
+            for sheet in shown_sheets(self.data, edit.place, of_the_file)
+            if 0 <= edit.column - sheet.cells.left < len(sheet.cells.names)
+        ]
+        if not found:
+            raise InputError("this column is not of the table. Give it a heading and readings first.")
+        own = [sheet for sheet in found if holder == edit.place or sheet.section == holder[1]]
+        return (own or found)[0], bool(own)
 
     def _give_role(self, edit: Edit) -> None:
-        sheet, index = self._sheet(edit)
-        roles = roles_after(sheet, index, edit.text)
-        self._map(edit.place, as_columns(sheet, apart_from_series(roles)))
-        if apart_from_series(roles) == roles:
-            return
-        with suppress(InputError):
-            if names_say_as_much(self._sheet(edit)[0], roles):
-                return
-        self._map(edit.place, as_columns(sheet, roles))
-
-    def _map(self, place: Place, columns: Data) -> None:
-        put(self.data, (*place, "columns"), columns)
-        if not columns:
-            remove(self.data, (*place, "columns"))
+        """A section that has not been read yet may have other headings, so its columns go by their letters."""
+        clicked = {
+            each: self._clicked(edit, each) for each in holders(self.data, edit.place, "columns", edit.column)
+        }
+        for holder, (sheet, is_own) in clicked.items():
+            roles = roles_after(sheet, edit.column - sheet.cells.left, edit.text)
+            if is_own and apart_from_series(roles) != roles:
+                choose(self.data, holder, "columns", as_columns(sheet, apart_from_series(roles)))
+                with suppress(InputError):
+                    unmapped, is_read = self._clicked(edit, holder)
+                    if is_read and names_say_as_much(unmapped, roles):
+                        continue
+            choose(self.data, holder, "columns", as_columns(sheet, roles, by_letters=not is_own))
 
     def _give_unit(self, edit: Edit) -> None:
-        place = (*edit.place, "units", column_name(*self._sheet(edit)))
-        if edit.text.strip():
-            put(self.data, place, edit.text.strip())
-        else:
-            remove(self.data, place)
+        names = {}
+        for holder in holders(self.data, edit.place, "units", edit.column):
+            sheet, is_own = self._clicked(edit, holder)
+            index = edit.column - sheet.cells.left
+            letter, stated = lettered_name(edit.column), table_at(settings_of(self.data, holder), "units")
+            names[holder] = column_name(sheet, index) if is_own and letter not in stated else letter
+        give_unit(self.data, names, edit.text.strip())
 
     def _leave_out(self, edit: Edit) -> None:
         toggle_row(self.data, edit.place, edit.row)
 
+    def _mark_row(self, edit: Edit) -> None:
+        mark_row(self.data, edit.place, edit.what, edit.row)
+
     def apply(self, edit: Edit) -> None:
         if edit.what == "renew":
-            refuse_renewal_under_open_jobs(self.folder, self.name)
+            refuse_under_open_jobs(self.folder, self.name)
             self.data = renewed(self.data)
         elif not edit.place:
             raise InputError("that entry is no longer there. Reload the page.")
@@ -310,6 +344,7 @@ class Draft:
                 "role": self._give_role,
                 "unit": self._give_unit,
                 "leave-out": self._leave_out,
+                **dict.fromkeys(ROW_KEYS, self._mark_row),
             }
             ways[edit.what](edit)
 
@@ -326,16 +361,15 @@ class Draft:
         settings, before = table_at(self.data, *place), b""
         with suppress(InputError):
             before = self._content(place)
-        has_choices = "sheet" in settings or has_said_of_columns(self.data, place)
-        kept: Data = {}
-        if has_choices and are_headed_alike(settings, before, content):
-            kept = {key: settings[key] for key in (*SAID_OF_COLUMNS, "sheet") if key in settings}
-        else:
-            self.losses.forget_columns(self.data, place)
+        self._forget_unlike_columns(place, before, content)
+        kept = {key: settings[key] for key in SAID_OF_COLUMNS if key in settings}
+        if "sheet" in settings and are_headed_alike(settings, before, content):
+            kept["sheet"] = settings["sheet"]
         state_decimal(kept, content, proofs_needed=2)
         put(self.data, place, {"file": self._new_file(wanted, content), **kept})
         self.losses.compare_rows(settings, kept)
-        self.losses.forget_rows_of_sections(self.data, place)
+        for own in self._of_sections(place):
+            self.losses.forget_left_out(own)
 
     def changes_anything(self) -> bool:
         is_new = (
@@ -353,13 +387,6 @@ class Draft:
 
 def _table(names: Sequence[str]) -> bytes:
     return TextTable([";".join(names)]).content()
-
-
-def calibration_day(job: Data) -> datetime.date:
-    try:
-        return read_date(value_at(job, ("certificate", "calibrated")))
-    except InputError:
-        return datetime.date.today()
 
 
 class Changed(NamedTuple):

@@ -8,16 +8,16 @@ import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 
 from metrocal import limits
 from metrocal.certificate.signing import Signer, Signing
 from metrocal.errors import InputError, located, quoted
-from metrocal.files.names import fold
 from metrocal.issuing.filing import file_certificate
 from metrocal.issuing.rendering import Rendered, render, sha256
 from metrocal.record import Record
-from metrocal.register.index import key_of
+from metrocal.register.index import key_of, number_key
 from metrocal.web.documents import as_toml, put, remove, text_at
 from metrocal.web.folder import ISSUED, Folder, kind_of
 from metrocal.web.thousands import refuse_doubtful_thousands
@@ -69,12 +69,9 @@ def next_number(pattern: str, taken: Sequence[str], day: datetime.date) -> str:
     before, counter, after = re.split("(#+)", pattern.replace("{year}", str(day.year)))
     form = re.compile(f"{re.escape(key_of(before) or '')}([0-9]{{1,12}}){re.escape(key_of(after) or '')}")
     last = max((int(match[1]) for each in taken if (match := form.fullmatch(key_of(each) or ""))), default=0)
-    return f"{before}{last + 1:0{len(counter)}}{after}"
-
-
-def _words_of(number: str) -> list[str]:
-    """A reader takes EX-17/2026 and ex 0017-2026 for one number."""
-    return [word.lstrip("0") for word in fold(number).split()] or [number]
+    following = (f"{before}{each:0{len(counter)}}{after}" for each in count(last + 1))
+    in_any_spelling = set(map(number_key, taken))
+    return next(number for number in following if number_key(number) not in in_any_spelling)
 
 
 def _finished(folder: Folder, name: str, *, draft: bool) -> tuple[str, str]:
@@ -83,7 +80,7 @@ def _finished(folder: Folder, name: str, *, draft: bool) -> tuple[str, str]:
     taken = [*register.numbers(folder.laboratory), *ledger_of(folder).values()]
     number = text_at(data, "certificate", "number") or next_number(folder.preferences().numbers, taken, today)
     with located(f"{name}, certificate.number"):
-        if _words_of(number) in map(_words_of, taken):
+        if number_key(number) in map(number_key, taken):
             raise InputError(f"the number {quoted(number)} has been issued. Clear it, to take the next number.")
     replaced = register.numbered(text_at(data, "certificate", "replaces", "number"))
     if replaced and replaced.replaced_by:

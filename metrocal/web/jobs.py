@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from metrocal import limits
 from metrocal.code_pages import decode
 from metrocal.errors import InputError, located, quoted
+from metrocal.files.fields import read_date
 from metrocal.files.grid import is_comment
 from metrocal.files.options import TableOptions
 from metrocal.files.settings import Place, parse_toml
@@ -20,7 +21,7 @@ from metrocal.issuing.verification import embedded_job
 from metrocal.register import Entry
 from metrocal.register.index import OWN_FOLDER
 from metrocal.translation import current_language, phrase
-from metrocal.web.documents import Data, Value, as_toml, put, remove, text_at
+from metrocal.web.documents import Data, Value, as_toml, put, remove, text_at, value_at
 from metrocal.web.folder import AS_ISSUED, JOBS, LABORATORY, Folder, beside, kind_of, seen_from
 from metrocal.web.instruments import Kind
 from metrocal.web.issuing import ledger_of, locked_as, number_issued, refuse_if_issued
@@ -59,6 +60,13 @@ def open_jobs(folder: Folder) -> list[Open]:
                     changed = datetime.datetime.fromtimestamp(folder.path(file).stat().st_mtime)
                     found.append(Open(file, item, text_at(data, "customer", "name"), changed))
     return sorted(found, key=lambda each: each.changed, reverse=True)
+
+
+def calibration_day(job: Data) -> datetime.date:
+    try:
+        return read_date(value_at(job, ("certificate", "calibrated")))
+    except InputError:
+        return datetime.date.today()
 
 
 def _new_name(folder: Folder, title: str) -> str:

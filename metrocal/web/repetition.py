@@ -9,7 +9,7 @@ from metrocal.web.documents import Data, Value, put, remove, sections_of, table_
 from metrocal.web.folder import Folder, beside, seen_from
 from metrocal.web.jobs import unpacked_job
 from metrocal.web.plans import plan_tables
-from metrocal.web.standards import figures_in_sections, listed_standard
+from metrocal.web.standards import clear_old_figures
 
 _OF_ONE_OCCASION = (
     *(
@@ -61,18 +61,6 @@ def _without_values(folder: Folder, name: str, part: Data) -> None:
             entry.pop("value", None)
 
 
-def _without_old_figures(folder: Folder, job: Data, as_issued: str, present: str) -> None:
-    """What sections say of a standard came from its certificate. Blank, it must be entered from the next."""
-    then, now = folder.data(as_issued), folder.data(present) if folder.has(present) else None
-    is_renewed = now is None or any(
-        then.get(key) != now.get(key) for key in ("certificate", "calibrated", "source")
-    )
-    if not is_renewed and listed_standard(folder, present).state != "expired":
-        return
-    for entry, key in figures_in_sections(job, text_at(then, "name")):
-        entry[key] = ""
-
-
 def _as_corrected(folder: Folder, entry: Entry) -> Entry:
     """The last of its replacements."""
     seen = {entry.digest}
@@ -107,12 +95,12 @@ def repetition_of(folder: Folder, entry: Entry) -> str:
             _without_measurement(part, keys)
         _without_values(folder, name, part)
     _without_readings(data)
+    put(data, ("certificate", "calibrated"), datetime.date.today())
     for place, present in shared.items():
         if place[:-1] == ("standards",):  # one that is gone is at fault, until the user removes it
-            _without_old_figures(folder, data, beside(name, text_at(data, *place)), present)
+            clear_old_figures(folder, data, beside(name, text_at(data, *place)), present)
             put(data, place, seen_from(name, present))
         elif place[-1] not in ("budget", "file") and folder.has(present):
             put(data, place, seen_from(name, present))
-    put(data, ("certificate", "calibrated"), datetime.date.today())
     folder.save(name, data)
     return name

@@ -3,6 +3,7 @@
 from metrocal.bench.marks import marks_in_heading
 from metrocal.bench.series import STAGED_ROLES
 from metrocal.bench.sheet import Sheet
+from metrocal.files.areas import lettered_name
 from metrocal.web.documents import Data, Value
 from metrocal.web.sheets import column_name
 
@@ -54,9 +55,13 @@ def names_say_as_much(unmapped: Sheet, roles: dict[int, str]) -> bool:
     )
 
 
-def as_columns(sheet: Sheet, roles: dict[int, str]) -> Data:
+def as_columns(sheet: Sheet, roles: dict[int, str], *, by_letters: bool = False) -> Data:
     columns: Data = {}
     for given in dict.fromkeys(roles.values()):
-        names: list[Value] = [column_name(sheet, each) for each in sorted(roles) if roles[each] == given]
+        names: list[Value] = [
+            lettered_name(sheet.cells.left + each) if by_letters else column_name(sheet, each)
+            for each in sorted(roles)
+            if roles[each] == given
+        ]
         columns[given] = names[0] if len(names) == 1 else names
     return columns

@@ -14,6 +14,7 @@ from metrocal.translation import phrase, spoken
 from metrocal.web.documents import Data, Value, table_at, text_at, value_at
 from metrocal.web.folder import Folder, beside
 from metrocal.web.labels import label
+from metrocal.web.reach import is_on_show, readers, settings_of, shown_sheets
 from metrocal.web.text_tables import TextTable, as_text
 
 ROWS_SHOWN, _COLUMNS_SHOWN, _SPARE_ROWS = 100, 60, 3
@@ -110,21 +111,25 @@ def column_name(sheet: Sheet, index: int) -> str:
     return name if is_plain else lettered_name(sheet.cells.left + index)
 
 
-def understood(sheets: Sequence[Sheet], settings: Data, start: int) -> dict[str, object]:
+def understood(sheets: Sequence[Sheet], job: Data, place: Place, start: int) -> dict[str, object]:
     """The role and unit of each column, and the state of each row, by all the sections that read one table."""
     columns: dict[int, dict[str, str]] = {}
     rows: dict[int, str] = {}
-    for sheet in sheets:
-        cells = sheet.cells
+    for sheet in (sheets := shown_sheets(job, place, sheets)):
+        cells, reader = sheet.cells, ("sections", sheet.section or 0, *place)
+        settings = settings_of(job, reader if reader in readers(job, place) else place)
         for index, heading in enumerate(cells.layout.headings):
             own = columns.setdefault(cells.left + index, {"name": cells.names[index], "role": "", "unit": ""})
             read = sheet.columns.get(index)
             own["role"] = own["role"] or sheet.mapped_role(index) or (read.role if read else "")
             own["unit"] = (read and read.unit) or own["unit"] or heading.unit or ""
-            own["stated"] = text_at(settings, "units", column_name(sheet, index))
+            names = (column_name(sheet, index), lettered_name(cells.left + index))
+            stated = next(filter(None, (text_at(settings, "units", name) for name in names)), "")
+            own["stated"] = stated if own.get("stated", stated) == stated else ""
         rows |= dict.fromkeys(cells.layout.skipped, "skipped")
         rows |= {row.number: "read" for row in cells.rows if start - 1 <= row.number < start + 20 * ROWS_SHOWN}
-    rows |= dict.fromkeys(rows_left_out(settings), "left-out")
+    shown = [each for each in readers(job, place) if is_on_show(job, place, each)] or [place]
+    rows |= {row: "left-out" for each in shown for row in rows_left_out(settings_of(job, each))}
     offered = dict.fromkeys(role for sheet in sheets for role in sheet.offered_roles)
     found = {own["role"] for own in columns.values()} - {"", *offered}
     return {

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from metrocal.bench.building import Options
 from metrocal.bench.corrections import Interpolated, Summed
 from metrocal.bench.history import History
+from metrocal.bench.standard_loading import NO_UNCERTAINTY
 from metrocal.bench.standards import Standard
 from metrocal.certificate.language import language
 from metrocal.errors import InputError, MetrocalError, quoted
@@ -17,8 +18,8 @@ from metrocal.translation import current_language, phrase, spoken
 from metrocal.units.printing import Report, figure, heading, show, with_unit
 from metrocal.units.unit import convert
 from metrocal.web.documents import Data, list_at, sections_of, table_at, text_at
-from metrocal.web.folder import STANDARDS, Folder, beside
-from metrocal.web.jobs import open_jobs
+from metrocal.web.folder import AS_ISSUED, STANDARDS, Folder, beside, kind_of
+from metrocal.web.jobs import calibration_day, open_jobs
 from metrocal.web.labels import label
 from metrocal.web.trial import load_standard
 
@@ -58,7 +59,11 @@ class ListedStandard:
 
     def refusal(self, day: datetime.date) -> str:
         """Why it cannot be chosen for a calibration on this day, if it cannot."""
-        return self.fault or out_of_date(day, self.calibrated, self.valid_until) or ""
+        fault = "" if self.fault == NO_UNCERTAINTY else self.fault  # a job's sections may give that
+        return fault or self.out_of_date(day)
+
+    def out_of_date(self, day: datetime.date) -> str:
+        return out_of_date(day, self.calibrated, self.valid_until) or ""
 
     @property
     def reason(self) -> str:
@@ -179,22 +184,41 @@ def standards_in(folder: Folder) -> list[ListedStandard]:
     return sorted(found, key=lambda each: each.name.casefold())
 
 
-def figures_in_sections(job: Data, name: str) -> list[tuple[Data, str]]:
+def _figures_in_sections(job: Data, name: str) -> list[tuple[Data, str]]:
     """Each entry and key by which a job's sections give this standard a figure from its certificate."""
     entries = [table_at(each) for section in sections_of(job) for each in list_at(section, "standards")]
     return [(each, key) for each in entries if each.get("name") == name for key in _FIGURES if key in each]
 
 
-def refuse_renewal_under_open_jobs(folder: Folder, file: str) -> None:
-    """Such a job would print the new certificate's number beside the figures of the present one."""
-    name = text_at(folder.data(file), "name")
+def clear_old_figures(folder: Folder, job: Data, as_issued: str, present: str) -> None:
+    """What sections say of a standard came from its certificate. Blank, it must be entered from the next."""
+    then, now = folder.data(as_issued), folder.data(present) if folder.has(present) else None
+    is_renewed = now is None or any(
+        then.get(key) != now.get(key) for key in ("certificate", "calibrated", "source")
+    )
+    if is_renewed or listed_standard(folder, present).out_of_date(calibration_day(job)):
+        for entry, key in _figures_in_sections(job, text_at(then, "name")):
+            entry[key] = ""
+
+
+def copies_as_issued(folder: Folder, job: str, file: str) -> list[str]:
+    """Those in a replacement's folder that have this standard's name."""
+    name, copies = text_at(folder.data(file), "name"), folder.files_under(beside(job, AS_ISSUED))
+    return [
+        each for each in copies if kind_of(each) == "standard" and text_at(folder.data(each), "name") == name
+    ]
+
+
+def refuse_under_open_jobs(folder: Folder, file: str) -> None:
+    """It must not be renewed or discarded: such a job would cite a new certificate for the old figures."""
+    name = listed_standard(folder, file).name
     for job in open_jobs(folder):
         try:
             data = folder.data(job.file)
         except InputError:
             continue
         shared = [beside(job.file, each) for each in list_at(data, "standards") if isinstance(each, str)]
-        if file in shared and any(entry[key] != "" for entry, key in figures_in_sections(data, name)):
+        if file in shared and any(entry[key] != "" for entry, key in _figures_in_sections(data, name)):
             raise InputError(
                 f"the sections of the open job {quoted(job.file)} have figures from the present certificate. "
                 "Issue that job, or clear those figures, first."

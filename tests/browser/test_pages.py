@@ -237,13 +237,19 @@ def test_typing_survives_a_second_tab_and_a_killed_server(open_page, server, tmp
     expect(page.locator("#budget")).to_be_empty()
     page.locator('[data-path="item.model"] input').fill("typed meanwhile")
     expect(page.locator("#offline")).to_be_visible()
+    click(page, "Row 4")
+    click(page, "Leave it out")
+    page.locator('.sheet input[type="file"]').set_input_files(job.parent / "readings.csv")
+    page.get_by_label("B3", exact=True).fill("9")  # of the new file, which the browser cannot keep
     again, address, context = Server(folder, server.port), page.url, page.context
     try:
         page.close()
         (page := context.new_page()).goto(again.address)
         page.goto(address)
         settled(page)
-        item = mc.calibrate(job).item
+        expect(page.locator("#not-applied")).to_contain_text("B3: 9")
+        item, points = (record := mc.calibrate(job)).item, record.points
+        assert [round(point.error, 2) for point in points] == [0.13, 0.53]
         assert (item.description, item.serial, item.model) == ("Mine", "from the other tab", "typed meanwhile")
     finally:
         again.kill()

@@ -115,7 +115,10 @@ def test_a_missing_folder_is_named(tmp_path):
     [
         ("Não consta", ("PI-101", "PI-102"), ["1", "2"]),
         ("Lot 7", ("PI-101", "PI-102"), ["1", "2"]),
-        *((none, (None, None), ["1", "2"]) for none in ("s/n", "S/Nº", "s/ série", "Inexistente", "000")),
+        *(
+            (none, (None, None), ["1", "2"])
+            for none in ("s/n", "S/Nº", "s/ série", "Inexistente", "000", "Ñ consta", "no number")
+        ),
         ("S/N 12", (None, None), ["2"]),
         ("n/a", ("PI-101", "pi-101"), ["2"]),
         ("NOT-12", (None, None), ["2"]),

@@ -239,3 +239,21 @@ def test_a_certificate_can_be_replaced_after_its_recalibration_fell_due(bench):
     assert "is before issued" in job.issue().text
     job.set({f"certificate.replaces.{key}": "7/2024" for key in ("number", "reason", "changes")})
     assert job.issue().status_code == 303
+
+
+@pytest.mark.parametrize(("change", "U"), [({"certificate": "New"}, ""), ({"issuer": "Corrected"}, "0.05 °C")])
+def test_a_replacement_that_takes_another_certificate_loses_its_sections_figures(bench, change, U):
+    standard = bench.standard(U="", k="")
+    job = bench.thermometer(standard)
+    sections = [{"title": "Cold", "standards": [{"name": "Standard", "U": "0.05 °C", "k": 2}]}]
+    bench.folder.save(job.name, job.data | {"sections": sections})
+    assert "Issue that job" in bench.post(f"/discard/{standard.name}").text
+    again = bench.editor(bench.post(f"{Editor(bench, job.address).issue().location}/replace"))
+    standard.set(change)
+    again.edit("remove", "standards.0")
+    again.edit("pick", "standards", text=standard.name)
+    assert again.data["sections"][0]["standards"][0]["U"] == U
+
+
+def test_the_next_number_passes_over_one_that_was_spelt_otherwise():
+    assert next_number("####/{year}", ["0010/2026", "11-2026"], datetime.date(2026, 1, 1)) == "0012/2026"

@@ -86,7 +86,9 @@ def test_a_sections_figures_from_a_standards_last_certificate_are_cleared(bench,
     sections = [{"title": "Cold", "standards": [{"name": "Standard", "U": "0.05 °C", "k": 2}]}]
     bench.folder.save(job.name, job.data | {"sections": sections})
     address = f"{Editor(bench, job.address).issue().location}/repeat"
-    assert bench.editor(bench.post(address)).data["sections"] == sections
+    first = bench.editor(bench.post(address))
+    assert first.data["sections"] == sections
+    bench.post(f"/discard/{first.name}")
     if change:
         standard.set(change)
     else:

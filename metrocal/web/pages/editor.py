@@ -16,8 +16,8 @@ from metrocal.files.settings import path_of, read_document
 from metrocal.translation import languages, phrase, spoken
 from metrocal.web import forms, jobs, sheets
 from metrocal.web.context import folder, served
-from metrocal.web.documents import Data, list_at, table_at, text_at
-from metrocal.web.edits import Changed, Conflict, Edit, calibration_day, change, revision_of
+from metrocal.web.documents import Data, list_at, text_at
+from metrocal.web.edits import Changed, Conflict, Edit, change, revision_of
 from metrocal.web.folder import LABORATORY, beside, kind_of, seen_from
 from metrocal.web.guard import INERT
 from metrocal.web.issuing import number_issued
@@ -25,7 +25,14 @@ from metrocal.web.labels import label
 from metrocal.web.pages.lists import customers
 from metrocal.web.results import plot_of, results_of, shown_budget
 from metrocal.web.shapes import shape_of
-from metrocal.web.standards import corrections_of, drift_of, listed_standard, standards_in, warnings_of
+from metrocal.web.standards import (
+    corrections_of,
+    drift_of,
+    listed_standard,
+    refuse_under_open_jobs,
+    standards_in,
+    warnings_of,
+)
 from metrocal.web.trial import Trial, try_out
 
 pages = Blueprint("editor", __name__)
@@ -113,7 +120,7 @@ def _form(name: str, data: Data, start: int) -> str:
         standard_names=offers["standard"],
         standards=standards_in(folder()) if kind == "job" else [],
         customers=customers() if kind == "job" else [],
-        day=calibration_day(data),
+        day=jobs.calibration_day(data),
     )
 
 
@@ -141,7 +148,7 @@ def _understood(name: str, data: Data, trial: Trial, start: int) -> dict[str, di
     for place in sheets.tables_in(data):
         own = [sheet for sheet in trial.sheets if sheets.settings_place(sheet, data, is_shared) == place]
         file = beside(name, text_at(data, *place, "file"))
-        found[path_of(place)] = {"file": file, **sheets.understood(own, table_at(data, *place), start)}
+        found[path_of(place)] = {"file": file, **sheets.understood(own, data, place, start)}
     return found
 
 
@@ -194,6 +201,8 @@ def edit(name: str) -> ResponseReturnValue:
 def discard(name: str) -> ResponseReturnValue:
     if (kind := kind_of(existing(name))) in ("laboratory", "preferences"):
         abort(404)
+    if kind == "standard":
+        refuse_under_open_jobs(folder(), name)
     jobs.discard(folder(), name)
     lists = {"standard": "lists.of_standards", "customer": "lists.of_customers"}
     return redirect(url_for(lists.get(kind, "start.home")), 303)

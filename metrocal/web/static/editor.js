@@ -236,9 +236,7 @@ function askAboutRow(button) {
   menu.querySelector("span").textContent = row;
   menu.returnValue = "";
   menu.onclose = () => {
-    const choice = menu.returnValue;
-    if (choice === "leave-out") send(button, { what: choice, place, row, rebuilds: true });
-    else if (choice) send(null, { what: "set", place: [...place, choice], text: String(row), rebuilds: true });
+    if (menu.returnValue) send(button, { what: menu.returnValue, place, row, rebuilds: true });
   };
   menu.showModal();
 }

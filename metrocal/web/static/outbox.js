@@ -1,8 +1,17 @@
 // The edits that the server has not confirmed. What was typed stays in the browser's storage until it has.
 
 const TYPED = ["set", "cell", "paste"];
-const KEPT = [...TYPED, "unit", "role", "leave-out"];
 const RETRY = 2000; // ms
+
+/** A file cannot be stored, and what was then done to its table must not be done to the one before it. */
+function apartFromLostFiles(edits) {
+  const [kept, lost] = [[], []];
+  for (const edit of edits) {
+    const isWithin = ({ place }) => place.every((step, at) => step === edit.place[at]);
+    (edit.file || lost.some(isWithin) ? lost : kept).push(edit);
+  }
+  return [kept, lost];
+}
 
 export class Outbox {
   edits = [];
@@ -19,7 +28,9 @@ export class Outbox {
     this.key = prefix + crypto.randomUUID();
     for (const key of Object.keys(localStorage).filter((each) => each.startsWith(prefix))) {
       const left = JSON.parse(localStorage.getItem(key));
-      this.edits.push(...left.edits);
+      const [kept, lost] = apartFromLostFiles(left.edits);
+      this.edits.push(...kept);
+      if (lost.length) page.notApplied(lost);
       if (left.revision !== revision) this.revision = left.revision;
       this.#store();
       localStorage.removeItem(key);
@@ -31,7 +42,8 @@ export class Outbox {
   }
 
   #store() {
-    const edits = this.edits.filter((edit) => KEPT.includes(edit.what));
+    const named = (edit) => (edit.file ? { ...edit, file: { name: edit.file.name } } : edit);
+    const edits = this.edits.filter((edit) => edit.what !== "look").map(named);
     try {
       if (edits.length) localStorage.setItem(this.key, JSON.stringify({ revision: this.revision, edits }));
       else localStorage.removeItem(this.key);
