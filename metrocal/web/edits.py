@@ -225,6 +225,10 @@ class Draft:
         old, said = TextTable(list(table.lines), table.delimiter), dict(settings)
         paste.write(table, settings)
         self.losses.compare_rows(said, settings)
+        for own in self._of_sections(edit.place):
+            was = dict(own)
+            paste.forget_left_out(own, old)
+            self.losses.compare_rows(was, own)
         if paste.is_a_table:
             self.losses.cleared_readings |= paste.has_cleared_readings(old, table)
             for own in self._of_sections(edit.place) if paste.lands_on_readings(old) else ():

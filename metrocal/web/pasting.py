@@ -1,6 +1,6 @@
 """What a pasted block takes the place of. One that brings its own headings leaves nothing of the old table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +16,7 @@ from metrocal.files.values import is_moment, without_unit
 from metrocal.web.documents import Data, Value, text_at
 from metrocal.web.sheets import ROW_KEYS, rows_left_out
 from metrocal.web.text_tables import TextTable
-from metrocal.web.thousands import is_typed_against, leaves_the_mark_open
+from metrocal.web.thousands import holds_after_pasting, holds_after_typing
 
 
 def _is_a_number(cell: str) -> bool:
@@ -134,23 +134,39 @@ class Paste:
         rows = range(self.row, self.area.bottom + 1)
         return any(_has_numbers(table.cells(number)[self.column : self.area.right + 1]) for number in rows)
 
+    def _cells_around(self, table: TextTable) -> Iterator[str]:
+        for number in range(1, len(table.lines) + 1):
+            cells = table.cells(number)
+            yield from (
+                [*cells[: self.column], *cells[self.area.right + 1 :]] if self.area.has_row(number) else cells
+            )
+
+    def forget_left_out(self, settings: Data, old: TextTable) -> None:
+        """Those rows of which it replaces readings. One corrected cell does not."""
+        if not self._is_one_cell and self.lands_on_readings(old):
+            _forget_rows(settings, range(self.row, self.area.bottom + 1))
+
+    @property
+    def _is_one_cell(self) -> bool:
+        return len(self.block) == len(self.block[0]) == 1
+
     def write(self, table: TextTable, settings: Data) -> None:
         """What was said of the cells that it replaces does not hold of the new ones."""
-        replaces_readings = self.lands_on_readings(table)
+        self.forget_left_out(settings, table)
+        if self.lands_on_readings(table):
+            rows = range(self.row, self.area.bottom + 1)
+            _forget_keys(settings, ROW_KEYS, rows[1:-1])
+            _forget_keys(settings, ["last_row"], rows[:-1])
+        replaced = self._under_first_row(table)
         if self.is_a_table:
             self._make_room(table, settings)
         table.put(self.row, self.column, self.block)
-        stated = text_at(settings, "decimal")
-        if any(is_typed_against(cell, stated) for row in self.block for cell in row):
-            del settings["decimal"]
-        if len(self.block) == len(self.block[0]) == 1:
-            return
-        if replaces_readings:
-            rows = range(self.row, self.area.bottom + 1)
-            _forget_rows(settings, rows)
-            _forget_keys(settings, ROW_KEYS, rows[1:-1])
-            _forget_keys(settings, ["last_row"], rows[:-1])
-        if leaves_the_mark_open(self.block, stated):
+        stated, cells = text_at(settings, "decimal"), [cell.strip() for row in self.block for cell in row]
+        if self._is_one_cell:
+            holds = holds_after_typing(stated, replaced, cells[0], self._cells_around(table))
+        else:
+            holds = holds_after_pasting(stated, cells, self._cells_around(table))
+        if not holds:
             settings.pop("decimal", None)
 
 

@@ -10,10 +10,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 from metrocal.errors import InputError, located, quoted
 from metrocal.files.grid import Cell, Grid, looks_numeric
-from metrocal.files.parsing import parse_cells
+from metrocal.files.options import TableOptions
+from metrocal.files.parsing import grid_of, parse_cells
 from metrocal.files.settings import decimal_mark, path_of, quantity_texts
 from metrocal.files.values import without_unit
 from metrocal.files.workbook import is_workbook
@@ -21,10 +23,12 @@ from metrocal.translation import phrase
 from metrocal.units.numbers import mark_shown, read_number
 from metrocal.web.documents import Data, list_at, put, table_at, text_at
 from metrocal.web.folder import Folder, beside
+from metrocal.web.reach import readers, settings_of
 from metrocal.web.sheets import options_of, tables_in
 from metrocal.web.text_tables import TextTable
 
 _OF_TWO_READINGS = re.compile(rb"(?<![\d.])[1-9]\d{0,2}[.,]\d{3}(?![\d.])")
+_LARGEST_TYPED = 1_000_000  # bytes of a workbook; a larger one was written by a logger
 
 
 def _thousands_mark() -> str:
@@ -104,21 +108,31 @@ def mark_for_a_copy(grid: Grid) -> str:
     return shown[0] if len(shown) == 1 else phrase("1.5")[1]
 
 
-def leaves_the_mark_open(block: Sequence[Sequence[str]], stated: str) -> bool:
-    """Whether pasted cells have numbers of two readings, and neither they nor the `stated` mark settle them.
+def _has_open_numbers(cells: Iterable[str]) -> bool:
+    return any(_OF_TWO_READINGS.search(cell.encode()) for cell in cells)
 
-    That mark does so only where it is both theirs and the page's own.
+
+def _makes_thousands(stated: str, cells: Iterable[str]) -> bool:
+    doubtful = _doubtful("," if stated == "." else ".")
+    return any(doubtful.match(cell.lstrip("+-")) for cell in cells)
+
+
+def holds_after_typing(stated: str, replaced: Sequence[str], typed: str, others: Iterable[str]) -> bool:
+    """Whether a table keeps its `stated` mark. Not if that would make its first thousands of this cell, nor
+    if it is not the page's own, and the last number that rested on it is gone.
     """
-    cells = [cell.strip() for row in block for cell in row]
-    open_cells = [cell for cell in cells if _OF_TWO_READINGS.search(cell.encode())]
-    if stated and stated != _thousands_mark() and all(stated in cell for cell in open_cells):
+    if stated and _makes_thousands(stated, [typed]):
+        return stated != _thousands_mark() and _makes_thousands(stated, others)
+    return stated != _thousands_mark() or not _has_open_numbers(replaced) or _has_open_numbers(others)
+
+
+def holds_after_pasting(stated: str, cells: Sequence[str], others: Iterable[str]) -> bool:
+    """The page's own mark holds of decimals. Another holds only for the sake of the cells that stay."""
+    if not stated or _makes_thousands(stated, cells):
         return False
-    return bool(open_cells) and not _marks_shown(cells)
-
-
-def is_typed_against(cell: str, stated: str) -> bool:
-    """Whether the `stated` mark would make thousands of it. The mark may have been stated before it came."""
-    return bool(stated and _doubtful("," if stated == "." else ".").match(cell.strip().lstrip("+-")))
+    if stated != _thousands_mark():
+        return True
+    return _has_open_numbers(others) and (not _has_open_numbers(cells) or bool(_marks_shown(cells)))
 
 
 def settle_thousands(folder: Folder, name: str, data: Data) -> None:
@@ -156,6 +170,26 @@ def _cell_left_open(table: TextTable) -> tuple[int, str] | None:
     return next(((number, cell) for number, cell in cells if doubtful.match(cell.lstrip("+-"))), None)
 
 
+@lru_cache(maxsize=8)
+def _texts_of(workbook: bytes, sheet: str | int | None) -> list[tuple[int, str]]:
+    """Each cell that is stored as text, with its row."""
+    with suppress(InputError):
+        rows = grid_of(workbook, TableOptions(sheet=sheet)).rows
+        return [(row.number, cell) for row in rows for cell in row.cells if isinstance(cell, str)]
+    return []
+
+
+def _refuse_in_workbook(file: str, content: bytes, settings: Data) -> None:
+    """Among numbers that are stored as text, one slip must not make decimals of the page's thousands."""
+    if "decimal" in settings or len(content) > _LARGEST_TYPED or not is_workbook(content):
+        return
+    texts, doubtful = _texts_of(content, options_of(settings).sheet), _doubtful()
+    if _marks_shown(cell for _, cell in texts) == {_thousands_mark(): 1}:
+        for number, cell in texts:
+            if doubtful.match(cell.lstrip("+-")):
+                raise InputError(f"{file}, {_of_two_readings(number, cell)}")
+
+
 def refuse_doubtful_thousands(folder: Folder, name: str) -> None:
     """In this file, in the shared files that it names, and in their tables."""
     own = folder.data(name)
@@ -169,3 +203,7 @@ def refuse_doubtful_thousands(folder: Folder, name: str) -> None:
         for table_file, table in _typed_tables(folder, file, data):
             if found := _cell_left_open(table):
                 raise InputError(f"{table_file}, {_of_two_readings(*found)}")
+        for place in tables_in(data):
+            table_file = beside(file, text_at(data, *place, "file"))
+            for reader in readers(data, place) or [place]:
+                _refuse_in_workbook(table_file, folder.read(table_file), settings_of(data, reader))

@@ -7,7 +7,7 @@ import metrocal as mc
 from metrocal.files.options import TableOptions
 from metrocal.web.pasting import Paste
 from metrocal.web.text_tables import TextTable, pasted
-from tests.web.client import Editor
+from tests.web.client import Editor, workbook
 
 TABLE = "reference [°C]\treading 1\treading 2\treading 3\n5\t5.02\t5.06\t5.02\n10\t10.03\t10.07\t10.03"
 OLD = b"reference [K];up 1;down 1;up 2;down 2\n1;1;1;1;1\n2;2;2;2;2\n3;3;3;3;3\n4;4;4;4;4\n"
@@ -189,3 +189,29 @@ def test_a_sections_units_go_with_the_table_that_they_were_given_for(bench):
     bench.folder.save(job.name, job.data | {"sections": sections})
     (job := Editor(bench, job.address)).upload("readings", "a.csv", OLD)
     assert job.answer["forgot_columns"] and not job.data["sections"][0]["readings"]
+
+
+def test_a_decimal_mark_goes_with_the_table_that_settled_it(bench):
+    job = bench.thermometer()
+    job.upload("readings", "a.csv", b"reference [degC];reading\n1,000;1,002\n2,5;2,5\n")
+    assert job.data["readings"]["decimal"] == ","
+    job.edit("paste", "readings", text="reference [°C]\treading\n0\t0\n500\t501")
+    for column, text in enumerate(("1,000", "1,025")):
+        job.edit("cell", "readings", row=4, column=column, text=text)
+    assert '"1,000" can be' in job.faults[0]
+    job.set({"readings.decimal": "."})
+    job.edit("cell", "readings", row=4, column=1, text="1,026")
+    assert mc.calibrate(job.path).points[-1].error == 26
+
+
+def test_one_slip_in_a_workbook_of_texts_settles_no_thousands(bench):
+    job = bench.thermometer()
+    job.upload("readings", "a.xlsx", workbook(["reference [°C]", "reading"], ["5", "5,5"], ["1,000", "1,025"]))
+    assert '"1,000" can be' in job.faults[0]
+
+
+def test_new_readings_clear_a_sections_row_that_was_left_out(bench):
+    job = bench.thermometer()
+    bench.folder.save(job.name, job.data | {"sections": [{"title": "A", "readings": {"leave_out": [3]}}]})
+    (job := Editor(bench, job.address)).edit("paste", "readings", row=2, column=1, text="0\n50")
+    assert job.answer["forgot_rows"] and len(mc.calibrate(job.path).points) == 2
