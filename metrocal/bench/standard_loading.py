@@ -214,7 +214,9 @@ class Loader:
             drift = None if given.drift is None else DriftLimit(given.drift, Shared())
             if table := self._table(given, given, sizes, site):
                 series, unusable = _chosen(table.series, given.series, self._units)
-                if table.drift and (drift or given.history):
+                if table.drift and given.history:
+                    raise InputError("its drift is given by its history and in its table. Remove one of them.")
+                if table.drift and drift:
                     raise InputError("its drift is given here and in its table. Remove one of them.")
                 drift = DriftLimit(table.drift, Shared()) if table.drift else drift
             if given.curve:

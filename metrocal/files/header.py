@@ -10,7 +10,7 @@ from metrocal.files.areas import Area
 from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, split
 from metrocal.files.merging import reach_of
 from metrocal.files.names import fold
-from metrocal.files.values import DAMAGED
+from metrocal.files.values import DAMAGED, without_unit
 from metrocal.units.reading import is_unit
 
 _UNIT_FORMS = [re.compile(form) for form in (r"(.*?) *\((.*)\)", r"(.+?) *[/,] *(.+)", r"(.+) (?:in|em) (.+)")]
@@ -82,6 +82,11 @@ def is_heading(row: Row, numeric: Sequence[int]) -> bool:
     if not all(map(is_name, cells)):
         return False
     return sum(cell != "" for cell in cells) >= max(min(len(numeric), 2), len(numeric) / 2)
+
+
+def _is_all_quantities(row: Row, numeric: Sequence[int]) -> bool:
+    """Such as "100 mV, 101 mV", which under a header is a row of readings."""
+    return all(without_unit(cell_at(row, column))[1] for column in numeric)
 
 
 def _is_a_unit(cell: str) -> bool:
@@ -157,14 +162,19 @@ def _is_upper(row: Row, below: Row, numeric: Sequence[int]) -> bool:
     return len(filled) > 1 or filled[0] > numeric[0]
 
 
+def _continues_a_header(row: Row, numeric: Sequence[int]) -> bool:
+    return is_heading(row, numeric) and not is_unit_row(row) and not _is_all_quantities(row, numeric)
+
+
 def header_at(grid: Grid, index: int, numeric: Sequence[int], *, is_stated: bool = False) -> Header:
     """The header whose names are in that row of the grid. Where the row `is_stated`, those above it count
     only if its own names do not tell the columns apart.
     """
     rows = grid.rows
     has_next = index + 2 < len(rows) and grid.delimiter != " "
-    if (has_next and _numbers_the_series(rows[index], rows[index + 1], numeric)) or (
-        has_next and is_stated and is_heading(rows[index + 1], numeric) and not is_unit_row(rows[index + 1])
+    if has_next and (
+        _numbers_the_series(rows[index], rows[index + 1], numeric)
+        or (is_stated and _continues_a_header(rows[index + 1], numeric))
     ):
         index, is_stated = index + 1, False
     top = index
@@ -189,7 +199,10 @@ def find_header(grid: Grid, numeric: Sequence[int]) -> Header:
         is_wordy = not looks_numeric(row.cells[0]) and len(row.cells) > width
         return is_heading(row, numeric) or (is_wordy and _regrouped(_texts(row), width) is not None)
 
-    for index in reversed(range(first)):
+    top = first
+    while top and _is_all_quantities(rows[top - 1], numeric):
+        top -= 1
+    for index in reversed(range(top if any(map(heads, range(top))) else first)):
         is_near = index > 0 and rows[index - 1].number >= rows[index].number - 2
         if is_near and is_unit_row(rows[index]) and heads(index - 1):
             return header_at(grid, index - 1, numeric)

@@ -20,7 +20,7 @@ _NAME = "register-4.sqlite"  # another layout gets another name
 _NO_MARK = re.compile(
     r"n[acdit]?|sn[or]?|(nao|not|sem)[^\W\d]*|no(ne|serial\w*|tag|id)?|"
     r"nenhuma?|nada|inexistente|ausente|indisponivel|desconhecid[ao]|ilegivel|apagad[ao]|"
-    r"unknown|unmarked|illegible|missing|x+|0+|"
+    r"unknown|unmarked|illegible|missing|xx+|0+|"
 )
 _DENIALS = {
     "n", "nao", "no", "non", "not", "nil", "null", "nulo", "sem", "sin", "without", "vazio", "blank", "tbd",

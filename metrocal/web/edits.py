@@ -204,7 +204,8 @@ class Draft:
             raise InputError(f"{quoted(listed.name)}: {refusal}")
         if (path := seen_from(self.name, edit.text)) not in list_at(self.data, "standards"):
             self.data["standards"] = [*list_at(self.data, "standards"), path]
-            for copy in copies_as_issued(self.folder, self.name, edit.text):
+            is_a_replacement = "replaces" in table_at(self.data, "certificate")
+            for copy in copies_as_issued(self.folder, self.name, edit.text) if is_a_replacement else ():
                 clear_old_figures(self.folder, self.data, copy, edit.text)
 
     def _write_cells(self, edit: Edit) -> None:

@@ -96,7 +96,7 @@ def _plan(uses: Sequence[TableUse], picking: Collection[str]) -> bytes:
                 _planned(cells, cell) if role == "nominal" else as_text(cell, mark) for cell in own
             ]
         else:
-            in_cells = {without_unit(cell)[1] for cell in own} - {None}
+            in_cells = {without_unit(cell)[1] or unit for cell in own if cell != ""}
             unit = in_cells.pop() if len(in_cells) == 1 else unit
             if index in of_points:
                 texts = [_planned(cells, cell) for cell in own]

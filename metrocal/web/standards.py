@@ -202,10 +202,13 @@ def clear_old_figures(folder: Folder, job: Data, as_issued: str, present: str) -
 
 
 def copies_as_issued(folder: Folder, job: str, file: str) -> list[str]:
-    """Those in a replacement's folder that have this standard's name."""
+    """Those in a replacement's folder that have this standard's file or name."""
     name, copies = text_at(folder.data(file), "name"), folder.files_under(beside(job, AS_ISSUED))
     return [
-        each for each in copies if kind_of(each) == "standard" and text_at(folder.data(each), "name") == name
+        each
+        for each in copies
+        if kind_of(each) == "standard"
+        and (each.endswith(f"/{file}") or text_at(folder.data(each), "name") == name)
     ]
 
 

@@ -200,3 +200,10 @@ def test_ditto_marks_take_in_no_row(tmp_path, delimiter, place):
         row.insert(place, note)
     (path := tmp_path / "a.csv").write_text("\n".join(map(delimiter.join, rows)))
     assert mc.read_table(path)["y"].magnitude.tolist() == [0.5, 1.5, 2.5, 3.5, 4.5]
+
+
+@pytest.mark.parametrize("header", [None, 1])
+@pytest.mark.parametrize("count", [1, 2])
+def test_first_readings_with_a_unit_of_their_own_are_no_heading(tmp_path, header, count):
+    (path := tmp_path / "a.csv").write_text("x [V];y [V]\n" + "500 mV;250 mV\n" * count + "1;2\n3;4\n5;6\n")
+    assert mc.read_table(path, header=header)["y"].m_as("V").tolist() == [0.25] * count + [2, 4, 6]
