@@ -123,6 +123,6 @@ def test_an_example_is_repeated_with_its_plan_and_asks_for_its_readings(bench, e
 
 
 def test_one_cells_unit_does_not_become_its_columns(bench):
-    job = bench.thermometer(rows="0\t0\t0\t0\n300 K\t300 K\t300 K\t300 K\n50\t50\t50\t50")
+    job = bench.thermometer(rows="0\t0\t0\t0\n300 K\t27\t27\t27\n50\t50\t50\t50")
     plan = plan_of(again := repeated(bench, job), again.data["readings"])
     assert plan[0].startswith("reference [°C]") and "K" not in plan[0] and plan[2].startswith("300 K")
