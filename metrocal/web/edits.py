@@ -39,7 +39,7 @@ from metrocal.web.issuing import refuse_if_issued
 from metrocal.web.jobs import calibration_day
 from metrocal.web.pasting import Paste
 from metrocal.web.reach import choose, holders, readers, settings_of, shown_sheets
-from metrocal.web.roles import apart_from_series, as_columns, names_say_as_much, roles_after
+from metrocal.web.roles import as_columns, names_say_as_much, roles_after, shorter_maps
 from metrocal.web.shapes import KeyShape, shape_of
 from metrocal.web.sheets import (
     ROW_KEYS,
@@ -306,13 +306,18 @@ class Draft:
         }
         for holder, (sheet, is_own) in clicked.items():
             roles = roles_after(sheet, edit.column - sheet.cells.left, edit.text)
-            if is_own and apart_from_series(roles) != roles:
-                choose(self.data, holder, "columns", as_columns(sheet, apart_from_series(roles)))
-                with suppress(InputError):
-                    unmapped, is_read = self._clicked(edit, holder)
-                    if is_read and names_say_as_much(unmapped, roles):
-                        continue
-            choose(self.data, holder, "columns", as_columns(sheet, roles, by_letters=not is_own))
+            for fewer in shorter_maps(roles) if is_own else ():
+                choose(self.data, holder, "columns", as_columns(sheet, fewer))
+                if self._is_read_with(edit, holder, roles):
+                    break
+            else:
+                choose(self.data, holder, "columns", as_columns(sheet, roles, by_letters=not is_own))
+
+    def _is_read_with(self, edit: Edit, holder: Place, roles: dict[int, str]) -> bool:
+        with suppress(InputError):
+            sheet, is_own = self._clicked(edit, holder)
+            return is_own and names_say_as_much(sheet, roles)
+        return False
 
     def _give_unit(self, edit: Edit) -> None:
         names = {}

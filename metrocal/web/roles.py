@@ -39,8 +39,12 @@ def roles_after(sheet: Sheet, index: int, role: str) -> dict[int, str]:
     return {each: own for each, own in roles.items() if each != index}
 
 
-def apart_from_series(roles: dict[int, str]) -> dict[int, str]:
-    return {index: role for index, role in roles.items() if role not in _OF_SERIES}
+def shorter_maps(roles: dict[int, str]) -> list[dict[int, str]]:
+    """Those that leave all the series to their names, or all but the reference."""
+    others = {index: role for index, role in roles.items() if role not in _OF_SERIES}
+    with_reference = others | {index: role for index, role in roles.items() if role == "reference"}
+    found = [others] if with_reference == others else [others, with_reference]
+    return [each for each in found if each != roles]
 
 
 def names_say_as_much(unmapped: Sheet, roles: dict[int, str]) -> bool:

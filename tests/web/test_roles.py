@@ -96,3 +96,10 @@ def test_a_stage_over_the_series_holds_whatever_their_names(bench, lead, name, c
     for column in clicked:
         job.edit("role", "readings", column=column, text="indication")
     assert errors(job) == BY_STAGE
+
+
+def test_a_slip_is_undone_beside_a_reference_that_needs_its_role(bench):
+    job = job_with(bench, "Bath (°C);up 1;down 1;up 2;down 2\n2;2,3;2,1;2,1;2,5\n", 0, "reference")
+    for role in ("rising", ""):
+        job.edit("role", "readings", column=2, text=role)
+    assert errors(job) == [(None, 0.25)] and job.data["readings"]["columns"] == {"reference": "Bath"}
