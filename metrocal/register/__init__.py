@@ -34,6 +34,7 @@ _WAS_BROUGHT = """NOT EXISTS (SELECT 1 FROM files f WHERE f.digest = c.digest
     AND (NOT (f.path GLOB 'standards/*' OR f.path GLOB 'jobs/*') OR f.path GLOB '*/issued/*'))"""
 _IS_OWN = f"(c.laboratory_key = :laboratory OR NOT {_WAS_BROUGHT})"
 # From what names the standard, through every certificate that names one of those by its number or by its file.
+# What used a replaced certificate rests on its replacement's standards too, since the calibration was the same.
 _RESTING = """
 WITH RECURSIVE own(digest) AS (
     SELECT digest FROM certificates
@@ -45,6 +46,8 @@ WITH RECURSIVE own(digest) AS (
     UNION SELECT sha256 FROM files JOIN own USING (digest)
     UNION SELECT c.number_key FROM keys JOIN rests_on USING (key) JOIN certificates c USING (digest)
     UNION SELECT f.sha256 FROM keys JOIN rests_on USING (key) JOIN files f USING (digest)
+    UNION SELECT c.replaces_key FROM keys JOIN certificates c ON c.number_key = key
+    UNION SELECT f.sha256 FROM keys JOIN certificates c ON c.number_key = key JOIN files f USING (digest)
 )"""
 
 

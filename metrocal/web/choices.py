@@ -44,10 +44,11 @@ def give_unit(job: Data, names: Mapping[Place, str], unit: str) -> None:
 
 @dataclass
 class Losses:
-    """What went with an old table. The page tells the user of each."""
+    """What went with an old table or standard. The page tells the user of each."""
 
     forgot_columns: bool = False
     forgot_rows: bool = False
+    forgot_figures: bool = False
     cleared_readings: bool = False
 
     def forget_columns(self, settings: Data) -> None:

@@ -50,8 +50,7 @@ from metrocal.web.sheets import (
     tables_in,
 )
 from metrocal.web.standards import (
-    clear_old_figures,
-    copies_as_issued,
+    clear_figures,
     listed_standard,
     refuse_under_open_jobs,
     renewed,
@@ -204,9 +203,15 @@ class Draft:
             raise InputError(f"{quoted(listed.name)}: {refusal}")
         if (path := seen_from(self.name, edit.text)) not in list_at(self.data, "standards"):
             self.data["standards"] = [*list_at(self.data, "standards"), path]
-            is_a_replacement = "replaces" in table_at(self.data, "certificate")
-            for copy in copies_as_issued(self.folder, self.name, edit.text) if is_a_replacement else ():
-                clear_old_figures(self.folder, self.data, copy, edit.text)
+
+    def _remove(self, edit: Edit) -> None:
+        """A standard takes its sections' figures with it, or the next of that name would be cited for them."""
+        if edit.place[:-1] == ("standards",):
+            name = text_at(self.data, *edit.place, "name")
+            if file := text_at(self.data, *edit.place):
+                name = listed_standard(self.folder, beside(self.name, file)).name
+            self.losses.forgot_figures |= clear_figures(self.data, name)
+        remove(self.data, edit.place)
 
     def _write_cells(self, edit: Edit) -> None:
         settings = table_at(self.data, *edit.place)
@@ -340,13 +345,12 @@ class Draft:
             self.data = renewed(self.data)
         elif not edit.place:
             raise InputError("that entry is no longer there. Reload the page.")
-        elif edit.what == "remove":
-            remove(self.data, edit.place)
         else:
             ways = {
                 "set": self._set,
                 "open": self._open,
                 "add": self._add,
+                "remove": self._remove,
                 "pick": self._pick,
                 "cell": self._write_cells,
                 "paste": self._write_cells,

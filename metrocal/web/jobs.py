@@ -181,6 +181,8 @@ def unpacked_job(folder: Folder, entry: Entry) -> tuple[str, Data, dict[Place, s
         if (path := posixpath.normpath(written.replace("\\", "/"))) in moved and (way := _WAY_OUT.match(path)):
             put(data, place, moved[path])
             shared[place] = path[way.end() :]
+        elif path in moved and kind_of(path) == "standard" and folder.has(path):  # the job lay at the top
+            shared[place] = path
     for key in ("number", "issued", "draft", "replaces"):
         remove(data, ("certificate", key))
     settle_thousands(folder, name, data)

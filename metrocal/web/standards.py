@@ -18,7 +18,7 @@ from metrocal.translation import current_language, phrase, spoken
 from metrocal.units.printing import Report, figure, heading, show, with_unit
 from metrocal.units.unit import convert
 from metrocal.web.documents import Data, list_at, sections_of, table_at, text_at
-from metrocal.web.folder import AS_ISSUED, STANDARDS, Folder, beside, kind_of
+from metrocal.web.folder import STANDARDS, Folder, beside
 from metrocal.web.jobs import calibration_day, open_jobs
 from metrocal.web.labels import label
 from metrocal.web.trial import load_standard
@@ -190,26 +190,22 @@ def _figures_in_sections(job: Data, name: str) -> list[tuple[Data, str]]:
     return [(each, key) for each in entries if each.get("name") == name for key in _FIGURES if key in each]
 
 
+def clear_figures(job: Data, name: str) -> bool:
+    """Whether its sections had any for this standard. Blank, they must be entered again."""
+    found = [(entry, key) for entry, key in _figures_in_sections(job, name) if entry[key] != ""]
+    for entry, key in found:
+        entry[key] = ""
+    return bool(found)
+
+
 def clear_old_figures(folder: Folder, job: Data, as_issued: str, present: str) -> None:
-    """What sections say of a standard came from its certificate. Blank, it must be entered from the next."""
+    """What sections say of a standard came from its certificate, and does not hold of the next."""
     then, now = folder.data(as_issued), folder.data(present) if folder.has(present) else None
     is_renewed = now is None or any(
         then.get(key) != now.get(key) for key in ("certificate", "calibrated", "source")
     )
     if is_renewed or listed_standard(folder, present).out_of_date(calibration_day(job)):
-        for entry, key in _figures_in_sections(job, text_at(then, "name")):
-            entry[key] = ""
-
-
-def copies_as_issued(folder: Folder, job: str, file: str) -> list[str]:
-    """Those in a replacement's folder that have this standard's file or name."""
-    name, copies = text_at(folder.data(file), "name"), folder.files_under(beside(job, AS_ISSUED))
-    return [
-        each
-        for each in copies
-        if kind_of(each) == "standard"
-        and (each.endswith(f"/{file}") or text_at(folder.data(each), "name") == name)
-    ]
+        clear_figures(job, text_at(then, "name"))
 
 
 def refuse_under_open_jobs(folder: Folder, file: str) -> None:

@@ -49,6 +49,13 @@ def test_only_an_items_latest_certificate_falls_due(tmp_path):
     assert numbers(tmp_path, due=30) == ["of another", "overdue", "soon"]
 
 
+def test_what_used_a_replaced_certificate_rests_on_the_standards_of_its_replacement(tmp_path):
+    record(tmp_path, "1", standards=[("Wrong", "A")])
+    record(tmp_path, "2", serial="2", standards=[("Working", "1")])
+    record(tmp_path, "3", standards=[("Right", "B")], replaces={"number": "1", "reason": "-", "changes": "-"})
+    assert (numbers(tmp_path, standard="Right"), numbers(tmp_path, standard="3")) == (["3", "2"], ["2"])
+
+
 def test_ten_comes_after_nine_on_one_day(tmp_path):
     record(tmp_path, "9/26", due="2020-01-01")
     record(tmp_path, "10/26", due="2021-01-01")

@@ -241,18 +241,23 @@ def test_a_certificate_can_be_replaced_after_its_recalibration_fell_due(bench):
     assert job.issue().status_code == 303
 
 
-@pytest.mark.parametrize(("change", "U"), [({"certificate": "New"}, ""), ({"issuer": "Corrected"}, "0.05 °C")])
-def test_a_replacement_that_takes_another_certificate_loses_its_sections_figures(bench, change, U):
-    standard = bench.standard(U="", k="")
-    job = bench.thermometer(standard)
-    sections = [{"title": "Cold", "standards": [{"name": "Standard", "U": "0.05 °C", "k": 2}]}]
-    bench.folder.save(job.name, job.data | {"sections": sections})
-    assert "Issue that job" in bench.post(f"/discard/{standard.name}").text
+@pytest.mark.parametrize("is_typed", [False, True])
+def test_a_standard_that_is_removed_takes_its_sections_figures_with_it(bench, is_typed):
+    job = bench.thermometer(standard := bench.standard(U="", k=""))
+    own = {"sections": [{"title": "Cold", "standards": [{"name": "Standard", "U": "0.05 °C", "k": 2}]}]}
+    bench.folder.save(job.name, job.data | own | ({"standards": [standard.data]} if is_typed else {}))
+    assert is_typed or "Issue that job" in bench.post(f"/discard/{standard.name}").text
     again = bench.editor(bench.post(f"{Editor(bench, job.address).issue().location}/replace"))
-    standard.set(change)
     again.edit("remove", "standards.0")
-    again.edit("pick", "standards", text=standard.name)
-    assert again.data["sections"][0]["standards"][0]["U"] == U
+    assert again.answer["forgot_figures"] and again.data["sections"][0]["standards"][0]["U"] == ""
+
+
+def test_a_job_at_the_top_of_the_folder_is_repeated_with_todays_standard(bench):
+    job = bench.thermometer(standard := bench.standard())
+    shutil.copy(job.path.parent / "readings.csv", bench.root)
+    bench.folder.save("top.toml", job.data | {"laboratory": "laboratory.toml", "standards": [standard.name]})
+    again = bench.editor(bench.post(f"{Editor(bench, '/edit/top.toml').issue().location}/repeat"))
+    assert again.data["standards"] == [f"../../{standard.name}"]
 
 
 def test_the_next_number_passes_over_one_that_was_spelt_otherwise():

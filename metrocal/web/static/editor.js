@@ -115,7 +115,7 @@ const outbox = new Outbox(editor.dataset, {
   },
   answered(answer) {
     alertOf(null);
-    for (const what of ["columns", "rows"].filter((each) => answer[`forgot_${each}`])) {
+    for (const what of ["columns", "rows", "figures"].filter((each) => answer[`forgot_${each}`])) {
       byId(`forgot-${what}`).hidden = false;
       byId(`forgot-${what}`).scrollIntoView({ block: "nearest" });
     }
