@@ -88,7 +88,8 @@ class Reader:
         file, data = (site.at("file") if roles else site).read(settings.file, limits.TABLE_BYTES)
         if (key := (file, repr(settings.options))) not in self.parsed:
             cells = parse_cells(data, site.sources.shown(file), settings.options, takes_titles=True)
-            labels = [index for index in range(len(cells.names)) if _is_written_once(cells, index)]
+            as_written = cells.with_left_out()
+            labels = [index for index in range(len(cells.names)) if _is_written_once(as_written, index)]
             self.parsed[key] = cells.filled_down(labels) if labels else cells
         cells, picked_by = self.parsed[key], []
         if is_own and self.where:

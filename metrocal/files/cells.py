@@ -61,6 +61,7 @@ class Cells:
     decimal: str | None
     left: int = 0  # the sheet's column at which the table starts
     other_tables: Sequence[FoundTable] = ()
+    left_out: Sequence[Row] = ()  # their labels still hold for the rows below them
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -143,15 +144,24 @@ class Cells:
         headings = [*layout.headings, *unnamed, ColumnHeading("block", "block", None)]
         return replace(self, layout=replace(layout, headings=headings, rows=rows), rows=rows)
 
+    def with_left_out(self) -> Cells:
+        """As it was written."""
+        if not self.left_out:
+            return self
+        rows = sorted([*self.layout.rows, *self.left_out], key=lambda row: row.number)
+        return replace(self, layout=replace(self.layout, rows=rows), rows=rows, left_out=())
+
     def filled_down(self, columns: Collection[int]) -> Cells:
         """With each empty cell of these columns taken from the row above."""
         rows: list[Row] = []
         above: dict[int, Cell] = dict.fromkeys(columns, "")
-        for row in self.layout.rows:
+        left_out = {row.number for row in self.left_out}
+        for row in self.with_left_out().layout.rows:
             cells = [cell_at(row, column) for column in range(max(len(row.cells), max(columns) + 1))]
             for column in columns:
                 above[column] = cells[column] = above[column] if cells[column] == "" else cells[column]
-            rows.append(Row(row.number, cells))
+            if row.number not in left_out:
+                rows.append(Row(row.number, cells))
         return replace(self, layout=replace(self.layout, rows=rows), rows=rows)
 
     def cells(self, index: int) -> list[Cell]:

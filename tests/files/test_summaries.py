@@ -90,3 +90,9 @@ def test_a_series_that_is_the_largest_in_every_row_is_not_dropped_unseen(names, 
     job = {"procedure": "indication", "standards": [{"U": "0.02 °C", "k": 2}]}
     record = run_job(job, f"reference [°C];{names}\n{rows}")
     assert (len(record.points[0].readings), "unused-column" in codes(record)) == (count, is_warned_of)
+
+
+def test_the_label_of_a_row_that_is_commented_out_holds_for_the_rest_of_its_block():
+    table = "channel;reference [°C];indication\nCH1;0;1\n;50;51\n# CH2;0;9\n;50;52\n;90;92\nCH3;0;3\n"
+    points = run_job({"procedure": "indication", "standards": [{"U": "0.1 °C", "k": 2}]}, table).points
+    assert {(point.group[-3:], point.error) for point in points} == {("CH1", 1), ("CH2", 2), ("CH3", 3)}

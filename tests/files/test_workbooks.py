@@ -148,3 +148,19 @@ class TestLimits:
         assert len(read(save(Sheet(ROWS)))) == 3
         with pytest.raises(mc.InputError, match="over all its sheets"):
             read(save(Sheet(ROWS), Sheet(ROWS, "Other")), sheet=1)
+
+
+@pytest.mark.parametrize("is_merged", [False, True])
+@pytest.mark.parametrize("left_out", [[2], [5], [5, 6], [2, 5]])
+def test_the_label_of_a_row_that_is_left_out_holds_for_the_rest_of_its_block(tmp_path, is_merged, left_out):
+    (sheet := (book := openpyxl.Workbook()).active).append(["channel", "reference [°C]", "indication"])
+    for top, name, error in ((2, "CH1", 1), (5, "CH2", 2)):
+        for at in (0, 50, 100):
+            sheet.append([None if at else name, at, at + error])
+        if is_merged:
+            sheet.merge_cells(f"A{top}:A{top + 2}")
+    book.save(tmp_path / "a.xlsx")
+    job = {"format": 1, "procedure": "indication", "standards": [{"U": "0.1 °C", "k": 2}]}
+    points = mc.calibrate(job | {"readings": {"file": str(tmp_path / "a.xlsx"), "leave_out": left_out}}).points
+    assert len(points) == 6 - len(left_out)
+    assert {(point.group[-3:], point.error) for point in points} == {("CH1", 1), ("CH2", 2)}
