@@ -1,23 +1,19 @@
 """Columns that only restate others, such as a mean beside its readings. They are known by their numbers."""
 
 import math
-import re
 import statistics
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from metrocal.bench.roles import DERIVED
 from metrocal.bench.sheet import Sheet
 from metrocal.errors import InputError, quoted
 from metrocal.files.grid import Cell
-from metrocal.files.names import fold
 from metrocal.files.summaries import STATISTICS, Statistic, last_digit, shows
 from metrocal.units.measure import LARGEST
 from metrocal.units.reading import is_unit, read_unit
 from metrocal.units.unit import Unit, convert, scale
 
 _MOST_MARKS = 60  # a scale has no more numbered marks than this
-_A_STATISTIC = re.compile(rf"{DERIVED}|\b(min|max|median|maior|menor|highest|lowest|largest|smallest)")
 
 
 def _number(sheet: Sheet, cell: Cell) -> float | None:
@@ -96,18 +92,6 @@ def is_summary(sheet: Sheet, column: int, others: Sequence[int], *, of_means: bo
     return any(holds(statistic, 2) for statistic in STATISTICS)
 
 
-def _only_restates(sheet: Sheet, column: int, others: Sequence[int]) -> bool:
-    """On a coarse display, one more series is often the least or the largest of the others in every row.
-
-    Then only its name can say that it is a summary.
-    """
-    if not is_summary(sheet, column, others):
-        return False
-    rows = list(zip(values_of(sheet, column), _rows(sheet, others), strict=True))
-    may_be_a_series = all(value in row for value, row in rows) and any(len(set(row)) > 1 for _, row in rows)
-    return not may_be_a_series or bool(_A_STATISTIC.search(fold(sheet.cells.names[column])))
-
-
 def without_summaries(sheet: Sheet, columns: Mapping[int, bool], has_a_first: bool) -> list[int]:
     """Those of the columns that hold readings. Each is given with whether its name has a number or a mark.
 
@@ -118,7 +102,7 @@ def without_summaries(sheet: Sheet, columns: Mapping[int, bool], has_a_first: bo
         return list(columns)
     kept = list(columns)
     for column in (column for column, is_marked in columns.items() if not is_marked):
-        if len(marked) > 1 and _only_restates(sheet, column, marked):
+        if len(marked) > 1 and is_summary(sheet, column, marked):
             sheet.summarises(column)
             kept.remove(column)
         elif has_a_first:
@@ -141,5 +125,5 @@ def without_summaries(sheet: Sheet, columns: Mapping[int, bool], has_a_first: bo
 def name_summaries(sheet: Sheet, sets: Sequence[Sequence[int]]) -> None:
     """Give their role to the unused columns that summarise one of these sets of columns."""
     for column in sheet.free():
-        if column in sheet.cells.layout.numeric and any(_only_restates(sheet, column, each) for each in sets):
+        if column in sheet.cells.layout.numeric and any(is_summary(sheet, column, each) for each in sets):
             sheet.summarises(column)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import metrocal as mc
-from tests.support import codes, read, run_job
+from tests.support import read, run_job
 
 HEADER = "point,reference [g],indication [g]\n"
 THREE = "A,100,100.1\nB,200,200.4\nC,600,600.4\n"
@@ -75,21 +75,6 @@ def test_a_mean_is_known_at_any_rounding_and_a_new_maximum_is_kept(tenths, decim
     mean = f"{np.mean(values):.{decimals}f}"
     assert indications(f"{HEADER}{rows}Mean,{mean},{mean}\n") == values
     assert indications(f"{HEADER}{rows}Max,{max(values)},1000.5\n") == [*values, 1000.5]
-
-
-@pytest.mark.parametrize(
-    ("names", "count", "is_warned_of"),
-    [
-        ("reading;reading 2;reading 3", 3, False),
-        ("reading 1;reading 2;again", 2, True),
-        ("reading 1;reading 2;maximum", 2, False),
-    ],
-)
-def test_a_series_that_is_the_largest_in_every_row_is_not_dropped_unseen(names, count, is_warned_of):
-    rows = "0;0.1;0;0.1\n50;50.2;50.1;50.2\n100;100.1;100.1;100.1\n"
-    job = {"procedure": "indication", "standards": [{"U": "0.02 °C", "k": 2}]}
-    record = run_job(job, f"reference [°C];{names}\n{rows}")
-    assert (len(record.points[0].readings), "unused-column" in codes(record)) == (count, is_warned_of)
 
 
 def test_the_label_of_a_row_that_is_commented_out_holds_for_the_rest_of_its_block():
