@@ -199,8 +199,10 @@ class Sheet:
 
     def _against_the_title(self, index: int, stated: Unit) -> list[Notice]:
         """A line such as "Values in mV" may have come with the table, after its unit was stated."""
+        if self.cells.layout.headings[index].unit:
+            return []
         alike = [unit for unit in units_in_titles(self.cells, alone=True) if unit.matches(stated)]
-        if self.cells.layout.headings[index].unit or not alike or not all(map(stated.rivals, alike)):
+        if not alike or not all(map(stated.rivals, alike)):
             return []
         text = Message(
             "The column {column} is read in {unit}, as stated, though a line above it names {written}.",

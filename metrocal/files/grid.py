@@ -61,6 +61,11 @@ def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or (len(cell) < 400 and is_number(cell))
 
 
+def holds_a_number(cell: Cell) -> bool:
+    """With or without a unit."""
+    return looks_numeric(without_unit(cell)[0])
+
+
 def is_comment(line: str) -> bool:
     if not _COMMENT.match(line):
         return False
@@ -83,6 +88,11 @@ def split(line: str, delimiter: str) -> list[str]:
         return list(map(str.strip, cells))
     # A spreadsheet keeps a number as text with a leading apostrophe, or as ="1.5".
     return [re.sub(r"""^'(.*?)'?$|^="(.*)"$""", r"\1\2", tidy(cell.replace("\n", " "))) for cell in cells]
+
+
+def commented_cells(line: str, delimiter: str | None) -> list[str]:
+    """Those of a row that was made a comment."""
+    return split(line.lstrip("#%/ "), delimiter or "\t")
 
 
 def _quotes_readings(lines: Sequence[str]) -> bool:

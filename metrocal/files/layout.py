@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from metrocal.errors import InputError, quoted
-from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, looks_numeric, split
+from metrocal.files.grid import ERROR_VALUE, Cell, Grid, Row, cell_at, commented_cells, looks_numeric
 from metrocal.files.header import (
     ColumnHeading,
     Header,
@@ -282,7 +282,7 @@ def _lay_out(grid: Grid, header: int | bool | None, last_row: int | None) -> Tab
         _refuse_unlabelled_totals(rows, numeric)
     for number, line in grid.comments.items():
         if number >= grid.rows[max(start - 1, 0)].number and sum(
-            map(looks_numeric, split(line.lstrip("#%/ "), grid.delimiter or "\t"))
+            map(looks_numeric, commented_cells(line, grid.delimiter))
         ) >= len(numeric):
             text = Message(
                 "Row {row} is commented out, and is not read: {text}.", row=number, text=quoted(line)

@@ -8,7 +8,7 @@ from itertools import takewhile
 from metrocal.code_pages import decode
 from metrocal.errors import InputError, located
 from metrocal.files.cells import Cells
-from metrocal.files.grid import Grid, Row, looks_numeric, read_text, split
+from metrocal.files.grid import Grid, Row, commented_cells, holds_a_number, read_text
 from metrocal.files.hiding import without_hidden
 from metrocal.files.labview import is_labview, read_labview
 from metrocal.files.layout import (
@@ -20,7 +20,6 @@ from metrocal.files.layout import (
 from metrocal.files.merging import filled_from_above
 from metrocal.files.options import TableOptions
 from metrocal.files.selection import select
-from metrocal.files.values import without_unit
 from metrocal.files.workbook import is_workbook, read_workbook
 from metrocal.garbage import no_collection
 from metrocal.messages import Message, Notice
@@ -64,7 +63,7 @@ def _without_rows(grid: Grid, numbers: Collection[int]) -> Grid:
 def _left_out(whole: Grid, numbers: Collection[int], cells: Cells) -> list[Row]:
     """The rows of readings that the job leaves out or that are commented out, in the table's own columns."""
     rows = [
-        Row(number, split(line.lstrip("#%/ "), whole.delimiter or "\t"))
+        Row(number, commented_cells(line, whole.delimiter))
         for number, line in whole.comments.items()
         if number in cells.layout.skipped
     ]
@@ -72,7 +71,7 @@ def _left_out(whole: Grid, numbers: Collection[int], cells: Cells) -> list[Row]:
     above = takewhile(lambda row: row.number < cells.rows[0].number, cells.grid.rows)
     header, width = max((row.number for row in above), default=0), len(cells.layout.headings)
     found = [Row(row.number, row.cells[cells.left :][:width]) for row in rows if row.number > header]
-    return [row for row in found if any(looks_numeric(without_unit(cell)[0]) for cell in row.cells)]
+    return [row for row in found if any(map(holds_a_number, row.cells))]
 
 
 def parse_cells(data: bytes, source: str, options: TableOptions, *, takes_titles: bool = False) -> Cells:

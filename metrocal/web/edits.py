@@ -221,7 +221,7 @@ class Draft:
         before = self._content(edit.place)
         if (table := TextTable.of(before, options_of(settings))) is None:
             raise InputError("this file is kept as it came. Make a copy that can be edited.")
-        state_typed_decimal(settings, before)
+        state_typed_decimal(settings, before, table)
         if had_commas := table.delimiter == ",":
             table = table.with_semicolons()
             settings.pop("delimiter", None)

@@ -9,10 +9,10 @@ from itertools import pairwise, takewhile, zip_longest
 from metrocal.bench.marks import kinds_in
 from metrocal.errors import InputError
 from metrocal.files.areas import Area, read_area
-from metrocal.files.grid import looks_numeric
+from metrocal.files.grid import holds_a_number
 from metrocal.files.header import is_name, read_heading
 from metrocal.files.names import fold
-from metrocal.files.values import is_moment, without_unit
+from metrocal.files.values import is_moment
 from metrocal.web.documents import Data, Value, text_at
 from metrocal.web.sheets import ROW_KEYS, rows_left_out
 from metrocal.web.text_tables import TextTable
@@ -21,7 +21,7 @@ from metrocal.web.thousands import holds_after_pasting, holds_after_typing
 
 def _is_a_number(cell: str) -> bool:
     """As a spreadsheet shows it, perhaps with a unit or as a time."""
-    return looks_numeric(without_unit(cell.strip())[0]) or is_moment(cell.strip())
+    return holds_a_number(cell.strip()) or is_moment(cell.strip())
 
 
 def _has_numbers(cells: Sequence[str]) -> bool:

@@ -13,11 +13,10 @@ from contextlib import suppress
 from functools import lru_cache
 
 from metrocal.errors import InputError, located, quoted
-from metrocal.files.grid import Cell, Grid, looks_numeric
+from metrocal.files.grid import Cell, Grid, holds_a_number
 from metrocal.files.options import TableOptions
 from metrocal.files.parsing import grid_of, parse_cells
 from metrocal.files.settings import decimal_mark, path_of, quantity_texts
-from metrocal.files.values import without_unit
 from metrocal.files.workbook import is_workbook
 from metrocal.translation import phrase
 from metrocal.units.numbers import mark_shown, read_number
@@ -54,8 +53,9 @@ def _of_two_readings(number: int, cell: str) -> str:
     )
 
 
-def _is_a_number(cell: Cell) -> bool:
-    return looks_numeric(without_unit(cell)[0])
+def _first_of(doubtful: re.Pattern[str], cells: Iterable[tuple[int, str]]) -> tuple[int, str] | None:
+    """Each cell comes with the number of its row."""
+    return next(((number, cell) for number, cell in cells if doubtful.match(cell.lstrip("+-"))), None)
 
 
 def _marks_shown(cells: Iterable[Cell]) -> Counter[str | None]:
@@ -65,10 +65,9 @@ def _marks_shown(cells: Iterable[Cell]) -> Counter[str | None]:
     return marks
 
 
-def state_typed_decimal(settings: Data, content: bytes) -> None:
+def state_typed_decimal(settings: Data, content: bytes, table: TextTable) -> None:
     """Before a cell is edited. One cell may be a slip, or half typed, so it makes thousands of no other."""
-    table = None if "decimal" in settings else TextTable.of(content, options_of(settings))
-    if table is not None and _cell_left_open(table) is None:
+    if "decimal" not in settings and _cell_left_open(table) is None:
         state_decimal(settings, content, proofs_needed=math.inf)
 
 
@@ -86,7 +85,7 @@ def state_decimal(settings: Data, content: bytes, proofs_needed: float) -> None:
     with suppress(InputError):
         table = parse_cells(content, "", options_of(settings), takes_titles=True)
         if table.grid.delimiter == ",":
-            numbers = [str(cell) for row in table.rows for cell in row.cells if _is_a_number(cell)]
+            numbers = [str(cell) for row in table.rows for cell in row.cells if holds_a_number(cell)]
             if any("," in each for each in numbers) or not _OF_TWO_READINGS.search(" ".join(numbers).encode()):
                 return
         elif table.mark == _thousands_mark():
@@ -167,7 +166,7 @@ def _cell_left_open(table: TextTable) -> tuple[int, str] | None:
         if shown.total() != 1 and not any(thousandths.match(cell) for _, cell in cells):
             return None
         doubtful = _doubtful()  # among thousandths, or beside one decimal, it may be a slip of the mark
-    return next(((number, cell) for number, cell in cells if doubtful.match(cell.lstrip("+-"))), None)
+    return _first_of(doubtful, cells)
 
 
 @lru_cache(maxsize=8)
@@ -183,11 +182,10 @@ def _refuse_in_workbook(file: str, content: bytes, settings: Data) -> None:
     """Among numbers that are stored as text, one slip must not make decimals of the page's thousands."""
     if "decimal" in settings or len(content) > _LARGEST_TYPED or not is_workbook(content):
         return
-    texts, doubtful = _texts_of(content, options_of(settings).sheet), _doubtful()
-    if _marks_shown(cell for _, cell in texts) == {_thousands_mark(): 1}:
-        for number, cell in texts:
-            if doubtful.match(cell.lstrip("+-")):
-                raise InputError(f"{file}, {_of_two_readings(number, cell)}")
+    texts = _texts_of(content, options_of(settings).sheet)
+    has_one_proof = _marks_shown(cell for _, cell in texts) == {_thousands_mark(): 1}
+    if has_one_proof and (found := _first_of(_doubtful(), texts)):
+        raise InputError(f"{file}, {_of_two_readings(*found)}")
 
 
 def refuse_doubtful_thousands(folder: Folder, name: str) -> None:
@@ -205,5 +203,6 @@ def refuse_doubtful_thousands(folder: Folder, name: str) -> None:
                 raise InputError(f"{table_file}, {_of_two_readings(*found)}")
         for place in tables_in(data):
             table_file = beside(file, text_at(data, *place, "file"))
+            content = folder.read(table_file)
             for reader in readers(data, place) or [place]:
-                _refuse_in_workbook(table_file, folder.read(table_file), settings_of(data, reader))
+                _refuse_in_workbook(table_file, content, settings_of(data, reader))

@@ -95,6 +95,7 @@ def test_a_sections_figures_from_a_standards_last_certificate_are_cleared(bench,
         bench.post(f"/discard/{standard.name}")
     again = bench.editor(bench.post(address))
     again.edit("paste", "readings", row=2, text="0\t0\t0\t0")
+    assert not change or again.answer["faults"][0]["path"] == "sections[1].standards[1].U"
     assert again.faults and again.data["sections"][0]["standards"] == [{"name": "Standard", "U": "", "k": ""}]
 
 
